@@ -1,0 +1,17 @@
+"""Array types, and the read-only copies that problem data is kept in."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
+    """A contiguous read-only copy, so that the caller's later edits change nothing."""
+    array = np.array(values, dtype=dtype, order="C")
+    array.setflags(write=False)
+    return array

@@ -1,0 +1,64 @@
+"""Numba compilation, with a cache that notices edits and survives a read-only installation."""
+
+import hashlib
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NATIVE = Path(__file__).parent
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, keep the machine code on disk, and run it without the GIL."""
+    return _jit(function)
+
+
+def vectorised(function: Function) -> Function:
+    """As `compiled`, for a small loop whose sum may be reordered. It must see no infinity."""
+    return _jit(function, fastmath=True)
+
+
+@cache
+def cache_folder(package: Path) -> Path | None:
+    """The first writable folder for this package's machine code, if there is one.
+
+    Numba notices a change only in a function's own file, not in the files that it calls, so the
+    folder is named after all the compiled sources that the package can reach.
+    """
+    hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package}".encode())
+    for source in sorted({*package.glob("*.py"), *_NATIVE.glob("*.py")}):
+        text = source.read_bytes()
+        if b"solver.native.compiler" in text:
+            hasher.update(text)
+    name = f"compiled-{hasher.hexdigest()[:16]}"
+    homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
+    if numba.config.CACHE_DIR:
+        homes.insert(0, Path(numba.config.CACHE_DIR))
+    for home in homes:
+        try:
+            (home / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=home / name).close()
+        except OSError:
+            continue
+        return home / name
+    return None
+
+
+def _jit(function: Function, **options: Any) -> Function:
+    folder = cache_folder(Path(function.__code__.co_filename).parent)
+    # Numba reads this setting when it decorates; other users of Numba get theirs back.
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = previous

@@ -1,0 +1,1 @@
+"""Places, cost measures and the bundled towns."""
