@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from solver.ccg.backends import HIGHS, interface_of
 from solver.errors import InputError, SolveError
 from solver.evaluation import outcome_of
 from solver.heuristics import swap_search
@@ -24,7 +25,7 @@ def solve(
     gap: float = 1e-4,
     *,
     subproblem: str = "dual",
-    backend: str = "HiGHS",
+    backend: str = HIGHS,
     progress: Callable[[Progress], None] | None = None,
     cancel: Callable[[], bool] | None = None,
 ) -> Result:
@@ -44,11 +45,16 @@ def solve(
     check_solvable(problem)
     if method == "auto":
         method = "regions" if problem.capacity is None else "ccg"
+    interface = HIGHS if backend == HIGHS else interface_of(backend)
     prepare()
+    if method != "regions":
+        from solver.ccg import running  # PuLP is slow to import, and `regions` needs none of it
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
         if method == "regions":
             for found in swap_search(problem, tracker):
                 tracker.offer(found)
+        else:
+            running.run(problem, tracker, method, subproblem, interface)
     return _result(tracker, method)
 
 
