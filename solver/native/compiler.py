@@ -21,9 +21,18 @@ def compiled(function: Function) -> Function:
     return _jit(function)
 
 
-def vectorised(function: Function) -> Function:
-    """As `compiled`, for a small loop whose sum may be reordered. It must see no infinity."""
-    return _jit(function, fastmath=True)
+def kernel(function: Function) -> Function:
+    """As `compiled`, for code that allocates nothing and returns no array.
+
+    It skips reference counting, which otherwise costs more than a small problem's arithmetic.
+    """
+    return _jit(function, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """A `kernel` that only compiled code calls. Without a Python wrapper it compiles faster."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
 
 
 @cache
@@ -35,9 +44,7 @@ def cache_folder(package: Path) -> Path | None:
     """
     hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package}".encode())
     for source in sorted({*package.glob("*.py"), *_NATIVE.glob("*.py")}):
-        text = source.read_bytes()
-        if b"solver.native.compiler" in text:
-            hasher.update(text)
+        hasher.update(source.read_bytes())
     name = f"compiled-{hasher.hexdigest()[:16]}"
     homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
     if numba.config.CACHE_DIR:

@@ -5,7 +5,15 @@ import threading
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from solver.instance import Instance
 from solver.native.compiler import cache_folder
+from solver.native.model import model_of
+from solver.native.swap import descend, swaps_for
+from solver.native.worst_case import rank_open_sites, worst_strike
+from solver.parameters import Parameters
+from solver.problem import Problem
 
 NOTICE = "Compiling the solver. This happens once per installation and takes up to a minute."
 
@@ -28,6 +36,12 @@ def prepare() -> None:
 def _compile() -> None:
     if not is_compiled():
         logging.getLogger("solver").warning(NOTICE)
+    problem = Problem.of(Instance.from_arrays([[0, 1], [1, 0]], [1, 1]), Parameters(p=1))
+    model = model_of(problem, np.zeros(1, dtype=np.int64))
+    swaps, plan = swaps_for(model, seed=1), np.zeros(1, dtype=np.int64)
+    rank_open_sites(model, swaps.trial, plan)
+    worst_strike(model, swaps.trial, plan, np.inf)
+    descend(model, swaps, plan, 0, 0)
     if marker := _marker():
         marker.touch()
 

@@ -1,0 +1,153 @@
+"""Eight doubles at a time, for compiled code. LLVM maps them to the processor's own vectors.
+
+The compiler's automatic vectorisation only pays on rows far longer than a few dozen clients, and
+needs permission to reorder sums. Here the order is fixed, so results do not depend on the machine.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _operation(result: Any, emit: Callable[..., Any], arity: int) -> Any:
+    """An intrinsic whose code is `emit(builder, *operands)`."""
+
+    def typed(*operands: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return emit(builder, *values)
+
+        return result(*operands), generate
+
+    definitions = {
+        1: lambda context, a: typed(a),
+        2: lambda context, a, b: typed(a, b),
+        4: lambda context, a, b, c, d: typed(a, b, c, d),
+    }
+    return intrinsic(definitions[arity])
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, WIDTH), order))
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0))
+    return _shuffle(builder, first, [0] * WIDTH)
+
+
+def _if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+
+def _maximum(builder: Any, a: Any, b: Any) -> Any:
+    return _if_less(builder, b, a, a, b)
+
+
+def _fold(builder: Any, vector: Any, combine: Callable[..., Any]) -> Any:
+    for half in (4, 2, 1):
+        partners = _shuffle(builder, vector, [lane ^ half for lane in range(WIDTH)])
+        vector = combine(builder, vector, partners)
+    return builder.extract_element(vector, _INDEX(0))
+
+
+def _any_less(builder: Any, a: Any, b: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
+spread = _operation(_LANES, _spread, 1)
+if_less = _operation(_LANES, _if_less, 4)
+minimum = _operation(_LANES, lambda builder, a, b: _if_less(builder, a, b, a, b), 2)
+maximum = _operation(_LANES, _maximum, 2)
+total = _operation(types.float64, lambda builder, a: _fold(builder, a, ir.IRBuilder.fadd), 1)
+largest = _operation(types.float64, lambda builder, a: _fold(builder, a, _maximum), 1)
+any_less = _operation(types.boolean, _any_less, 2)
+lane = _operation(types.float64, ir.IRBuilder.extract_element, 2)
+
+
+def _define(symbol: Any, emit: Callable[..., Any]) -> None:
+    operation = _operation(_LANES, emit, 2)
+
+    @overload(symbol, jit_options={"forceinline": True})
+    def _(a: Any, b: Any) -> Any:
+        def apply(a: Any, b: Any) -> Any:
+            return operation(a, b)
+
+        return apply if a == b == _LANES else None
+
+
+_define(operator.add, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.fsub)
+_define(operator.mul, ir.IRBuilder.fmul)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    table = context.make_array(signature.args[0])(context, builder, values[0])
+    row, column = (
+        context.cast(builder, values[at], signature.args[at], types.intp) for at in (1, 2)
+    )
+    start = cgutils.get_item_pointer(context, builder, signature.args[0], table, [row, column])
+    return builder.bitcast(start, _VECTOR.as_pointer())
+
+
+def _is_table(array: Any) -> bool:
+    return bool(array.ndim == 2 and array.layout == "C" and array.dtype == types.float64)
+
+
+def _load(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    """`table[row, column : column + WIDTH]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
+
+    return (_LANES(table, row, column), generate) if _is_table(table) else None
+
+
+def _store(typing: Any, table: Any, row: Any, column: Any, lanes: Any) -> Any:
+    """`table[row, column : column + WIDTH] = lanes`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[3], _address(context, builder, signature, values), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(table, row, column, lanes), generate) if _is_table(table) else None
+
+
+def _is_raised(typing: Any, flag: Any) -> Any:
+    """Read a flag that another thread sets. A plain read could be hoisted out of its loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        value = builder.load_atomic(data, "monotonic", 8)
+        return builder.icmp_unsigned("!=", value, value.type(0))
+
+    return types.boolean(flag), generate
+
+
+load: Any = intrinsic(_load)
+store: Any = intrinsic(_store)
+is_raised: Any = intrinsic(_is_raised)
