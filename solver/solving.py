@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from solver import regions
 from solver.ccg.backends import HIGHS, interface_of
 from solver.errors import InputError, SolveError
 from solver.evaluation import outcome_of
-from solver.heuristics import swap_search
 from solver.instance import Instance
 from solver.native.preparation import prepare
 from solver.parameters import Parameters, number
@@ -51,8 +51,7 @@ def solve(
         from solver.ccg import running  # PuLP is slow to import, and `regions` needs none of it
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
         if method == "regions":
-            for found in swap_search(problem, tracker):
-                tracker.offer(found)
+            regions.run(problem, tracker)
         else:
             running.run(problem, tracker, method, subproblem, interface)
     return _result(tracker, method)

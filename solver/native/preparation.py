@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.instance import Instance
 from solver.native.compiler import cache_folder
-from solver.native.model import model_of
+from solver.native.model import Model, model_of
 from solver.native.swap import descend, swaps_for
 from solver.native.worst_case import rank_open_sites, worst_strike
 from solver.parameters import Parameters
@@ -42,10 +43,22 @@ def _compile() -> None:
     rank_open_sites(model, swaps.trial, plan)
     worst_strike(model, swaps.trial, plan, np.inf)
     descend(model, swaps, plan, 0, 0)
+    _compile_regions(model, plan)
     if marker := _marker():
         marker.touch()
 
 
+def _compile_regions(model: Model, plan: Ints) -> None:
+    # Imported late, because the region search itself calls `prepare`.
+    from solver.regions.ledger import lower_upper_bound
+    from solver.regions.state import ledger_for
+    from solver.regions.worker import Worker
+
+    worker = Worker(model, ledger_for(model, 0.0, False, 0))
+    lower_upper_bound(worker.ledger, 2.0)
+    worker.start(plan, 1)
+
+
 def _marker() -> Path | None:
-    folder = cache_folder(Path(__file__).parent)
+    folder = cache_folder(Path(__file__).parent.parent / "regions")
     return folder / "ready" if folder else None

@@ -1,0 +1,133 @@
+"""Splitting a region in two. There is one child for each way of sharing its count."""
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.native.compiler import inner
+from solver.native.model import Model
+from solver.native.worst_case import Strikes, rank_open_sites
+from solver.regions.partition import lowest_first, region_total, regroup, size
+from solver.regions.state import DROPPED, SAFE, Layers, Ledger, Partition, Relaxed
+
+# Marks the second part of the split region, until a child gives it a count.
+SECOND_PART = -2
+
+
+@inner
+def _distance(model: Model, one: int, other: int) -> float:
+    return float(model.costs[one, model.town[other]])
+
+
+@inner
+def _farthest(model: Model, partition: Partition, relaxed: Relaxed, region: int, origin: int, base: float) -> int:
+    farthest, longest = origin, -1.0
+    for position in range(partition.start[region], partition.start[region + 1]):
+        site = partition.members[position]
+        distance = _distance(model, origin, site) * (base + relaxed.share[site])
+        if site != origin and distance > longest:
+            farthest, longest = site, distance
+    return farthest
+
+
+@inner
+def pick_region(
+    model: Model, partition: Partition, layers: Layers, relaxed: Relaxed, strikes: Strikes, ledger: Ledger
+) -> int:
+    T = ledger.tune
+    rank_open_sites(model, strikes, relaxed.plan)
+    served = relaxed.score
+    for site in relaxed.plan:
+        served[site] = 0.0
+    for client in range(len(model.demand)):
+        served[relaxed.plan[int(strikes.near_slot[0, client])]] += model.demand[client]
+        if model.p > 1:
+            served[relaxed.plan[int(strikes.near_slot[1, client])]] += T[23] * model.demand[client]
+    picked, highest = -1, -1.0
+    for region in range(region_total(partition)):
+        if size(partition, region) == 1:
+            continue
+        start, count = partition.start[region], partition.count[region]
+        demand, lost = 0.0, 0.0
+        for position in range(start, start + count):
+            site = partition.members[position]
+            demand += served[site]
+            for layer in range(1, len(layers.weight)):
+                if layers.fate[layer, site] != SAFE:
+                    lost += layers.weight[layer]
+        one = _farthest(model, partition, relaxed, region, partition.members[start], T[24])
+        other = _farthest(model, partition, relaxed, region, one, T[24])
+        doubt = 0.0
+        for position in range(start, partition.start[region + 1]):
+            share = relaxed.share[partition.members[position]]
+            doubt += share * (1.0 - share)
+        priority = _distance(model, one, other) ** T[25] * demand ** T[26] * (1.0 + T[27] * lost) * (T[28] + doubt)
+        if count > 1:
+            priority *= T[29]
+        if count > model.k:
+            priority *= T[30]
+        if priority > highest:
+            picked, highest = region, priority
+    return picked
+
+
+@inner
+def split(
+    model: Model,
+    partition: Partition,
+    relaxed: Relaxed,
+    ledger: Ledger,
+    region: int,
+    bound: float,
+    child_bounds: Floats,
+) -> None:
+    """Mark the region's second part, and bound the child for each count of the first part."""
+    T = ledger.tune
+    members, score = partition.members, relaxed.best_score
+    start, end = partition.start[region], partition.start[region + 1]
+    count = partition.count[region]
+    for position in range(start, start + count):
+        bound -= score[members[position]]
+    one = _farthest(model, partition, relaxed, region, members[start], T[31])
+    other = _farthest(model, partition, relaxed, region, one, T[31])
+    if T[32] > 0:
+        for position in range(start, end):
+            if abs(relaxed.share[members[position]] - 0.5) < abs(relaxed.share[one] - 0.5):
+                one = members[position]
+        other = members[start] if members[start] != one else members[start + 1]
+    middle = start
+    for position in range(start, end):
+        site = members[position]
+        nearer = T[32] <= 0 and _distance(model, one, site) < _distance(model, other, site)
+        if site == one or (nearer and site != other):
+            members[position], members[middle] = members[middle], site
+            middle += 1
+        else:
+            partition.region_of[site] = SECOND_PART
+    lowest_first(members, start, middle, count, score)
+    lowest_first(members, middle, end, count, score)
+    for first in range(len(child_bounds)):
+        child_bounds[first] = np.inf
+    for first in range(max(0, count - (end - middle)), min(count, middle - start) + 1):
+        child_bounds[first] = bound
+        for position in range(start, start + first):
+            child_bounds[first] += score[members[position]]
+        for position in range(middle, middle + count - first):
+            child_bounds[first] += score[members[position]]
+
+
+@inner
+def become_child(partition: Partition, region: int, first: int) -> None:
+    """Give `first` of the split region's count to its first part, and the rest to the second."""
+    second = partition.count[region] - first
+    first_label, second_label = region, DROPPED
+    if first == 0:
+        first_label, second_label = DROPPED, region
+    elif second > 0:
+        second_label = region_total(partition)
+        partition.count[region], partition.count[second_label] = first, second
+    for site in range(len(partition.region_of)):
+        if partition.region_of[site] == region:
+            partition.region_of[site] = first_label
+        elif partition.region_of[site] == SECOND_PART:
+            partition.region_of[site] = second_label
+    regroup(partition)

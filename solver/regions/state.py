@@ -1,0 +1,130 @@
+"""The working memory of the search. Compiled code allocates nothing.
+
+Layer 0 is normal operation, and the others are scenarios. A channel is one row of multipliers:
+each layer has one, and with θ < 0 each scenario has a second, for the demand that it adds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Ints
+from solver.native.model import BLOCK, Model, table
+
+Bytes = NDArray[np.int8]
+
+DROPPED = -1
+# What a scenario does to a site.
+SAFE, LOST_IF_OPEN, STRUCK = 0, 1, 2
+
+SCENARIOS = 6
+TUNE = np.zeros(40)
+
+
+class Partition(NamedTuple):
+    """The sites still allowed, in regions that each hold an exact count of facilities."""
+
+    region_of: Ints  # per site
+    count: Ints  # per region; the regions in use come first, and the rest are 0
+    members: Ints  # the sites, region by region
+    start: Ints  # where each region begins in `members`
+
+
+class Layers(NamedTuple):
+    weight: Floats  # 0 for a layer not in use
+    fate: Bytes  # layer × site, and a spare row
+    multipliers: Floats  # channel × client, as are the next two
+    demand: Floats
+    direction: Floats
+    coverage: Floats  # 1 × client: what the chosen sites should supply
+    block_floor: Floats  # site × block: the lowest cost
+    block_reach: Floats  # per block: the highest multiplier
+    score: Floats  # layer × site
+    value: Floats  # per layer
+
+
+class Relaxed(NamedTuple):
+    """The relaxation's solutions at the current node."""
+
+    score: Floats  # per site, all layers together
+    plan: Ints
+    best_score: Floats
+    share: Floats  # per site: how often it was chosen, recent steps counting most
+
+
+class Ledger(NamedTuple):
+    """What one worker has found and proven."""
+
+    limits: Floats
+    counters: Ints
+    best_plan: Ints
+    collected: Ints  # plan × slot; empty unless every plan below the cut-off is wanted
+    gap: float
+    whole_costs: bool  # every objective is a whole number
+    tune: Floats
+
+
+# Entries of `Ledger.limits` and `Ledger.counters`.
+UPPER, CUTOFF, WEAKEST_DISCARDED = 0, 1, 2
+NODES, COLLECTED = 0, 1
+
+
+def partition_for(model: Model) -> Partition:
+    """The root: each required site alone, and one region for the rest."""
+    required = np.flatnonzero(model.required)
+    rest = len(required) if len(required) < model.p else DROPPED
+    region_of = np.where(model.allowed, rest, DROPPED).astype(np.int64)
+    region_of[required] = np.arange(len(required))
+    count = np.zeros(model.p + 1, dtype=np.int64)
+    count[: len(required)] = 1
+    count[len(required)] = model.p - len(required)
+    return Partition(region_of, count, np.zeros_like(region_of), np.zeros(model.p + 2, np.int64))
+
+
+def layers_for(model: Model) -> Layers:
+    sites, clients = model.costs.shape
+    scenarios = scenario_layers(model)
+    channels = 1 + scenarios * (2 if model.theta < 0 else 1)
+    block_floor = np.minimum.reduceat(model.costs, np.arange(0, clients, BLOCK), axis=1)
+    return Layers(
+        weight=np.zeros(1 + scenarios),
+        fate=np.zeros((2 + scenarios, sites), dtype=np.int8),
+        multipliers=table(channels, clients),
+        demand=table(channels, clients),
+        direction=table(channels, clients),
+        coverage=table(1, clients),
+        block_floor=block_floor,
+        block_reach=np.zeros(block_floor.shape[1]),
+        score=np.zeros((1 + scenarios, sites)),
+        value=np.zeros(1 + scenarios),
+    )
+
+
+def scenario_layers(model: Model) -> int:
+    if model.rho == 0:
+        return 0
+    if model.k == 0 or model.protected.all():
+        # Only the empty strike is left, and it differs from normal operation only through M.
+        return int(model.penalty < model.ceiling)
+    return int(TUNE[0])
+
+
+def relaxed_for(model: Model) -> Relaxed:
+    sites = len(model.town)
+    return Relaxed(np.zeros(sites), np.zeros(model.p, np.int64), np.zeros(sites), np.zeros(sites))
+
+
+def ledger_for(model: Model, gap: float, whole_costs: bool, collect: int) -> Ledger:
+    return Ledger(
+        limits=np.full(3, np.inf),
+        counters=np.zeros(2, dtype=np.int64),
+        best_plan=np.zeros(model.p, dtype=np.int64),
+        collected=np.zeros((collect, model.p), dtype=np.int64),
+        gap=gap,
+        whole_costs=whole_costs,
+        tune=TUNE,
+    )
+
+
+TUNE[:33] = [5, 0.2, 0, 0, 300, 40, 3, 1, 6, 0.9, 0.6, 8, 3, 0.3, 0.5, 1.01, 0.3, 3, 0.001, 1, 2, 2, 1, 0.3, 1, 1, 1, 1, 0.2, 2, 4, 1, 0]
