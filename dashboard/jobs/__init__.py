@@ -1,0 +1,1 @@
+"""Long work, kept off the page's thread so that it can be watched and ended."""

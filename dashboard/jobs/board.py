@@ -1,0 +1,80 @@
+"""The jobs of one browser tab, and the finished results that all tabs share."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from dashboard.jobs.job import Job, Report, Task
+from solver import Result, Status
+
+_KEPT_RESULTS = 200
+
+
+class Finished:
+    """The most recently used results. Only what ran to its end is kept."""
+
+    def __init__(self, size: int = _KEPT_RESULTS) -> None:
+        self._size = size
+        self._reports: OrderedDict[Hashable, Report] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Report | None:
+        with self._lock:
+            if key in self._reports:
+                self._reports.move_to_end(key)
+            return self._reports.get(key)
+
+    def offer(self, key: Hashable, report: Report) -> None:
+        if _is_complete(report.result):
+            with self._lock:
+                self._reports[key] = Report(running=False, result=report.result)
+                if len(self._reports) > self._size:
+                    self._reports.popitem(last=False)
+
+
+def _is_complete(result: Any) -> bool:
+    if isinstance(result, Result):
+        return result.status == Status.OPTIMAL
+    return result is not None and getattr(result, "complete", True)
+
+
+class Board:
+    """Each run of the page asks for the jobs that it shows. All others are abandoned."""
+
+    def __init__(self, finished: Finished, tab_is_open: Callable[[], bool]) -> None:
+        self._finished = finished
+        self._tab_is_open = tab_is_open
+        self._jobs: dict[Hashable, Job] = {}
+        self._asked: set[Hashable] = set()
+        self._subject: Hashable = None
+
+    def begin(self, subject: Hashable) -> None:
+        """A new `subject` frees the processor before any new work starts."""
+        self._asked = set()
+        if subject != self._subject:
+            self._subject = subject
+            self.end()
+
+    def ask(self, task: Task, patience: float = 0.0) -> tuple[Report, Job | None]:
+        """Start the task unless it is known, and wait until it is `patience` seconds old."""
+        self._asked.add(task.key)
+        if report := self._finished.get(task.key):
+            return report, None
+        job = self._jobs.get(task.key)
+        if job is None or job.abandoned:
+            job = self._jobs[task.key] = Job(task, self._tab_is_open)
+        job.wait(max(0.0, patience - job.seconds))
+        report = job.report
+        self._finished.offer(task.key, report)
+        return report, job
+
+    def end(self) -> None:
+        for key in set(self._jobs) - self._asked:
+            if job := self._jobs.pop(key, None):
+                job.abandon()
+
+    def forget(self, key: Hashable) -> None:
+        """The next `ask` starts this job afresh."""
+        if job := self._jobs.pop(key, None):
+            job.abandon()

@@ -1,0 +1,118 @@
+"""One piece of work, on a thread of its own."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dashboard.jobs.processes import run_isolated
+from solver import InputError, SolveError
+from solver.native.preparation import prepare
+
+# Low-priority work first lets the browser draw the answer.
+_COURTESY_SECONDS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
+
+    `isolated` work runs in a process, which is ended soon after `time_limit`.
+    """
+
+    key: Hashable
+    work: Callable[..., Any]
+    isolated: bool = False
+    background: bool = False
+    time_limit: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A job at one moment. One that is over with no result and no error had to be ended."""
+
+    running: bool = True
+    progress: Any = None
+    result: Any = None
+    error: str | None = None
+    stopped: bool = False
+
+    @property
+    def latest(self) -> Any:
+        return self.progress if self.result is None else self.result
+
+
+class Job:
+    """Starts at once. It is abandoned when `wanted`, polled from other threads, turns false."""
+
+    def __init__(self, task: Task, wanted: Callable[[], bool] = lambda: True) -> None:
+        self.key = task.key
+        self.report = Report()
+        self.abandoned = False
+        self._wanted = wanted
+        self._stop = threading.Event()
+        self._over = threading.Event()
+        self._started = time.monotonic()
+        threading.Thread(target=self._run, args=(task,), daemon=True).start()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def stop(self) -> None:
+        """End the work, and keep what it has found."""
+        self._stop.set()
+
+    def abandon(self) -> None:
+        """End the work because nobody is looking at it."""
+        if self.report.running:
+            self.abandoned = True
+            self._stop.set()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        return self._over.wait(seconds)
+
+    def _cancelled(self) -> bool:
+        if not self._stop.is_set() and not self._wanted():
+            self.abandon()
+        return self._stop.is_set()
+
+    def _note(self, progress: Any) -> None:
+        self.report = Report(progress=progress)
+
+    def _run(self, task: Task) -> None:
+        result, error = None, None
+        try:
+            result = self._work(task)
+        except SolveError as failure:
+            error = None if self._stop.is_set() else str(failure)
+        except InputError as refusal:
+            error = str(refusal)
+        except Exception as fault:
+            logging.getLogger("dashboard").exception("A job failed")
+            error = (
+                f"The solver failed ({type(fault).__name__}: {fault}). The terminal has details."
+            )
+        stopped = self._stop.is_set()
+        self.report = replace(
+            self.report, running=False, result=result, error=error, stopped=stopped
+        )
+        self._over.set()
+
+    def _work(self, task: Task) -> Any:
+        prepare()  # here, so that a worker never compiles a second time
+        if task.background:
+            self._stop.wait(_COURTESY_SECONDS)
+        if self._cancelled():
+            return None
+        if not task.isolated:
+            return task.work(progress=self._note, cancel=self._cancelled)
+        return run_isolated(
+            task.work,
+            self._note,
+            self._cancelled,
+            background=task.background,
+            time_limit=task.time_limit,
+        )

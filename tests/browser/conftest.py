@@ -1,0 +1,45 @@
+"""One server and one browser for the session. Every request to another host fails its test."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from tests.browser import harness
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if reason := harness.missing_browser():
+        if os.environ.get("REQUIRE_BROWSER") == "1":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with harness.browser() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def running_server(browser):
+    with harness.server() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(running_server):
+    """The address of the running page."""
+    return running_server.url
+
+
+@pytest.fixture
+def new_page(browser):
+    """Makes blank tabs that share nothing. Takes the options of Playwright's `new_context`."""
+    outside = []
+    with ExitStack() as tabs:
+        yield lambda **options: tabs.enter_context(harness.offline_tab(browser, outside, **options))
+    assert not outside, f"The page asked other hosts for {outside}"
+
+
+@pytest.fixture
+def page(new_page):
+    """A blank tab of 1366 × 768 that can open only files and the local server."""
+    return new_page()
