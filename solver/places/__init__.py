@@ -1,1 +1,14 @@
 """Places, cost measures and the bundled towns."""
+
+from solver.places.building import build_network, with_capacity
+from solver.places.network import Network, Places
+from solver.places.towns import bundled_count, bundled_network
+
+__all__ = [
+    "Network",
+    "Places",
+    "build_network",
+    "bundled_count",
+    "bundled_network",
+    "with_capacity",
+]

@@ -1,0 +1,1 @@
+"""How each bundled file is made from its source package."""

@@ -1,0 +1,28 @@
+"""The outline of every country."""
+
+from functools import cache
+
+import numpy as np
+import shapely
+
+from solver.arrays import Flags, Floats
+from solver.places.data_files import data_file
+
+HOME = "Slovakia"
+STEPS_PER_DEGREE = 1000
+# The outline is drawn at 1:10 million, and leaves some border villages on the wrong side.
+BORDER_MARGIN_DEGREES = 0.06
+
+
+@cache
+def countries() -> dict[str, shapely.MultiPolygon]:
+    with np.load(data_file("countries.npz")) as stored:
+        points = np.column_stack(np.cumsum(stored["steps"], axis=1)) / STEPS_PER_DEGREE
+        offsets = (stored["rings"], stored["polygons"], stored["countries"])
+        outlines = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)
+        return dict(zip(stored["names"].tolist(), outlines, strict=True))
+
+
+def in_slovakia(latitude: Floats, longitude: Floats) -> Flags:
+    area = countries()[HOME].buffer(BORDER_MARGIN_DEGREES)
+    return shapely.contains_xy(area, longitude, latitude)

@@ -1,0 +1,63 @@
+"""Estimated driving minutes between any points in Slovakia.
+
+A trip follows the main roads where that pays, and straight lines elsewhere. A straight kilometre
+counts extra, for the bends and low speed of local roads. The time between two points never
+depends on which other points are asked for.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from solver.arrays import Floats, Ints
+from solver.places.roads import main_roads
+from solver.places.straight import straight_km
+
+MINUTES_PER_KM = 0.68
+OFF_ROAD_FACTOR = 1.7
+GAP_KM = 6.0
+DIRECTIONS = 12
+BLOCK = 512
+
+
+def driving_minutes(origins: Floats, destinations: Floats) -> Floats:
+    nodes, between = _junctions()
+    exits, exit_km = _ramps(destinations, nodes)
+    onward = np.full((len(destinations), len(nodes)), np.inf)
+    for direction in range(DIRECTIONS):
+        np.minimum(onward, between[exits[:, direction]] + exit_km[:, direction, None], out=onward)
+    onward = np.ascontiguousarray(onward.T)
+    minutes = straight_km(origins, destinations)
+    minutes *= OFF_ROAD_FACTOR
+    for start in range(0, len(origins), BLOCK):
+        block = minutes[start : start + BLOCK]
+        entries, entry_km = _ramps(origins[start : start + BLOCK], nodes)
+        for direction in range(DIRECTIONS):
+            np.minimum(
+                block, onward[entries[:, direction]] + entry_km[:, direction, None], out=block
+            )
+    minutes *= MINUTES_PER_KM
+    return minutes
+
+
+@cache
+def _junctions() -> tuple[Floats, Floats]:
+    roads = main_roads()
+    km = straight_km(roads.nodes, roads.nodes)
+    graph = np.where(km < GAP_KM, OFF_ROAD_FACTOR * km + 1e-9, 0)
+    start, end = roads.links.T
+    graph[start, end] = graph[end, start] = roads.km + 1e-9
+    _, kept = np.unique(np.round(roads.nodes / (0.02, 0.03)), axis=0, return_index=True)
+    return roads.nodes[kept], dijkstra(csr_array(graph), indices=kept)[:, kept]
+
+
+def _ramps(points: Floats, nodes: Floats) -> tuple[Ints, Floats]:
+    km = straight_km(points, nodes)
+    north, east = (nodes[None] - points[:, None]).transpose(2, 0, 1)
+    sector = np.floor(np.arctan2(north, 0.66 * east) * DIRECTIONS / (2 * np.pi)) % DIRECTIONS
+    nearest = np.column_stack(
+        [np.where(sector == each, km, np.inf).argmin(axis=1) for each in range(DIRECTIONS)]
+    )
+    return nearest, OFF_ROAD_FACTOR * np.take_along_axis(km, nearest, axis=1)

@@ -1,0 +1,21 @@
+"""How large a network may be."""
+
+from solver.errors import InputError
+
+MAX_PLACES = 200_000
+MAX_CELLS = 36_000_000
+
+
+def check_size(clients: int, sites: int, subject: str) -> None:
+    """Refuse a cost matrix that is too large, before it is allocated."""
+    if clients > MAX_PLACES:
+        raise InputError(
+            f"{subject} has more than {MAX_PLACES:,} places, which is the limit. "
+            "Merge neighbouring places, or split the area."
+        )
+    if clients * sites > MAX_CELLS:
+        raise InputError(
+            f"{subject} needs {clients:,} places × {sites:,} candidate sites = "
+            f"{clients * sites:,} costs, and the limit is {MAX_CELLS:,}. Keep at most "
+            f"{MAX_CELLS // clients:,} sites, by marking the others 'no' in a candidate column."
+        )
