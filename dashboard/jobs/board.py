@@ -3,10 +3,8 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any
 
 from dashboard.jobs.job import Job, Report, Task
-from solver import Result, Status
 
 _KEPT_RESULTS = 200
 
@@ -26,17 +24,11 @@ class Finished:
             return self._reports.get(key)
 
     def offer(self, key: Hashable, report: Report) -> None:
-        if _is_complete(report.result):
+        if report.finished:
             with self._lock:
                 self._reports[key] = Report(running=False, result=report.result)
                 if len(self._reports) > self._size:
                     self._reports.popitem(last=False)
-
-
-def _is_complete(result: Any) -> bool:
-    if isinstance(result, Result):
-        return result.status == Status.OPTIMAL
-    return result is not None and getattr(result, "complete", True)
 
 
 class Board:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.jobs.processes import run_isolated
-from solver import InputError, SolveError
+from solver import InputError, Result, SolveError, Status
 from solver.native.preparation import prepare
 
 # Low-priority work first lets the browser draw the answer.
@@ -42,6 +42,13 @@ class Report:
     @property
     def latest(self) -> Any:
         return self.progress if self.result is None else self.result
+
+    @property
+    def finished(self) -> bool:
+        """Whether the work ran to its end, with every proof that it set out to make."""
+        if isinstance(self.result, Result):
+            return self.result.status == Status.OPTIMAL
+        return self.result is not None and getattr(self.result, "complete", True)
 
 
 class Job:

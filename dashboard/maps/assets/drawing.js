@@ -1,0 +1,198 @@
+// One drawing of a plan at the map's present view. Towns and trips go on a canvas, which copes with
+// 50,000 of them. Sites and labels are elements.
+class PlanDrawing {
+  static MARGIN = 200;
+  static MOST_LABELS = 300;
+
+  constructor(map, pane, places, plan) {
+    Object.assign(this, { map, places, plan, size: map.getSize() });
+    this.style = getComputedStyle(document.documentElement);
+    this.scale = Number(this.style.getPropertyValue("--scale")) || 1;
+    this.points = places.latitude.map((latitude, place) =>
+      map.latLngToContainerPoint([latitude, places.longitude[place]]),
+    );
+    this.radii = this.townRadii();
+    this.kinds = this.markKinds();
+    this.shown = new Set(["town"]);
+    this.counts = { trip: 0, moved: 0 };
+
+    pane.replaceChildren();
+    L.DomUtil.setPosition(pane, map.containerPointToLayerPoint([0, 0]));
+    this.pen = this.canvas(pane);
+    this.holder = L.DomUtil.create("div", this.kinds.size > 40 ? "crowded" : "", pane);
+    this.markRadius = this.kinds.size > 40 ? 6 : 10 * this.scale;
+    this.drawTrips("trip");
+    this.drawTowns();
+    this.drawTrips("moved");
+    this.drawUnserved();
+    this.drawMarks();
+  }
+
+  colour(name) {
+    return this.style.getPropertyValue(`--${name}`);
+  }
+
+  canvas(pane) {
+    const canvas = L.DomUtil.create("canvas", "", pane);
+    const [margin, ratio] = [PlanDrawing.MARGIN, window.devicePixelRatio || 1];
+    const [width, height] = [this.size.x + 2 * margin, this.size.y + 2 * margin];
+    Object.assign(canvas, { width: width * ratio, height: height * ratio });
+    canvas.style.cssText = `left:${-margin}px;top:${-margin}px;width:${width}px;height:${height}px`;
+    const pen = canvas.getContext("2d");
+    pen.scale(ratio, ratio);
+    pen.translate(margin, margin);
+    pen.lineCap = pen.lineJoin = "round";
+    return pen;
+  }
+
+  // Area follows demand. However many towns there are, together they cover little of the map.
+  townRadii() {
+    const { demand } = this.places;
+    const total = demand.reduce((sum, value) => sum + value, 0) || 1;
+    const largest = demand.reduce((most, value) => Math.max(most, value), 0) || 1;
+    const room = Math.min(this.size.x * this.size.y, this.size.x ** 2 / 2);
+    const factor = Math.min(Math.sqrt((0.008 * room) / total), (Math.sqrt(room) / 34) / Math.sqrt(largest));
+    const least = demand.length > 5000 ? 0.8 : demand.length > 300 ? 1.4 : 2.2;
+    return demand.map((value) => Math.max(least, factor * Math.sqrt(value)));
+  }
+
+  markKinds() {
+    const { plan } = this;
+    const kinds = new Map();
+    const add = (place, kind) => kinds.set(place, [...(kinds.get(place) ?? []), kind]);
+    const [open, failed] = [new Set(plan.open), new Set(plan.failed)];
+    for (const place of failed) add(place, open.has(place) ? "failed" : "struck");
+    const largestFirst = [...open].sort((a, b) => this.places.demand[b] - this.places.demand[a]);
+    for (const place of largestFirst) if (!failed.has(place)) add(place, "open");
+    for (const [place] of plan.noted) add(place, "noted");
+    for (const kind of ["forbidden", "different", "required", "protected"]) {
+      for (const place of plan[kind]) add(place, kind);
+    }
+    return kinds;
+  }
+
+  drawTrips(kind) {
+    const { pen, points } = this;
+    const { client, site, amount, moved } = this.plan.flows;
+    const flows = client
+      .map((_, flow) => flow)
+      .filter((flow) => amount[flow] > 0 && client[flow] !== site[flow] && !!moved[flow] === (kind === "moved"));
+    const sparse = client.length <= 150;
+    pen.strokeStyle = this.colour(kind);
+    pen.globalAlpha = sparse ? 0.9 : client.length <= 5000 ? 0.45 : 0.12;
+    pen.lineWidth = this.scale * (kind === "moved" ? 1.7 : 1) * (sparse ? 1.2 : 0.6);
+    for (const flow of flows) {
+      const [from, to] = [points[client[flow]], points[site[flow]]];
+      pen.beginPath();
+      pen.moveTo(from.x, from.y);
+      pen.lineTo(to.x, to.y);
+      if (kind === "moved" && sparse) this.arrowhead(from, to);
+      pen.stroke();
+    }
+    this.counts[kind] = flows.length;
+    if (flows.length) this.shown.add(kind);
+  }
+
+  arrowhead(from, to) {
+    if (from.distanceTo(to) < 28) return;
+    const tip = from.add(to.subtract(from).multiplyBy(0.55));
+    const angle = Math.atan2(to.y - from.y, to.x - from.x);
+    for (const turn of [-0.5, 0.5]) {
+      this.pen.moveTo(tip.x, tip.y);
+      this.pen.lineTo(tip.x - 8 * Math.cos(angle + turn), tip.y - 8 * Math.sin(angle + turn));
+    }
+  }
+
+  drawTowns() {
+    const { pen } = this;
+    const { client, amount, moved } = this.plan.flows;
+    const reassigned = new Set(client.filter((_, flow) => moved[flow] && amount[flow] > 0));
+    const [usual, blue] = [this.colour("town"), this.colour("moved")];
+    Object.assign(pen, { globalAlpha: 0.62, lineWidth: 1, strokeStyle: this.colour("paper") });
+    this.points.forEach(({ x, y }, place) => {
+      pen.fillStyle = reassigned.has(place) ? blue : usual;
+      pen.beginPath();
+      pen.arc(x, y, this.radii[place], 0, 2 * Math.PI);
+      pen.fill();
+      if (this.radii[place] > 2) pen.stroke();
+    });
+  }
+
+  drawUnserved() {
+    const { pen } = this;
+    const places = Object.keys(this.plan.unserved);
+    Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: this.colour("unserved") });
+    for (const place of places) {
+      const { x, y } = this.points[place];
+      const underMark = this.kinds.has(Number(place)) ? 1.8 * this.markRadius : 0;
+      const reach = Math.max(places.length > 150 ? 3 : 7, 1.15 * this.radii[place], underMark);
+      pen.beginPath();
+      pen.moveTo(x, y - reach);
+      pen.lineTo(x + reach, y + 0.8 * reach);
+      pen.lineTo(x - reach, y + 0.8 * reach);
+      pen.closePath();
+      pen.fill();
+      pen.stroke();
+      this.shown.add("unserved");
+    }
+  }
+
+  drawMarks() {
+    for (const [place, kinds] of [...this.kinds].reverse()) {
+      const mark = L.DomUtil.create("div", `mark ${kinds.join(" ")}`, this.holder);
+      mark.innerHTML = PlanSymbols.mark(kinds);
+      mark.setAttribute("role", "img");
+      mark.setAttribute("aria-label", `${this.places.names[place]}: ${PlanSymbols.meanings[kinds[0]]}`);
+      mark.dataset.name = this.places.names[place];
+      mark.style.cssText = `left:${this.points[place].x}px;top:${this.points[place].y}px`;
+      for (const kind of kinds) this.shown.add(kind);
+    }
+  }
+
+  // Sites choose their spots first, then the largest other towns, then countries.
+  label(obstacles, countries) {
+    const { points, places, size } = this;
+    const inView = (place) => L.bounds([0, 0], size).contains(points[place]);
+    const marked = [...this.kinds.keys()].filter(inView);
+    const box = ({ x, y }, reach) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach });
+    const symbols = marked.map((place) => box(points[place], this.markRadius));
+    const labels = new PlanLabels(this.holder, size.x, size.y, [...obstacles, ...symbols]);
+    const remarks = new Map(this.plan.noted);
+    for (const place of marked.slice(0, PlanDrawing.MOST_LABELS)) {
+      const kinds = this.kinds.get(place);
+      const kind = ["open", "failed", "struck", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
+      const text = [places.names[place], remarks.get(place) ?? this.utilisation(place, kind)].join(" ").trim();
+      const near = this.markRadius + (kinds.includes("different") ? 6 : 3);
+      labels.beside(points[place], text, kind, [near, near + 12, near + 26, near + 42]);
+    }
+    const others = points.map((_, place) => place).filter((place) => !this.kinds.has(place) && inView(place));
+    others.sort((a, b) => places.demand[b] - places.demand[a]);
+    const room = (size.x * size.y) / 22000;
+    for (const place of others.slice(0, Math.max(0, (this.plan.click ? 2 : 1) * room - marked.length))) {
+      labels.beside(points[place], places.names[place], "town", [this.radii[place] + 3]);
+    }
+    for (const country of countries) labels.over(country.points, country.name, "country");
+    labels.place();
+    Object.assign(this.pen, { globalAlpha: 0.8, lineWidth: 0.8, strokeStyle: this.colour("ink") });
+    for (const [from, to] of labels.leaders) this.pen.stroke(new Path2D(`M${from.x} ${from.y}L${to.x} ${to.y}`));
+  }
+
+  utilisation(place, kind) {
+    const capacity = this.places.capacity[place];
+    if (kind !== "open" || !capacity) return "";
+    return `· ${Math.round((100 * this.plan.loads[place]) / capacity)} % full`;
+  }
+
+  // The place under the pointer. A symbol wins over a town.
+  placeAt(point) {
+    let [best, least] = [null, Infinity];
+    this.points.forEach((centre, place) => {
+      const marked = this.kinds.has(place);
+      const distance = centre.distanceTo(point);
+      if (distance > Math.max(this.radii[place], marked ? this.markRadius + 3 : 9)) return;
+      const rank = marked && distance <= this.markRadius ? distance - 100 : distance;
+      if (rank < least) [best, least] = [place, rank];
+    });
+    return best;
+  }
+}

@@ -1,0 +1,55 @@
+// Places labels so that none covers another, a symbol or the map's edge. One with no room is left out.
+class PlanLabels {
+  static DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
+
+  // All boxes are in pixels of the visible map.
+  constructor(holder, width, height, obstacles) {
+    Object.assign(this, { holder, width, height, taken: obstacles, wanted: [], leaders: [] });
+  }
+
+  beside(point, text, kind, distances) {
+    const spots = (width, height) =>
+      distances.flatMap((distance, step) =>
+        PlanLabels.DIRECTIONS.map(([across, down]) => {
+          const reach = across && down ? 0.75 * distance : distance;
+          const tip = L.point(point.x + across * reach, point.y + down * reach);
+          return {
+            x: tip.x + ((across - 1) * width) / 2,
+            y: tip.y + ((down - 1) * height) / 2,
+            leader: step > 0 ? [point, tip] : null,
+          };
+        }),
+      );
+    this.want(text, kind, spots);
+  }
+
+  over(points, text, kind) {
+    this.want(text, kind, (width, height) => points.map(({ x, y }) => ({ x: x - width / 2, y: y - height / 2 })));
+  }
+
+  want(text, kind, spots) {
+    const element = L.DomUtil.create("div", `label ${kind}`, this.holder);
+    element.textContent = text.length > 40 ? `${text.slice(0, 39)}…` : text;
+    this.wanted.push({ element, spots });
+  }
+
+  // Earlier labels choose first. Measuring all before moving any needs only one layout.
+  place() {
+    const sizes = this.wanted.map(({ element }) => [element.offsetWidth, element.offsetHeight]);
+    this.wanted.forEach(({ element, spots }, index) => {
+      const [width, height] = sizes[index];
+      const spot = spots(width, height).find(({ x, y }) => this.isFree(x, y, width, height));
+      if (!spot) return element.remove();
+      element.style.transform = `translate(${Math.round(spot.x)}px, ${Math.round(spot.y)}px)`;
+      this.taken.push({ x: spot.x - 3, y: spot.y - 1, width: width + 6, height: height + 2 });
+      if (spot.leader) this.leaders.push(spot.leader);
+    });
+  }
+
+  isFree(x, y, width, height) {
+    if (x < 2 || y < 2 || x + width > this.width - 2 || y + height > this.height - 2) return false;
+    return !this.taken.some(
+      (box) => x < box.x + box.width && box.x < x + width && y < box.y + box.height && box.y < y + height,
+    );
+  }
+}

@@ -1,0 +1,165 @@
+// Keeps one Leaflet map in step with the scenes that it is sent, and keeps its view.
+class PlanMap {
+  static show(map, parts) {
+    (map.planMap ??= new PlanMap(map)).update(parts);
+  }
+
+  constructor(map) {
+    Object.assign(this, { map, parts: {}, element: map.getContainer(), movedByUser: false });
+    this.element.classList.add("plan-map");
+    this.pane = map.createPane("plan");
+    this.pane.classList.add("plan-pane");
+    for (const name of ["map-title", "legend", "tip"]) this[name] = L.DomUtil.create("div", name, this.element);
+    this.streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { maxZoom: 19 });
+    map.setMaxZoom(17);
+    this.addFitButton();
+    this.listen();
+    this.borrowFont();
+  }
+
+  listen() {
+    const { map, element } = this;
+    map.on("moveend", () => {
+      if (this.arranging) return;
+      this.movedByUser = true;
+      this.draw();
+    });
+    map.on("mousemove", (event) => this.point(event.containerPoint));
+    map.on("mouseout movestart", () => this.tip.replaceChildren());
+    map.on("click", (event) => this.click(event.containerPoint));
+    // A plain wheel scrolls the page. With Ctrl, which a pinch also sends, it zooms.
+    const plainWheel = (event) => event.ctrlKey || event.metaKey || event.stopPropagation();
+    window.addEventListener("wheel", plainWheel, { capture: true });
+    new ResizeObserver(() => this.arrange(!this.movedByUser)).observe(element);
+    // The style sheet and the fonts can arrive after the first drawing.
+    document.addEventListener("load", () => this.arrange(!this.movedByUser), { capture: true });
+    document.fonts.addEventListener("loadingdone", () => this.draw());
+    window.addEventListener("message", () => this.applyTheme() && this.draw());
+  }
+
+  addFitButton() {
+    const button = L.DomUtil.create("a", "", this.map.zoomControl.getContainer());
+    Object.assign(button, { href: "#", title: "Show everything", role: "button", textContent: "⌂" });
+    L.DomEvent.on(button, "click", L.DomEvent.stop).on(button, "click", () => this.arrange(true));
+  }
+
+  // Inside the page, use the page's font. It comes from the installation too.
+  borrowFont() {
+    if (!window.Streamlit || !window.frameElement) return;
+    for (const sheet of window.parent.document.styleSheets) {
+      for (const { style, constructor } of sheet.cssRules) {
+        if (constructor.name !== "CSSFontFaceRule" || !style.fontFamily.includes("Source Sans")) continue;
+        if (style.fontStyle === "italic") continue;
+        const file = new URL(style.src.match(/url\("?([^")]+)/)[1], sheet.href ?? window.parent.location.href);
+        document.fonts.add(new FontFace("Source Sans", `url("${file}")`, { weight: "200 900" }));
+      }
+    }
+  }
+
+  // Returns whether the theme changed. Streamlit tells its frames the page's background colour.
+  applyTheme() {
+    const root = document.documentElement;
+    const background = getComputedStyle(root).getPropertyValue("--background-color").trim();
+    const dark = this.parts.theme === "page" ? /^#[0-7]/.test(background) : this.parts.theme === "dark";
+    return root.classList.contains("dark") !== root.classList.toggle("dark", dark);
+  }
+
+  update(parts) {
+    const unpack = (text) => JSON.parse(atob(text));
+    const before = this.parts;
+    this.parts = parts;
+    this.plan = unpack(parts.plan);
+    const newPlaces = parts.places !== before.places;
+    if (newPlaces) this.places = unpack(parts.places);
+    if (parts.atlas !== before.atlas) {
+      this.atlas?.layer.remove();
+      this.atlas = new PlanAtlas(this.map, unpack(parts.atlas));
+    }
+    if (parts.streets) this.streets.addTo(this.map);
+    else this.streets.remove();
+    this.applyTheme();
+    this.arrange(newPlaces && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
+  }
+
+  bounds() {
+    const { latitude, longitude, wholeCountry } = this.places;
+    const bounds = L.latLngBounds(latitude.map((value, place) => [value, longitude[place]]));
+    return wholeCountry && this.atlas.home ? bounds.extend(this.atlas.home) : bounds.pad(0.06);
+  }
+
+  arrange(fit) {
+    if (!this.plan || !this.element.clientWidth || !this.element.clientHeight) return;
+    this.arranging = true;
+    this.map.invalidateSize({ animate: false });
+    if (fit) {
+      const narrow = this.element.clientWidth < 700;
+      this.map.fitBounds(this.bounds(), {
+        paddingTopLeft: [narrow ? 8 : 20, narrow ? 36 : 14],
+        paddingBottomRight: [narrow ? 8 : 20, narrow ? 62 : 44],
+        maxZoom: 14,
+        animate: false,
+      });
+      this.movedByUser = false;
+    }
+    this.arranging = false;
+    this.draw();
+  }
+
+  draw() {
+    const { map, plan, element } = this;
+    if (!plan || !map.getSize().x) return;
+    this.drawing = new PlanDrawing(map, this.pane, this.places, plan);
+    this.writeTitle();
+    this.writeLegend();
+    const covered = [this["map-title"], this.legend, map.zoomControl.getContainer()];
+    this.drawing.label(covered.map((part) => part.getBoundingClientRect()), this.atlas.nameSpots(map));
+    this.tip.replaceChildren();
+    Object.assign(element.dataset, {
+      view: plan.view,
+      stamp: plan.stamp,
+      towns: this.places.names.length,
+      trips: this.drawing.counts.trip,
+      reassigned: this.drawing.counts.moved,
+      unserved: Object.keys(plan.unserved).length,
+    });
+  }
+
+  writeTitle() {
+    const { title, click } = this.plan;
+    this["map-title"].textContent = title;
+    if (click) L.DomUtil.create("span", "", this["map-title"]).textContent = title ? ` · ${click}` : click;
+  }
+
+  writeLegend() {
+    const entries = Object.entries(PlanSymbols.meanings).filter(([kind]) => this.drawing.shown.has(kind));
+    const credit = this.parts.streets || this.atlas.hasRoads ? " · © OpenStreetMap contributors" : "";
+    this.legend.innerHTML =
+      entries.map(([kind, meaning]) => `<span>${PlanSymbols.legend(kind)}${meaning}</span>`).join("") +
+      `<small>Natural Earth${credit}</small>`;
+  }
+
+  isClickable(place) {
+    return Boolean(this.plan.click) && this.places.candidates.includes(place);
+  }
+
+  point(point) {
+    const place = this.drawing?.placeAt(point) ?? null;
+    this.tip.replaceChildren();
+    this.element.classList.toggle("pointing", place !== null && this.isClickable(place));
+    if (place === null) return;
+    for (const line of planTooltip(place, this.places, this.plan)) {
+      L.DomUtil.create("div", "", this.tip).textContent = line;
+    }
+    const size = this.map.getSize();
+    const beside = (at, length, room) => Math.max(2, at + 14 + length > room ? at - 14 - length : at + 14);
+    this.tip.style.left = `${beside(point.x, this.tip.offsetWidth, size.x)}px`;
+    this.tip.style.top = `${beside(point.y, this.tip.offsetHeight, size.y)}px`;
+  }
+
+  click(point) {
+    this.point(point);
+    const place = this.drawing?.placeAt(point) ?? null;
+    // The time tells two clicks on one place apart.
+    if (this.isClickable(place)) window.Streamlit?.setComponentValue({ place, time: Date.now() });
+  }
+}
