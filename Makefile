@@ -1,0 +1,47 @@
+# Each target creates .venv and installs what it needs. docs/development.md lists them.
+
+VENV ?= .venv
+PYTHON ?= $(shell sh .ci/find-python 3.11)
+BIN = $(VENV)/bin
+
+.PHONY: run test test-code test-browser lint bench compile
+.NOTPARALLEL:
+
+run: $(VENV)/installed
+	$(BIN)/python -m dashboard.cli app $(ARGS)
+
+test: test-code test-browser
+
+test-code: compile
+	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=8 --dist=worksteal \
+		--ignore=tests/browser $(ARGS)
+
+# One at a time: they watch how soon the page reacts.
+test-browser: compile
+	$(BIN)/python -m pytest tests/browser $(ARGS)
+
+lint: $(VENV)/installed-test
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+# The page's benchmark drives a browser, as the tests do.
+bench: $(VENV)/installed-bench $(VENV)/installed-test
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Once, here, instead of in every test process at the same time.
+compile: $(VENV)/installed-test
+	$(BIN)/python -c "from solver.native.preparation import prepare; prepare()"
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable .
+	@touch $@
+
+$(VENV)/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable ".[$*]"
+	@touch $(VENV)/installed $@
+
+# pip is the last thing that venv writes, so a half-made environment is made again.
+$(BIN)/pip:
+	"$(or $(PYTHON),$(error Install Python 3.11 or later, or name it: make PYTHON=/path/to/python))" \
+		-m venv $(VENV)
