@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 from solver import heuristics
+from solver.capacity import evaluation as capacitated
+from solver.capacity.feasibility import check_plan
 from solver.errors import InputError
 from solver.instance import Instance
 from solver.parameters import Parameters, site_ids
@@ -37,12 +39,19 @@ def evaluate(
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
     """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
-    return heuristics.assess(problem, plan, tracker)
+    if problem.capacity is None:
+        return heuristics.assess(problem, plan, tracker)
+    check_plan(problem, plan)
+    return capacitated.assess(problem, plan, tracker)
 
 
 def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
     """The cheapest service under a strike, or in normal operation when `strike` is None."""
-    return serve_nearest(problem, plan, strike)
+    if problem.capacity is None:
+        return serve_nearest(problem, plan, strike)
+    if strike is None:
+        check_plan(problem, plan)
+    return capacitated.serve(problem, plan, strike)
 
 
 def outcome_of(problem: Problem, assessment: Assessment, strike: Columns | None = None) -> Outcome:

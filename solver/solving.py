@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from solver import regions
+from solver.capacity.feasibility import check_capacity
 from solver.ccg.backends import HIGHS, interface_of
 from solver.errors import InputError, SolveError
 from solver.evaluation import outcome_of
@@ -45,6 +46,11 @@ def solve(
     check_solvable(problem)
     if method == "auto":
         method = "regions" if problem.capacity is None else "ccg"
+    if method == "regions" and problem.capacity is not None:
+        raise InputError(
+            "The method regions cannot handle capacities. Choose auto, ccg or textbook, "
+            "or remove the capacities."
+        )
     interface = HIGHS if backend == HIGHS else interface_of(backend)
     prepare()
     if method != "regions":
@@ -68,9 +74,10 @@ def check_solvable(problem: Problem) -> None:
                 "Lower p or forbid fewer sites."
             )
         raise InputError(
-            f"p is {problem.p}, but there are only {allowed} candidate sites. "
-            "Lower p or add sites."
+            f"p is {problem.p}, but there are only {allowed} candidate sites. Lower p or add sites."
         )
+    if problem.capacity is not None:
+        check_capacity(problem)
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

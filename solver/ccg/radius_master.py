@@ -9,7 +9,8 @@ One variable for each distinct set serves all clients and scenarios. A chain tha
 understates the cost, so the bound stays true. It grows when a plan runs past its end.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class Links(NamedTuple):
 
 class RadiusMaster(Master):
     # The swap search has found the good plans already, so HiGHS need only prove.
-    options: Any = {  # noqa: RUF012
+    options: ClassVar[Mapping[str, Any]] = {
         "mip_heuristic_effort": 0.0,
         "mip_heuristic_run_feasibility_jump": False,
         "mip_heuristic_run_rins": False,

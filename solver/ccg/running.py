@@ -4,11 +4,14 @@ import logging
 import math
 from contextlib import closing
 
+from solver.capacity import solving as capacitated
+from solver.capacity.search import with_enough_room
 from solver.ccg import fast, textbook
 from solver.ccg.engine import Engine, StoppedError
 from solver.ccg.program import TooLargeError
 from solver.errors import InputError
-from solver.heuristics import swap_search
+from solver.evaluation import assess
+from solver.heuristics import first_plan, native_model, swap_search
 from solver.problem import Problem
 from solver.result import Status
 from solver.tracker import Tracker
@@ -21,8 +24,10 @@ def run(problem: Problem, tracker: Tracker, method: str, subproblem: str, interf
         with closing(Engine(tracker, interface)) as engine:
             if method == "textbook":
                 textbook.run(problem, engine, subproblem)
-            else:
+            elif problem.capacity is None:
                 fast.run(problem, engine)
+            else:
+                capacitated.run(problem, engine)
     except StoppedError:
         pass
     except TooLargeError as error:
@@ -47,5 +52,10 @@ def _give_up(tracker: Tracker, reason: str) -> None:
 def _find_any_plan(problem: Problem, tracker: Tracker) -> None:
     """A run that ends before its first iteration still owes a plan."""
     with Tracker(problem, _GRACE_SECONDS) as grace:
-        for found in swap_search(problem, grace):
+        plans = [found.plan for found in swap_search(problem, grace)]
+    plan = plans[-1] if plans else tuple(first_plan(native_model(problem, grace)).tolist())
+    if problem.capacity is not None:
+        plan = with_enough_room(problem, plan)
+    with Tracker(problem, _GRACE_SECONDS) as grace:
+        if found := assess(problem, plan, grace):
             tracker.offer(found)

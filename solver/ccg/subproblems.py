@@ -14,7 +14,6 @@ Some optimal dual has s_i, u_ij and v_ij within B_i = M d_i max(1, 1 − θ), an
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, Ints
 from solver.ccg.bridge import Request
@@ -31,7 +30,7 @@ class Slack(NamedTuple):
 
     terms: list[Term]
     constant: Floats
-    most: ArrayLike
+    most: Floats | float
 
 
 def worst_strike(
@@ -121,7 +120,7 @@ class _Subproblem:
         self.program.require(slack.terms, ">=", -slack.constant)
         return slack
 
-    def _product(self, amount: Ints, most: ArrayLike, switch: Ints) -> Ints:
+    def _product(self, amount: Ints, most: Floats | float, switch: Ints) -> Ints:
         """A variable equal to `amount`, which is within `most`, times the binary `switch`."""
         zeros = np.zeros(np.broadcast_shapes(amount.shape, switch.shape))
         product = self.program.variables(zeros.shape)
@@ -131,7 +130,7 @@ class _Subproblem:
         self.program.require([(1.0, product), (-1.0, amount), (-limit, switch)], ">=", -limit)
         return product
 
-    def _complement(self, amount: Ints, most: ArrayLike, slack: Slack) -> None:
+    def _complement(self, amount: Ints, most: Floats | float, slack: Slack) -> None:
         """Either `amount`, which is within `most`, or the slack is 0."""
         zeros = np.zeros(amount.shape)
         tight = self.program.variables(amount.shape, upper=1.0, integer=True)

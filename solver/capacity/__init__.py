@@ -1,0 +1,1 @@
+"""The model with capacities, in which demand may be split between sites."""

@@ -1,0 +1,58 @@
+"""Good plans under capacities, without a proof."""
+
+import numpy as np
+
+from solver.capacity.evaluation import assess
+from solver.capacity.feasibility import holds_demand, roomiest_plan
+from solver.capacity.native.judge import judge_of
+from solver.capacity.native.swap import improve
+from solver.capacity.native.worst_case import objective
+from solver.problem import Columns, Problem
+from solver.tracker import Tracker
+
+_NEAREST_SWAPS = 40
+
+
+class Search:
+    """Offers the tracker every plan that beats its best."""
+
+    def __init__(self, problem: Problem, tracker: Tracker) -> None:
+        self.problem = problem
+        self.tracker = tracker
+        self._allowed = np.flatnonzero(problem.allowed)
+        self.judge = judge_of(problem, problem.p, self._allowed, tracker.stop_flag)
+
+    def descend(self, start: Columns) -> None:
+        """Swap sites for near ones until no swap helps."""
+        plan = np.array(with_enough_room(self.problem, start), dtype=np.int64)
+        value, previous = objective(self.judge, plan, np.inf), np.inf
+        while value < previous and not self.tracker.should_stop():
+            if value < self.tracker.upper_bound:
+                self._offer(tuple(plan.tolist()))
+            costs = self.problem.costs[np.ix_(self.problem.sites[plan], self._allowed)]
+            nearby = self._allowed[np.argsort(costs, axis=1, kind="stable")[:, :_NEAREST_SWAPS]]
+            value, previous = improve(self.judge, plan, value, nearby), value
+
+    def consider(self, plan: np.ndarray) -> None:
+        """Assess a plan as far as it takes to rule it out. If it is the best, go on from it."""
+        best = self.tracker.upper_bound * (1.0 - 1e-12)
+        if objective(self.judge, plan, best) < best and self._offer(tuple(plan.tolist())):
+            self.descend(tuple(plan.tolist()))
+
+    def _offer(self, plan: Columns) -> bool:
+        found = assess(self.problem, plan, self.tracker)
+        return found is not None and self.tracker.offer(found)
+
+
+def with_enough_room(problem: Problem, plan: Columns) -> Columns:
+    """The plan, with its smallest sites replaced by the largest until it holds all demand."""
+    capacity = problem.capacity
+    assert capacity is not None
+    roomiest = roomiest_plan(problem)
+    leaving = sorted(set(plan) - set(roomiest), key=lambda site: (capacity[site], site))
+    entering = sorted(set(roomiest) - set(plan), key=lambda site: (-capacity[site], site))
+    for old, new in zip(leaving, entering, strict=True):
+        if holds_demand(problem, plan):
+            break
+        plan = tuple(sorted({*plan, new} - {old}))
+    return plan

@@ -1,0 +1,29 @@
+"""`ccg` with capacities: find good plans, rule out most others, and let the master finish."""
+
+from dataclasses import replace
+
+from solver.capacity.evaluation import assess
+from solver.capacity.screening import Screening
+from solver.capacity.search import Search
+from solver.ccg.engine import Engine, check_running
+from solver.ccg.flow_master import FlowMaster
+from solver.ccg.loop import iterate
+from solver.heuristics import swap_search
+from solver.problem import Problem
+
+
+def run(problem: Problem, engine: Engine) -> None:
+    tracker = engine.tracker
+    search = Search(problem, tracker)
+    for found in swap_search(problem, tracker)[-1:]:
+        search.descend(found.plan)
+    check_running(tracker)
+    if tracker.proven:
+        return
+    screening = Screening(search)
+    left = screening.run()
+    assert tracker.best is not None
+    master = FlowMaster(replace(problem, allowed=left), engine, ceiling=tracker.cutoff)
+    master.learn(tracker.best)
+    while not tracker.proven:
+        iterate(master, lambda plan: assess(problem, plan, tracker))

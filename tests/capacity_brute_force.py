@@ -1,0 +1,72 @@
+"""The capacitated model by exhaustion, with SciPy's LP. It shares no code with the solver."""
+
+import math
+
+import numpy as np
+from scipy.optimize import linprog
+
+from solver import Instance
+from tests.brute_force import BruteForce
+from tests.random_cases import random_case
+
+
+class CapacityBruteForce(BruteForce):
+    def __init__(self, instance, parameters):
+        super().__init__(instance, parameters)
+        self.capacity = dict(zip(self.sites, instance.capacity.tolist(), strict=True))
+        self._solved = {}
+
+    def normal_cost(self, plan):
+        return self._transport(tuple(plan), tuple(self.demand), may_refuse=False)
+
+    def scenario_cost(self, plan, struck):
+        factor = 1 - self.parameters.theta
+        demand = [d * factor if i in struck else d for i, d in enumerate(self.demand)]
+        working = [site for site in plan if site not in struck]
+        return self._transport(tuple(working), tuple(demand), may_refuse=True)
+
+    def objective(self, plan):
+        return math.inf if math.isinf(self.normal_cost(plan)) else super().objective(plan)
+
+    def optimum(self):
+        """As every LP takes milliseconds, a plan is dropped at the first strike that beats it."""
+        best, rho = math.inf, self.parameters.rho
+        for plan in sorted(self.plans(), key=self.normal_cost):
+            normal = self.normal_cost(plan)
+            if math.isfinite(normal) and all(
+                (1 - rho) * normal + rho * self.scenario_cost(plan, struck) < best
+                for struck in self.strikes()
+            ):
+                best = self.objective(plan)
+        return best
+
+    def _transport(self, working, demand, may_refuse):
+        key = working, demand, may_refuse
+        if key not in self._solved:
+            costs = [[row[site] for site in working] + [self.penalty] for row in self.costs]
+            limits = [self.capacity[site] for site in working] + [math.inf if may_refuse else 0]
+            answer = linprog(
+                np.ravel(costs),
+                A_ub=np.tile(np.eye(len(limits)), len(demand)),
+                b_ub=np.minimum(limits, sum(demand)),
+                A_eq=np.repeat(np.eye(len(demand)), len(limits), axis=1),
+                b_eq=demand,
+            )
+            assert answer.status in (0, 2), answer.message
+            self._solved[key] = answer.fun if answer.status == 0 else math.inf
+        return self._solved[key]
+
+
+def capacitated_case(seed, most_sites=6):
+    """A random case with capacities that usually bind, and that some valid plan can meet."""
+    instance, parameters = random_case(seed, most_sites)
+    rng = np.random.default_rng([seed, 1])
+    columns = len(instance.sites)
+    share = max(instance.demand.sum(), 1) / parameters.p
+    capacity = share * rng.choice([1, 1.05, 1.3, 2]) * np.ones(columns)
+    if rng.random() < 0.6:
+        kept = next(BruteForce(instance, parameters).plans())
+        varied = share * rng.choice([0, 0.5, 0.8, 1, 1.5, 3, np.inf], columns)
+        capacity = np.where(np.isin(instance.sites, kept), capacity, varied)
+    limited = Instance.from_arrays(instance.costs, instance.demand, instance.sites, capacity)
+    return limited, parameters
