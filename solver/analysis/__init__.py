@@ -1,0 +1,65 @@
+"""Answers to a planner's questions. Sites are ids, and costs are totals, as in `solve`.
+
+Analyses that optimise take `method`, `backend`, `gap`, `time_limit` (for the whole analysis),
+`progress` and `cancel`. One that is stopped returns what it has, with `complete` false.
+"""
+
+from solver.analysis.comparison import Comparison, Moves, compare, moves, relative_change
+from solver.analysis.curves import Curve, CurvePoint, cost_by_k, cost_by_p
+from solver.analysis.equity import Hardship, HitTown, coverage, coverage_curve, who_suffers
+from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
+from solver.analysis.figures import SiteLoad, Trips, site_loads, town_trips, trips
+from solver.analysis.robustness import Robustness, price_of_robustness
+from solver.analysis.session import is_proven
+from solver.analysis.trade_offs import Piece, TradeOff, trade_off
+from solver.analysis.weakness import (
+    Damage,
+    Protection,
+    WeakPoints,
+    best_protection,
+    site_damage,
+    weak_points,
+)
+from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
+
+__all__ = [
+    "Comparison",
+    "Curve",
+    "CurvePoint",
+    "Damage",
+    "FailureSet",
+    "Hardship",
+    "HitTown",
+    "Moves",
+    "Piece",
+    "Protection",
+    "Rating",
+    "Robustness",
+    "RuleCost",
+    "SiteLoad",
+    "TradeOff",
+    "Trips",
+    "WeakPoints",
+    "WorstFailures",
+    "best_protection",
+    "compare",
+    "cost_by_k",
+    "cost_by_p",
+    "cost_of_rules",
+    "coverage",
+    "coverage_curve",
+    "fail_sites",
+    "is_proven",
+    "moves",
+    "price_of_robustness",
+    "rate_network",
+    "relative_change",
+    "site_damage",
+    "site_loads",
+    "town_trips",
+    "trade_off",
+    "trips",
+    "weak_points",
+    "who_suffers",
+    "worst_failures",
+]

@@ -1,0 +1,75 @@
+"""Who is within reach, and who suffers most when sites fail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.analysis.figures import Trips, town_trips, trips
+from solver.analysis.session import ROUNDING
+from solver.arrays import Floats
+from solver.parameters import number, whole_number
+from solver.result import Outcome
+from solver.service import Service
+
+
+@dataclass(frozen=True)
+class HitTown:
+    """`added` is the demand still served, times the growth of its trip. No trip is NaN."""
+
+    client: int
+    demand: float
+    unserved: float
+    trip_before: float
+    trip_after: float
+    added: float
+
+
+@dataclass(frozen=True)
+class Hardship:
+    """The shares of demand within `limit`, the trips, and the towns hit hardest."""
+
+    limit: float
+    normal_share: float
+    scenario_share: float
+    normal: Trips
+    scenario: Trips
+    hardest_hit: tuple[HitTown, ...]
+
+
+def coverage_curve(service: Service, limits: ArrayLike) -> Floats:
+    """For each limit, the share of demand whose trip is no longer. Unserved demand is beyond it."""
+    order = np.argsort(service.unit_cost)
+    within = np.concatenate([[0.0], np.cumsum(service.amount[order])])
+    reached = np.searchsorted(service.unit_cost[order], np.asarray(limits), side="right")
+    total = within[-1] + service.unserved.sum()
+    return np.asarray(within[reached] / total if total else np.ones(reached.shape))
+
+
+def coverage(service: Service, limit: float) -> float:
+    return float(coverage_curve(service, number("limit", limit, 0)))
+
+
+def who_suffers(outcome: Outcome, limit: float, count: int = 10) -> Hardship:
+    """Compare normal operation with the outcome's scenario.
+
+    Towns are ranked by unserved demand, then by added travel. Those no worse off are left out.
+    """
+    return Hardship(
+        limit,
+        coverage(outcome.normal, limit),
+        coverage(outcome.scenario, limit),
+        trips(outcome.normal),
+        trips(outcome.scenario),
+        _hardest_hit(outcome, whole_number("count", count, 0)),
+    )
+
+
+def _hardest_hit(outcome: Outcome, count: int) -> tuple[HitTown, ...]:
+    demand, unserved = outcome.scenario.demand, outcome.scenario.unserved
+    before, after = town_trips(outcome.normal), town_trips(outcome.scenario)
+    added = np.where(after > before * (1 + ROUNDING), (demand - unserved) * (after - before), 0.0)
+    order = np.lexsort((-added, -unserved))
+    hit = order[(unserved[order] > 0) | (added[order] > 0)][:count]
+    columns = demand, unserved, before, after, added
+    return tuple(HitTown(int(town), *(float(values[town]) for values in columns)) for town in hit)

@@ -1,0 +1,72 @@
+"""A series of solves that share one clock and one way to be cancelled."""
+
+import time
+from collections.abc import Callable
+from typing import TypedDict
+
+from solver.errors import SolveError
+from solver.instance import Instance
+from solver.parameters import Parameters, number
+from solver.result import Outcome, Progress, Result, Status
+from solver.solving import solve
+
+# Costs that differ by less than this share differ by rounding only.
+ROUNDING = 1e-9
+# The default gap where a near-optimal plan would hide a breakpoint.
+EXACT_GAP = 1e-7
+
+
+class Options(TypedDict, total=False):
+    """As in `solve`, except that `time_limit` covers the whole analysis."""
+
+    method: str
+    subproblem: str
+    backend: str
+    gap: float
+    time_limit: float | None
+    cancel: Callable[[], bool] | None
+
+
+class Session:
+    def __init__(self, instance: Instance, options: Options, gap: float = 1e-4) -> None:
+        self._instance = instance
+        self._options: Options = {"gap": gap, **options}
+        limit = options.get("time_limit")
+        self._deadline = (
+            None if limit is None else time.perf_counter() + number("time_limit", limit, 0)
+        )
+
+    def stopped(self) -> bool:
+        cancel = self._options.get("cancel")
+        return self._seconds_left() == 0 or (cancel is not None and cancel())
+
+    def solve(
+        self, parameters: Parameters, progress: Callable[[Progress], None] | None = None
+    ) -> Result:
+        options: Options = {**self._options, "time_limit": self._seconds_left()}
+        return solve(self._instance, parameters, progress=progress, **options)
+
+    def attempt(
+        self, parameters: Parameters, progress: Callable[[Progress], None] | None = None
+    ) -> Result | None:
+        """As `solve`, but None if the session stops before there is a plan."""
+        if self.stopped():
+            return None
+        try:
+            return self.solve(parameters, progress)
+        except SolveError:
+            if self.stopped():
+                return None
+            raise
+
+    def _seconds_left(self) -> float | None:
+        return None if self._deadline is None else max(0.0, self._deadline - time.perf_counter())
+
+
+def is_proven(outcome: Outcome) -> bool:
+    return isinstance(outcome, Result) and outcome.status == Status.OPTIMAL
+
+
+def is_below(cost: float, other: float) -> bool:
+    """Whether `cost` is lower by more than rounding."""
+    return cost < other - ROUNDING * abs(other)

@@ -1,0 +1,107 @@
+"""Failures chosen by hand, the cost of rules, and the quality of a given network."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar, Unpack
+
+from solver.analysis.comparison import Moves, moves, relative_change
+from solver.analysis.session import Options, Session, is_proven
+from solver.evaluation import evaluate, serve
+from solver.instance import Instance
+from solver.parameters import Parameters, site_ids
+from solver.problem import Problem, columns_of
+from solver.result import Outcome, Progress, Result
+
+AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
+
+
+@dataclass(frozen=True, eq=False)
+class RuleCost:
+    """The best plan under the rules, and the best plan without any."""
+
+    ruled: Result
+    free: Result
+
+    @property
+    def change(self) -> float | None:
+        """What the rules add to the objective, as a share. Protection can make it negative."""
+        return relative_change(self.free.objective, self.ruled.objective)
+
+    @property
+    def moves(self) -> Moves:
+        return moves(self.free.open, self.ruled.open)
+
+    @property
+    def complete(self) -> bool:
+        return is_proven(self.ruled) and is_proven(self.free)
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """A given network, and the best plan with as many sites."""
+
+    given: Outcome
+    best: Result
+
+    @property
+    def excess(self) -> float | None:
+        """How much the network's objective exceeds the best plan's, as a share of the latter."""
+        objective = self.given.objective
+        return relative_change(min(self.best.objective, objective), objective)
+
+    @property
+    def moves(self) -> Moves:
+        return moves(self.given.open, self.best.open)
+
+    @property
+    def complete(self) -> bool:
+        return is_proven(self.best)
+
+
+def fail_sites(
+    instance: Instance, parameters: Parameters, outcome: AnyOutcome, failed: Iterable[int] | None
+) -> AnyOutcome:
+    """`outcome` with exactly `failed` struck (None: its worst case), and nothing optimised again.
+
+    Neither k nor protection restricts `failed`.
+    """
+    problem = Problem.of(instance, parameters)
+    struck = outcome.worst_failed if failed is None else site_ids("failed", failed)
+    plan = columns_of(problem.sites, "open", outcome.open)
+    service = serve(problem, plan, columns_of(problem.sites, "failed", struck))
+    return replace(outcome, failed=struck, scenario=service, scenario_cost=service.cost)
+
+
+def cost_of_rules(
+    instance: Instance,
+    parameters: Parameters,
+    ruled: Result | None = None,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Unpack[Options],
+) -> RuleCost:
+    """Solve with and without the rules. Pass `ruled` if the first is solved already."""
+    session = Session(instance, options)
+    ruled = ruled or session.solve(parameters, progress)
+    free = replace(parameters, required=(), forbidden=(), protected=())
+    return RuleCost(ruled, ruled if free == parameters else session.solve(free, progress))
+
+
+def rate_network(
+    instance: Instance,
+    parameters: Parameters,
+    open: Iterable[int],
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Unpack[Options],
+) -> Rating:
+    """Compare `open` with the best plan of the same size, under those rules that `open` obeys."""
+    session = Session(instance, options)
+    given = evaluate(instance, parameters, open)
+    alike = replace(
+        parameters,
+        p=len(given.open),
+        required=[site for site in parameters.required if site in given.open],
+        forbidden=[site for site in parameters.forbidden if site not in given.open],
+    )
+    return Rating(given, session.solve(alike, progress))
