@@ -1,0 +1,116 @@
+"""A scenario's settings and outcome as JSON. Flows are not stored: they follow from the plan."""
+
+import math
+
+from solver.errors import InputError
+from solver.evaluation import outcome_of, serve
+from solver.parameters import Parameters, site_ids, whole_number
+from solver.places.network import Network
+from solver.problem import Columns, Problem, columns_of
+from solver.result import Iteration, Outcome, Result, Status
+from solver.scenarios.fields import Record, many, one, optional
+from solver.scenarios.scenario import Scenario
+
+
+def plan_record(scenario: Scenario) -> Record:
+    outcome = scenario.outcome
+    return {
+        "name": scenario.name,
+        "parameters": vars(scenario.parameters),
+        "open": outcome.open,
+        "failed": outcome.failed,
+        "worst_failed": outcome.worst_failed,
+        "normal_cost": outcome.normal_cost,
+        "worst_cost": outcome.worst_cost,
+        "solve": _solve_record(outcome) if isinstance(outcome, Result) else None,
+    }
+
+
+def read_plan(record: Record, network: Network) -> Scenario:
+    parameters = _read_parameters(one(record, "parameters", dict))
+    outcome = _read_outcome(record, Problem.of(network.instance, parameters))
+    if (solve := optional(record, "solve", dict)) is not None:
+        outcome = _read_result(solve, outcome)
+    return Scenario(one(record, "name", str), network, parameters, outcome)
+
+
+def _solve_record(result: Result) -> Record:
+    # An iteration can end before any plan is known, and JSON has no infinity.
+    history = [
+        {name: None if value == math.inf else value for name, value in vars(step).items()}
+        for step in result.history
+    ]
+    names = ("status", "lower_bound", "gap", "method", "iterations", "seconds")
+    return {name: getattr(result, name) for name in names} | {"history": history}
+
+
+def _read_parameters(record: Record) -> Parameters:
+    return Parameters(
+        p=whole_number("p", one(record, "p", float), 1),
+        rho=one(record, "rho", float),
+        k=_count(record, "k"),
+        theta=one(record, "theta", float),
+        penalty=optional(record, "penalty", float),
+        required=_sites(record, "required"),
+        forbidden=_sites(record, "forbidden"),
+        protected=_sites(record, "protected"),
+    )
+
+
+def _read_outcome(record: Record, problem: Problem) -> Outcome:
+    """The search for the worst case is not run again, but the stored costs must be the plan's."""
+
+    def columns(name: str) -> Columns:
+        return columns_of(problem.sites, f"'{name}'", _sites(record, name))
+
+    def cost(name: str, strike: Columns | None) -> float:
+        stored = one(record, name, float)
+        if not math.isclose(stored, serve(problem, plan, strike).cost, rel_tol=1e-6, abs_tol=1e-9):
+            raise InputError(f"'{name}' is not what the plan costs on the stored data.")
+        return stored
+
+    plan, worst, failed = columns("open"), columns("worst_failed"), columns("failed")
+    if not plan:
+        raise InputError("'open' is empty.")
+    found = problem.assessment(plan, cost("normal_cost", None), cost("worst_cost", worst), worst)
+    return outcome_of(problem, found, None if failed == worst else failed)
+
+
+def _read_result(record: Record, outcome: Outcome) -> Result:
+    status = one(record, "status", str)
+    if status not in list(Status):
+        raise InputError(f"'status' is {status!r}, which no solve ends with.")
+    return Result(
+        **vars(outcome),
+        status=Status(status),
+        lower_bound=one(record, "lower_bound", float),
+        gap=one(record, "gap", float),
+        method=one(record, "method", str),
+        iterations=_count(record, "iterations"),
+        seconds=one(record, "seconds", float),
+        history=tuple(map(_read_iteration, many(record, "history", dict))),
+    )
+
+
+def _read_iteration(record: Record) -> Iteration:
+    def cost(name: str) -> float:
+        value = optional(record, name, float)
+        return math.inf if value is None else value
+
+    return Iteration(
+        _count(record, "number"),
+        one(record, "lower_bound", float),
+        cost("upper_bound"),
+        cost("objective"),
+        _sites(record, "open"),
+        _sites(record, "failed"),
+        one(record, "seconds", float),
+    )
+
+
+def _count(record: Record, name: str) -> int:
+    return whole_number(f"'{name}'", one(record, name, float), 0)
+
+
+def _sites(record: Record, name: str) -> tuple[int, ...]:
+    return site_ids(f"'{name}'", many(record, name, float))
