@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from solver import regions
+from solver.capacity import preparation as capacity_code
 from solver.capacity.feasibility import check_capacity
 from solver.ccg.backends import HIGHS, interface_of
 from solver.errors import InputError, SolveError
@@ -53,6 +54,8 @@ def solve(
         )
     interface = HIGHS if backend == HIGHS else interface_of(backend)
     prepare()
+    if problem.capacity is not None:
+        capacity_code.prepare()
     if method != "regions":
         from solver.ccg import running  # PuLP is slow to import, and `regions` needs none of it
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:

@@ -6,6 +6,7 @@ from solver.arrays import Floats, Ints
 from solver.capacity.native.judge import judge_of
 from solver.capacity.native.transport import ROUNDING
 from solver.capacity.native.worst_case import normal_cost, scenario_cost, worst_cost
+from solver.capacity.preparation import prepare
 from solver.problem import Assessment, Columns, Problem
 from solver.service import Service, serve_nearest
 from solver.tracker import Tracker
@@ -13,6 +14,7 @@ from solver.tracker import Tracker
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
     """The exact costs, which are infinite if the plan is short of capacity. None after a stop."""
+    prepare()
     columns = np.array(sorted(plan), dtype=np.int64)
     judge = judge_of(problem, len(plan), columns, None if tracker is None else tracker.stop_flag)
     normal = normal_cost(judge, columns)
@@ -31,6 +33,7 @@ def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
     loads = np.bincount(nearest.site, nearest.amount, minlength=len(problem.demand))
     if (loads[problem.sites] <= problem.capacity).all():
         return nearest
+    prepare()
     columns = np.array(plan, dtype=np.int64)
     judge = judge_of(problem, len(plan), columns, None)
     cost = normal_cost(judge, columns)

@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.arrays import Flags
 from solver.capacity.native.ascent import ascend
-from solver.capacity.native.bound import LAYERS, Node, new_scores
+from solver.capacity.native.bound import LAYERS, Node, new_scores, root_node
 from solver.capacity.native.splitting import split
 from solver.capacity.native.transport import ROUNDING
 from solver.capacity.search import Search
@@ -33,7 +33,6 @@ class Screening:
         self._most_nodes = MOST_BYTES // (1500 + 8 * LAYERS * clients + (8 + LAYERS) * sites)
         self._queue: list[tuple[float, int, Node, Flags]] = []
         self._numbers = itertools.count()
-        self.nodes = 0
 
     def run(self) -> Flags:
         """The sites of the plans that are left. Every other plan reaches the tracker's cut-off.
@@ -41,45 +40,23 @@ class Screening:
         That is only the best plan, unless the search ran out of memory.
         """
         tracker = self._tracker
-        self._examine(self._root(), 0.0, _ROOT_STEPS)
-        next_row = 1
+        assert tracker.best is not None
+        self._examine(root_node(self._problem, tracker.best.plan), 0.0, _ROOT_STEPS)
         while 0 < len(self._queue) <= self._most_nodes and self._queue[0][0] < tracker.cutoff:
             bound, _, node, half = heapq.heappop(self._queue)
             tracker.raise_bound(bound)
-            if self.nodes >= next_row and tracker.best is not None:
-                tracker.record(tracker.best)
-                next_row = 4 * self.nodes
             tracker.report()
             for child in _children(node, half):
                 self._examine(child, bound, _STEPS)
-        assert tracker.best is not None
         left = np.isin(np.arange(len(self._problem.sites)), tracker.best.plan)
         for bound, _, node, _ in self._queue:
             if bound < tracker.cutoff:
                 left |= node.region >= 0
         return left
 
-    def _root(self) -> Node:
-        """One region for each required site, and one for all the others."""
-        problem, best = self._problem, self._tracker.best
-        assert best is not None
-        required = np.flatnonzero(problem.required)
-        free = problem.p - len(required)
-        region = np.where(problem.allowed & (free > 0), len(required), -1)
-        region[required] = np.arange(len(required))
-        count = np.zeros(problem.p, dtype=np.int64)
-        count[: len(required)] = 1
-        count[len(required) : len(required) + 1] = free
-        weight = np.zeros(LAYERS)
-        weight[:2] = 1.0 - problem.rho, problem.rho
-        multiplier = np.tile(problem.costs[:, list(best.plan)].min(axis=1), (LAYERS, 1))
-        multiplier[1:] = np.minimum(multiplier[1:], problem.penalty)
-        return Node(region, count, np.zeros((LAYERS, len(region)), np.bool_), weight, multiplier)
-
     def _examine(self, node: Node, inherited: float, steps: int) -> None:
         """Bound a node, and queue it if it may hold a better plan."""
         tracker, judge, scores = self._tracker, self._search.judge, self._scores
-        self.nodes += 1
         if not self._has_room(node):
             return
         bound = max(inherited, ascend(judge, node, scores, tracker.cutoff, steps))

@@ -20,10 +20,14 @@ def run(problem: Problem, engine: Engine) -> None:
     check_running(tracker)
     if tracker.proven:
         return
-    screening = Screening(search)
-    left = screening.run()
+    left = Screening(search).run()
     assert tracker.best is not None
     master = FlowMaster(replace(problem, allowed=left), engine, ceiling=tracker.cutoff)
     master.learn(tracker.best)
-    while not tracker.proven:
-        iterate(master, lambda plan: assess(problem, plan, tracker))
+    try:
+        while not tracker.proven:
+            iterate(master, lambda plan: assess(problem, plan, tracker))
+    finally:
+        if left.sum() == problem.p:
+            # One plan is left, so a master that is stopped or too large loses no proof.
+            tracker.raise_bound(tracker.cutoff)

@@ -31,7 +31,8 @@ def run(problem: Problem, tracker: Tracker, method: str, subproblem: str, interf
     except StoppedError:
         pass
     except TooLargeError as error:
-        _give_up(tracker, f"{error} Use fewer sites, or the method auto without capacities.")
+        if not tracker.proven:
+            _give_up(tracker, f"{error} Use fewer sites, or the method auto without capacities.")
     if tracker.best is None:
         _find_any_plan(problem, tracker)
     if tracker.best is not None and not tracker.history:

@@ -90,12 +90,7 @@ class _Subproblem:
         self.refusing = self._keep(Slack(refusing, _PENALTY * self.demand, self.big))
 
     def maximise_dual(self) -> None:
-        u_if_struck = self._product(self.u, self.big, self.struck)
-        self.program.minimise(
-            [(-1.0, self.s), (1.0, self.u), (-1.0, u_if_struck), (self.opened, self.v)]
-        )
-        if self.limits is not None:
-            self.program.minimise([(self.limits, self.price)])
+        self.program.minimise(self._negated_dual_objective())
 
     def maximise_primal_under_kkt(self) -> None:
         program, ones = self.program, np.ones(self.shape)
@@ -113,8 +108,17 @@ class _Subproblem:
             load: list[Term] = [(-self.demand.T, w.T), (-self.change.T, w_if_hit.T)]
             spare = self._keep(Slack(load, self.limits, self.limits))
             self._complement(self.price, _PENALTY, spare)
-        program.minimise([(-self.costs * self.demand, w), (-self.costs * self.change, w_if_hit)])
-        program.minimise([(-_PENALTY * self.demand, q), (-_PENALTY * self.change, q_if_hit)])
+        cost: list[Term] = [(self.costs * self.demand, w), (self.costs * self.change, w_if_hit)]
+        cost += [(_PENALTY * self.demand, q), (_PENALTY * self.change, q_if_hit)]
+        program.minimise([(np.negative(amount), variables) for amount, variables in cost])
+        # Every KKT point has primal = dual. Without this row, 12 towns already take minutes.
+        program.require([*cost, *self._negated_dual_objective()], "<=", 0.0)
+
+    def _negated_dual_objective(self) -> list[Term]:
+        u_if_struck = self._product(self.u, self.big, self.struck)
+        terms: list[Term] = [(-1.0, self.s), (1.0, self.u), (-1.0, u_if_struck)]
+        terms.append((self.opened, self.v))
+        return terms if self.limits is None else [*terms, (self.limits, self.price)]
 
     def _keep(self, slack: Slack) -> Slack:
         self.program.require(slack.terms, ">=", -slack.constant)

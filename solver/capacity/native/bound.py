@@ -16,6 +16,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.capacity.native.judge import Model
 from solver.native.compiler import inner, kernel
+from solver.problem import Columns, Problem
 
 LAYERS = 5
 
@@ -45,6 +46,22 @@ class Scores(NamedTuple):
     start: Ints  # each region's first place in `plan`
     profit: Floats
     amount: Floats
+
+
+def root_node(problem: Problem, good_plan: Columns) -> Node:
+    """One region for each required site, and one for all the others."""
+    required = np.flatnonzero(problem.required)
+    free = problem.p - len(required)
+    region = np.where(problem.allowed & (free > 0), len(required), -1)
+    region[required] = np.arange(len(required))
+    count = np.zeros(problem.p, dtype=np.int64)
+    count[: len(required)] = 1
+    count[len(required) : len(required) + 1] = free
+    weight = np.zeros(LAYERS)
+    weight[:2] = 1.0 - problem.rho, problem.rho
+    multiplier = np.tile(problem.costs[:, list(good_plan)].min(axis=1), (LAYERS, 1))
+    multiplier[1:] = np.minimum(multiplier[1:], problem.penalty)
+    return Node(region, count, np.zeros((LAYERS, len(region)), np.bool_), weight, multiplier)
 
 
 def new_scores(sites: int, clients: int, p: int) -> Scores:
