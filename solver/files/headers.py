@@ -1,0 +1,179 @@
+"""What column headers mean, in English, Slovak and Hungarian."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from solver.errors import InputError
+from solver.files.source import AmbiguityError, listed, quoted
+from solver.files.table import Row, Table, column_letter, tidy
+
+PLACE_ROLES = ("id", "name", "latitude", "longitude", "demand", "candidate", "capacity")
+TRIP_ROLES = ("from", "to", "cost")
+REQUIRED_ROLES = ("latitude", "longitude", *TRIP_ROLES)
+Columns = Mapping[str, str | None]
+
+_PLACE = (
+    "place|town|city|village|municipality|settlement|location|locality|site|facility|node|customer"
+    "|client|obec|obce|mesto|mesta|miesto|miesta|sidlo|sidla|lokalita|lokality"
+    "|telepules|varos|kozseg|helyseg|hely|helyszin"
+)
+_ID = "id|code|identifier|kod|kodja|identifikator|azonosito|azonositoja"
+_NAME = "name|nazov|meno|nev|neve|megnevezes|megnevezese"
+_PEOPLE = (
+    "population|pop|inhabitants|residents|people|obyvatelia|obyvatelov|obyvatelstvo|obyv|populacia"
+    "|nepesseg|lakonepesseg|lakossag|lakosok|lakos|lakossagszam|lakosszam|lelekszam|nepessegszam"
+)
+_DEMAND = "demand|demands|dopyt|poziadavka|poziadavky|kereslet|igeny"
+_LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
+_LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
+_FROM = "from|origin|source|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
+_TO = "to|destination|dest|target|end|do|kam|ciel|hova|cel|erkezes"
+_COST = (
+    "cost|costs|distance|dist|time|duration|minutes|min|seconds|hours|km|miles|naklad|naklady|cena"
+    "|vzdialenost|cas|minuty|trvanie|koltseg|tavolsag|ido|menetido|perc"
+)
+
+
+def _containing(words: str) -> str:
+    return rf"(.* )?({words})( .*)?"
+
+
+def _of_a_place(words: str) -> str:
+    return rf"(({_PLACE}|ksh) ?)?({words})( ({_PLACE}))?"
+
+
+# For each role, patterns from the surest down. A later one counts only if no earlier one matches.
+_PATTERNS = {
+    "id": [_of_a_place(_ID)],
+    "name": [_of_a_place(_NAME), f"{_PLACE}|label|title"],
+    "latitude": [f"{_LATITUDE}|sirka", _containing(f"{_LATITUDE}|sirka"), "(point |gps )?y"],
+    "longitude": [
+        f"{_LONGITUDE}|long|dlzka",
+        _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
+        "(point |gps )?x",
+    ],
+    "demand": [_containing(f"{_DEMAND}|{_PEOPLE}"), "weight|vaha|suly"],
+    "candidate": [_containing("candidate|candidates|kandidat|jelolt"), "eligible|is site"],
+    "capacity": [_containing("capacity|kapacita|kapacitas|befogadokepesseg")],
+    "from": [rf"({_FROM})( ({_ID}|{_NAME}|{_PLACE}))*", f"(client|customer)( ({_ID}))?"],
+    "to": [rf"({_TO})( ({_ID}|{_NAME}|{_PLACE}))*", f"(site|facility)( ({_ID}))?"],
+    "cost": [_containing(_COST), "value|hodnota|ertek"],
+}
+_MEANINGS = {
+    "from": "place that is served (from)",
+    "to": "site (to)",
+    "candidate": "candidate mark",
+}
+
+
+@lru_cache(maxsize=2**14)
+def words_of(text: str) -> str:
+    """Lower-case words with no accents, punctuation, or remarks in brackets."""
+    letters = unicodedata.normalize("NFKD", text[:200])
+    letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    letters = re.sub(r"(?<=\w)\s*(\(.*?\)|\[.*?\])", " ", letters)
+    letters = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", letters)
+    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def columns_for(role: str, headers: Sequence[str]) -> list[int]:
+    """The columns whose headers suggest the role equally well."""
+    for pattern in map(re.compile, _PATTERNS[role]):
+        if found := [at for at, text in enumerate(headers) if pattern.fullmatch(words_of(text))]:
+            return found
+    return []
+
+
+def counts_people(header: str) -> bool:
+    return re.fullmatch(_containing(_PEOPLE), words_of(header)) is not None
+
+
+def check_roles(columns: Columns) -> None:
+    for role in columns:
+        if role not in _PATTERNS:
+            raise InputError(
+                f"A column cannot be the {quoted(str(role))}. Choose from: {', '.join(_PATTERNS)}."
+            )
+
+
+class Header:
+    """The names of a table's columns, each made unique, and which column plays which role."""
+
+    def __init__(self, table: Table, cells: Sequence[str], width: int) -> None:
+        self.table = table
+        self.texts = [tidy(cell) for cell in cells] + [""] * (width - len(cells))
+        self.names = _unique_names(self.texts)
+        self.roles: dict[str, int] = {}
+
+    def assign(self, roles: Sequence[str], columns: Columns) -> None:
+        """Give each role the column that the user named, or else the one whose header says so."""
+        given = {**self.table.known_columns, **columns}
+        for role in roles:
+            if name := given.get(role):
+                self.roles[role] = self._find(name)
+        for role in roles:
+            if role not in given:
+                free = self.unused()
+                found = [free[at] for at in columns_for(role, [self.texts[at] for at in free])]
+                if len(found) > 1:
+                    raise self.question(role, found, "More than one column could be meant.")
+                if found:
+                    self.roles[role] = found[0]
+
+    def unused(self) -> list[int]:
+        return [column for column in range(len(self.names)) if column not in self.roles.values()]
+
+    def question(self, role: str, options: Sequence[int], cause: str) -> InputError:
+        meaning = _MEANINGS.get(role, role)
+        if not options:
+            return InputError(
+                f"{self.table.name} has no column for the {meaning}. Its columns are "
+                f"{listed(self.names, 12)}. Add one with the header '{role}'."
+            )
+        choices = {self.names[column]: self.names[column] for column in options}
+        if role not in REQUIRED_ROLES:
+            choices[""] = "none of them"
+        question = f"{self.table.name}: which column holds the {meaning}? {cause}"
+        return AmbiguityError(question, role, choices)
+
+    def check_width(self, row: Row) -> None:
+        """In text, a cell too many means that the cells before it may have slipped."""
+        if (
+            len(row.cells) > len(self.names)
+            and self.table.separator
+            and row.width > len(self.names)
+        ):
+            raise too_wide(self.table, row, len(self.names))
+
+    def _find(self, name: str) -> int:
+        if name in self.names:
+            return self.names.index(name)
+        alike = [at for at, own in enumerate(self.names) if own.casefold() == tidy(name).casefold()]
+        if len(alike) != 1:
+            raise InputError(
+                f"{self.table.name} has no column {quoted(name)}. "
+                f"Choose one of {listed(self.names, 20)}."
+            )
+        return alike[0]
+
+
+def too_wide(table: Table, row: Row, width: int) -> InputError:
+    advice = "Remove the extra cell, or give its column a header."
+    if table.separator:
+        advice = f"Put quotation marks round a name or number that contains {table.separator!r}."
+    return InputError(
+        f"{table.where(row.number)} has {row.width} cells, but the header has {width}. {advice}"
+    )
+
+
+def _unique_names(texts: list[str]) -> list[str]:
+    """A column with no header goes by its letter, and a repeated header gets its letter too."""
+    names = [text or column_letter(column) for column, text in enumerate(texts)]
+    repeats = Counter(names)
+    return [
+        name if repeats[name] == 1 else f"{name} ({column_letter(column)})"
+        for column, name in enumerate(names)
+    ]

@@ -1,0 +1,304 @@
+"""Read the places: one row each, under a header."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, frozen
+from solver.errors import InputError
+from solver.files.coordinates import coordinate
+from solver.files.formats import open_table
+from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, counts_people, words_of
+from solver.files.numbers import Amounts, looks_numeric
+from solver.files.source import Source, listed, quoted
+from solver.files.table import Exact, Row, Table, tidy
+from solver.places.countries import in_slovakia
+from solver.places.limits import MAX_PLACES, check_size
+from solver.places.network import Places
+
+MAX_PLACES_FILE_CELLS = 10_000_000
+_YES = {"yes", "y", "true", "t", "1", "x", "ano", "a", "pravda", "igen", "i", "igaz"}
+_NO = {"no", "n", "false", "f", "0", "nie", "ne", "nepravda", "nem", "hamis"}
+_TOTALS = {"total", "totals", "grand total", "sum", "spolu", "celkom", "sucet", "osszesen"}
+_AXES = ("latitude", "longitude")
+
+
+@dataclass(frozen=True, eq=False)
+class PlacesFile:
+    """Places, and how they were read. `columns` gives the header that each role was read from."""
+
+    name: str
+    places: Places
+    columns: dict[str, str]
+    headers: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def read_places(source: Source, columns: Columns) -> PlacesFile:
+    table = open_table(source, lambda sheet: _named_header(sheet, columns) is not None, "sheet")
+    header, rows = _layout(table, columns)
+    _ask_about_gaps(header, rows, columns)
+    cells = _Cells(header, _without_total(header, rows))
+    latitude, longitude = (cells.coordinates(axis) for axis in _AXES)
+    check_encoding(table, latitude, longitude)
+    ids, names = cells.ids_and_names()
+    places = Places(
+        ids=ids,
+        names=names,
+        latitude=latitude,
+        longitude=longitude,
+        demand=cells.demand(),
+        candidate=cells.candidates(),
+        capacity=cells.capacities(),
+        demand_unit="people" if cells.counts_people else "units",
+    )
+    if in_slovakia(longitude, latitude).all():
+        cells.note(
+            "latitude and longitude may be swapped. "
+            "The places lie near Arabia, and the other way round they would all be in Slovakia."
+        )
+    if unused := [header.names[column] for column in _filled(header.unused(), rows)]:
+        cells.note(f"columns that were not used: {listed(unused, 10)}.")
+    used = {role: header.names[column] for role, column in header.roles.items()}
+    return PlacesFile(source.name, places, used, tuple(header.names), tuple(table.notes))
+
+
+def check_encoding(table: Table, latitude: Floats, longitude: Floats) -> None:
+    """Windows-1250 is taken over another code page that fits only for Central European places."""
+    central = 42 <= np.median(latitude) <= 55 and 13 <= np.median(longitude) <= 30
+    if table.encoding_doubt and not central:
+        raise table.encoding_doubt
+
+
+def _named_header(table: Table, columns: Columns) -> int | None:
+    """The position of the first row that names both coordinates."""
+    for position, row in enumerate(table.head):
+        texts = [tidy(cell) for cell in row.cells]
+        latitudes, longitudes = (
+            [texts.index(name)]
+            if (name := columns.get(axis)) in texts
+            else columns_for(axis, texts)
+            for axis in _AXES
+        )
+        if latitudes and longitudes and len({*latitudes, *longitudes}) > 1:
+            return position
+    return None
+
+
+def _layout(table: Table, columns: Columns) -> tuple[Header, list[Row]]:
+    position = _named_header(table, columns)
+    if position is None:
+        position = _unnamed_header(table)
+    if position < 0:
+        header = Header(table, [], table.head[0].width)
+    else:
+        header = Header(table, table.head[position].cells, table.head[position].width)
+    _note_skipped_data(table, table.head[: max(position, 0)])
+    rows: list[Row] = []
+    cells = 0
+    for row in table.rows_from(position + 1):
+        header.check_width(row)
+        rows.append(row)
+        cells += len(row.cells)
+        if len(rows) > MAX_PLACES:
+            check_size(len(rows), 0, table.name)
+        if cells > MAX_PLACES_FILE_CELLS:
+            raise InputError(
+                f"{table.name} has more than {MAX_PLACES_FILE_CELLS:,} cells, which is the limit "
+                "for a places file. Remove the columns that are not needed."
+            )
+    if not rows:
+        raise InputError(f"{table.name} has a header but no places. Add one row for each place.")
+    header.assign(PLACE_ROLES, columns)
+    return header, rows
+
+
+def _unnamed_header(table: Table) -> int:
+    """The row above the first that has two numbers. It is -1 if the file starts with that one."""
+    for position, row in enumerate(table.head):
+        if sum(map(looks_numeric, row.cells)) >= 2:
+            if position and table.head[position - 1].width < row.width - 1:
+                del table.head[:position]  # A title, and no header.
+                return -1
+            return position - 1
+    return 0
+
+
+def _note_skipped_data(table: Table, above: list[Row]) -> None:
+    """A title is passed over in silence, but not a row that may be a place."""
+    for row in above:
+        if sum(map(looks_numeric, row.cells)) >= 2:
+            table.notes.append(f"{table.where(row.number)} is above the header, and was not read.")
+
+
+def _filled(options: list[int], rows: list[Row]) -> list[int]:
+    return [column for column in options if any(row.cell(column).strip() for row in rows)]
+
+
+def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns) -> None:
+    """Ask when a role has no column, while a column that could play it has no role."""
+    unused = _filled(header.unused(), rows)
+    numeric = [
+        column
+        for column in unused
+        if 2 * sum(looks_numeric(row.cell(column)) for row in rows[:100]) > len(rows[:100])
+    ]
+    cause = "No header says so."
+    for axis in _AXES:
+        if axis not in header.roles:
+            raise header.question(axis, numeric or unused, cause)
+    named = "id" in header.roles or "name" in header.roles or "name" in columns
+    if not named and (texts := [column for column in unused if column not in numeric]):
+        raise header.question("name", texts, cause)
+    # Numbers with no header, in a file that has headers, are a row count.
+    amounts = [column for column in numeric if header.texts[column] or not any(header.texts)]
+    if "demand" not in header.roles and "demand" not in columns and amounts:
+        raise header.question("demand", amounts, f"{cause} With none, all places count the same.")
+
+
+def _without_total(header: Header, rows: list[Row]) -> list[Row]:
+    kept = []
+    for row in rows:
+        label = words_of(next(cell for cell in row.cells if cell.strip()))
+        if label in _TOTALS and len(rows) > 1 and _is_summary(header, row, rows):
+            header.table.notes.append(f"{header.table.where(row.number)} is a total: left out.")
+        else:
+            kept.append(row)
+    return kept or rows
+
+
+def _is_summary(header: Header, row: Row, rows: list[Row]) -> bool:
+    """A total has no coordinates, or as the last row may have their sums."""
+    return row is rows[-1] or not any(row.cell(header.roles[axis]).strip() for axis in _AXES)
+
+
+class _Cells:
+    """The rows of places, read one role at a time."""
+
+    def __init__(self, header: Header, rows: list[Row]) -> None:
+        self.header, self.rows = header, rows
+        for role, column in list(header.roles.items()):
+            if role not in _AXES and not _filled([column], rows):
+                self.note(f"the column {quoted(header.names[column])} is empty.")
+                del header.roles[role]
+        self.decimal_marks = {
+            mark
+            for axis in _AXES
+            for cell in self.of(axis)
+            for mark in ".,"
+            if mark in cell and not isinstance(cell, Exact)
+        }
+
+    @property
+    def counts_people(self) -> bool:
+        column = self.header.roles.get("demand")
+        return column is not None and counts_people(self.header.texts[column])
+
+    def of(self, role: str) -> list[str]:
+        column = self.header.roles.get(role)
+        return ["" if column is None else row.cell(column) for row in self.rows]
+
+    def where(self, role: str, index: int) -> str:
+        name = self.header.names[self.header.roles[role]]
+        return self.header.table.where(self.rows[index].number, name)
+
+    def note(self, text: str) -> None:
+        self.header.table.notes.append(f"{self.header.table.name}: {text}")
+
+    def coordinates(self, axis: str) -> Floats:
+        degrees = [
+            coordinate(cell, axis, self.where(axis, index))
+            for index, cell in enumerate(self.of(axis))
+        ]
+        return frozen(degrees, np.float64)
+
+    def ids_and_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        names = [tidy(cell) for cell in self.of("name")]
+        if "id" in self.header.roles:
+            ids = self._required("id")
+            self._check_unique(ids)
+        elif "name" in self.header.roles:
+            ids = self._numbered(self._required("name"))
+        else:
+            self.note("there is no name or id, so the places are numbered from 1.")
+            ids = [str(number) for number in range(1, len(self.rows) + 1)]
+        return tuple(ids), tuple(name or own for name, own in zip(names, ids, strict=True))
+
+    def demand(self) -> Floats:
+        if "demand" not in self.header.roles:
+            self.note("there is no demand, so every place has a demand of 1.")
+            return frozen(np.ones(len(self.rows)), np.float64)
+        demand = self._amounts("demand", None)
+        if not demand.any():
+            raise InputError(
+                f"{self.where('demand', 0)}: the demand is 0 here and in every other row. "
+                "Give at least one place some demand."
+            )
+        return demand
+
+    def capacities(self) -> Floats:
+        if "capacity" not in self.header.roles:
+            return frozen(np.full(len(self.rows), np.inf), np.float64)
+        return self._amounts("capacity", math.inf)
+
+    def candidates(self) -> Flags:
+        if "candidate" not in self.header.roles:
+            return frozen(np.ones(len(self.rows)), np.bool_)
+        answers = [_yes_or_no(cell) for cell in self.of("candidate")]
+        # Marking only the candidates is a common way to fill such a column in.
+        blank_is_no = False not in answers
+        for index, cell in enumerate(self.of("candidate")):
+            if answers[index] is None and (cell.strip() or not blank_is_no):
+                found = quoted(tidy(cell)) if cell.strip() else "a blank"
+                raise InputError(
+                    f"{self.where('candidate', index)}: {found} is neither yes nor no. "
+                    "Write yes if a site can open there, and no if not."
+                )
+        if None in answers:
+            self.note("places with a blank candidate cell are not candidate sites.")
+        return frozen([bool(answer) for answer in answers], np.bool_)
+
+    def _amounts(self, role: str, blank: float | None) -> Floats:
+        amounts = Amounts(self.header.table, role, blank)
+        amounts.add(self.of(role), lambda index: self.where(role, index))
+        return frozen(amounts.finish(self.decimal_marks, whole=self.counts_people), np.float64)
+
+    def _required(self, role: str) -> list[str]:
+        texts = [tidy(cell) for cell in self.of(role)]
+        if "" in texts:
+            where = self.where(role, texts.index(""))
+            raise InputError(f"{where}: the {role} is blank. Give every place one.")
+        return texts
+
+    def _check_unique(self, ids: list[str]) -> None:
+        first: dict[str, int] = {}
+        for index, own in enumerate(ids):
+            if first.setdefault(own, index) != index:
+                raise InputError(
+                    f"{self.where('id', index)}: the id {quoted(own)} is repeated from "
+                    f"{self.header.table.row_word} {self.rows[first[own]].number}. "
+                    "Give every place its own id."
+                )
+
+    def _numbered(self, names: list[str]) -> list[str]:
+        """Ids from names. Namesakes become 'Lehota (1)' and 'Lehota (2)'."""
+        counts, reached = Counter(names), Counter[str]()
+        ids = []
+        for name in names:
+            own = name
+            while counts[name] > 1 and own in counts:
+                reached[name] += 1
+                own = f"{name} ({reached[name]})"
+            ids.append(own)
+        if reached:
+            self.note(
+                f"places that share a name stay distinct, with numbered ids: {listed(reached)}."
+            )
+        return ids
+
+
+def _yes_or_no(cell: str) -> bool | None:
+    word = words_of(cell).removesuffix(" 0") if not cell.strip().startswith("-") else ""
+    return True if word in _YES else False if word in _NO else None
