@@ -28,13 +28,14 @@ from solver.places.network import Network
 
 SELECTION = "point"
 NORMAL, FAILURE, WEIGHTED, MUTED = "#1f9d5d", "#e04848", "#2f7de1", "#838e9b"
-_MOST_BARS = 15
+_PALE = "#b4bcc6"
+MOST_BARS = 15
 _COVERAGE_STEPS = 300
 _LABEL_ROOM = (0.33, 0.09)  # shares of the width and the height
 # Vega's own abbreviation of a billion is G.
 _SHORT_NUMBER = (
-    "abs(datum.value) < 1000 ? format(datum.value, '.4~g') "
-    ": replace(format(datum.value, '.4~s'), 'G', 'B')"
+    "abs(datum.value) < 1000 ? format(datum.value, '.7~g') "
+    ": replace(format(datum.value, '.7~s'), 'G', 'B')"
 )
 
 Chart = Any  # Altair has a class for each kind of composition
@@ -104,7 +105,11 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
         y=alt.Y("cost:Q", axis=_cost_axis(f"Total ({total_unit(network)})")),
     )
     series = base.encode(color=_series(colours))
-    points = series.mark_circle(size=110, opacity=1, cursor="pointer")
+    points = series.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
+        shape=alt.Shape("series:N").scale(
+            domain=list(colours), range=["triangle-up", "circle", "square"]
+        )
+    )
     return alt.layer(
         series.mark_line(),
         _ring(base),
@@ -155,12 +160,14 @@ def damage_chart(network: Network, ranking: Sequence[Damage]) -> Chart:
             "Change": change(damage.change),
             "Total": total_text(network, damage.cost),
         }
-        for index, damage in enumerate(ranking[:_MOST_BARS])
+        for index, damage in enumerate(ranking[:MOST_BARS])
     ]
+    longest = max((abs(damage.added) for damage in ranking), default=0.0)
     axis = _cost_axis(f"Added by losing it alone ({total_unit(network)})")
     base = _chart(rows).encode(y=_site_axis())
     bars = base.mark_bar(cursor="pointer", cornerRadiusEnd=2).encode(
-        x=alt.X("added:Q", axis=axis),
+        # The axis runs past the longest bar, to leave room for its label.
+        x=alt.X("added:Q", axis=axis).scale(domainMax=1.2 * longest or 1.0, nice=False),
         color=alt.condition("datum.protected", alt.value(MUTED), alt.value(FAILURE)),
     )
     labels = base.mark_text(align="left", dx=4, color=MUTED, fontSize=12)
@@ -172,8 +179,8 @@ def damage_chart(network: Network, ranking: Sequence[Damage]) -> Chart:
 def load_chart(network: Network, outcome: Outcome) -> Chart:
     """The load of the busiest sites, before and after the failure, and their capacities."""
     names = display_names(network.places)
-    colours = {"Normal day": NORMAL, situation(outcome): FAILURE}
-    loads = site_loads(network.instance, outcome)[:_MOST_BARS]
+    colours = {"Normal day": _PALE, situation(outcome): WEIGHTED}
+    loads = site_loads(network.instance, outcome)[:MOST_BARS]
     rows = [
         {
             "Site": names[load.site] + " (fails)" * load.failed,
@@ -186,7 +193,7 @@ def load_chart(network: Network, outcome: Outcome) -> Chart:
         for series, served in zip(colours, (load.normal, load.scenario), strict=True)
     ]
     limited = any(math.isfinite(load.capacity) for load in loads)
-    title = f"Load ({network.places.demand_unit})" + "; the grey mark is the capacity" * limited
+    title = f"Load ({network.places.demand_unit})" + "; red marks are capacities" * limited
     base = _chart(rows).encode(y=_site_axis())
     bars = base.mark_bar().encode(
         x=alt.X("load:Q", axis=_cost_axis(title)),
@@ -194,7 +201,7 @@ def load_chart(network: Network, outcome: Outcome) -> Chart:
         color=_series(colours),
         tooltip=["Site:N", "Load:N"],
     )
-    limits = base.mark_tick(color=MUTED, thickness=3, opacity=1).encode(x="capacity:Q")
+    limits = base.mark_tick(color=FAILURE, thickness=3, opacity=1).encode(x="capacity:Q")
     return alt.layer(bars, limits) if limited else bars
 
 
@@ -219,6 +226,9 @@ def coverage_chart(network: Network, outcome: Outcome, limit: float | None = Non
             .axis(format=".0%", tickCount=5)
             .scale(domain=[0, 1]),
             color=_series(dict(zip(services, (NORMAL, FAILURE), strict=True))),
+            strokeDash=alt.StrokeDash("series:N").scale(
+                domain=list(services), range=[[1, 0], [5, 2]]
+            ),
         )
     )
     if limit is None:
@@ -232,11 +242,12 @@ def _chart(rows: list[dict[str, Any]]) -> alt.Chart:
 
 
 def _cost_axis(title: str) -> alt.Axis:
-    return alt.Axis(title=title, labelExpr=_SHORT_NUMBER, tickCount=5)
+    return alt.Axis(title=title, labelExpr=_SHORT_NUMBER, tickCount=5, labelFlush=False)
 
 
 def _site_axis() -> alt.Y:
-    return alt.Y("Site:N", sort=None, title=None).axis(labelLimit=170, labelOverlap=False)
+    axis = alt.Axis(labelLimit=170, labelOverlap=False, ticks=False, labelPadding=6)
+    return alt.Y("Site:N", sort=None, title=None, axis=axis).scale(paddingInner=0.25)
 
 
 def _series(colours: dict[str, str]) -> alt.Color:

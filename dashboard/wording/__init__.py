@@ -22,6 +22,7 @@ from dashboard.wording.plan import (
     plan_sentence,
     proof,
     situation,
+    struck_demand,
 )
 from dashboard.wording.questions import (
     comparison_sentence,
@@ -60,6 +61,7 @@ __all__ = [
     "rules_sentence",
     "site_list",
     "situation",
+    "struck_demand",
     "total_text",
     "total_unit",
     "trade_off_sentence",

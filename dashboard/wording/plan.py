@@ -100,6 +100,14 @@ def caveats(network: Network, parameters: Parameters, outcome: Outcome) -> list[
     return notes
 
 
+def struck_demand(theta: float) -> str:
+    """What θ does, and why a large town's failure may cost less than one would expect."""
+    if theta == 1:
+        return "A struck town's own demand is taken to vanish (θ = 1), so its trips do not count."
+    fate = f"fall by {percent(theta)}" if theta > 0 else f"grow by {percent(-theta)}"
+    return f"A struck town's own demand is taken to {fate} (θ = {amount(theta)})."
+
+
 def proof(outcome: Outcome) -> str:
     """How far the plan is known to be the best."""
     if not isinstance(outcome, Result):

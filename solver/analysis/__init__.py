@@ -6,7 +6,14 @@ Analyses that optimise take `method`, `backend`, `gap`, `time_limit` (for the wh
 
 from solver.analysis.comparison import Comparison, Moves, compare, moves, relative_change
 from solver.analysis.curves import Curve, CurvePoint, cost_by_k, cost_by_p
-from solver.analysis.equity import Hardship, HitTown, coverage, coverage_curve, who_suffers
+from solver.analysis.equity import (
+    Hardship,
+    HitTown,
+    coverage,
+    coverage_curve,
+    usual_limit,
+    who_suffers,
+)
 from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
 from solver.analysis.figures import SiteLoad, Trips, site_loads, town_trips, trips
 from solver.analysis.robustness import Robustness, price_of_robustness
@@ -59,6 +66,7 @@ __all__ = [
     "town_trips",
     "trade_off",
     "trips",
+    "usual_limit",
     "weak_points",
     "who_suffers",
     "worst_failures",

@@ -1,5 +1,6 @@
 """Who is within reach, and who suffers most when sites fail."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,11 +51,22 @@ def coverage(service: Service, limit: float) -> float:
     return float(coverage_curve(service, number("limit", limit, 0)))
 
 
-def who_suffers(outcome: Outcome, limit: float, count: int = 10) -> Hardship:
-    """Compare normal operation with the outcome's scenario.
+def usual_limit(outcome: Outcome) -> float:
+    """The shortest round length of trip that covers three quarters of demand on a normal day."""
+    longest = trips(outcome.normal).longest or 1.0
+    power = math.floor(math.log10(longest))
+    limits = [
+        float(f"{step}e{power + shift}") for shift in (-1, 0, 1) for step in (1, 1.5, 2, 3, 5)
+    ]
+    return limits[int(np.argmax(coverage_curve(outcome.normal, limits) >= 0.75))]
+
+
+def who_suffers(outcome: Outcome, limit: float | None = None, count: int = 10) -> Hardship:
+    """Compare normal operation with the outcome's scenario. `limit` defaults to `usual_limit`.
 
     Towns are ranked by unserved demand, then by added travel. Those no worse off are left out.
     """
+    limit = usual_limit(outcome) if limit is None else limit
     return Hardship(
         limit,
         coverage(outcome.normal, limit),
