@@ -34,14 +34,14 @@ compile: $(VENV)/installed-test
 	$(BIN)/python -c "from solver.native.preparation import prepare; prepare()"
 
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable .
+	$(BIN)/python -m pip install --disable-pip-version-check --editable .
 	@touch $@
 
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable ".[$*]"
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[$*]"
 	@touch $(VENV)/installed $@
 
-# pip is the last thing that venv writes, so a half-made environment is made again.
+# pip arrives late, so an environment that was left half made is made again.
 $(BIN)/pip:
 	"$(or $(PYTHON),$(error Install Python 3.11 or later, or name it: make PYTHON=/path/to/python))" \
 		-m venv $(VENV)

@@ -1,0 +1,55 @@
+"""`robust-pmedian app`: serve the page."""
+
+import os
+import socket
+from argparse import Namespace
+from pathlib import Path
+
+from dashboard.cli import terminal
+from solver import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_EVERY_INTERFACE = ("0.0.0.0", "::")
+_THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
+
+
+def serve(arguments: Namespace) -> int:
+    from streamlit.web import cli
+
+    _check_address(arguments.host, arguments.port)
+    if arguments.host not in _THIS_MACHINE:
+        terminal.note("The page has no login: anyone who can reach this address can use it.")
+    cli.main(["run", str(_script()), *streamlit_options(arguments)], standalone_mode=False)
+    return terminal.DONE
+
+
+def streamlit_options(arguments: Namespace) -> list[str]:
+    options = [f"--server.address={arguments.host}"]
+    if arguments.port is not None:
+        options.append(f"--server.port={arguments.port}")
+    if arguments.no_browser:
+        options.append("--server.headless=true")
+    if arguments.host in _EVERY_INTERFACE and "STREAMLIT_BROWSER_SERVER_ADDRESS" not in os.environ:
+        # Without a name to print, Streamlit asks a web service for this machine's address.
+        options.append(f"--browser.serverAddress={socket.gethostname()}")
+    return options
+
+
+def _script() -> Path:
+    """Streamlit reads the theme from the .streamlit folder beside the script."""
+    installed = _PACKAGE / "installed" / "app.py"
+    return installed if installed.exists() else _PACKAGE.parent / "app.py"
+
+
+def _check_address(host: str, port: int | None) -> None:
+    if not host.strip():
+        raise InputError("--host is empty. Give an address of this machine, or leave it out.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port or 0), family=family).close()
+    except (OSError, TypeError) as error:
+        where = host if port is None else f"{host}, port {port}"
+        cause = os.strerror(error.errno) if getattr(error, "errno", 0) > 0 else "unknown address"
+        raise InputError(
+            f"The page cannot listen on {where} ({cause}). Choose another --port or --host."
+        ) from error

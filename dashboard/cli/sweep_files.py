@@ -1,0 +1,115 @@
+"""A sweep as a file: a row per setting, or for a GIS a point per setting and open site."""
+
+import csv
+import html
+import io
+import json
+from collections.abc import Sequence
+from importlib.resources import files
+
+import pandas as pd
+from openpyxl import Workbook
+
+from dashboard.cli.records import Record, run_record
+from dashboard.cli.text import sweep_heading, sweep_rows
+from dashboard.exports.csv_file import as_text
+from dashboard.exports.workbook import _add_table
+from solver.places import Network
+from solver.places.credits import CREDITS
+from solver.sweep import Run
+
+GEOJSON_VERSION = 1
+_COLUMNS = (
+    *("p", "rho", "k", "theta", "objective", "normal_cost", "worst_cost", "unit"),
+    *("status", "lower_bound", "gap", "open_names", "failed_names", "open", "failed"),
+    *("penalty", "required", "forbidden", "protected", "method", "iterations", "seconds", "error"),
+)
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>{style}</style>
+</head>
+<body>
+<header><h1>{title}</h1><p class="note">{about}</p></header>
+<div class="table dense">{table}</div>
+<p class="note">{credits}</p>
+</body>
+</html>
+"""
+
+
+def export_sweep(network: Network, runs: Sequence[Run], extension: str) -> bytes:
+    writers = {"csv": _csv, "xlsx": _workbook, "html": _page, "geojson": _geojson}
+    return writers[extension](network, runs)
+
+
+def _flat(network: Network, run: Run) -> Record:
+    """Lists become text, with commas between and quotes where needed, as `--open` reads them."""
+    fields = run_record(network, run)
+    values = map(fields.get, _COLUMNS)
+    return {
+        name: _joined(value) if isinstance(value, list) else value
+        for name, value in zip(_COLUMNS, values, strict=True)
+    }
+
+
+def _joined(words: list[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(words)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def _table(network: Network, runs: Sequence[Run]) -> pd.DataFrame:
+    return pd.DataFrame(_flat(network, run) for run in runs)
+
+
+def _csv(network: Network, runs: Sequence[Run]) -> bytes:
+    table = _table(network, runs).map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    return str(table.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig", "replace")
+
+
+def _workbook(network: Network, runs: Sequence[Run]) -> bytes:
+    book, contents = Workbook(write_only=True), io.BytesIO()
+    _add_table(book, "Sweep", _table(network, runs))
+    book.save(contents)
+    return contents.getvalue()
+
+
+def _page(network: Network, runs: Sequence[Run]) -> bytes:
+    header, *rows = sweep_rows(network, runs)
+    page = _PAGE.format(
+        title=html.escape(network.title),
+        style=(files("dashboard.exports") / "report.css").read_text(encoding="utf-8"),
+        about=html.escape(sweep_heading(network, runs[0].parameters)),
+        table=pd.DataFrame(rows, columns=header).to_html(index=False, border=0, justify="left"),
+        credits=html.escape(". ".join(_credits())),
+    )
+    return page.encode("utf-8", "replace")
+
+
+def _geojson(network: Network, runs: Sequence[Run]) -> bytes:
+    places, features = network.places, []
+    for run in runs:
+        if run.result is None:
+            continue
+        shared = _flat(network, run)
+        for site in run.result.open:
+            position = [float(places.longitude[site]), float(places.latitude[site])]
+            own = {"site_id": places.ids[site], "site": places.names[site]}
+            features.append(
+                {
+                    "type": "Feature",
+                    "geometry": {"type": "Point", "coordinates": position},
+                    "properties": own | {"site_fails": site in run.result.failed} | shared,
+                }
+            )
+    about = {"version": GEOJSON_VERSION, "data": network.title, "credits": _credits()}
+    collection = {"type": "FeatureCollection", "sweep": about, "features": features}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode("utf-8", "replace")
+
+
+def _credits() -> list[str]:
+    return [f"{what}: {source}, {licence}" for what, source, licence in CREDITS]
