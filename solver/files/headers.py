@@ -114,6 +114,12 @@ class Header:
         for role in roles:
             if name := given.get(role):
                 self.roles[role] = self._find(name)
+        for one, other in (("latitude", "longitude"), ("from", "to")):
+            if one in self.roles and self.roles[one] == self.roles.get(other):
+                raise InputError(
+                    f"{self.table.name}: the column {quoted(self.chosen[one])} cannot be both "
+                    f"'{one}' and '{other}'. Choose another for one of them."
+                )
         for role in roles:
             if role not in given:
                 free = self.unused()
@@ -123,8 +129,12 @@ class Header:
                 if found:
                     self.roles[role] = found[0]
 
+    @property
+    def chosen(self) -> dict[str, str]:
+        return {role: self.names[column] for role, column in self.roles.items()}
+
     def unused(self) -> list[int]:
-        return [column for column in range(len(self.names)) if column not in self.roles.values()]
+        return sorted(set(range(len(self.names))) - set(self.roles.values()))
 
     def question(self, role: str, options: Sequence[int], cause: str) -> InputError:
         meaning = _MEANINGS.get(role, role)

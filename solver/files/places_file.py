@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,8 +38,9 @@ class PlacesFile:
 
 
 def read_places(source: Source, columns: Columns) -> PlacesFile:
-    table = open_table(source, lambda sheet: _named_header(sheet, columns) is not None, "sheet")
-    header, rows = _layout(table, columns)
+    header, position = _open(source, columns)
+    table, rows = header.table, _rows(header, position)
+    header.assign(PLACE_ROLES, columns)
     _ask_about_gaps(header, rows, columns)
     cells = _Cells(header, _without_total(header, rows))
     latitude, longitude = (cells.coordinates(axis) for axis in _AXES)
@@ -61,8 +63,19 @@ def read_places(source: Source, columns: Columns) -> PlacesFile:
         )
     if unused := [header.names[column] for column in _filled(header.unused(), rows)]:
         cells.note(f"columns that were not used: {listed(unused, 10)}.")
-    used = {role: header.names[column] for role, column in header.roles.items()}
-    return PlacesFile(source.name, places, used, tuple(header.names), tuple(table.notes))
+    return PlacesFile(source.name, places, header.chosen, tuple(header.names), tuple(table.notes))
+
+
+def place_columns(source: Source, columns: Columns) -> tuple[tuple[str, ...], dict[str, str]]:
+    """The headers, and the roles that are clear, of a file whose places could not be read."""
+    try:
+        header, _ = _open(source, columns)
+    except InputError:
+        return (), {}
+    for role in sorted(PLACE_ROLES, key=lambda role: role not in columns):
+        with suppress(InputError):
+            header.assign([role], columns)
+    return tuple(header.names), header.chosen
 
 
 def check_encoding(table: Table, latitude: Floats, longitude: Floats) -> None:
@@ -87,15 +100,20 @@ def _named_header(table: Table, columns: Columns) -> int | None:
     return None
 
 
-def _layout(table: Table, columns: Columns) -> tuple[Header, list[Row]]:
+def _open(source: Source, columns: Columns) -> tuple[Header, int]:
+    """The header, and its position among the filled rows: -1 if the file has none."""
+    table = open_table(source, lambda sheet: _named_header(sheet, columns) is not None, "sheet")
     position = _named_header(table, columns)
     if position is None:
         position = _unnamed_header(table)
     if position < 0:
-        header = Header(table, [], table.head[0].width)
-    else:
-        header = Header(table, table.head[position].cells, table.head[position].width)
-    _note_skipped_data(table, table.head[: max(position, 0)])
+        return Header(table, [], max(row.width for row in table.head)), position
+    _note_skipped_data(table, table.head[:position])
+    return Header(table, table.head[position].cells, 0), position
+
+
+def _rows(header: Header, position: int) -> list[Row]:
+    table = header.table
     rows: list[Row] = []
     cells = 0
     for row in table.rows_from(position + 1):
@@ -111,8 +129,7 @@ def _layout(table: Table, columns: Columns) -> tuple[Header, list[Row]]:
             )
     if not rows:
         raise InputError(f"{table.name} has a header but no places. Add one row for each place.")
-    header.assign(PLACE_ROLES, columns)
-    return header, rows
+    return rows
 
 
 def _unnamed_header(table: Table) -> int:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, frozen
 from solver.errors import InputError
@@ -15,6 +16,7 @@ from solver.places.network import Network, Places
 from solver.places.straight import straight_km
 
 MEASURES = ("straight", "driving")
+_EDITED = ", edited"
 
 
 def build_network(places: Places, costs: str, title: str) -> Network:
@@ -46,6 +48,31 @@ def with_capacity(network: Network, capacity: float | None) -> Network:
         capacity=None if capacity is None else limits[: len(network.instance.sites)],
     )
     return replace(network, places=replace(network.places, capacity=limits), instance=instance)
+
+
+def with_edits(
+    network: Network, demand: ArrayLike, candidate: ArrayLike, capacity: ArrayLike
+) -> Network:
+    """The same places and cost measure, with other values. A capacity of NaN means no limit."""
+    limits = np.asarray(capacity, np.float64)
+    places = replace(
+        network.places,
+        demand=frozen(demand, np.float64),
+        candidate=frozen(candidate, np.bool_),
+        capacity=frozen(np.where(np.isnan(limits), np.inf, limits), np.float64),
+    )
+    faults = {
+        "demand": ~(np.isfinite(places.demand) & (places.demand >= 0)),
+        "capacity": places.capacity < 0,
+    }
+    for noun, wrong in faults.items():
+        if wrong.any():
+            name = places.names[wrong.argmax()]
+            raise InputError(f"The {noun} of {name} must be a number of 0 or more.")
+    if not places.demand.any():
+        raise InputError("Every demand is 0. Give at least one place some demand.")
+    title = network.title.removesuffix(_EDITED) + _EDITED
+    return build_network(places, network.cost_source, title)
 
 
 def instance_of(places: Places, costs: Floats) -> Instance:
