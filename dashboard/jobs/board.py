@@ -46,7 +46,8 @@ class Board:
         self._asked = set()
         if subject != self._subject:
             self._subject = subject
-            self.end()
+            for key in [key for key, job in self._jobs.items() if not job.lasting]:
+                self.forget(key)
 
     def ask(self, task: Task, patience: float = 0.0) -> tuple[Report, Job | None]:
         """Start the task unless it is known, and wait until it is `patience` seconds old."""
@@ -63,8 +64,7 @@ class Board:
 
     def end(self) -> None:
         for key in set(self._jobs) - self._asked:
-            if job := self._jobs.pop(key, None):
-                job.abandon()
+            self.forget(key)
 
     def forget(self, key: Hashable) -> None:
         """The next `ask` starts this job afresh."""

@@ -19,7 +19,8 @@ _COURTESY_SECONDS = 0.5
 class Task:
     """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
 
-    `isolated` work runs in a process, which is ended soon after `time_limit`.
+    `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
+    still be wanted after the settings change.
     """
 
     key: Hashable
@@ -27,6 +28,7 @@ class Task:
     isolated: bool = False
     background: bool = False
     time_limit: float | None = None
+    lasting: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class Job:
     """Starts at once. It is abandoned when `wanted`, polled from other threads, turns false."""
 
     def __init__(self, task: Task, wanted: Callable[[], bool] = lambda: True) -> None:
-        self.key = task.key
+        self.key, self.lasting = task.key, task.lasting
         self.report = Report()
         self.abandoned = False
         self._wanted = wanted

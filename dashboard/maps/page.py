@@ -47,7 +47,7 @@ def empty_map() -> folium.Map:
 def scene_layer(
     scene: Scene, target: str, *, streets: bool = False, theme: str = "page"
 ) -> folium.FeatureGroup:
-    """`target` is the map's name in JavaScript. `theme` is "light", "dark" or that of the "page"."""
+    """`target` is the map's name in JavaScript. `theme` is "light", "dark" or "page"."""
     atlas, places = _background(scene.network)
     plan = _packed(plan_data(scene))
     parts = {"atlas": atlas, "places": places, "plan": plan, "streets": streets, "theme": theme}

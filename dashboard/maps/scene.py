@@ -19,8 +19,9 @@ class Scene:
     """A plan in one situation. Without an outcome, the map shows only the places.
 
     `rules` marks the required, forbidden and protected sites. `different` rings the sites in which
-    this plan differs from another, and `noted` names places with a short remark. With a `click`
-    hint, sites can be clicked. `stamp` is written on the map's element once it is drawn.
+    this plan differs from another, and `ring` is its legend. `noted` names places with a short
+    remark. With a `click` hint, sites can be clicked. `stamp` is written on the map's element once
+    it is drawn. `chosen` sites are shown as open while there is no outcome yet.
     """
 
     network: Network
@@ -32,6 +33,8 @@ class Scene:
     noted: Mapping[int, str] = field(default_factory=dict)
     click: str = ""
     stamp: str = ""
+    ring: str = "Not in the other plan"
+    chosen: Sequence[int] = ()
 
 
 def places_data(network: Network, names: Sequence[str]) -> dict[str, Any]:
@@ -63,6 +66,7 @@ def plan_data(scene: Scene) -> dict[str, Any]:
         "view": scene.view,
         "click": scene.click,
         "stamp": scene.stamp,
+        "ring": scene.ring,
         "required": list(rules.required),
         "forbidden": list(rules.forbidden),
         "protected": list(rules.protected),
@@ -73,7 +77,8 @@ def plan_data(scene: Scene) -> dict[str, Any]:
         flows: dict[str, list] = {
             name: [] for name in ("client", "site", "amount", "cost", "moved")
         }
-        return data | {"open": [], "failed": [], "flows": flows, "unserved": {}, "demand": {}}
+        empty: dict[str, Any] = {"failed": [], "loads": {}, "unserved": {}, "demand": {}}
+        return data | empty | {"open": list(scene.chosen), "flows": flows}
     service = outcome.normal if scene.view == "normal" else outcome.scenario
     return data | {
         "open": list(outcome.open),

@@ -14,6 +14,7 @@ class PlanDrawing {
     this.radii = this.townRadii();
     this.kinds = this.markKinds();
     this.shown = new Set(["town"]);
+    this.clutter = [];
     this.counts = { trip: 0, moved: 0 };
 
     pane.replaceChildren();
@@ -88,9 +89,17 @@ class PlanDrawing {
       pen.lineTo(to.x, to.y);
       if (kind === "moved" && sparse) this.arrowhead(from, to);
       pen.stroke();
+      if (sparse) this.noteLine(from, to, kind === "moved" ? 1.2 : 0.3);
     }
     this.counts[kind] = flows.length;
     if (flows.length) this.shown.add(kind);
+  }
+
+  noteLine(from, to, weight) {
+    const steps = Math.min(200, Math.ceil(from.distanceTo(to) / 6));
+    for (let step = 1; step < steps; step++) {
+      this.clutter.push({ ...from.add(to.subtract(from).multiplyBy(step / steps)), weight });
+    }
   }
 
   arrowhead(from, to) {
@@ -115,6 +124,7 @@ class PlanDrawing {
       pen.arc(x, y, this.radii[place], 0, 2 * Math.PI);
       pen.fill();
       if (this.radii[place] > 2) pen.stroke();
+      if (this.points.length <= 150) this.clutter.push({ x, y, weight: 6 });
     });
   }
 
@@ -156,7 +166,7 @@ class PlanDrawing {
     const marked = [...this.kinds.keys()].filter(inView);
     const box = ({ x, y }, reach) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach });
     const symbols = marked.map((place) => box(points[place], this.markRadius));
-    const labels = new PlanLabels(this.holder, size.x, size.y, [...obstacles, ...symbols]);
+    const labels = new PlanLabels(this.holder, size.x, size.y, [...obstacles, ...symbols], this.clutter);
     const remarks = new Map(this.plan.noted);
     for (const place of marked.slice(0, PlanDrawing.MOST_LABELS)) {
       const kinds = this.kinds.get(place);
@@ -179,7 +189,7 @@ class PlanDrawing {
 
   utilisation(place, kind) {
     const capacity = this.places.capacity[place];
-    if (kind !== "open" || !capacity) return "";
+    if (kind !== "open" || !capacity || !(place in this.plan.loads)) return "";
     return `· ${Math.round((100 * this.plan.loads[place]) / capacity)} % full`;
   }
 

@@ -1,10 +1,12 @@
 // Places labels so that none covers another, a symbol or the map's edge. One with no room is left out.
 class PlanLabels {
   static DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
+  static MOST_CLUTTER = 5;
 
-  // All boxes are in pixels of the visible map.
-  constructor(holder, width, height, obstacles) {
-    Object.assign(this, { holder, width, height, taken: obstacles, wanted: [], leaders: [] });
+  // All boxes are in pixels of the visible map. `clutter` is what a label may cover but would
+  // rather not: points, each with a weight.
+  constructor(holder, width, height, obstacles, clutter) {
+    Object.assign(this, { holder, width, height, clutter, taken: obstacles, wanted: [], leaders: [] });
   }
 
   beside(point, text, kind, distances) {
@@ -17,6 +19,7 @@ class PlanLabels {
             x: tip.x + ((across - 1) * width) / 2,
             y: tip.y + ((down - 1) * height) / 2,
             leader: step > 0 ? [point, tip] : null,
+            cost: 14 * step + (across && down ? 1 : 0),
           };
         }),
       );
@@ -24,7 +27,9 @@ class PlanLabels {
   }
 
   over(points, text, kind) {
-    this.want(text, kind, (width, height) => points.map(({ x, y }) => ({ x: x - width / 2, y: y - height / 2 })));
+    this.want(text, kind, (width, height) =>
+      points.map(({ x, y }) => ({ x: x - width / 2, y: y - height / 2, cost: 0 })),
+    );
   }
 
   want(text, kind, spots) {
@@ -38,12 +43,23 @@ class PlanLabels {
     const sizes = this.wanted.map(({ element }) => [element.offsetWidth, element.offsetHeight]);
     this.wanted.forEach(({ element, spots }, index) => {
       const [width, height] = sizes[index];
-      const spot = spots(width, height).find(({ x, y }) => this.isFree(x, y, width, height));
-      if (!spot) return element.remove();
+      const free = spots(width, height).filter(({ x, y }) => this.isFree(x, y, width, height));
+      for (const spot of free) spot.cost += this.covered(spot.x, spot.y, width, height);
+      const [spot] = free.sort((a, b) => a.cost - b.cost);
+      const optional = element.classList.contains("town");
+      if (!spot || (optional && spot.cost > PlanLabels.MOST_CLUTTER)) return element.remove();
       element.style.transform = `translate(${Math.round(spot.x)}px, ${Math.round(spot.y)}px)`;
       this.taken.push({ x: spot.x - 3, y: spot.y - 1, width: width + 6, height: height + 2 });
       if (spot.leader) this.leaders.push(spot.leader);
     });
+  }
+
+  covered(x, y, width, height) {
+    let total = 0;
+    for (const dot of this.clutter) {
+      if (dot.x > x - 2 && dot.x < x + width + 2 && dot.y > y && dot.y < y + height) total += dot.weight;
+    }
+    return total;
   }
 
   isFree(x, y, width, height) {

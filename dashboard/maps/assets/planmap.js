@@ -131,7 +131,8 @@ class PlanMap {
   }
 
   writeLegend() {
-    const entries = Object.entries(PlanSymbols.meanings).filter(([kind]) => this.drawing.shown.has(kind));
+    const meanings = Object.entries({ ...PlanSymbols.meanings, different: this.plan.ring });
+    const entries = meanings.filter(([kind]) => this.drawing.shown.has(kind));
     const credit = this.parts.streets || this.atlas.hasRoads ? " · © OpenStreetMap contributors" : "";
     this.legend.innerHTML =
       entries.map(([kind, meaning]) => `<span>${PlanSymbols.legend(kind)}${meaning}</span>`).join("") +

@@ -10,7 +10,7 @@ function planTooltip(place, places, plan) {
 
   const [open, failed] = [plan.open.includes(place), plan.failed.includes(place)];
   if (failed) lines.push(open ? "Its site has failed" : "Struck, but has no site");
-  if (open && !failed) {
+  if (place in plan.loads && !failed) {
     const load = plan.loads[place];
     const capacity = places.capacity[place];
     const use = capacity ? `, ${Math.round((100 * load) / capacity)} % of its capacity` : "";

@@ -1,0 +1,21 @@
+"""Keeps a person's text as text in Streamlit, whose labels and alerts are Markdown."""
+
+import re
+from html import escape
+
+import streamlit as st
+
+
+def markdown_text(text: str) -> str:
+    # The word joiner stops what acts after the escapes are read: emoji codes, links and arrows.
+    escaped = re.sub(r"[!-/:-@\[-`{-~]", lambda mark: "\\" + mark[0], text)
+    return re.sub(r"(?<=[:@<-])(?=\S)|(?<=www)(?=\\\.)|(?<=>)(?=\\=)", "\u2060", escaped)
+
+
+def paragraph(text: str, kind: str = "plain") -> None:
+    """Plain text, in the style that `style.css` gives `kind`."""
+    st.html(f"<p class='{kind}'>{escape(text)}</p>")
+
+
+def heading(text: str) -> None:
+    st.html(f"<h3 class='heading'>{escape(text)}</h3>")

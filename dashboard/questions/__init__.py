@@ -1,0 +1,50 @@
+"""The row of questions. Each has a module that answers it on the stage."""
+
+from collections.abc import Callable
+
+from dashboard import state
+from dashboard.questions import (
+    compare,
+    data,
+    network,
+    plan,
+    robustness,
+    rules,
+    solver_view,
+    trade_offs,
+    weak_points,
+    what_if,
+    who_suffers,
+)
+from dashboard.settings import QUESTIONS
+from dashboard.visit import Visit
+
+_ANSWERS: dict[str, Callable[[Visit], None]] = {
+    "plan": plan.answer,
+    "what-if": what_if.answer,
+    "rules": rules.answer,
+    "network": network.answer,
+    "robustness": robustness.answer,
+    "trade-offs": trade_offs.answer,
+    "weak-points": weak_points.answer,
+    "who-suffers": who_suffers.answer,
+    "compare": compare.answer,
+    "solver": solver_view.answer,
+    "data": data.answer,
+}
+
+
+def answer(visit: Visit) -> None:
+    visit.stage.top.segmented_control(
+        "Question",
+        QUESTIONS,
+        default=visit.settings.question,
+        required=True,
+        format_func=QUESTIONS.__getitem__,
+        label_visibility="collapsed",
+        width="stretch",
+        wrap=True,
+        **state.tie_setting("question"),
+    )
+    rules.in_force(visit)
+    _ANSWERS[visit.settings.question](visit)

@@ -1,0 +1,17 @@
+"""A person's own places and costs, beside the plan that they give."""
+
+from dashboard import source, wording
+from dashboard.own_data import own_data_panel
+from dashboard.questions.details import plan_details
+from dashboard.visit import Visit
+
+
+def answer(visit: Visit) -> None:
+    view = visit.choose_view(single=True)
+    with visit.stage.side.container(key="own-data"):
+        own_data_panel(source.bundled(visit.settings))
+    plan = visit.plan()
+    visit.say(plan and wording.plan_sentence(visit.network, visit.parameters, plan))
+    visit.stage.maps(*visit.scenes(plan, view))
+    visit.feature(plan)
+    plan_details(visit, plan)

@@ -1,0 +1,83 @@
+"""What do our rules cost? Sites that must open, cannot open or cannot fail."""
+
+import streamlit as st
+
+from dashboard import state, wording
+from dashboard.markup import paragraph
+from dashboard.questions.details import plan_details
+from dashboard.questions.sites import site_picker, toggler
+from dashboard.settings import RULES
+from dashboard.visit import Visit
+from solver import Parameters
+from solver.analysis import RuleCost, cost_of_rules
+from solver.places import Network
+
+_LABELS = {"required": "Must open", "forbidden": "Cannot open", "protected": "Protected"}
+_VERBS = {"required": "require", "forbidden": "forbid", "protected": "protect"}
+_INVITATION = (
+    "Must a site stay, is one impossible, or is one safe from failure? "
+    "Mark it on the map or in a list, and see what that costs."
+)
+
+
+def rules_text(network: Network, parameters: Parameters) -> str:
+    return " ".join(
+        f"{_LABELS[rule]}: {wording.site_list(network, sites)}."
+        for rule in RULES
+        if (sites := getattr(parameters, rule))
+    )
+
+
+def in_force(visit: Visit) -> None:
+    """Rules change every answer, so they are shown with every question."""
+    if text := rules_text(visit.network, visit.parameters):
+        with visit.stage.notices.container(
+            key="rules", horizontal=True, vertical_alignment="center", wrap=False
+        ):
+            paragraph(text)
+            cleared = dict.fromkeys(RULES, ())
+            st.button("Clear rules", type="tertiary", on_click=state.change, kwargs=cleared)
+
+
+def answer(visit: Visit) -> None:
+    view = visit.choose_view(single=True)
+    plan, rule = visit.plan(), visit.tab.rule_to_click
+    cost = _cost(visit)
+    if not visit.has_rules:
+        visit.say(_INVITATION)
+    else:
+        visit.say(cost and wording.rules_sentence(visit.network, cost), "Pricing the rules…")
+    with visit.stage.side:
+        _pickers(visit)
+    hint = f"Click a town to {_VERBS[rule]} it, or to undo that"
+    opened = cost.moves.opened if cost else ()
+    scenes = visit.scenes(
+        plan, view, click=hint, different=opened, ring="Opens because of the rules"
+    )
+    visit.stage.maps(*scenes, on_click=toggler(rule))
+    visit.feature(plan)
+    plan_details(visit, plan)
+
+
+def _cost(visit: Visit) -> RuleCost | None:
+    ruled, request = visit.solved and visit.solved.result, visit.request
+    if not ruled or not visit.has_rules:
+        return None
+    task = request.task(("rules", ruled.status), cost_of_rules, ruled, **request.options)
+    return visit.ask(task, "Solving without the rules").result
+
+
+def _pickers(visit: Visit) -> None:
+    tab = visit.tab
+    st.segmented_control(
+        "A click on the map means",
+        RULES,
+        default=tab.rule_to_click,
+        required=True,
+        format_func=_LABELS.__getitem__,
+        width="stretch",
+        **state.tie("rule", tab.rule_to_click, lambda new: setattr(tab, "rule_to_click", new)),
+    )
+    site_picker(visit.network, "required", "Must open")
+    site_picker(visit.network, "forbidden", "Cannot open")
+    site_picker(visit.network, "protected", "Protected: cannot fail")

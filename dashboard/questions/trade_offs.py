@@ -1,0 +1,102 @@
+"""Which ϱ? How many sites? Curves whose points load their plans."""
+
+from dataclasses import replace
+
+from dashboard import charts, state, tables, wording
+from dashboard.markup import heading, paragraph
+from dashboard.questions.details import chart, table
+from dashboard.settings import CURVES
+from dashboard.visit import Visit
+from solver.analysis import (
+    Curve,
+    TradeOff,
+    cost_by_k,
+    cost_by_p,
+    trade_off,
+)
+
+_LABEL = "Drawing the curve"
+_MEANWHILE = "The curve's first point is on its way…"
+_SITES_EACH_WAY = 4
+_USUAL_FAILURES = 3
+
+
+def answer(visit: Visit) -> None:
+    view = visit.choose_view(single=True)
+    plan = visit.plan()
+    visit.stage.side.segmented_control(
+        "Curve",
+        CURVES,
+        default=visit.settings.curve,
+        required=True,
+        format_func=CURVES.__getitem__,
+        label_visibility="collapsed",
+        width="stretch",
+        **state.tie_setting("curve"),
+    )
+    if visit.settings.curve == "rho":
+        _weights(visit)
+    else:
+        _counts(visit, visit.settings.curve)
+    visit.stage.maps(*visit.scenes(plan, view))
+    visit.feature(plan)
+
+
+def _weights(visit: Visit) -> None:
+    # The curve is the same for every ϱ, so a click on it does not start it again.
+    request = visit.request.varied(rho=0.0)
+    task = request.task("trade-off", trade_off, **request.exact_options)
+    curve: TradeOff | None = visit.ask(replace(task, lasting=True), _LABEL).latest
+    if not curve or not curve.pieces:
+        visit.say(None, _MEANWHILE)
+        return
+    visit.say(wording.trade_off_sentence(curve))
+    rho, pieces = visit.settings.rho, curve.pieces
+    with visit.stage.side:
+        chart(
+            charts.trade_off_chart(visit.network, curve, rho),
+            on_click=lambda index: state.change(rho=pieces[index].rho),
+            key=(task.key, rho, pieces),
+        )
+        paragraph("Each point is a plan: cheaper to the left, safer below. Click one.", "note")
+    with visit.stage.details:
+        heading("Every plan that is best for some ϱ")
+        table(tables.trade_off_table(visit.network, curve))
+
+
+def _counts(visit: Visit, name: str) -> None:
+    current = getattr(visit.settings, name)
+    lowest = max(1, len(visit.parameters.required)) if name == "p" else 0
+    request = visit.request.varied(**{name: lowest})
+    values = _values(visit, name)
+    task = request.task(
+        (name, values), cost_by_p if name == "p" else cost_by_k, values, **request.options
+    )
+    curve: Curve | None = visit.ask(replace(task, lasting=True), _LABEL).latest
+    if not curve or not curve.points:
+        visit.say(None, _MEANWHILE)
+        return
+    visit.say(wording.curve_sentence(curve, current))
+    points = curve.points
+    with visit.stage.side:
+        chart(
+            charts.curve_chart(visit.network, curve, current),
+            on_click=lambda index: state.change(**{name: points[index].value}),
+            key=(task.key, current, len(points)),
+        )
+        paragraph(f"Each point is the best plan for that {name}. Click one.", "note")
+    with visit.stage.details:
+        heading(f"The best plan for each {name}")
+        table(tables.curve_table(visit.network, curve))
+
+
+def _values(visit: Visit, name: str) -> tuple[int, ...]:
+    """The range stays while the setting is inside it, so that a click does not move the axis."""
+    current = getattr(visit.settings, name)
+    if current not in visit.tab.ranges.get(name, ()):
+        if name == "p":
+            values = range(max(1, current - _SITES_EACH_WAY), current + _SITES_EACH_WAY + 1)
+        else:
+            values = range(max(0, current - _SITES_EACH_WAY), max(_USUAL_FAILURES, current) + 1)
+        visit.tab.ranges[name] = tuple(values)
+    return visit.tab.ranges[name]

@@ -1,0 +1,41 @@
+"""A tab's saved scenarios. Nothing here ever overwrites one."""
+
+from dataclasses import replace
+from itertools import count
+
+from dashboard import state
+from solver import InputError
+from solver.scenarios import Scenario, load_scenarios
+
+
+def suggested_name(scenario: Scenario) -> str:
+    parameters = scenario.parameters
+    return f"{len(scenario.open)} sites, ϱ {parameters.rho:g}, k {parameters.k}"
+
+
+def save(scenario: Scenario, name: str) -> str:
+    """Returns the name used, which has a number added if it was taken."""
+    saved, wanted = state.tab().saved, " ".join(name.split()) or suggested_name(scenario)
+    names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
+    free = next(name for name in names if name not in saved)
+    saved[free] = replace(scenario, name=free)
+    return free
+
+
+def load(contents: bytes) -> None:
+    """Add all of a file's scenarios, or none."""
+    tab = state.tab()
+    try:
+        scenarios = load_scenarios(contents)
+    except InputError as refusal:
+        tab.load_error = str(refusal)
+        return
+    tab.load_error = None
+    for scenario in scenarios:
+        known = tab.saved.get(scenario.name)
+        if known is None or _essence(known) != _essence(scenario):
+            save(scenario, scenario.name)
+
+
+def _essence(scenario: Scenario) -> tuple:
+    return scenario.network.digest, scenario.parameters, scenario.open, scenario.failed

@@ -1,0 +1,76 @@
+"""The places on the page. They never move, so the browser keeps the map from run to run."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from importlib.resources import files
+
+import streamlit as st
+from streamlit_folium import st_folium
+
+from dashboard import state
+from dashboard.maps.page import empty_map, scene_layer
+from dashboard.maps.scene import Scene
+from dashboard.markup import paragraph
+from dashboard.wording import Figure
+
+_STYLE = (files("dashboard") / "style.css").read_text(encoding="utf-8")
+
+
+class Stage:
+    """`screen` fills the window, and the map takes what the rest leaves. `details` is below."""
+
+    def __init__(self) -> None:
+        st.html(f"<style>{_STYLE}</style>")
+        with st.container(key="screen"):
+            self.top = st.container(key="top")
+            self.notices = st.container(key="notices")
+            self.sentence = st.container(key="sentence")
+            self.controls = st.container(
+                key="controls", horizontal=True, vertical_alignment="bottom"
+            )
+            with st.container(key="bar", horizontal=True, vertical_alignment="center"):
+                self.switch = st.container(key="switch", width="content")
+                self.status = st.container(key="status")
+                self.actions = st.container(
+                    key="actions", horizontal=True, width="content", gap="xsmall"
+                )
+            with st.container(key="middle"):
+                self._maps = st.container(key="maps")
+                self.side = st.container(key="side")
+            self._figures = st.container(key="figures")
+        self.details = st.container(key="details")
+
+    def say(self, sentence: str) -> None:
+        with self.sentence:
+            paragraph(sentence, "sentence")
+
+    def figures(self, *groups: Iterable[Figure]) -> None:
+        """One group, or one for each of two maps."""
+        cell = "<div class='figure'><span>{}</span><b>{}</b><span>{}</span></div>"
+        rows = ("".join(cell.format(*map(escape, one)) for one in group) for group in groups)
+        inner = "".join(f"<div class='figures'>{row}</div>" for row in rows)
+        self._figures.html(f"<div class='figure-groups'>{inner}</div>")
+
+    def maps(self, *scenes: Scene, on_click: Callable[[str], None] | None = None) -> None:
+        """`on_click` receives the id of a clicked site."""
+        with self._maps:
+            for position, scene in enumerate(scenes):
+                _map(f"map-{position}", scene, on_click)
+
+
+def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None) -> None:
+    def clicked() -> None:
+        place = (st.session_state[key] or {}).get("place")
+        ids = scene.network.places.ids
+        if on_click is not None and place in range(len(ids)):
+            on_click(ids[place])
+
+    st_folium(
+        empty_map(),
+        key=key,
+        height=440,
+        use_container_width=True,
+        returned_objects=[],  # so that panning and zooming tell the server nothing
+        feature_group_to_add=scene_layer(scene, "map_div", streets=state.tab().settings.streets),
+        on_change=clicked,
+    )

@@ -1,0 +1,144 @@
+"""One run of the page: the work that it asks for, and the plan that it shows."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import state, wording
+from dashboard.jobs.job import Report, Task
+from dashboard.maps import Scene, View
+from dashboard.markup import markdown_text
+from dashboard.settings import RULES, VIEWS
+from dashboard.solving import MOST_SITES_CHECKED, Request, disagree, is_optimal
+from dashboard.stage import Stage
+from dashboard.status import Watched, status_line
+from solver import InputError, Outcome
+from solver.places import Network
+from solver.scenarios import Scenario
+
+# Most answers arrive within this time, and are then drawn once, without a "solving" page first.
+_PATIENCE_SECONDS = 0.6
+
+
+class Visit:
+    """`shown` is what Save and Download take. `live` pages are redrawn for every iteration."""
+
+    def __init__(self, stage: Stage, network: Network) -> None:
+        self.stage, self.network, self.tab = stage, network, state.tab()
+        self.settings = self.tab.settings
+        self.solved: Report | None = None
+        self.check: Report | None = None
+        self.shown: Scenario | None = None
+        self.live = False
+        self._watched: list[Watched] = []
+        self._proof_shown = True
+        self._errors: list[str] = []
+        try:
+            self.parameters = self.settings.parameters(network)
+        except InputError as refusal:
+            # The rules still have to be drawn, so that one of them can be lifted.
+            self._errors.append(str(refusal))
+            self.parameters = replace(self.settings, p=len(network.places.ids)).parameters(network)
+        self.request = Request(network, self.parameters, self.settings)
+        self.refused = bool(self._errors)
+        if self.tab.subject != self.request.key:
+            self.tab.subject, self.tab.picks = self.request.key, {}
+        self.tab.board.begin(self.request.key)
+
+    def ask(self, task: Task, label: str, patience: float = _PATIENCE_SECONDS) -> Report:
+        """The task's state. With a `label`, the status line shows its progress, and Stop."""
+        if self.refused:
+            return Report(running=False)
+        report, job = self.tab.board.ask(task, patience)
+        if job is not None:
+            self._watched.append(Watched(job, report, label))
+        if report.error and not task.background:
+            self._errors.append(report.error)
+        return report
+
+    def plan(self) -> Outcome | None:
+        """The best plan for the settings, or the best so far. C&CG then checks a proven one."""
+        self.solved = self.ask(self.request.solve_task(), "Solving")
+        small = len(self.network.instance.sites) <= MOST_SITES_CHECKED
+        if self.is_checkable and (small or self.tab.picks.get("check")):
+            label = "Checking with C&CG" if self.live else ""
+            self.check = self.ask(self.request.check_task(), label, patience=0)
+        return self.request.outcome(self.solved)
+
+    @property
+    def has_rules(self) -> bool:
+        return any(getattr(self.parameters, rule) for rule in RULES)
+
+    @property
+    def is_checkable(self) -> bool:
+        proven = self.solved is not None and is_optimal(self.solved.result)
+        return proven and not self.request.uses_pulp
+
+    def scene(self, outcome: Outcome | None, view: View, title: str = "", **marks: Any) -> Scene:
+        stamp = self.request.stamp if outcome is not None else ""
+        return Scene(self.network, outcome, view, title, self.parameters, stamp=stamp, **marks)
+
+    def scenes(self, outcome: Outcome | None, view: str, **marks: Any) -> list[Scene]:
+        """One scene, or two, for one of `VIEWS`."""
+        if outcome is None:
+            return [self.scene(None, "normal", **marks)] * (2 if view == "both" else 1)
+        normal = self.scene(outcome, "normal", VIEWS["normal"], **marks)
+        failure = self.scene(outcome, "failure", wording.situation(outcome), **marks)
+        return {"normal": [normal], "worst": [failure], "both": [normal, failure]}[view]
+
+    def choose_view(self, *, single: bool = False) -> str:
+        """The switch between the views. `single` is for pages that have two maps already."""
+        views = [view for view in VIEWS if not (single and view == "both")]
+        view = self.settings.view if self.settings.view in views else "worst"
+        self.stage.switch.segmented_control(
+            "View",
+            views,
+            default=view,
+            required=True,
+            format_func=VIEWS.__getitem__,
+            label_visibility="collapsed",
+            **state.tie("view", view, lambda new: state.change(view=new)),
+        )
+        return view
+
+    def feature(self, outcome: Outcome | None, *, figures: bool = True) -> None:
+        """Make this the outcome that is saved and downloaded, and give its key figures."""
+        if outcome is None:
+            return
+        self.shown = Scenario(self.network.title, self.network, self.parameters, outcome)
+        if figures:
+            self.stage.figures(wording.key_figures(self.network, self.parameters, outcome))
+
+    def hide_proof(self) -> None:
+        """For pages that show other plans than that of the present settings."""
+        self._proof_shown = False
+
+    def say(self, sentence: str | None, meanwhile: str = "Looking for the best plan…") -> None:
+        if sentence is None and not any(one.shown.running for one in self._watched):
+            meanwhile = "There is no answer for these settings yet."
+        self.stage.say(sentence or meanwhile)
+
+    def finish(self) -> None:
+        self.tab.board.end()
+        with self.stage.notices:
+            for error in dict.fromkeys([*self._errors, *self._disagreement()]):
+                st.error(markdown_text(error))
+            for notice in self.tab.notices:
+                st.warning(markdown_text(notice))
+        with self.stage.status:
+            solved = self.solved if self._proof_shown else None
+            status_line(solved, self.check, self._watched, live=self.live)
+
+    def _disagreement(self) -> list[str]:
+        if self.solved is None or self.check is None or self.check.latest is None:
+            return []
+        first, second = self.solved.result, self.check.latest
+        if not disagree(first, second):
+            return []
+        return [
+            f"The two methods disagree. Region search puts the optimum between "
+            f"{first.lower_bound:,.2f} and {first.objective:,.2f}, and C&CG between "
+            f"{second.lower_bound:,.2f} and {second.objective:,.2f}. Do not rely on this plan. "
+            "Please report the fault, with the scenario file."
+        ]

@@ -1,0 +1,125 @@
+"""Uses the page as a person does, and reads what it shows."""
+
+import re
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
+
+SLIDERS = {
+    "p": "Sites to open (p)",
+    "rho": "Weight of the worst case (ϱ)",
+    "k": "Sites that can fail at once (k)",
+    "theta": "Demand lost in a struck town (θ)",
+    "towns": "Number of towns",
+}
+_IDLE = ".stApp[data-test-script-state='notRunning']"
+
+
+class Map:
+    def __init__(self, page: Any, position: int) -> None:
+        self.page = page
+        self.frame = page.frame_locator(".st-key-maps iframe").nth(position)
+        self.element = self.frame.locator(".plan-map[data-view]")
+
+    def marks(self, kind: str) -> Any:
+        return self.frame.locator(f".mark.{kind}")
+
+    def names(self, *kinds: str) -> set[str]:
+        self.element.wait_for()
+        read = "marks => marks.map(mark => mark.dataset.name)"
+        return {name for kind in kinds for name in self.marks(kind).evaluate_all(read)}
+
+    def count(self, what: str) -> int:
+        return int(self.element.get_attribute(f"data-{what}"))
+
+    def wait_for(self, stamp: str) -> None:
+        """Until a plan for these sliders is drawn. `stamp` is such as "p=8 rho=0.25"."""
+        self.frame.locator("".join(f"[data-stamp~='{part}']" for part in stamp.split())).wait_for()
+
+    def spot(self, name: str) -> dict[str, float]:
+        """Where a place is, in pixels of the map."""
+        return self.element.evaluate(
+            "(_, name) => { const { drawing, places } = window.map.planMap;"
+            " const { x, y } = drawing.points[places.names.indexOf(name)]; return { x, y }; }",
+            name,
+        )
+
+    def click(self, name: str) -> None:
+        self.element.click(position=self.spot(name))
+
+    def tooltip(self, name: str) -> str:
+        self.element.hover(position=self.spot(name))
+        return self.frame.locator(".tip").inner_text()
+
+    def view(self) -> list[float]:
+        return self.element.evaluate(
+            "() => [map.getZoom(), map.getCenter().lat, map.getCenter().lng]"
+        )
+
+
+class App:
+    def __init__(self, page: Any, address: str) -> None:
+        self.page, self.address = page, address
+        self.sentence = page.locator("p.sentence")
+        self.status = page.locator("p.status")
+        self.figures = page.locator(".figure-groups")
+        self.alerts = page.get_by_test_id("stAlert")
+        self.crashes = page.get_by_test_id("stException")
+
+    def open(self, query: str = "") -> "App":
+        self.page.goto(f"{self.address}/?{query}")
+        self.map().element.wait_for()
+        return self
+
+    def map(self, position: int = 0) -> Map:
+        return Map(self.page, position)
+
+    def settle(self) -> "App":
+        """Until no announced work is left and the page is drawn."""
+        self.page.locator(f"{_IDLE}:not(:has(p.status.working)) p.sentence").wait_for()
+        return self
+
+    def query(self) -> dict[str, list[str]]:
+        return parse_qs(urlsplit(self.page.evaluate("location.href")).query)
+
+    def slider(self, name: str) -> Any:
+        return self.page.get_by_role("slider", name=SLIDERS.get(name, name))
+
+    def hold(self, name: str, share: float) -> None:
+        """Drag a slider to this share of its length, and keep the button down."""
+        widget = self.page.get_by_test_id("stSlider").filter(has=self.slider(name))
+        widget.scroll_into_view_if_needed()
+        knob = widget.get_by_test_id("stSliderThumbValue").locator("..")
+        track, start = knob.locator("..").bounding_box(), knob.bounding_box()
+        height = start["y"] + start["height"] / 2
+        self.page.mouse.move(start["x"] + start["width"] / 2, height)
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], height, steps=2)
+
+    def drag(self, name: str, share: float) -> None:
+        self.hold(name, share)
+        self.page.mouse.up()
+
+    def choose(self, label: str) -> None:
+        """A question, a view or another option in a row of them."""
+        self.page.get_by_role("radio", name=label, exact=True).click()
+
+    def button(self, label: str) -> Any:
+        """The name of a button's icon precedes its label, and that of its key follows."""
+        name = re.compile(rf"^(\w+ )?{re.escape(label)}( \S+)?$")
+        return self.page.get_by_role("button", name=name)
+
+    def pick(self, label: str, option: str) -> None:
+        """An option of a list. Long lists show it only once it is typed."""
+        box = self.page.get_by_role("combobox", name=label)
+        box.click()
+        if box.is_editable():
+            box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+
+    def save(self, name: str) -> None:
+        self.button("Save").click()
+        self.page.get_by_label("Name of this scenario").fill(name)
+        self.button("Save scenario").click()
+        self.page.get_by_test_id("stToast").filter(has_text="Saved as").last.wait_for()
+        self.page.keyboard.press("Escape")
