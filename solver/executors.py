@@ -1,5 +1,6 @@
 """Where a sweep runs: on this machine's cores, or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any, NamedTuple
 
 import loky
@@ -74,6 +76,8 @@ def dask_cluster(address: str) -> Iterator[Executor]:
             "`dask scheduler` prints, such as tcp://localhost:8786."
         ) from error
     with client:
+        if not client.nthreads():
+            logging.getLogger("solver").warning("The cluster has no workers. Waiting for one.")
         yield _Cluster(client)
 
 
@@ -107,6 +111,7 @@ class _Processes(loky.ProcessPoolExecutor):
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
         if not hasattr(signal, "pthread_sigmask"):
             return super().submit(fn, *args, **kwargs)
+        resource_tracker.ensure_running()  # started later, it would undo the mask
         # Workers start here and inherit the mask, which covers them while they import.
         previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:

@@ -12,7 +12,6 @@ from solver.ccg.backends import HIGHS
 from solver.errors import InputError, SolveError
 from solver.executors import local_pool, usual_workers
 from solver.instance import Instance
-from solver.native.preparation import prepare
 from solver.parameters import Parameters, whole_number
 from solver.problem import Problem
 from solver.result import Result
@@ -71,17 +70,24 @@ def sweep(
     if executor is not None:
         _fill_in(runs, partial(executor.submit, work, instance), progress, cancel, None)
     elif runs:
-        prepare()  # here, so that the workers do not all compile the same code
+        _rehearse(work, instance)
         regions = method in ("auto", "regions") and instance.capacity is None
         count = min(len(runs), workers or usual_workers(regions=regions))
         with local_pool(count, regions=regions) as pool:
             submit = partial(pool.executor.submit, partial(work, cancel=pool.stopped), instance)
             _fill_in(runs, submit, progress, cancel, pool.stop)
-    # The options are checked where the solves run: a cluster may have a backend that we lack.
+    # An executor's workers check the options themselves: they may have a backend that we lack.
     errors = [run.error for run in runs if isinstance(run.error, InputError)]
     if errors and len(errors) == len(runs):
         raise errors[0]
     return runs
+
+
+def _rehearse(work: Callable[..., Result], instance: Instance) -> None:
+    """A solve of one place refuses bad options, and compiles once what every worker needs."""
+    toy = Instance.from_arrays([[1]], [1], capacity=None if instance.capacity is None else 1)
+    with suppress(SolveError):
+        work(toy, Parameters(p=1, k=0))
 
 
 def _check_setting(instance: Instance, parameters: Parameters) -> None:

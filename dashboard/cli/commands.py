@@ -20,8 +20,9 @@ from dashboard.cli.sites import SiteFinder
 from dashboard.cli.text import plan_text, sweep_text
 from dashboard.exports import export
 from solver import InputError, Outcome, Parameters, evaluate, solve
+from solver.capacity import preparation as capacity_code
 from solver.executors import dask_cluster
-from solver.native.preparation import prepare
+from solver.native import preparation as search_code
 from solver.places import Network
 from solver.scenarios import Scenario
 from solver.sweep import Run, sweep
@@ -33,7 +34,7 @@ def _solve(arguments: Namespace) -> int:
     setting = arguments.p, arguments.rho, arguments.k, arguments.theta
     parameters = Parameters(*setting, arguments.penalty, **rules_of(arguments, network))
     options, meter = _search_options(arguments), Meter()
-    prepare()  # while Ctrl-C still ends the program: there is no plan to keep yet
+    _compile_for(network)
     result, interrupted = watch(
         lambda cancel: solve(
             network.instance, parameters, progress=meter.describe, cancel=cancel, **options
@@ -56,7 +57,6 @@ def _evaluate(arguments: Namespace) -> int:
     setting = len(plan), arguments.rho, arguments.k, arguments.theta
     protected = finder.rows("--protect", arguments.protect or ())
     parameters = Parameters(*setting, arguments.penalty, protected=protected)
-    prepare()
     _deliver(arguments, network, parameters, evaluate(network.instance, parameters, plan, failed))
     return terminal.DONE
 
@@ -71,7 +71,7 @@ def _sweep(arguments: Namespace) -> int:
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler is None:
-            prepare()
+            _compile_for(network)
         else:
             executor = stack.enter_context(dask_cluster(arguments.scheduler))
         options |= {"executor": executor, "workers": arguments.workers, "progress": meter.count}
@@ -92,6 +92,13 @@ def _sweep(arguments: Namespace) -> int:
     if interrupted:
         return terminal.INTERRUPTED
     return terminal.DONE if all_solved else terminal.NO_RESULT
+
+
+def _compile_for(network: Network) -> None:
+    """Done while Ctrl-C still ends the program, because a compilation cannot be cancelled."""
+    search_code.prepare()
+    if network.instance.capacity is not None:
+        capacity_code.prepare()
 
 
 def _search_options(arguments: Namespace) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from typing import Any
 
 from dashboard.cli import terminal
 from dashboard.cli.sites import SiteFinder
@@ -28,7 +29,7 @@ def network_of(arguments: Namespace) -> Network:
     return with_capacity(network, None if arguments.capacity == math.inf else arguments.capacity)
 
 
-def rules_of(arguments: Namespace, network: Network) -> dict[str, tuple[int, ...]]:
+def rules_of(arguments: Namespace, network: Network) -> dict[str, Any]:
     finder = SiteFinder(network)
     required = finder.rows("--require", arguments.require or ())
     forbidden = finder.rows("--forbid", arguments.forbid or ())

@@ -47,9 +47,10 @@ def _check_address(host: str, port: int | None) -> None:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         socket.create_server((host, port or 0), family=family).close()
-    except (OSError, TypeError) as error:
+    except (OSError, TypeError) as error:  # TypeError is for a name that cannot be encoded
         where = host if port is None else f"{host}, port {port}"
-        cause = os.strerror(error.errno) if getattr(error, "errno", 0) > 0 else "unknown address"
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number) if number > 0 else "unknown address"
         raise InputError(
             f"The page cannot listen on {where} ({cause}). Choose another --port or --host."
         ) from error

@@ -84,7 +84,7 @@ class _Display:
         """A sweep leaves its full bar behind. A solve's line gives way to the result."""
         if self._quiet:
             return
-        if self._meter.total is not None:
+        if self._meter.done:
             self._show()
             if self._redraw:
                 terminal.note("")

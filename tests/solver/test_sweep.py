@@ -50,10 +50,12 @@ class Inline(Executor):
         future = Future()
         if isinstance(fault, BrokenExecutor):
             raise fault
-        if fault:
-            future.set_exception(fault)
-        else:
+        try:
+            if fault:
+                raise fault
             future.set_result(work(*arguments))
+        except Exception as error:
+            future.set_exception(error)
         return future
 
 
@@ -108,6 +110,7 @@ def test_an_impossible_setting_is_refused_before_any_work():
     [
         ({"method": "fast"}, "method is 'fast'"),
         ({"gap": 2}, "gap is 2"),
+        ({"gap": 2, "executor": Inline()}, "gap is 2"),
         ({"workers": 0}, "workers is 0"),
         ({"workers": 2, "executor": Inline()}, "cannot be combined"),
     ],
