@@ -1,0 +1,99 @@
+"""The examples in the README and the docs. docs/development.md gives the conventions."""
+
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import solver
+from dashboard.cli import main
+from dashboard.cli.arguments import parse
+
+ROOT = Path(__file__).parents[1]
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^(?:\$ )?(?:\S*/)?robust-pmedian (.*)\n", re.MULTILINE)
+
+
+def text_of(name):
+    return PAGES[name].read_text(encoding="utf-8")
+
+
+def has_examples(name):
+    blocks = BLOCK.findall(text_of(name))
+    return any(kind in ("python", "pycon") or COMMAND.search(code) for kind, _, code in blocks)
+
+
+def can_run(arguments):
+    if arguments.command == "app" or getattr(arguments, "scheduler", None):
+        return False
+    sources = arguments.places, arguments.costs or "straight"
+    return all(
+        re.fullmatch(r"slovakia-\w+|straight|driving", one) or Path(one).exists() for one in sources
+    )
+
+
+def run_commands(kind, code, capsys):
+    _, *parts = COMMAND.split(code.replace("\\\n", " "))
+    for line, expected in zip(parts[::2], parts[1::2], strict=True):
+        words = shlex.split(re.split(r" [|>] ", line)[0], comments=True)
+        if not can_run(parse(words)):
+            assert kind != "console", f"The output of `{line}` cannot be checked."
+            continue
+        capsys.readouterr()
+        status = main(words)
+        out, err = capsys.readouterr()
+        assert status == 0, f"{line}\n{err}"
+        if kind == "console":
+            assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
+
+
+def run_session(code, names, page):
+    session = doctest.DocTestParser().get_doctest(code, names, page, page, 0)
+    report = []
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)
+    assert not runner.run(session, out=report.append, clear_globs=False).failed, "".join(report)
+    names.update(session.globs)
+
+
+@pytest.mark.parametrize("page", [name for name in PAGES if has_examples(name)])
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for kind, title, code in BLOCK.findall(text_of(page)):
+        if title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif kind == "pycon":
+            run_session(code, names, page)
+        elif kind == "python":
+            exec(code, names)
+        else:
+            run_commands(kind, code, capsys)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", text_of(page)))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+
+
+def test_the_public_names_exist_and_include_all_that_solver_exports():
+    rows = re.findall(r"^\| `(solver[.\w]*)` \| (.*) \|$", text_of("python-api.md"), re.MULTILINE)
+    public = {module: re.findall(r"\w+", names) for module, names in rows}
+    assert set(public["solver"]) == set(solver.__all__)
+    for module, names in public.items():
+        assert set(names) <= set(dir(importlib.import_module(module)))
+
+
+@pytest.mark.parametrize("command", ["app", "solve", "evaluate", "sweep"])
+def test_every_flag_is_documented(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    flags = set(re.findall(r"^  (--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE)) - {"-h"}
+    page = text_of("hosting.md" if command == "app" else "command-line.md")
+    assert flags
+    assert flags <= set(re.findall(r"`(--?[a-z-]+)", page))
