@@ -66,13 +66,17 @@ def write(scenario: Scenario) -> bytes:
         ),
         failures=_table(tables.failure_table(network, outcome, found.weak.failures)),
         settings=_table(tables.settings_table(network, parameters, outcome)),
-        places=_table(_largest_first(tables.town_table(network, outcome))),
+        places=_table(_places(scenario)),
         credits=CREDITS,
     )
     return page.encode("utf-8", "replace")
 
 
-def _largest_first(towns: pd.DataFrame) -> pd.DataFrame:
+def _places(scenario: Scenario) -> pd.DataFrame:
+    """The largest first, and with the last column only if there is unserved demand to put in it."""
+    towns = tables.town_table(scenario.network, scenario.outcome)
+    if not scenario.outcome.scenario.unserved.any():
+        towns = towns.iloc[:, :-1]
     return towns.sort_values(towns.columns[1], ascending=False, kind="stable")
 
 

@@ -11,13 +11,15 @@ _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 def amount(value: float) -> str:
     """Three significant digits, but whole numbers up to a million in full: 18.2, 81,219."""
-    size = abs(float(f"{value:.3g}"))
+    if value < 0:
+        return f"−{amount(-value)}"
+    size = float(f"{value:.3g}")
     if size >= 1e15 or 0 < size < 1e-4:
         return f"{value:.3g}"
-    for scale, word in _LARGE if abs(value) >= 999_999.5 else ():
+    for scale, word in _LARGE if value >= 999_999.5 else ():
         if size >= scale:
             return f"{value / scale:.3g} {word}"
-    return (f"{value:,.0f}" if size >= 100 else f"{value + 0.0:.3g}").replace("-", "−")
+    return f"{value:,.0f}" if size >= 100 else f"{value:z.3g}"
 
 
 def percent(share: float) -> str:
@@ -27,7 +29,7 @@ def percent(share: float) -> str:
         return "under 0.01 %"
     if 99.5 <= value < 100:
         return f"{math.floor(10 * value) / 10:g} %"
-    return f"{value:,.0f} %" if value >= 10 else f"{value + 0.0:.2g} %"
+    return f"{value:,.0f} %" if value >= 10 else f"{value:z.2g} %"
 
 
 def change(share: float | None) -> str:

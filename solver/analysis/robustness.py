@@ -59,19 +59,16 @@ def price_of_robustness(
     envelope = Envelope(session, parameters)
     envelope.add(robust)
     first = _first_piece(envelope, parameters.rho, progress)
-    classic: Outcome = robust
-    if first.open != robust.open:
-        classic = evaluate(instance, parameters, first.open)
+    classic = robust if first.open == robust.open else evaluate(instance, parameters, first.open)
+    chosen: Outcome = robust
     # A plan proven to within a gap, or at a tie, may gain nothing on the classic one.
-    gains = is_below(robust.worst_cost, classic.worst_cost) and not is_below(
+    if not is_below(robust.worst_cost, classic.worst_cost) or is_below(
         classic.objective, robust.objective
-    )
-    return Robustness(
-        robust if gains else classic,
-        classic,
-        None if first.rho_to == 1.0 else first.rho_to,
-        first.proven and is_proven(robust),
-    )
+    ):
+        best = next(one for one in envelope.curve().pieces if parameters.rho <= one.rho_to)
+        chosen = classic if best.open == classic.open else evaluate(instance, parameters, best.open)
+    differ_from = None if first.rho_to == 1.0 else first.rho_to
+    return Robustness(chosen, classic, differ_from, first.proven and is_proven(robust))
 
 
 def _first_piece(

@@ -30,7 +30,7 @@ class Piece:
 
     @property
     def rho(self) -> float:
-        """The roundest ϱ strictly inside the piece, at which a solve returns these costs."""
+        """The roundest ϱ in the middle half of the piece, where no other costs are optimal."""
         middle = (self.rho_from + self.rho_to) / 2
         rounded = (round(middle, digits) for digits in range(1, 16))
         margin = (self.rho_to - self.rho_from) / 4

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar, Unpack
 
 from solver.analysis.comparison import Moves, moves, relative_change
-from solver.analysis.session import Options, Session, is_proven
+from solver.analysis.session import Options, Session, is_below, is_proven
 from solver.evaluation import evaluate, serve
 from solver.instance import Instance
 from solver.parameters import Parameters, site_ids
@@ -83,8 +83,16 @@ def cost_of_rules(
     """Solve with and without the rules. Pass `ruled` if the first is solved already."""
     session = Session(instance, options)
     ruled = ruled or session.solve(parameters, progress)
-    free = replace(parameters, required=(), forbidden=(), protected=())
-    return RuleCost(ruled, ruled if free == parameters else session.solve(free, progress))
+    unruled = replace(parameters, required=(), forbidden=(), protected=())
+    if unruled == parameters:
+        return RuleCost(ruled, ruled)
+    free = session.solve(unruled, progress)
+    if not parameters.protected and not is_below(free.objective, ruled.objective):
+        # The ruled plan is a free plan too. A tie, a gap or a stop must not make rules look good.
+        bound = min(free.lower_bound, ruled.objective)
+        gap = 1.0 - bound / ruled.objective if ruled.objective else 0.0
+        free = replace(ruled, status=free.status, lower_bound=bound, gap=gap)
+    return RuleCost(ruled, free)
 
 
 def rate_network(

@@ -1,0 +1,177 @@
+import base64
+import json
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solver import InputError, Parameters, Result, evaluate, solve
+from solver.analysis import fail_sites
+from solver.places import bundled_network, with_capacity
+from solver.scenarios import Scenario, dump_scenarios, load_scenarios
+from solver.scenarios.file import checksum
+from tests.capacity_brute_force import capacitated_case
+from tests.scenario_cases import awkward_scenario, line_scenario, random_scenario
+
+# Saved by version 1. Never write it again: it stands for the files that users have kept.
+SAMPLE = (Path(__file__).parent / "version-1.json").read_bytes()
+
+
+def contents(value):
+    """Everything in a scenario, as plain values."""
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if hasattr(value, "__dataclass_fields__"):
+        return {name: contents(getattr(value, name)) for name in value.__dataclass_fields__}
+    return value
+
+
+def check_round_trip(*scenarios):
+    loaded = load_scenarios(dump_scenarios(scenarios))
+    assert list(map(contents, loaded)) == list(map(contents, scenarios))
+    return loaded
+
+
+def resealed(change):
+    """The sample after `change`, with a checksum that fits, as another program might write it."""
+    document = json.loads(SAMPLE)
+    change(document)
+    return json.dumps(document | {"checksum": checksum(document)})
+
+
+def test_scenarios_come_back_whole():
+    check_round_trip(awkward_scenario(), *map(random_scenario, range(30)))
+
+
+def test_scenarios_with_capacities_come_back_whole():
+    check_round_trip(*(random_scenario(seed, capacitated_case) for seed in range(10)))
+
+
+@pytest.mark.parametrize("costs", ["driving", "straight"])
+@pytest.mark.parametrize("time_limit", [None, 0])
+def test_a_result_keeps_its_status_bound_and_history(costs, time_limit):
+    network, parameters = bundled_network(15, costs), Parameters(p=3, protected=[0])
+    result = solve(network.instance, parameters, time_limit=time_limit)
+    chosen = fail_sites(network.instance, parameters, result, result.open)
+    loaded = check_round_trip(
+        Scenario("A", network, parameters, result), Scenario("B", network, parameters, chosen)
+    )
+    assert isinstance(loaded[0].outcome, Result)
+    assert loaded[0].network is loaded[1].network
+    assert loaded[0].network.digest == network.digest
+
+
+def test_costs_are_stored_once_and_straight_lines_not_at_all():
+    driving = bundled_network(12)
+    networks = [driving, with_capacity(driving, 1e7), bundled_network(12, "straight")]
+    scenarios = [
+        Scenario(str(number), one, Parameters(), evaluate(one.instance, Parameters(), [0]))
+        for number, one in enumerate(networks)
+    ]
+    document = json.loads(dump_scenarios(scenarios))
+    assert [network["matrix"] for network in document["networks"]] == [0, 0, None]
+    assert len(document["matrices"]) == 1
+    check_round_trip(*scenarios)
+
+
+def test_the_version_1_sample_still_opens():
+    solved, limited, straight = load_scenarios(SAMPLE)
+    assert (solved.name, solved.open, solved.failed) == ("Solved", (0, 3), (3,))
+    assert (solved.outcome.normal_cost, solved.outcome.worst_cost) == (7000, 28000)
+    assert solved.outcome.status == "optimal"
+    assert solved.parameters == Parameters(p=2, k=1, theta=0, forbidden=[1], protected=[0])
+    assert limited.outcome.scenario.unserved.tolist() == [0, 0, 100, 300]
+    assert straight.network.places.names == ("Žilina", "=1+1")
+    assert straight.network.instance.costs[0, 1] == pytest.approx(111.19, abs=0.01)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_saved_again_by_an_editor_opens(encoding):
+    whole = lambda text: int(float(text)) if float(text).is_integer() else float(text)  # noqa: E731
+    document = json.loads(SAMPLE, parse_float=whole)
+    text = json.dumps(document, indent=2, sort_keys=True, ensure_ascii=False)
+    assert len(load_scenarios(text.replace("\n", "\r\n").encode(encoding))) == 3
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b" \n", "is empty"),
+        (b"name,latitude\nA,1", "not a scenario file"),
+        (b"PK\x03\x04\xff\xfe", "not a scenario file"),
+        (b'{"type": "FeatureCollection"}', "not a scenario file"),
+        (b"[1]", "not a scenario file"),
+        (b"[" * 100_000, "not a scenario file"),
+        (SAMPLE[:-40], "cut short"),
+        (SAMPLE.replace(b'"version": 1', b'"version": 2'), "has version 2.*Upgrade"),
+        (SAMPLE.replace(b'"version": 1', b'"version": true'), "no valid version"),
+        (SAMPLE.replace(b"Cedar", b"Cider"), "changed since it was saved.*Nothing was loaded"),
+    ],
+    ids=range(10),
+)
+def test_a_wrong_file_is_refused_with_its_cause(data, message):
+    with pytest.raises(InputError, match=message):
+        load_scenarios(data)
+
+
+def test_no_changed_byte_goes_unnoticed():
+    original = list(map(contents, load_scenarios(SAMPLE)))
+    for position in range(0, len(SAMPLE), 3):
+        damaged = bytearray(SAMPLE)
+        damaged[position] ^= 1 << position % 8
+        try:
+            loaded = load_scenarios(bytes(damaged))
+        except InputError:
+            continue
+        assert list(map(contents, loaded)) == original
+
+
+@pytest.mark.parametrize(
+    ("part", "values", "message"),
+    [
+        ("scenarios", {"open": [0, 9]}, "'open' holds 9, which is not a candidate"),
+        ("scenarios", {"open": []}, "'open' is empty"),
+        ("scenarios", {"worst_cost": 1}, "'worst_cost' is not what the plan costs"),
+        ("scenarios", {"network": -1}, "'network' refers to entry -1"),
+        ("scenarios", {"name": "Limited"}, "Two scenarios are named 'Limited'"),
+        ("networks", {"demand": [1, 2]}, "'demand' has 2 entries instead of 4"),
+        ("networks", {"latitude": [0, 0, 0, 91]}, "'latitude' goes beyond"),
+        ("networks", {"ids": ["a"] * 4}, "an id twice"),
+        ("networks", {"ids": [""] * 7000, "sites": [0] * 7000}, "the limit is"),
+    ],
+)
+def test_contradictions_are_named(part, values, message):
+    with pytest.raises(InputError, match=message):
+        load_scenarios(resealed(lambda document: document[part][0].update(values)))
+
+
+def test_a_matrix_that_unpacks_to_too_much_is_refused():
+    packed = base64.b64encode(zlib.compress(bytes(10**6))).decode()
+    with pytest.raises(InputError, match="does not hold 4 × 4 costs"):
+        load_scenarios(resealed(lambda document: document.update(matrices=[packed])))
+
+
+def test_a_wrong_type_anywhere_is_an_input_error():
+    def paths(value, path=()):
+        if isinstance(value, dict | list):
+            for key in value if isinstance(value, dict) else range(min(1, len(value))):
+                yield (*path, key)
+                yield from paths(value[key], (*path, key))
+
+    for *parents, last in paths(json.loads(SAMPLE) | {"checksum": None}):
+
+        def spoil(part, parents=parents, last=last):
+            for key in parents:
+                part = part[key]
+            part[last] = [[{}]]
+
+        if last != "checksum":
+            with pytest.raises(InputError):
+                load_scenarios(resealed(spoil))
+
+
+def test_a_file_that_would_not_load_is_not_written():
+    with pytest.raises(InputError, match="Two scenarios are named 'Line'"):
+        dump_scenarios([line_scenario(), replace(line_scenario([1]), name="Line")])
