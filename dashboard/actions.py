@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import saving, state
 from dashboard.exports import FORMATS, export
-from dashboard.markup import markdown_text, paragraph
+from dashboard.markup import paragraph
 from dashboard.visit import Visit
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
@@ -14,7 +14,7 @@ from solver.scenarios import Scenario
 _DOWNLOADS = {
     "html": "Report, to read or print (HTML)",
     "xlsx": "Workbook (Excel)",
-    "csv": "Table of towns (CSV)",
+    "csv": "Who is served from where (CSV)",
     "geojson": "Map layers, for a GIS (GeoJSON)",
 }
 
@@ -24,7 +24,7 @@ def offer(visit: Visit) -> None:
     with visit.stage.actions:
         with st.popover("Save", type="tertiary", icon=":material/bookmark:", disabled=not shown):
             if shown:
-                _save_form(shown)
+                saving.save_form(shown, "menu")
         with st.popover(
             "Download", type="tertiary", icon=":material/download:", disabled=not shown
         ):
@@ -40,17 +40,6 @@ def offer(visit: Visit) -> None:
     with visit.stage.details:
         credits = (f"{what}: {source}, {licence}." for what, source, licence in CREDITS)
         paragraph(" ".join(credits), "note credits")
-
-
-def _save_form(shown: Scenario) -> None:
-    def save() -> None:
-        name = saving.save(shown, st.session_state["scenario-name"])
-        st.toast(markdown_text(f"Saved as “{name}”. You will find it under Compare."))
-
-    with st.form("save", clear_on_submit=True, border=False):
-        suggestion = saving.suggested_name(shown)
-        st.text_input("Name of this scenario", "", 80, "scenario-name", placeholder=suggestion)
-        st.form_submit_button("Save scenario", type="primary", on_click=save)
 
 
 def _downloads(shown: Scenario) -> None:

@@ -3,7 +3,10 @@
 from dataclasses import replace
 from itertools import count
 
+import streamlit as st
+
 from dashboard import state
+from dashboard.markup import markdown_text
 from solver import InputError
 from solver.scenarios import Scenario, load_scenarios
 
@@ -20,6 +23,22 @@ def save(scenario: Scenario, name: str) -> str:
     free = next(name for name in names if name not in saved)
     saved[free] = replace(scenario, name=free)
     return free
+
+
+def save_form(shown: Scenario, place: str) -> None:
+    """`place` tells two forms on one page apart."""
+    key = f"scenario-name-{place}"
+
+    def submitted() -> None:
+        name = save(shown, st.session_state[key])
+        st.toast(markdown_text(f"Saved as “{name}”. You will find it under Compare."))
+
+    with (
+        st.form(f"save-{place}", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Name of this scenario", "", 80, key, placeholder=suggested_name(shown))
+        st.form_submit_button("Save scenario", type="primary", on_click=submitted)
 
 
 def load(contents: bytes) -> None:

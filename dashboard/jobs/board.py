@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 
 from dashboard.jobs.job import Job, Report, Task
 
-_KEPT_RESULTS = 200
+_KEPT_RESULTS = 100
 
 
 class Finished:

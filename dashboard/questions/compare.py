@@ -33,6 +33,8 @@ def answer(visit: Visit) -> None:
         visit.say(_INVITATION)
         visit.stage.maps(*visit.scenes(plan, view))
     with visit.stage.controls:
+        if visit.shown and not saved:
+            saving.save_form(visit.shown, "compare")
         _file(visit)
     if visit.tab.load_error:
         visit.stage.notices.error(markdown_text(visit.tab.load_error))

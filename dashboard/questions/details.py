@@ -58,7 +58,7 @@ def _grid(frame: pd.DataFrame) -> None:
 
 def chart(
     drawing: charts.Chart,
-    height: int = 300,
+    height: int = 380,
     *,
     on_click: Callable[[int], None] | None = None,
     key: Hashable = None,

@@ -57,9 +57,9 @@ def _summary(visit: Visit, by_pulp: bool) -> str:
         return (
             _HOW if by_pulp else "Region search is ruling out plans until one is proven the best."
         )
-    lead = f"{_NAMES[found.method]} took {wording.amount(found.seconds)} s. {wording.proof(found)}"
+    lead = f"{_NAMES[found.method]} took {_duration(found.seconds)}. {wording.proof(found)}"
     if visit.check is not None:
-        return f"{lead} C&CG, a second exact method, solves the same problem to check that."
+        return f"{lead} The chart shows C&CG, a second exact method, checking that answer."
     return lead
 
 
@@ -101,7 +101,7 @@ def _steps(visit: Visit, history: Sequence[Iteration], position: int | None, by_
             **state.tie("iteration", shown, store),
         )
         key = visit.request.key, position, by_pulp
-        chart(charts.bounds_chart(visit.network, history, position), 280, on_click=store, key=key)
+        chart(charts.bounds_chart(visit.network, history, position), on_click=store, key=key)
     with visit.stage.details:
         heading("Iterations, and the scenarios found")
         if by_pulp:
@@ -121,7 +121,7 @@ def _figures(visit: Visit, run: Result | Progress, by_pulp: bool) -> list[Figure
             f"accepted: {100 * visit.settings.gap:g} %",
         ),
         Figure(
-            f"Iterations of {method}", f"{run.iterations:,}", f"in {wording.amount(run.seconds)} s"
+            f"Iterations of {method}", f"{run.iterations:,}", f"in {_duration(run.seconds)}"
         ),
     ]
 
@@ -129,3 +129,7 @@ def _figures(visit: Visit, run: Result | Progress, by_pulp: bool) -> list[Figure
 def _in_full(bound: float) -> str:
     """With enough digits to tell two close bounds apart."""
     return f"{bound:,.0f}" if bound >= 100_000 else f"{bound:,.6g}"
+
+
+def _duration(seconds: float) -> str:
+    return f"{max(seconds, 0.01):.2f} s" if seconds < 1 else f"{seconds:,.1f} s"

@@ -30,7 +30,7 @@ def answer(visit: Visit) -> None:
                 outcome = fail_sites(network.instance, visit.parameters, outcome, failed)
     with visit.stage.side:
         hardship = who_suffers(outcome, _reach(visit, outcome))
-        chart(charts.coverage_chart(network, outcome, hardship.limit), 270)
+        chart(charts.coverage_chart(network, outcome, hardship.limit), 360)
     visit.say(wording.hardship_sentence(network, outcome, hardship))
     marked = hardship.hardest_hit[:_MOST_MARKED] if view == "worst" else ()
     noted = {town.client: _harm(network, town) for town in marked}

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.browser import harness
+from tests.browser.driver import App
 
 
 @pytest.fixture(scope="session")
@@ -43,3 +44,19 @@ def new_page(browser):
 def page(new_page):
     """A blank tab of 1366 × 768 that can open only files and the local server."""
     return new_page()
+
+
+@pytest.fixture
+def new_app(new_page, server):
+    """Opens the page in a new tab, with a query. No exception may reach a tab, or its scripts."""
+    apps, faults = [], []
+
+    def opened(query="", **options):
+        apps.append(App(new_page(**options), server))
+        apps[-1].page.on("pageerror", lambda error: faults.append(error.stack))
+        return apps[-1].open(query)
+
+    yield opened
+    for app in apps:
+        faults += [] if app.page.is_closed() else app.crashes.all_inner_texts()
+    assert not faults

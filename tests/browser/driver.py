@@ -1,6 +1,7 @@
 """Uses the page as a person does, and reads what it shows."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
@@ -34,6 +35,27 @@ class Map:
     def wait_for(self, stamp: str) -> None:
         """Until a plan for these sliders is drawn. `stamp` is such as "p=8 rho=0.25"."""
         self.frame.locator("".join(f"[data-stamp~='{part}']" for part in stamp.split())).wait_for()
+
+    def timer(self, part: str) -> Callable[[], float]:
+        """A function that waits for this part of a stamp, and gives the time when it was painted.
+
+        The browser notes the time, because Playwright looks only now and then.
+        """
+        self.element.evaluate(
+            """(element, part) => {
+              window.painted = new Promise((resolve) => new MutationObserver(() => {
+                if (element.dataset.stamp.split(" ").includes(part))
+                  requestAnimationFrame(() => setTimeout(() => resolve(Date.now() / 1000)));
+              }).observe(element, { attributes: true }));
+            }""",
+            part,
+        )
+
+        def painted() -> float:
+            self.wait_for(part)
+            return self.element.evaluate("() => window.painted")
+
+        return painted
 
     def spot(self, name: str) -> dict[str, float]:
         """Where a place is, in pixels of the map."""

@@ -81,7 +81,7 @@ class PlanDrawing {
     const sparse = client.length <= 150;
     pen.strokeStyle = this.colour(kind);
     pen.globalAlpha = sparse ? 0.9 : client.length <= 5000 ? 0.45 : 0.12;
-    pen.lineWidth = this.scale * (kind === "moved" ? 1.7 : 1) * (sparse ? 1.2 : 0.6);
+    pen.lineWidth = this.scale * (kind === "moved" && flows.length <= 20 ? 1.6 : 1) * (sparse ? 1.2 : 0.6);
     for (const flow of flows) {
       const [from, to] = [points[client[flow]], points[site[flow]]];
       pen.beginPath();

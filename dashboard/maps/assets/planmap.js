@@ -23,6 +23,7 @@ class PlanMap {
       if (this.arranging) return;
       this.movedByUser = true;
       this.draw();
+      for (const twin of this.twins()) twin.follow(map);
     });
     map.on("mousemove", (event) => this.point(event.containerPoint));
     map.on("mouseout movestart", () => this.tip.replaceChildren());
@@ -40,7 +41,25 @@ class PlanMap {
   addFitButton() {
     const button = L.DomUtil.create("a", "", this.map.zoomControl.getContainer());
     Object.assign(button, { href: "#", title: "Show everything", role: "button", textContent: "⌂" });
-    L.DomEvent.on(button, "click", L.DomEvent.stop).on(button, "click", () => this.arrange(true));
+    L.DomEvent.on(button, "click", L.DomEvent.stop).on(button, "click", () => {
+      for (const one of [this, ...this.twins()]) one.arrange(true);
+    });
+  }
+
+  // The other maps of the same places on the page. They pan and zoom together.
+  twins() {
+    if (!window.Streamlit || !window.frameElement) return [];
+    return [...window.parent.document.querySelectorAll("iframe")]
+      .map((frame) => frame.contentDocument?.defaultView.map?.planMap)
+      .filter((other) => other && other !== this && other.parts.places === this.parts.places);
+  }
+
+  follow(leader) {
+    const { lat, lng } = leader.getCenter();
+    this.arranging = true;
+    this.map.setView([lat, lng], leader.getZoom(), { animate: false });
+    this.movedByUser = true;
+    this.arrange(false);
   }
 
   // Inside the page, use the page's font. It comes from the installation too.
@@ -79,6 +98,8 @@ class PlanMap {
     else this.streets.remove();
     this.applyTheme();
     this.arrange(newPlaces && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
+    const leader = before.places ? null : this.twins().find((twin) => twin.movedByUser);
+    if (leader) this.follow(leader.map);
   }
 
   bounds() {

@@ -1,0 +1,169 @@
+"""The first screen: sliders, map, link and downloads."""
+
+import itertools
+import json
+import re
+
+import numpy as np
+import pytest
+
+from solver.places import bundled_network, with_capacity
+from tests.browser.expected import NETWORK, assert_drawn, best, names, place_id, row
+
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.browser
+
+
+def test_the_first_screen_shows_the_published_example(new_app):
+    app, plan = new_app(), best()
+    assert_drawn(app.map(), plan)
+    for name in names(plan.open):
+        expect(app.sentence).to_contain_text(name)
+        expect(app.map().frame.locator(".label", has_text=name)).to_be_visible()
+    expect(app.figures).to_contain_text(
+        f"{plan.normal_cost / NETWORK.instance.demand.sum():.3g} min"
+    )
+    moved = (plan.scenario.site != plan.normal.site) & (plan.scenario.amount > 0)
+    assert app.map().count("reassigned") == moved.sum() > 0
+    town = int(np.flatnonzero(moved)[0])
+    tooltip = app.map().tooltip(NETWORK.places.names[town])
+    assert f"Demand: {NETWORK.instance.demand[town]:,.0f} people" in tooltip
+    assert f"Reassigned to {NETWORK.places.names[plan.scenario.site[town]]}" in tooltip
+    for meaning in ("Open site", "Failed site", "Reassigned", "Usual trip"):
+        expect(app.map().frame.locator(".legend")).to_contain_text(meaning)
+    expect(app.page.locator(".table tr")).to_have_count(1 + 8)
+    expect(app.page.locator(".credits")).to_contain_text("GeoNames")
+    expect(app.status).to_have_text(re.compile(r"Proven optimal · confirmed by C&CG in \d+ iter"))
+
+    app.choose("Side by side")
+    assert_drawn(app.map(1), plan)
+    expect(app.map(0).marks("open")).to_have_count(8)
+    assert app.map(0).count("reassigned") == 0
+
+
+def test_each_slider_solves_again_and_keeps_the_view(new_app):
+    app = new_app()
+    app.map().frame.get_by_role("button", name="Zoom in").click()
+    view, settings = app.map().view(), {}
+    moves = ("k", 0.2, 1), ("theta", 0.0, -1), ("rho", 0.5, 0.5), ("p", 4 / 29, 5)
+    for slider, share, value in moves:
+        app.settle().hold(slider, share)
+        painted = app.map().timer(f"{slider}={value}")
+        app.page.mouse.up()
+        painted()
+        settings[slider] = value
+        assert_drawn(app.map(), best(**settings))
+    assert app.map().view() == pytest.approx(view, abs=0.01)
+
+    app.drag("towns", 0.0)
+    expect(app.map().element).to_have_attribute("data-towns", "10")
+    app.pick("Cost of a trip", "Straight-line km")
+    expect(app.figures).to_contain_text("person-km")
+    few = bundled_network(10, "straight")
+    assert_drawn(app.map(), best(few, **settings), few)
+
+
+def test_panning_tells_the_server_nothing_and_moves_both_maps(new_app):
+    app = new_app("view=both")
+    expect(app.status).to_contain_text("confirmed")
+    app.map(1).wait_for("p=8")
+    before = app.settle().map(1).view()
+    app.page.evaluate(
+        "() => { window.sent = 0; const send = WebSocket.prototype.send;"
+        " WebSocket.prototype.send = function (data) { sent++; send.call(this, data); }; }"
+    )
+    app.map(0).frame.get_by_role("button", name="Zoom in").click()
+    app.map(0).element.hover()
+    app.page.mouse.down()
+    app.map(0).element.hover(position={"x": 150, "y": 150})
+    app.page.mouse.up()
+    app.page.wait_for_timeout(1000)
+    assert app.map(1).view()[0] > before[0]
+    assert app.map(1).view() == pytest.approx(app.map(0).view(), abs=0.02)
+    assert app.page.evaluate("sent") == 0
+    app.choose("Normal day")
+    assert app.page.evaluate("sent") > 0
+
+
+def test_struck_towns_without_a_site_and_unserved_towns_are_marked(new_app):
+    plan = best(p=2, rho=0.0, k=4, theta=-1.0)
+    assert set(plan.failed) > set(plan.open)
+    app = new_app("p=2&rho=0&k=4&theta=-1")
+    assert_drawn(app.map(), plan)
+    assert app.map().count("unserved") == 40
+    expect(app.map().frame.locator(".legend")).to_contain_text("Struck town, no site")
+    expect(app.page.get_by_text("every site can fail at once")).to_be_visible()
+
+
+def test_capacities_show_utilisation_and_split_demand(new_app):
+    network = with_capacity(bundled_network(10), 350_000)
+    plan = best(network, p=4, k=1, theta=0.0)
+    app = new_app("towns=10&p=4&k=1&theta=0&capacity=350000").settle()
+    assert_drawn(app.map(), plan, network)
+    expect(app.map().frame.locator(".label.open").first).to_contain_text("% full")
+    assert app.map().count("unserved") == (plan.scenario.unserved > 0).sum() > 0
+    app.choose("Normal day")
+    expect(app.map().element).to_have_attribute("data-view", "normal")
+    assert (
+        app.map().tooltip("Bratislava").count("Served from") == (plan.normal.client == 0).sum() > 1
+    )
+    expect(app.page.locator(".table")).to_contain_text("Utilisation")
+
+
+def test_the_link_reopens_the_same_view(new_app):
+    app = new_app("question=rules")
+    app.drag("k", 0.2)
+    app.map().wait_for("k=1")
+    app.pick("Cannot open", "Nitra")
+    app.choose("Plan")
+    app.choose("Side by side")
+    app.page.wait_for_url(re.compile("view=both"))
+    assert app.query() == {"k": ["1"], "forbidden": [place_id("Nitra")], "view": ["both"]}
+    other = new_app(app.page.url.partition("?")[2])
+    assert_drawn(other.map(1), best(k=1, forbidden=[row("Nitra")]))
+    expect(other.sentence).to_have_text(app.sentence.inner_text())
+
+
+def test_a_bad_link_gives_notices_and_defaults(new_app):
+    app = new_app("p=**many**&rho=7&k=1&required=nowhere")
+    expect(app.alerts).to_have_count(3)
+    expect(app.alerts.first).to_contain_text("“**many**”")
+    assert_drawn(app.map(), best(k=1))
+
+
+def test_each_download_holds_the_plan_on_the_page(new_app):
+    app = new_app("p=5").settle()
+    app.button("Download").click()
+    files = {}
+    for label in ("HTML", "Excel", "CSV", "GeoJSON"):
+        with app.page.expect_download() as started:
+            app.page.get_by_role("button", name=f"({label})").click()
+        files[started.value.suggested_filename] = started.value.path().read_bytes()
+    assert files["plan.xlsx"].startswith(b"PK")
+    assert json.loads(files["plan.geojson"])["type"] == "FeatureCollection"
+    assert len(files["plan.csv"].splitlines()) == 1 + 2 * 40
+    assert app.sentence.inner_text() in files["plan.html"].decode()
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "theme"), [(1920, 1080, "light"), (1366, 768, "dark"), (390, 844, "light")]
+)
+def test_labels_do_not_overlap_and_nothing_sticks_out(new_app, width, height, theme):
+    size = {"width": width, "height": height}
+    app = new_app("p=12&k=1", viewport=size, color_scheme=theme).settle()
+    app.map().wait_for("p=12")
+    boxes = (
+        app.map()
+        .frame.locator(".label, .legend, .map-title")
+        .evaluate_all("all => all.map(one => one.getBoundingClientRect().toJSON())")
+    )
+    assert len(boxes) >= 10
+    for one, other in itertools.combinations(boxes, 2):
+        across = min(one["right"], other["right"]) - max(one["left"], other["left"])
+        down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
+        assert across <= 0 or down <= 0
+    assert app.page.get_by_test_id("stMain").evaluate("e => e.scrollWidth <= e.clientWidth")
+    assert app.map().frame.locator("html.dark").count() == (theme == "dark")
+    if width > 1000:
+        box = app.figures.bounding_box()
+        assert box["y"] + box["height"] <= height
