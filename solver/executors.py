@@ -1,5 +1,6 @@
 """Where a sweep runs: on this machine's cores, or on a Dask cluster."""
 
+import asyncio
 import logging
 import os
 import signal
@@ -69,16 +70,29 @@ def dask_cluster(address: str) -> Iterator[Executor]:
             "pip install '.[dask]' in a clone of robust-pmedian."
         ) from error
     try:
+        asyncio.run(_greet(address))
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address!r} ({error}). Give the address that "
-            "`dask scheduler` prints, such as tcp://localhost:8786."
+            f"No Dask scheduler answers at {address!r} ({str(error) or 'timed out'}). "
+            "Give the address that `dask scheduler` prints, such as tcp://localhost:8786."
         ) from error
+    # If the scheduler is lost, the runs say so, and Dask's tracebacks add nothing.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     with client:
         if not client.nthreads():
             logging.getLogger("solver").warning("The cluster has no workers. Waiting for one.")
         yield _Cluster(client)
+
+
+async def _greet(address: str) -> None:
+    """A Client hangs on a malformed address, and on another server, such as Dask's dashboard."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    connecting = connect(address, **Security().get_connection_args("client"))
+    connection = await asyncio.wait_for(connecting, _CONNECT_SECONDS)
+    await connection.close()
 
 
 class _Cluster(Executor):

@@ -20,6 +20,8 @@ from solver.solving import check_solvable, solve
 _POLL_SECONDS = 0.05
 _STOPPED = "The sweep was stopped before this setting had a plan."
 
+_DROPPED = "The executor dropped this setting, as when its cluster is lost. Run it again."
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -144,7 +146,7 @@ def _submitted(
 
 def _run_of(parameters: Parameters, future: Future[Result]) -> Run:
     if future.cancelled():
-        return Run(parameters, None, SolveError("The executor dropped this setting."))
+        return Run(parameters, None, SolveError(_DROPPED))
     error = future.exception()
     if error is None:
         return Run(parameters, future.result())

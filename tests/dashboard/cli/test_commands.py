@@ -137,6 +137,8 @@ def test_a_missing_scheduler_or_extra_is_explained(run, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         line = f"sweep ROAD -p 2 --scheduler tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert "No Dask scheduler answers" in run(line).err
+        ours.listen()  # now a server that is no scheduler
+        assert "No Dask scheduler answers" in run(line).err
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert "Install the dask extra" in run(line).err
 
@@ -197,6 +199,8 @@ def test_names_cannot_steer_the_terminal(run):
         ("sweep ROAD -p 2,,3", "'' is not a whole number"),
         ("sweep ROAD -p 2,3 --method best", "method is 'best'"),
         ("sweep ROAD -p 2 --workers 0", "workers is 0"),
+        ("sweep ROAD -p 2 --scheduler=", "No Dask scheduler answers"),
+        ("sweep ROAD -p 2 --scheduler http://127.0.0.1", "unknown address scheme"),
         ("app --port 70000", "from 1 to 65535"),
         ("app --host=", "--host is empty"),
     ],
