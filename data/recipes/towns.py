@@ -30,6 +30,9 @@ PART_REACH_KM = 15.0
 # Namesakes this close in population are one town's figure, attached to a second point.
 SAME_POPULATION = 0.03
 WELL_KNOWN_NAMES = 10
+# Records whose population is far above that of the place at their point. Most carry the figure of
+# a namesake that has no record of its own, so the rule for copies misses them.
+MISPLACED = {724493: "Klokočov", 3056713: "Vozokany", 3060029: "Horná Poruba", 3060774: "Cerová"}
 
 # Misspelt and foreign names, and villages that carry the population of their municipality.
 SLOVAK_NAMES = {
@@ -93,7 +96,7 @@ def _slovak_records(geonames: bytes) -> list[Town]:
             len([name for name in record["alternatenames"] if name]),
         )
         for record in json.loads(geonames).values()
-        if record["countrycode"] == "SK"
+        if record["countrycode"] == "SK" and record["geonameid"] not in MISPLACED
     ]
 
 

@@ -17,7 +17,7 @@ BORDER_MARGIN_DEGREES = 0.06
 @cache
 def countries() -> dict[str, shapely.MultiPolygon]:
     with np.load(data_file("countries.npz")) as stored:
-        points = np.column_stack(np.cumsum(stored["steps"], axis=1)) / STEPS_PER_DEGREE
+        points = np.cumsum(stored["steps"], axis=1).T.copy() / STEPS_PER_DEGREE
         offsets = (stored["rings"], stored["polygons"], stored["countries"])
         outlines = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)
         return dict(zip(stored["names"].tolist(), outlines, strict=True))

@@ -17,5 +17,6 @@ def check_size(clients: int, sites: int, subject: str) -> None:
         raise InputError(
             f"{subject} needs {clients:,} places × {sites:,} candidate sites = "
             f"{clients * sites:,} costs, and the limit is {MAX_CELLS:,}. Keep at most "
-            f"{MAX_CELLS // clients:,} sites, by marking the others 'no' in a candidate column."
+            f"{MAX_CELLS // clients:,} sites: mark the others 'no' in a candidate column, "
+            "and leave them out of any cost file."
         )

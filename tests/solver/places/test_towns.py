@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from solver import InputError
+from solver.files import load_network
+from solver.places import bundled_count, bundled_network
+from solver.places.countries import in_slovakia
+from solver.places.straight import straight_km
+from tests.shared_data import SHARED, needs_shared_data
+
+
+def test_the_largest_towns_come_first():
+    network = bundled_network(40)
+    assert network.places.names[:2] == ("Bratislava", "Košice")
+    assert (np.diff(network.places.demand) <= 0).all()
+    assert (network.bundled, network.unit, network.cost_source) == ("slovakia-40", "min", "driving")
+    assert network.instance.costs.shape == (40, 40)
+
+
+def test_all_towns_are_distinct_and_in_slovakia():
+    network = bundled_network(None, "straight")
+    places = network.places
+    assert (network.bundled, network.unit) == ("slovakia-all", "km")
+    assert len(set(places.ids)) == bundled_count() > 700
+    assert in_slovakia(places.latitude, places.longitude).all()
+    assert places.names.count("Komárno") == 1
+    assert not {"Petržalka", "Staré Mesto", "Karlova Ves", "Dlhé diely"} & set(places.names)
+
+
+@pytest.mark.parametrize("count", [0, -1, 2.5, 10_000])
+def test_an_impossible_count_is_refused(count):
+    with pytest.raises(InputError, match="towns"):
+        bundled_network(count)
+
+
+@needs_shared_data
+def test_every_town_is_a_different_municipality_of_the_census():
+    """A borough beside its city, or a town listed twice, would have no municipality of its own."""
+    towns = bundled_network(None, "straight").places
+    census = load_network(SHARED / "data" / "municipalities.csv").places
+    km = straight_km(*(np.column_stack([one.latitude, one.longitude]) for one in (towns, census)))
+    names, matched = np.array(census.names), set()
+    for row, name in list(enumerate(towns.names))[2:]:  # The census splits the first two.
+        (same,) = np.flatnonzero((names == name) & (km[row] < 8))
+        assert 0.7 < towns.demand[row] / census.demand[same] < 1.45, name
+        matched.add(same)
+    assert len(matched) == len(towns.ids) - 2
