@@ -33,7 +33,7 @@ def matrix_header(table: Table, index: PlaceIndex) -> int | None:
     for position, row in enumerate(table.head):
         labels = [cell for cell in row.cells[1:] if cell.strip()]
         named = sum(bool(index.matches(label)) for label in labels)
-        if named and (row.width >= usual - 1 or named > 1):
+        if named > 1 or (named and (row.width >= usual or index.matches(row.cells[0]))):
             return position
         if row.width >= usual and any(map(looks_numeric, labels)) and usual > 2:
             return None  # The numbers have begun, and one of them could pass for an id.

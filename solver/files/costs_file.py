@@ -10,7 +10,7 @@ from solver.files.cost_layouts import Costs, long_header, matrix_header, read_lo
 from solver.files.formats import open_table
 from solver.files.headers import Columns
 from solver.files.place_index import PlaceIndex
-from solver.files.places_file import PlacesFile, check_encoding
+from solver.files.places_file import PlacesFile, check_encoding, named_header
 from solver.files.source import Source, quoted
 from solver.files.table import Table
 from solver.places.building import instance_of
@@ -21,10 +21,8 @@ def network_with_costs(file: PlacesFile, source: Source, unit: str, columns: Col
     index = PlaceIndex(file)
 
     def holds_costs(sheet: Table) -> bool:
-        return (
-            long_header(sheet, index, columns) is not None
-            or matrix_header(sheet, index) is not None
-        )
+        headers = (long_header(sheet, index, columns), matrix_header(sheet, index))
+        return headers != (None, None) and named_header(sheet, columns) is None
 
     table = open_table(source, holds_costs, "cost_sheet")
     check_encoding(table, file.places.latitude, file.places.longitude)

@@ -132,7 +132,7 @@ def _checked(source: Source, encoding: str) -> str:
         raise InputError(
             f"{source.name}, line {_line(source.content, position)}: a character is not valid "
             f"{encoding.removesuffix('-sig').upper()}, so the file is damaged or mixes encodings. "
-            "Retype that line, and save the file as CSV UTF-8."
+            "Retype that line, and save the file as UTF-8."
         )
     return encoding
 

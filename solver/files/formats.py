@@ -19,7 +19,7 @@ _OTHER_FORMATS = {
     b"SQLite format": "a GeoPackage or another database",
     b"<?xml": "an XML document",
 }
-_JSON = re.compile(r'\s*(\{\s*("[^"]*"\s*:|\}|//)|\[\s*[{\[\]])')
+_JSON = re.compile(r'\A\s*(\{\s*("[^"]*"\s*:|\})|\[\s*[{\[\]])|(?<!")"type"\s*:\s*"Feature')
 
 
 def open_table(source: Source, suits: Callable[[Table], bool], sheet_option: str) -> Table:
@@ -49,5 +49,5 @@ def _tables(source: Source) -> list[Table]:
                 "Save it as CSV, GeoJSON, or Excel (.xlsx) with no password."
             )
     encoding = encoding_of(source)
-    is_json = _JSON.match(source.content[:2000].decode(encoding.name, "ignore"))
+    is_json = _JSON.search(source.content[:2000].decode(encoding.name, "ignore"))
     return [geojson_table(source, encoding) if is_json else text_table(source, encoding)]

@@ -27,6 +27,7 @@ _PEOPLE = (
     "|nepesseg|lakonepesseg|lakossag|lakosok|lakos|lakossagszam|lakosszam|lelekszam|nepessegszam"
 )
 _DEMAND = "demand|demands|dopyt|poziadavka|poziadavky|kereslet|igeny"
+_RATES = "density|growth|change|share|percent|rank|hustota|prirastok|podiel|suruseg|aranya"
 _LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
 _LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
 _FROM = "from|origin|source|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
@@ -55,7 +56,9 @@ _PATTERNS = {
         _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
         "(point |gps )?x",
     ],
-    "demand": [_containing(f"{_DEMAND}|{_PEOPLE}"), "weight|vaha|suly"],
+    "demand": [
+        f"(?!{_containing(_RATES)}$)({_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly)"
+    ],
     "candidate": [_containing("candidate|candidates|kandidat|jelolt"), "eligible|is site"],
     "capacity": [_containing("capacity|kapacita|kapacitas|befogadokepesseg")],
     "from": [rf"({_FROM})( ({_ID}|{_NAME}|{_PLACE}))*", f"(client|customer)( ({_ID}))?"],

@@ -70,9 +70,9 @@ class Amounts:
             )
             certain[indices] |= np.array([grouped for _, grouped in tidied])
         values = compute.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy()
-        for index in np.flatnonzero(np.isinf(values)):
+        for index in np.flatnonzero(np.isinf(values)).tolist():
             if cells[index].strip():
-                raise self._fault(cells[index], where(int(index)))
+                raise self._fault(cells[index], where(index))
         self._values.append(values)
         self._weigh_marks(texts, certain, where)
 

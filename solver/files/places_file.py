@@ -22,7 +22,7 @@ from solver.places.network import Places
 MAX_PLACES_FILE_CELLS = 10_000_000
 _YES = {"yes", "y", "true", "t", "1", "x", "ano", "a", "pravda", "igen", "i", "igaz"}
 _NO = {"no", "n", "false", "f", "0", "nie", "ne", "nepravda", "nem", "hamis"}
-_TOTALS = {"total", "totals", "grand total", "sum", "spolu", "celkom", "sucet", "osszesen"}
+_TOTALS = {"total", "totals", "grand total", "spolu", "celkom", "sucet", "osszesen"}
 _AXES = ("latitude", "longitude")
 
 
@@ -85,8 +85,9 @@ def check_encoding(table: Table, latitude: Floats, longitude: Floats) -> None:
         raise table.encoding_doubt
 
 
-def _named_header(table: Table, columns: Columns) -> int | None:
-    """The position of the first row that names both coordinates."""
+def named_header(table: Table, columns: Columns) -> int | None:
+    """The position of the fullest row that names both coordinates. A title may name them too."""
+    filled = {}
     for position, row in enumerate(table.head):
         texts = [tidy(cell) for cell in row.cells]
         latitudes, longitudes = (
@@ -96,16 +97,16 @@ def _named_header(table: Table, columns: Columns) -> int | None:
             for axis in _AXES
         )
         if latitudes and longitudes and len({*latitudes, *longitudes}) > 1:
-            return position
-    return None
+            filled[position] = sum(map(bool, texts))
+    return max(filled, key=filled.__getitem__, default=None)
 
 
 def _open(source: Source, columns: Columns) -> tuple[Header, int]:
     """The header, and its position among the filled rows: -1 if the file has none."""
-    table = open_table(source, lambda sheet: _named_header(sheet, columns) is not None, "sheet")
-    position = _named_header(table, columns)
+    table = open_table(source, lambda sheet: named_header(sheet, columns) is not None, "sheet")
+    position = 0 if table.known_columns else named_header(table, columns)
     if position is None:
-        position = _unnamed_header(table)
+        position = _header_above_numbers(table)
     if position < 0:
         return Header(table, [], max(row.width for row in table.head)), position
     _note_skipped_data(table, table.head[:position])
@@ -132,7 +133,7 @@ def _rows(header: Header, position: int) -> list[Row]:
     return rows
 
 
-def _unnamed_header(table: Table) -> int:
+def _header_above_numbers(table: Table) -> int:
     """The row above the first that has two numbers. It is -1 if the file starts with that one."""
     for position, row in enumerate(table.head):
         if sum(map(looks_numeric, row.cells)) >= 2:

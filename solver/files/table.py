@@ -89,6 +89,5 @@ def column_letter(column: int) -> str:
 
 
 def _has_content(cells: list[str]) -> bool:
-    if cells and cells[0].startswith("# "):  # A comment, unless numbers follow.
-        return any(cell.strip()[-1:].isdigit() for cell in cells[1:])
-    return any(map(str.strip, cells))
+    is_comment = bool(cells) and cells[0].startswith("# ")
+    return any(map(str.strip, cells[1:] if is_comment else cells))

@@ -15,7 +15,7 @@ from solver.files.table import HEAD_ROWS, Row, Table
 MAX_LINE_LENGTH = 2_000_000
 # On a tie the earlier one wins: a comma is the likeliest to be part of a value.
 _SEPARATORS = "\t;|,"
-_DECLARED = re.compile(r"\"?sep=([\t;|,: ])\"?\s*", re.IGNORECASE)
+_DECLARED = re.compile(r"\"?sep=([\t;|,])\"?\s*", re.IGNORECASE)
 
 
 def text_table(source: Source, encoding: Encoding) -> Table:

@@ -14,6 +14,9 @@ from solver.files.table import Row, Table, stored_cell
 from solver.places.limits import MAX_CELLS
 
 MAX_UNPACKED_BYTES = 250 * MEGABYTE
+# Real sheets unpack to about ten times their size.
+MAX_PACKING = 100
+_HARMLESS_BYTES = 10 * MEGABYTE
 MAX_SHEET_ROWS = 2**20
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>\s*(?:</c>|<v\s*/>|<v></v>)")
 
@@ -52,6 +55,11 @@ def _inspect(source: Source) -> bool:
             raise InputError(
                 f"{source.name} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
                 f"{MAX_UNPACKED_BYTES // MEGABYTE} MB. Save the sheet that you need as CSV."
+            )
+        if size > max(MAX_PACKING * len(source.content), _HARMLESS_BYTES):
+            raise InputError(
+                f"{source.name} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
+                f"{MAX_PACKING} times its own size. Save the sheet that you need as CSV."
             )
         for entry in archive.infolist():
             with archive.open(entry) as part:
