@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 import pandas as pd
-from openpyxl import Workbook
+from xlsxwriter import Workbook
 
 from dashboard.cli.records import Record, run_record
 from dashboard.cli.text import sweep_heading, sweep_rows
 from dashboard.exports.csv_file import as_text
-from dashboard.exports.workbook import _add_table
 from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.sweep import Run
 
 GEOJSON_VERSION = 1
+_WIDEST_PIXELS = 420
 _COLUMNS = (
     *("p", "rho", "k", "theta", "objective", "normal_cost", "worst_cost", "unit"),
     *("status", "lower_bound", "gap", "open_names", "failed_names", "open", "failed"),
@@ -62,19 +62,24 @@ def _joined(words: list[str]) -> str:
     return line.getvalue().removesuffix("\r\n")
 
 
-def _table(network: Network, runs: Sequence[Run]) -> pd.DataFrame:
-    return pd.DataFrame(_flat(network, run) for run in runs)
-
-
 def _csv(network: Network, runs: Sequence[Run]) -> bytes:
-    table = _table(network, runs).map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    table = pd.DataFrame((_flat(network, run) for run in runs), dtype=object)
+    table = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     return str(table.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig", "replace")
 
 
 def _workbook(network: Network, runs: Sequence[Run]) -> bytes:
-    book, contents = Workbook(write_only=True), io.BytesIO()
-    _add_table(book, "Sweep", _table(network, runs))
-    book.save(contents)
+    contents = io.BytesIO()
+    with Workbook(contents, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Sweep")
+        # Otherwise a name such as "=1+1" becomes a formula.
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        sheet.write_row(0, 0, _COLUMNS, book.add_format({"bold": True}))
+        for row, run in enumerate(runs, 1):
+            sheet.write_row(row, 0, _flat(network, run).values())
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(runs), len(_COLUMNS) - 1)
+        sheet.autofit(_WIDEST_PIXELS)
     return contents.getvalue()
 
 
