@@ -163,7 +163,7 @@ def damage_chart(network: Network, ranking: Sequence[Damage]) -> Chart:
         for index, damage in enumerate(ranking[:MOST_BARS])
     ]
     longest = max((abs(damage.added) for damage in ranking), default=0.0)
-    axis = _cost_axis(f"Added by losing it alone ({total_unit(network)})")
+    axis = _cost_axis(f"Added by losing it alone ({total_unit(network)}){_cut(len(ranking))}")
     base = _chart(rows).encode(y=_site_axis())
     bars = base.mark_bar(cursor="pointer", cornerRadiusEnd=2).encode(
         # The axis runs past the longest bar, to leave room for its label.
@@ -196,7 +196,7 @@ def load_chart(network: Network, outcome: Outcome) -> Chart:
     title = f"Load ({network.places.demand_unit})" + "; red marks are capacities" * limited
     base = _chart(rows).encode(y=_site_axis())
     bars = base.mark_bar().encode(
-        x=alt.X("load:Q", axis=_cost_axis(title)),
+        x=alt.X("load:Q", axis=_cost_axis(title + _cut(len(outcome.open)))),
         yOffset=alt.YOffset("series:N", sort=list(colours)),
         color=_series(colours),
         tooltip=["Site:N", "Load:N"],
@@ -273,6 +273,10 @@ def _described(
         "Worst case": total_text(network, worst),
         "Open": site_list(network, open, 12),
     }
+
+
+def _cut(sites: int) -> str:
+    return f"; top {MOST_BARS} of {sites} sites" if sites > MOST_BARS else ""
 
 
 def _doubt(proven: bool) -> str:

@@ -41,6 +41,7 @@ def write(scenario: Scenario) -> bytes:
     found = findings_of(scenario)
     folder = files(__package__)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     template = environment.from_string((folder / "report.html").read_text(encoding="utf-8"))
     split = tables.split_table(network, outcome)
     page = template.render(

@@ -1,14 +1,11 @@
 """The Excel workbook. Numbers are exact, and every text is stored as text."""
 
 import io
-import re
+from functools import cache
 from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from dashboard import tables, wording
 from dashboard.exports.findings import Findings, findings_of
@@ -18,11 +15,8 @@ from solver.analysis import trips
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
-# What XML cannot hold, and text that Excel would take for the escape of such a character.
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_HEADER_FONT = Font(bold=True, color="FFFFFF")
-_HEADER_FILL = PatternFill("solid", fgColor="15724A")
-_WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
+_WRAPPED = {"text_wrap": True, "valign": "top", "align": "left"}
+_HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#15724a", **_WRAPPED}
 _WIDEST = 60
 
 
@@ -31,8 +25,9 @@ def write(scenario: Scenario) -> bytes:
     found = findings_of(scenario)
     towns = tables.town_table(network, outcome)
     towns.insert(0, "Id", list(network.places.ids))
-    book = Workbook(write_only=True)
-    _add_summary(book, _summary(scenario, found))
+    contents = io.BytesIO()
+    book = _Book(contents)
+    book.add_summary(_summary(scenario, found))
     for title, table in {
         "Sites": tables.site_table(network, outcome),
         "Places": towns,
@@ -43,9 +38,8 @@ def write(scenario: Scenario) -> bytes:
         "Settings": tables.settings_table(network, scenario.parameters, outcome),
         "Credits": pd.DataFrame(CREDITS, columns=["Bundled data", "Source", "Licence"]),
     }.items():
-        _add_table(book, title, table)
-    contents = io.BytesIO()
-    book.save(contents)
+        book.add_table(title, table)
+    book.close()
     return contents.getvalue()
 
 
@@ -76,48 +70,54 @@ def _summary(scenario: Scenario, found: Findings) -> list[tuple[str, Any]]:
     ]
 
 
-def _add_summary(book: Workbook, rows: list[tuple[str, Any]]) -> None:
-    sheet = book.create_sheet("Summary")
-    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 52, 100
-    for label, value in rows:
-        name, cell = _cell(sheet, label), _cell(sheet, value)
-        name.font, name.alignment, cell.alignment = Font(bold=True), _WRAPPED, _WRAPPED
-        if isinstance(value, float):
-            cell.number_format = _number_format(pd.Series([value]))
-        sheet.append([name, cell])
+class _Book:
+    def __init__(self, contents: io.BytesIO) -> None:
+        self._book = Workbook(contents, {"in_memory": True})
+        self._style = cache(lambda **looks: self._book.add_format(looks))
 
+    def add_summary(self, rows: list[tuple[str, Any]]) -> None:
+        sheet = self._book.add_worksheet("Summary")
+        sheet.set_column(0, 0, 52)
+        sheet.set_column(1, 1, 100)
+        for row, (label, value) in enumerate(rows):
+            self._text(sheet, row, 0, label, bold=True, **_WRAPPED)
+            if isinstance(value, str):
+                self._text(sheet, row, 1, value, **_WRAPPED)
+            elif value is not None:
+                style = self._style(num_format=_number_format(pd.Series([value])), **_WRAPPED)
+                sheet.write_number(row, 1, value, style)
 
-def _add_table(book: Workbook, title: str, table: pd.DataFrame) -> None:
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
-    formats, headers = [], []
-    for position, (name, column) in enumerate(table.items(), 1):
-        is_number = pd.api.types.is_numeric_dtype(column)
-        formats.append(_number_format(column) if is_number else None)
-        longest = 14 if is_number else max(map(len, map(str, column)), default=0)
-        width = min(max(longest + 2, len(str(name)) // 2 + 7, 12), _WIDEST)
-        sheet.column_dimensions[get_column_letter(position)].width = width
-        header = _cell(sheet, name)
-        header.font, header.fill, header.alignment = _HEADER_FONT, _HEADER_FILL, _WRAPPED
-        headers.append(header)
-    sheet.append(headers)
-    for row in table.itertuples(index=False):
-        sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
+    def add_table(self, title: str, table: pd.DataFrame) -> None:
+        sheet = self._book.add_worksheet(title)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+        for position, (name, column) in enumerate(table.reset_index(drop=True).items()):
+            self._text(sheet, 0, position, str(name), **_HEADER)
+            filled = column.dropna()
+            cells = zip((filled.index + 1).tolist(), filled.tolist(), strict=True)
+            if pd.api.types.is_numeric_dtype(column):
+                longest, style = 14, self._style(num_format=_number_format(column))
+                for row, number in cells:
+                    sheet.write_number(row, position, number, style)
+            else:
+                longest = max(map(len, filled), default=0)
+                for row, text in cells:
+                    self._text(sheet, row, position, text)
+            width = min(max(longest + 2, len(str(name)) // 2 + 7, 12), _WIDEST)
+            sheet.set_column(position, position, width)
 
+    def close(self) -> None:
+        self._book.close()
 
-def _cell(sheet: Any, value: Any, number_format: str | None = None) -> Any:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, _NEEDS_ESCAPE.sub(lambda bad: f"_x{ord(bad[0]):04X}_", value))
-        # openpyxl would make a formula of "=1+1", and an error of "#N/A".
-        cell.data_type = "s"
-        if value.startswith(("=", "+", "-", "@")):
-            cell.quotePrefix = True  # so that it also stays text after an edit
-        return cell
-    cell = WriteOnlyCell(sheet, None if pd.isna(value) else value)
-    if number_format:
-        cell.number_format = number_format
-    return cell
+    def _text(self, sheet: Any, row: int, column: int, text: str, **looks: Any) -> None:
+        text = text.encode("utf-8", "replace").decode()
+        if text.startswith(("=", "+", "-", "@")):
+            looks["quote_prefix"] = True  # so that it also stays text after an edit
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter takes such a string for finished XML, but escapes it in parts.
+            sheet.write_rich_string(row, column, "<", "r", text[2:], self._style(**looks))
+        else:
+            sheet.write_string(row, column, text, self._style(**looks))
 
 
 def _number_format(column: pd.Series) -> str:

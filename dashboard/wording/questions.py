@@ -17,6 +17,7 @@ from solver.analysis import (
     Curve,
     Hardship,
     Moves,
+    Protection,
     Rating,
     Robustness,
     RuleCost,
@@ -132,6 +133,7 @@ def curve_sentence(curve: Curve, current: int) -> str:
 
 def weak_points_sentence(network: Network, weak: WeakPoints) -> str:
     exposed = [damage for damage in weak.damage if not damage.protected]
+    second = protection_sentence(network, weak)
     if not exposed:
         first = "Every open site is protected." if weak.damage else ""
     elif exposed[0].change is not None and exposed[0].change <= 0:
@@ -142,7 +144,9 @@ def weak_points_sentence(network: Network, weak: WeakPoints) -> str:
             f"{site_list(network, [exposed[0].site])} is the weakest point: losing it alone "
             f"raises the total cost{rise}."
         )
-    return f"{first} {protection_sentence(network, weak)}".strip()
+        if weak.protection and weak.protection.site == exposed[0].site:
+            second = f"It is also {_worth_protecting(weak.protection)}"
+    return f"{first} {second}".strip()
 
 
 def protection_sentence(network: Network, weak: WeakPoints) -> str:
@@ -150,10 +154,7 @@ def protection_sentence(network: Network, weak: WeakPoints) -> str:
         if not weak.complete:
             return "The site most worth protecting is not known yet."
         return "Protecting one more site would not ease the worst case."
-    return (
-        f"{site_list(network, [weak.protection.site])} is the site most worth protecting: that "
-        f"cuts the worst case by {percent(weak.protection.saving)}."
-    )
+    return f"{site_list(network, [weak.protection.site])} is {_worth_protecting(weak.protection)}"
 
 
 def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) -> str:
@@ -184,6 +185,11 @@ def comparison_sentence(first: Scenario, second: Scenario, comparison: Compariso
         f"{lead} It costs {more_or_less(comparison.normal_change)} on a normal day and "
         f"{more_or_less(comparison.worst_change)} in its worst case.{caution}"
     )
+
+
+def _worth_protecting(protection: Protection) -> str:
+    saving = percent(protection.saving)
+    return f"the site most worth protecting: that cuts the worst case by {saving}."
 
 
 def _swap(network: Network, moves: Moves, second: Network | None = None) -> str:

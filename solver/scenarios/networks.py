@@ -3,7 +3,7 @@
 import base64
 import math
 import zlib
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
@@ -83,7 +83,7 @@ def _read_places(record: Record, ids: list[str], sites: list[int]) -> Places:
             raise InputError(f"'{name}' goes beyond ±{largest:g}.")
         return values
 
-    limits = many(record, "capacity", object, len(ids))
+    limits: list[Any] = many(record, "capacity", object, len(ids))
     if not all(limit is None or isinstance(limit, float) for limit in limits):
         raise InputError("An entry of 'capacity' is neither a number nor null.")
     return Places(

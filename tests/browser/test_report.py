@@ -65,7 +65,7 @@ def test_capacities_show_on_a_phone(open_report):
     assert "400 people (40 %) cannot be served" in page.locator(".headline").inner_text()
     assert "In the worst case Ash fails" in page.locator("#notes").inner_text()
     assert "Utilisation" in page.locator("#sites").inner_text()
-    assert "Ash (50 %), Dell (50 %)" in page.locator("#split").inner_text()
+    assert "Ash (50\xa0%), Dell (50\xa0%)" in page.locator("#split").inner_text()
     assert failure.get_attribute("data-unserved") == "2"
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

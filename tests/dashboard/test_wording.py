@@ -150,7 +150,7 @@ def test_the_answers_by_hand():
         network, weak_points(instance, parameters, one.outcome)
     ) == (
         "Ash is the weakest point: losing it alone raises the total cost by 500 %. "
-        "Ash is the site most worth protecting: that cuts the worst case by 33 %."
+        "It is also the site most worth protecting: that cuts the worst case by 33 %."
     )
     assert wording.hardship_sentence(network, one.outcome, who_suffers(one.outcome, 30)) == (
         "100 % of people are within 30 km of a site on a normal day, and 30 % in the worst case. "

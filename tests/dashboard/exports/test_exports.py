@@ -103,7 +103,7 @@ def test_the_workbook_keeps_every_word_as_text():
 
 
 def test_the_workbook_escapes_what_xml_cannot_hold():
-    names = ("bell\x07", "a_x0041_b", "\ufffe", "two\nlines")
+    names = ("bell\x07", "<r>&</r>", "\ufffe", "two\nlines")
     column = book_of(with_places(line_scenario(), names=names))["Places"]["B"][1:]
     assert tuple(unescape(cell.value) for cell in column) == names
 
