@@ -55,8 +55,7 @@ def solve(request: Request, interface: str, watch: Watch) -> Answer:
     else:
         # PuLP gives no bound for the others. So they get no gap and no time limit, and only a
         # finished solve counts.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
+        with warnings.catch_warnings(record=True):  # about PuLP's calls; a user cannot act on them
             verdict = versions.solve(model, pulp.getSolver(interface, msg=False, gapRel=_EXACT))
     if verdict == "infeasible":
         return Answer(math.inf)

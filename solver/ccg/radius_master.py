@@ -44,6 +44,10 @@ class RadiusMaster(Master):
         "mip_heuristic_run_rins": False,
         "mip_heuristic_run_rens": False,
         "mip_heuristic_run_root_reduced_cost": False,
+        # On this master, these three cost more time than they save.
+        "presolve": "off",
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pscost_minreliable": 0,
     }
 
     def __init__(self, problem: Problem, engine: Engine) -> None:
