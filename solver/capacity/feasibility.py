@@ -1,6 +1,8 @@
 """Too little capacity, explained with numbers before any solving."""
 
 import math
+from bisect import bisect
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
@@ -33,20 +35,18 @@ def check_capacity(problem: Problem) -> None:
     if holds_demand(problem, plan):
         return
     ranked, demand = _roomiest_first(problem), float(problem.demand.sum())
-    sizes = range(problem.p + 1, len(ranked) + 1)
-    enough = next((size for size in sizes if holds_demand(problem, ranked[:size])), None)
-    each = demand / problem.p
-    remedy = f"capacities to {_amount(math.ceil(each) if each > 100 else each)} a site"
-    if enough is None:
+    sizes = range(len(ranked) + 1)
+    enough = bisect(sizes, False, key=lambda size: holds_demand(problem, ranked[:size]))
+    remedy = f"the capacities to {_amount(_rounded_up(demand / problem.p))} a site"
+    if enough in sizes:
+        remedy = f"p to {enough}, or {remedy}"
+    else:
         remedy += f": even all {len(ranked)} allowed sites hold only "
         remedy += _amount(_held(problem, ranked))
-    else:
-        remedy = f"p to {enough}, or the {remedy}"
     ruled = problem.required.any() or not problem.allowed.all()
     raise InputError(
         f"Too little capacity. With p = {problem.p}{' and the rules in force' if ruled else ''}, "
-        f"the open sites can hold at most {_shortfall(problem, plan)}. "
-        f"Raise {'the ' if enough is None else ''}{remedy}."
+        f"the open sites can hold at most {_shortfall(problem, plan)}. Raise {remedy}."
     )
 
 
@@ -63,6 +63,12 @@ def _held(problem: Problem, plan: Columns) -> float:
 def _shortfall(problem: Problem, plan: Columns) -> str:
     held, demand = _held(problem, plan), float(problem.demand.sum())
     return f"{_amount(held)}, but demand is {_amount(demand)}: {_amount(demand - held)} short"
+
+
+def _rounded_up(value: float) -> float:
+    """To a whole number, or to three digits if it is small. Advice must be enough when followed."""
+    digits = min(max(3, len(str(int(value)))), 10)
+    return float(Context(digits, ROUND_CEILING).create_decimal(repr(value)))
 
 
 def _amount(value: float) -> str:
