@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from solver import InputError
 from solver.files import AmbiguityError, Source
 from solver.files.headers import PLACE_ROLES, TRIP_ROLES
-from solver.files.loading import add_costs
+from solver.files.loading import add_costs, cost_unit
 from solver.files.places_file import PlacesFile, place_columns, read_places
 from solver.places import Network
 
@@ -23,7 +23,7 @@ class Question(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """As far as reading got. `headers` and `columns` are known even if a cell is wrong."""
+    """As far as reading got. `slot` is the file that it stopped at, with a question or error."""
 
     headers: tuple[str, ...] = ()
     columns: dict[str, str] | None = None
@@ -31,6 +31,7 @@ class Reading(NamedTuple):
     network: Network | None = None
     question: Question | None = None
     error: str | None = None
+    slot: Slot = "places"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,14 @@ class Draft:
         answered = [given if one[:2] == given[:2] else one for one in draft.answered]
         return replace(draft, answered=tuple(answered if given in answered else [*answered, given]))
 
+    def with_unit(self, unit: str) -> "Draft":
+        """A new unit is no reason to read a large file again."""
+        draft, network = replace(self, unit=unit), self.reading.network
+        if network is not None and network.cost_source == "file":
+            renamed = replace(network, unit=cost_unit(unit))
+            vars(draft)["reading"] = self.reading._replace(network=renamed)
+        return draft
+
     @cached_property
     def reading(self) -> Reading:
         if "places" not in self.files:
@@ -78,6 +87,7 @@ class Draft:
         if costs is None:
             return reading
         unit = self.unit if self.measure == "file" else None
+        reading = reading._replace(slot="costs" if self.measure == "file" else "places")
         try:
             return reading._replace(network=add_costs(places, costs, unit, self.columns))
         except InputError as refusal:
@@ -91,6 +101,5 @@ class Draft:
 def _refused(reading: Reading, refusal: InputError) -> Reading:
     if not isinstance(refusal, AmbiguityError):
         return reading._replace(error=str(refusal))
-    slot: Slot = "places" if reading.places is None else "costs"
-    question = Question(slot, refusal.option, refusal.question, refusal.choices)
+    question = Question(reading.slot, refusal.option, refusal.question, refusal.choices)
     return reading._replace(question=question)

@@ -1,7 +1,10 @@
 """The panel: which data are in use, and the two ways to change them."""
 
+from functools import partial
+
 import streamlit as st
 
+from dashboard import state
 from dashboard.markup import paragraph
 from dashboard.own_data.editor import town_editor
 from dashboard.own_data.memory import memory, use_network
@@ -15,20 +18,22 @@ _WAYS = {"upload": "Upload your own", "edit": "Edit the bundled towns"}
 def own_data_panel(bundled: Network) -> None:
     """Draw the panel. Changes reach `own_network` through callbacks, before the next run."""
     kept = memory()
+    shown = kept.network or bundled
+    # The same rows stand here whatever is in use, so that the table stays put during an edit.
     with st.container(key="own-data-panel"):
-        if kept.network is not None:
-            paragraph(f"In use: {kept.network.title}. {summary(kept.network)}")
-            st.button("Back to the bundled towns", on_click=use_network, args=(None,))
-        st.segmented_control(
-            "Data",
-            _WAYS,
-            default=kept.way,
-            required=True,
-            format_func=_WAYS.__getitem__,
-            label_visibility="collapsed",
-            key="own-data-way",
-            on_change=lambda: setattr(kept, "way", st.session_state["own-data-way"]),
-        )
+        with st.container(horizontal=True, horizontal_alignment="distribute"):
+            st.segmented_control(
+                "Data",
+                _WAYS,
+                default=kept.way,
+                required=True,
+                format_func=_WAYS.__getitem__,
+                label_visibility="collapsed",
+                **state.tie("own-way", kept.way, partial(setattr, kept, "way")),
+            )
+            if kept.network is not None:
+                st.button("Back to the bundled towns", on_click=use_network, args=(None,))
+        paragraph(f"In use: {shown.title}. {summary(shown)}", "note")
         if kept.way == "upload":
             upload_form()
         else:

@@ -20,7 +20,7 @@ def summary(network: Network) -> str:
     return (
         f"{counted(places, 'place')} and {counted(sites, 'candidate site')}, "
         f"with a demand of {demand_text(network, instance.demand.sum())}. "
-        f"The longest trip is {trip_text(network, instance.default_penalty / 2)}."
+        f"Trips cost up to {trip_text(network, instance.default_penalty / 2)}."
     )
 
 

@@ -41,7 +41,8 @@ _FILES: dict[Slot, tuple[str, str, int]] = {
 
 def upload_form() -> None:
     draft = memory().draft
-    with st.spinner("Reading the files…"):
+    # In a container of its own, so that what follows keeps its position once it has gone.
+    with st.container(), st.spinner("Reading the files…"):
         reading = draft.reading
     _file(draft, reading, "places")
     if "places" not in draft.files:
@@ -61,7 +62,7 @@ def upload_form() -> None:
             draft.unit,
             max_chars=20,
             placeholder="such as min, km or €",
-            **_tie("unit", draft.unit, lambda draft, new: replace(draft, unit=new)),
+            **_tie("unit", draft.unit, Draft.with_unit),
         )
     _verdict(reading)
     if reading.headers:
@@ -72,25 +73,31 @@ def upload_form() -> None:
 
 def _tie(name: str, value: Any, change: Callable[[Draft, Any], Draft]) -> dict[str, Any]:
     kept = memory()
-    # Each file gets widgets of its own, so that no answer carries over to the next.
-    return state.tie(
-        f"own-{name}-{kept.uploads}", value, lambda new: _keep(change(kept.draft, new))
-    )
+    uploads = kept.uploads
 
+    def store(new: Any) -> None:
+        # A widget that has been replaced can still report its old value, which would undo an
+        # answer, or apply one to the next file.
+        if new is not None and new != value and uploads == kept.uploads:
+            kept.draft = change(kept.draft, new)
 
-def _keep(draft: Draft) -> None:
-    memory().draft = draft
+    return state.tie(f"own-{name}-{uploads}", value, store)
 
 
 def _file(draft: Draft, reading: Reading, slot: Slot) -> None:
-    label, about, limit = _FILES[slot]
-    source, key = draft.files.get(slot), f"own-{slot}-{memory().uploads}"
+    label, about, _ = _FILES[slot]
+    source = draft.files.get(slot)
+    at_fault = reading.error is not None and slot == reading.slot
     with st.container(key=f"own-{slot}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             paragraph(f"{label}: {source.name}" if source else label)
             if source:
                 st.button(
-                    "Remove", f"{key}-remove", on_click=_put, args=(slot, None), type="tertiary"
+                    "Remove",
+                    f"own-remove-{slot}",
+                    on_click=_put,
+                    args=(slot, None),
+                    type="tertiary",
                 )
             st.download_button(
                 "Template",
@@ -103,17 +110,26 @@ def _file(draft: Draft, reading: Reading, slot: Slot) -> None:
             )
         if source is None:
             paragraph(about, "note")
-        st.file_uploader(
-            label,
-            key=key,
-            on_change=_receive,
-            args=(slot, key),
-            max_upload_size=limit // MEGABYTE,
-            label_visibility="collapsed",
-        )
-    for question in filter(None, (*draft.answered, reading.question)):
-        if question.slot == slot:
-            _ask(question)
+        if source is None or at_fault:
+            _drop_box(slot)
+        for question in (*draft.answered, reading.question):
+            if question is not None and question.slot == slot:
+                _ask(question)
+        if at_fault:
+            st.error(markdown_text(f"{reading.error} The data on the map have not changed."))
+
+
+def _drop_box(slot: Slot) -> None:
+    label, _, limit = _FILES[slot]
+    key = f"own-file-{slot}-{memory().uploads}"
+    st.file_uploader(
+        label,
+        key=key,
+        on_change=_receive,
+        args=(slot, key),
+        max_upload_size=min(limit // MEGABYTE, st.get_option("server.maxUploadSize")),
+        label_visibility="collapsed",
+    )
 
 
 def _receive(slot: Slot, key: str) -> None:
@@ -146,21 +162,28 @@ def _ask(question: Question) -> None:
             **_tie(
                 f"answer-{question.slot}-{question.option}",
                 question.answer,
-                lambda draft, new: draft if new is None else draft.with_answer(question, new),
+                lambda draft, new: draft.with_answer(question, new),
             ),
         )
 
 
 def _verdict(reading: Reading) -> None:
-    if reading.error:
-        st.error(markdown_text(f"{reading.error} The data on the map have not changed."))
     network, own = reading.network, memory().network
     if network is not None and network is not own:
-        paragraph(preview.summary(network))
-        st.button("Use these data", on_click=use_network, args=(network,), type="primary")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            paragraph(preview.summary(network))
+            st.button("Use these data", on_click=_use_draft, type="primary")
     understood = network or reading.places
-    for note in understood.notes if understood else ():
-        paragraph(note, "note")
+    if understood and understood.notes:
+        with st.container(gap="xxsmall"):
+            for note in understood.notes:
+                paragraph(note, "note")
+
+
+def _use_draft() -> None:
+    # Looked up now, since a unit typed just before the click arrives with it.
+    if (network := memory().draft.reading.network) is not None:
+        use_network(network)
 
 
 def _columns(reading: Reading) -> None:
@@ -178,5 +201,5 @@ def _columns(reading: Reading) -> None:
             )
 
 
-def _with_column(role: str, draft: Draft, header: str | None) -> Draft:
-    return draft if header is None else draft.with_column(role, header)
+def _with_column(role: str, draft: Draft, header: str) -> Draft:
+    return draft.with_column(role, header)

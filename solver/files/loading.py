@@ -14,7 +14,6 @@ from solver.places import Network, build_network, bundled_network
 from solver.places.building import MEASURES
 
 File = str | Path | Source
-UNNAMED_UNIT = "cost units"
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
 
 
@@ -73,9 +72,13 @@ def load_network(
 def add_costs(file: PlacesFile, costs: str | Source, unit: str | None, columns: Columns) -> Network:
     """The second half of `load_network`, for places that have been read and shown."""
     if isinstance(costs, Source):
-        return network_with_costs(file, costs, tidy(unit or "") or UNNAMED_UNIT, columns)
+        return network_with_costs(file, costs, cost_unit(unit), columns)
     network = build_network(file.places, costs, file.name)
     return _in_unit(replace(network, notes=file.notes), unit)
+
+
+def cost_unit(typed: str | None) -> str:
+    return tidy(typed or "") or "cost units"
 
 
 def _in_unit(network: Network, unit: str | None) -> Network:

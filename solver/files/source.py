@@ -8,7 +8,7 @@ from solver.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_PLACES_BYTES = 100 * MEGABYTE
-MAX_COSTS_BYTES = 700 * MEGABYTE
+MAX_COSTS_BYTES = 1000 * MEGABYTE
 
 
 @dataclass(frozen=True)
