@@ -7,7 +7,8 @@ that bound holds for every plan that is left.
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,18 @@ from solver.capacity.search import Search
 from solver.ccg.engine import check_running
 
 MOST_BYTES = 600_000_000
+# With more costs than this, the master could not finish what a full queue leaves.
+MOST_COSTS_FOR_MASTER = 10_000
 _ROOT_STEPS, _STEPS = 300, 30
+
+
+class Waiting(NamedTuple):
+    """A node that may hold a better plan, and the half of a region that it will be split by."""
+
+    bound: float
+    number: int
+    node: Node
+    half: Flags
 
 
 class Screening:
@@ -31,41 +43,66 @@ class Screening:
         clients, sites = problem.costs.shape
         self._scores = new_scores(sites, clients, problem.p)
         self._most_nodes = MOST_BYTES // (1500 + 8 * LAYERS * clients + (8 + LAYERS) * sites)
-        self._queue: list[tuple[float, int, Node, Flags]] = []
         self._numbers = itertools.count()
+
+    def set_first_bound(self) -> None:
+        """Give the tracker a bound without any branching."""
+        cutoff = self._tracker.cutoff
+        bound = ascend(self._search.judge, self._root(), self._scores, cutoff, _ROOT_STEPS)
+        if bound < cutoff:
+            self._tracker.raise_bound(bound)
 
     def run(self) -> Flags:
         """The sites of the plans that are left. Every other plan reaches the tracker's cut-off.
 
-        That is only the best plan, unless the search ran out of memory.
+        That is only the best plan, unless the queue fills up on a problem that suits the master.
         """
         tracker = self._tracker
+        queue = self._examine([self._root()], 0.0, _ROOT_STEPS)
+        while queue and queue[0].bound < tracker.cutoff:
+            tracker.raise_bound(queue[0].bound)
+            if len(queue) <= self._most_nodes:
+                for child in self._branch(heapq.heappop(queue)):
+                    heapq.heappush(queue, child)
+            elif self._problem.costs.size > MOST_COSTS_FOR_MASTER:
+                self._exhaust(heapq.heappop(queue))
+            else:
+                break
         assert tracker.best is not None
-        self._examine(root_node(self._problem, tracker.best.plan), 0.0, _ROOT_STEPS)
-        while 0 < len(self._queue) <= self._most_nodes and self._queue[0][0] < tracker.cutoff:
-            bound, _, node, half = heapq.heappop(self._queue)
-            tracker.raise_bound(bound)
-            tracker.report()
-            for child in _children(node, half):
-                self._examine(child, bound, _STEPS)
         left = np.isin(np.arange(len(self._problem.sites)), tracker.best.plan)
-        for bound, _, node, _ in self._queue:
-            if bound < tracker.cutoff:
-                left |= node.region >= 0
+        for waiting in queue:
+            if waiting.bound < tracker.cutoff:
+                left |= waiting.node.region >= 0
         return left
 
-    def _examine(self, node: Node, inherited: float, steps: int) -> None:
-        """Bound a node, and queue it if it may hold a better plan."""
+    def _root(self) -> Node:
+        assert self._tracker.best is not None
+        return root_node(self._problem, self._tracker.best.plan)
+
+    def _exhaust(self, start: Waiting) -> None:
+        """Search all below a node depth first, which takes little memory."""
+        stack = [start]
+        while stack:
+            if (waiting := stack.pop()).bound < self._tracker.cutoff:
+                stack += sorted(self._branch(waiting), reverse=True)
+
+    def _branch(self, parent: Waiting) -> list[Waiting]:
+        self._tracker.report()
+        return self._examine(_children(parent.node, parent.half), parent.bound, _STEPS)
+
+    def _examine(self, nodes: Iterable[Node], inherited: float, steps: int) -> list[Waiting]:
+        """Bound the nodes, and keep those that may hold a better plan."""
         tracker, judge, scores = self._tracker, self._search.judge, self._scores
-        if not self._has_room(node):
-            return
-        bound = max(inherited, ascend(judge, node, scores, tracker.cutoff, steps))
-        if bound < tracker.cutoff:
-            self._search.consider(scores.plan)
-            half = self._half(node)
-            if half is not None:
-                heapq.heappush(self._queue, (bound, next(self._numbers), node, half))
-        check_running(tracker)
+        kept = []
+        for node in filter(self._has_room, nodes):
+            bound = max(inherited, ascend(judge, node, scores, tracker.cutoff, steps))
+            if bound < tracker.cutoff:
+                self._search.consider(scores.plan)
+                half = np.zeros(len(node.region), dtype=np.bool_)
+                if split(judge, node, scores, half):
+                    kept.append(Waiting(bound, next(self._numbers), node, half))
+            check_running(tracker)
+        return kept
 
     def _has_room(self, node: Node) -> bool:
         model = self._search.judge.model
@@ -76,10 +113,6 @@ class Screening:
             for region in np.flatnonzero(node.count)
         )
         return bool(held >= model.demand.sum() * (1.0 - 2.0 * ROUNDING))
-
-    def _half(self, node: Node) -> Flags | None:
-        half = np.zeros(len(node.region), dtype=np.bool_)
-        return half if split(self._search.judge, node, self._scores, half) else None
 
 
 def _children(node: Node, half: Flags) -> Iterator[Node]:

@@ -7,7 +7,7 @@ from solver.capacity.feasibility import holds_demand, roomiest_plan
 from solver.capacity.native.judge import judge_of
 from solver.capacity.native.swap import improve
 from solver.capacity.native.worst_case import objective
-from solver.problem import Columns, Problem
+from solver.problem import Assessment, Columns, Problem
 from solver.tracker import Tracker
 
 _NEAREST_SWAPS = 40
@@ -22,13 +22,13 @@ class Search:
         self._allowed = np.flatnonzero(problem.allowed)
         self.judge = judge_of(problem, problem.p, self._allowed, tracker.stop_flag)
 
-    def descend(self, start: Columns) -> None:
+    def descend(self, start: Assessment) -> None:
         """Swap sites for near ones until no swap helps."""
-        plan = np.array(with_enough_room(self.problem, start), dtype=np.int64)
-        value, previous = objective(self.judge, plan, np.inf), np.inf
+        plan = np.array(start.plan, dtype=np.int64)
+        value, previous = start.objective, np.inf
         while value < previous and not self.tracker.should_stop():
             if value < self.tracker.upper_bound:
-                self._offer(tuple(plan.tolist()))
+                self.offer(tuple(plan.tolist()))
             costs = self.problem.costs[np.ix_(self.problem.sites[plan], self._allowed)]
             nearby = self._allowed[np.argsort(costs, axis=1, kind="stable")[:, :_NEAREST_SWAPS]]
             value, previous = improve(self.judge, plan, value, nearby), value
@@ -36,12 +36,13 @@ class Search:
     def consider(self, plan: np.ndarray) -> None:
         """Assess a plan as far as it takes to rule it out. If it is the best, go on from it."""
         best = self.tracker.upper_bound * (1.0 - 1e-12)
-        if objective(self.judge, plan, best) < best and self._offer(tuple(plan.tolist())):
-            self.descend(tuple(plan.tolist()))
+        if objective(self.judge, plan, best) < best and (found := self.offer(tuple(plan.tolist()))):
+            self.descend(found)
 
-    def _offer(self, plan: Columns) -> bool:
+    def offer(self, plan: Columns) -> Assessment | None:
+        """The plan's exact costs, if it becomes the tracker's best."""
         found = assess(self.problem, plan, self.tracker)
-        return found is not None and self.tracker.offer(found)
+        return found if found is not None and self.tracker.offer(found) else None
 
 
 def with_enough_room(problem: Problem, plan: Columns) -> Columns:

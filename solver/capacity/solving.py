@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solver.capacity.evaluation import assess
 from solver.capacity.screening import Screening
-from solver.capacity.search import Search
+from solver.capacity.search import Search, with_enough_room
 from solver.ccg.engine import Engine, check_running
 from solver.ccg.flow_master import FlowMaster
 from solver.ccg.loop import iterate
@@ -16,12 +16,16 @@ def run(problem: Problem, engine: Engine) -> None:
     tracker = engine.tracker
     search = Search(problem, tracker)
     for found in swap_search(problem, tracker)[-1:]:
-        search.descend(found.plan)
+        search.offer(with_enough_room(problem, found.plan))
     check_running(tracker)
+    assert tracker.best is not None
+    screening = Screening(search)
+    if not tracker.proven:
+        screening.set_first_bound()  # now, because the swaps can outlast a time limit
+        search.descend(tracker.best)
     if tracker.proven:
         return
-    left = Screening(search).run()
-    assert tracker.best is not None
+    left = screening.run()
     master = FlowMaster(replace(problem, allowed=left), engine, ceiling=tracker.cutoff)
     master.learn(tracker.best)
     try:

@@ -35,6 +35,7 @@ class Judge(NamedTuple):
     targets: Ints
     chosen: Ints
     gains: Floats
+    ceilings: Floats  # the most that the strike can cost with each open target added
     stop: Ints
 
 
@@ -69,5 +70,6 @@ def judge_of(problem: Problem, size: int, columns: Ints, stop: Ints | None) -> J
         np.zeros((2, sites), dtype=np.int64),
         np.zeros((2, sites), dtype=np.int64),
         np.zeros(sites),
+        np.zeros(size),
         np.zeros(1, dtype=np.int64) if stop is None else stop,
     )

@@ -1,7 +1,8 @@
 """A plan's exact worst case under capacities.
 
-Every set of open sites is tried. With θ < 0, strikes on closed sites raise demand, and interact
-because they compete for the same room. The cost f is convex in demand, so with r strikes left
+Every set of open sites is tried, unless some feasible service shows that it is not the worst.
+With θ < 0, strikes on closed sites raise demand, and interact because they compete for the same
+room. The cost f is convex in demand, so with r strikes left
 
     f(d + Σ_(i ∈ T) extra_i) ≤ f(d) + Σ_(i ∈ T) (f(d + r extra_i) − f(d)) / r     for |T| ≤ r
 
@@ -115,20 +116,56 @@ def _search(judge: Judge, plan: Ints, enough: float) -> None:
     while judge.worst[0] < enough and not judge.stop[0]:
         cost = _try(judge, plan)
         left = model.k - depth
+        if left == 1:
+            for index in range(following, len(exposed)):
+                judge.ceilings[index] = cost + _rerouting_cost(judge, plan, exposed[index])
         if left > 0 and len(closed):
             _strike_closed(judge, plan, closed, min(left, len(closed)), cost, enough)
         if left == 0 or _is_harmless(judge, plan, exposed[following:], left):
             following = len(exposed)
-        while following == len(exposed) and depth > 0:
-            depth -= 1
-            struck[exposed[chosen[depth]]] = False
-            following = chosen[depth] + 1
+        while following < len(exposed) or depth > 0:
+            if following == len(exposed):
+                depth -= 1
+                struck[exposed[chosen[depth]]] = False
+                following = chosen[depth] + 1
+            elif depth == model.k - 1 and judge.ceilings[following] <= judge.worst[0] * _WORSE:
+                following += 1
+            else:
+                break
         if following == len(exposed):
             break
         chosen[depth] = following
         struck[exposed[following]] = True
         depth, following = depth + 1, following + 1
     struck[:] = False
+
+
+@inner
+def _rerouting_cost(judge: Judge, plan: Ints, site: int) -> float:
+    """What it adds to the last solved service to lose `site`, if only its own clients move."""
+    model, costs, flow = judge.model, judge.transport.costs, judge.transport.flow
+    room, lost = judge.transport.distance, 0
+    for row in range(len(plan)):
+        room[row] = judge.transport.spare[row]
+        if plan[row] == site:
+            room[row], lost = 0.0, row
+    added = 0.0
+    for client in range(len(model.demand)):
+        amount = flow[lost, client]
+        added -= amount * costs[lost, client]
+        if client == model.sites[site]:
+            amount -= model.theta * model.demand[client]
+        while amount > 0.0:
+            nearest, unit = -1, model.penalty
+            for row in range(len(plan)):
+                if room[row] > 0.0 and costs[row, client] < unit:
+                    nearest, unit = row, costs[row, client]
+            moved = amount
+            if nearest >= 0:
+                moved = min(amount, room[nearest])
+                room[nearest] -= moved
+            added, amount = added + moved * unit, amount - moved
+    return added
 
 
 @inner

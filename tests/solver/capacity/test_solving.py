@@ -36,9 +36,11 @@ def test_screening_alone_finds_the_optimum(seed, no_swaps):
     check_optimal(solve(*case, gap=0), CapacityBruteForce(*case))
 
 
-@pytest.mark.parametrize("seed", range(80, 100))
-def test_the_master_finishes_when_screening_runs_out_of_memory(seed, no_swaps, monkeypatch):
+@pytest.mark.parametrize("seed", range(90, 110))
+@pytest.mark.parametrize("most_costs", [0, 10_000], ids=["depth first", "master"])
+def test_a_full_queue_loses_no_plan(seed, most_costs, no_swaps, monkeypatch):
     monkeypatch.setattr(screening, "MOST_BYTES", 0)
+    monkeypatch.setattr(screening, "MOST_COSTS_FOR_MASTER", most_costs)
     case = capacitated_case(seed)
     check_optimal(solve(*case, gap=0), CapacityBruteForce(*case))
 
@@ -75,6 +77,20 @@ def test_a_cancel_keeps_a_plan_that_fits_and_a_true_bound(polls, no_swaps):
     assert result.status == "cancelled"
     assert result.objective == close_to(evaluate(*case, result.open).objective)
     assert result.lower_bound < solve(*case).objective <= result.objective
+
+
+def test_a_stop_during_the_swaps_has_a_bound(monkeypatch):
+    case, swaps = (towns(20, 0.3), Parameters(p=6)), []
+    optimum = solve(*case).objective
+
+    def improve(judge, plan, value, nearby):
+        swaps.append(plan)
+        return value
+
+    monkeypatch.setattr(search, "improve", improve)
+    result = solve(*case, cancel=lambda: bool(swaps))
+    assert result.status == "cancelled"
+    assert optimum / 2 < result.lower_bound < optimum
 
 
 def test_a_proof_survives_a_master_too_large_to_build(monkeypatch):
