@@ -48,8 +48,11 @@ def sidebar(network: Network) -> None:
         )
         _sliders(len(network.instance.sites))
         _data()
-        with st.expander("Advanced"):
-            _advanced(network)
+        # Drawn only when open, which keeps a dozen widgets out of every redraw.
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if advanced.open:
+            with advanced:
+                _advanced(network)
 
 
 def _setting(name: str, widget: str = "") -> dict[str, Any]:

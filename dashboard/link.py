@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from dashboard.settings import COSTS, CURVES, QUESTIONS, RULES, VIEWS, Settings
@@ -85,7 +86,15 @@ def to_query(settings: Settings, *, own_data: bool = False) -> dict[str, list[st
     }
     if own_data:
         return query | {"data": ["own"]}
-    return query | {name: list(ids) for name in _SITE_LISTS if (ids := getattr(settings, name))}
+    lists = {
+        name: [one for one in getattr(settings, name) if one in _town_ids()] for name in _SITE_LISTS
+    }
+    return query | {name: ids for name, ids in lists.items() if ids}
+
+
+@cache
+def _town_ids() -> frozenset[str]:
+    return frozenset(bundled_network(None, "straight").places.ids)
 
 
 def from_query(query: Query) -> tuple[Settings, list[str]]:
@@ -104,13 +113,12 @@ def from_query(query: Query) -> tuple[Settings, list[str]]:
     settings = Settings(**values)
     for name in _SITE_LISTS:
         ids = list(dict.fromkeys(query.get(name, ())))
-        known = set(bundled_network(None, "straight").places.ids) if ids else set()
-        if unknown := [one for one in ids if one not in known]:
+        if unknown := [one for one in ids if one not in _town_ids()]:
             notices.append(
                 f"The link's {name} names “{unknown[0][:40]}”, which is no town's id. "
                 "Unknown ids are left out."
             )
-        kept: dict[str, Any] = {name: tuple(one for one in ids if one in known)}
+        kept: dict[str, Any] = {name: tuple(one for one in ids if one in _town_ids())}
         settings = replace(settings, **kept)
     if set(settings.required) & set(settings.forbidden):
         notices.append("The link both requires and forbids a site. It stays required.")

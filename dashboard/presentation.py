@@ -27,9 +27,9 @@ def present(visit: Visit) -> None:
         return
     network, parameters = visit.network, visit.parameters
     if slide == 1:
-        visit.say(plan and wording.normal_sentence(network, plan))
+        visit.say(wording.normal_sentence(network, plan) if plan else None)
     else:
-        visit.say(plan and wording.failure_sentence(network, parameters, plan))
+        visit.say(wording.failure_sentence(network, parameters, plan) if plan else None)
     _rules(visit, network, parameters)
     visit.stage.maps(visit.scene(plan, "normal" if slide == 1 else "failure"))
     visit.feature(plan)

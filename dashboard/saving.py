@@ -25,6 +25,10 @@ def save(scenario: Scenario, name: str) -> str:
     return free
 
 
+def delete(scenario: Scenario) -> None:
+    state.tab().saved.pop(scenario.name, None)
+
+
 def save_form(shown: Scenario, place: str) -> None:
     """`place` tells two forms on one page apart."""
     key = f"scenario-name-{place}"

@@ -50,9 +50,12 @@ class Request:
         return self.network.instance.digest, self.parameters, *self.options.values()
 
     @property
+    def has_capacities(self) -> bool:
+        return self.network.instance.capacity is not None
+
+    @property
     def uses_pulp(self) -> bool:
-        capacities = self.network.instance.capacity is not None
-        return capacities or self.settings.method in ("ccg", "textbook")
+        return self.has_capacities or self.settings.method in ("ccg", "textbook")
 
     def task(
         self, name: Hashable, function: Callable[..., Any], *more: Any, **options: Any
@@ -60,7 +63,13 @@ class Request:
         """`function(instance, parameters, *more, **options)`. `name` must stand for all but the
         first two arguments."""
         work = partial(function, self.network.instance, self.parameters, *more, **options)
-        return Task((self.key, name), work, self.uses_pulp, time_limit=options.get("time_limit"))
+        return Task(
+            (self.key, name),
+            work,
+            self.uses_pulp,
+            time_limit=options.get("time_limit"),
+            capacities=self.has_capacities,
+        )
 
     def solve_task(self) -> Task:
         return self.task("solve", solve, **self.options)

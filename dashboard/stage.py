@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from dashboard import state
-from dashboard.maps.page import empty_map, scene_layer
+from dashboard.maps.page import PAGE_MAP, empty_map, scene_layer
 from dashboard.maps.scene import Scene
 from dashboard.markup import paragraph
 from dashboard.wording import Figure
@@ -60,7 +60,7 @@ class Stage:
 
 def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None) -> None:
     def clicked() -> None:
-        place = (st.session_state[key] or {}).get("place")
+        place = (st.session_state[key] or {}).get("place", -1)
         ids = scene.network.places.ids
         if on_click is not None and place in range(len(ids)):
             on_click(ids[place])
@@ -71,6 +71,6 @@ def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None) -> None
         height=440,
         use_container_width=True,
         returned_objects=[],  # so that panning and zooming tell the server nothing
-        feature_group_to_add=scene_layer(scene, "map_div", streets=state.tab().settings.streets),
+        feature_group_to_add=scene_layer(scene, PAGE_MAP, streets=state.tab().settings.streets),
         on_change=clicked,
     )

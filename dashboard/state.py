@@ -30,7 +30,7 @@ class Tab:
     saved: dict[str, Scenario] = field(default_factory=dict)
     compared: dict[str, str] = field(default_factory=dict)
     load_error: str | None = None
-    ranges: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    ranges: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
     rule_to_click: str = "required"
     picks: dict[str, Any] = field(default_factory=dict)
     subject: Hashable = None

@@ -14,7 +14,6 @@ from dashboard.jobs.job import Job, Report
 from dashboard.markup import paragraph
 from dashboard.solving import disagree, is_optimal
 from solver import Progress, Result, Status
-from solver.native.preparation import NOTICE, is_compiled
 
 _POLL_SECONDS = 0.2
 _BACKGROUND_POLL_SECONDS = 1.0
@@ -46,7 +45,9 @@ def status_line(
         if not first and any(_has_news(one, rested, live) for one in running):
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            if announced:
+            if announced and (notice := announced[0].job.compiling):
+                paragraph(notice, "status working")  # without Stop, which could not end it
+            elif announced:
                 paragraph(_working(announced[0]), "status working")
                 st.button("Stop", icon=":material/stop_circle:", on_click=_stop, args=(running,))
             else:
@@ -78,8 +79,6 @@ def _gist(progress: Any, live: bool) -> Any:
 
 
 def _working(one: Watched) -> str:
-    if not is_compiled():
-        return NOTICE
     progress = one.job.report.progress
     gap = f" {_distance(progress).capitalize()}." if isinstance(progress, Progress) else ""
     return f"{one.label}… {one.job.seconds:.0f} s.{gap}"

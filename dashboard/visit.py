@@ -13,7 +13,7 @@ from dashboard.settings import RULES, VIEWS
 from dashboard.solving import MOST_SITES_CHECKED, Request, disagree, is_optimal
 from dashboard.stage import Stage
 from dashboard.status import Watched, status_line
-from solver import InputError, Outcome
+from solver import InputError, Outcome, Result
 from solver.places import Network
 from solver.scenarios import Scenario
 
@@ -67,13 +67,17 @@ class Visit:
         return self.request.outcome(self.solved)
 
     @property
+    def result(self) -> Result | None:
+        """What the solve behind `plan` returned, once it is over."""
+        return self.solved.result if self.solved else None
+
+    @property
     def has_rules(self) -> bool:
         return any(getattr(self.parameters, rule) for rule in RULES)
 
     @property
     def is_checkable(self) -> bool:
-        proven = self.solved is not None and is_optimal(self.solved.result)
-        return proven and not self.request.uses_pulp
+        return is_optimal(self.result) and not self.request.uses_pulp
 
     def scene(self, outcome: Outcome | None, view: View, title: str = "", **marks: Any) -> Scene:
         stamp = self.request.stamp if outcome is not None else ""
@@ -116,7 +120,11 @@ class Visit:
 
     def say(self, sentence: str | None, meanwhile: str = "Looking for the best plan…") -> None:
         if sentence is None and not any(one.shown.running for one in self._watched):
-            meanwhile = "There is no answer for these settings yet."
+            meanwhile = (
+                "There is no plan for these settings."
+                if self._errors
+                else "There is no answer yet."
+            )
         self.stage.say(sentence or meanwhile)
 
     def finish(self) -> None:

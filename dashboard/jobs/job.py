@@ -9,7 +9,8 @@ from typing import Any
 
 from dashboard.jobs.processes import run_isolated
 from solver import InputError, Result, SolveError, Status
-from solver.native.preparation import prepare
+from solver.capacity import preparation as capacitated
+from solver.native import preparation as uncapacitated
 
 # Low-priority work first lets the browser draw the answer.
 _COURTESY_SECONDS = 0.5
@@ -20,7 +21,7 @@ class Task:
     """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
 
     `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
-    still be wanted after the settings change.
+    still be wanted after the settings change. Work with `capacities` needs more compiled code.
     """
 
     key: Hashable
@@ -29,6 +30,7 @@ class Task:
     background: bool = False
     time_limit: float | None = None
     lasting: bool = False
+    capacities: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ class Job:
         self.report = Report()
         self.abandoned = False
         self._wanted = wanted
+        self._compiled_parts = [uncapacitated, capacitated][: 1 + task.capacities]
         self._stop = threading.Event()
         self._over = threading.Event()
         self._started = time.monotonic()
@@ -69,6 +72,11 @@ class Job:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def compiling(self) -> str | None:
+        """The announcement, if the work is still waiting for the one-off compilation."""
+        return next((part.NOTICE for part in self._compiled_parts if not part.is_compiled()), None)
 
     def stop(self) -> None:
         """End the work, and keep what it has found."""
@@ -111,7 +119,8 @@ class Job:
         self._over.set()
 
     def _work(self, task: Task) -> Any:
-        prepare()  # here, so that a worker never compiles a second time
+        for part in self._compiled_parts:
+            part.prepare()  # here, because ending a worker would waste its compilation
         if task.background:
             self._stop.wait(_COURTESY_SECONDS)
         if self._cancelled():

@@ -18,6 +18,8 @@ from solver import Outcome, Parameters
 from solver.places.base_map import base_map
 from solver.places.network import Network
 
+# What `st_folium` calls its map in JavaScript.
+PAGE_MAP = "map_div"
 _SCRIPTS = ("symbols.js", "atlas.js", "labels.js", "tooltip.js", "drawing.js", "planmap.js")
 
 
@@ -32,6 +34,10 @@ class _Drawing(MacroElement):
         super().__init__()
         self.target = target
         self.parts = json.dumps(parts)
+
+    def render(self, **options: Any) -> Any:
+        # `st_folium` reads the template itself. Rendering would only compile the data as Jinja.
+        return None if self.target == PAGE_MAP else super().render(**options)
 
 
 def empty_map() -> folium.Map:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import saving, source, state, tables, wording
-from dashboard.maps import Scene
+from dashboard.maps import Scene, View
 from dashboard.markup import heading, markdown_text, paragraph
 from dashboard.questions.beside import plan_figures
 from dashboard.questions.details import table
@@ -26,15 +26,17 @@ def answer(visit: Visit) -> None:
     view = visit.choose_view(single=True)
     plan, saved = visit.plan(), visit.tab.saved
     visit.feature(plan, figures=not saved)
-    if saved:
-        now = plan and Scenario(_NOW, visit.network, visit.parameters, plan)
-        _side_by_side(visit, now, view)
-    else:
-        visit.say(_INVITATION)
-        visit.stage.maps(*visit.scenes(plan, view))
+    # One container whatever it holds, so that the file menu after it stays open.
+    with visit.stage.controls.container(horizontal=True):
+        if saved:
+            now = Scenario(_NOW, visit.network, visit.parameters, plan) if plan else None
+            _side_by_side(visit, now, view)
+        else:
+            visit.say(_INVITATION)
+            visit.stage.maps(*visit.scenes(plan, view))
+            if visit.shown:
+                saving.save_form(visit.shown, "compare")
     with visit.stage.controls:
-        if visit.shown and not saved:
-            saving.save_form(visit.shown, "compare")
         _file(visit)
     if visit.tab.load_error:
         visit.stage.notices.error(markdown_text(visit.tab.load_error))
@@ -48,9 +50,8 @@ def answer(visit: Visit) -> None:
 
 def _side_by_side(visit: Visit, now: Scenario | None, view: str) -> None:
     names = list(visit.tab.saved)
-    with visit.stage.controls:
-        first = _choose(visit, "A", names[-2:][0], now)
-        second = _choose(visit, "B", names[-1] if len(names) > 1 else "", now)
+    first = _choose(visit, "A", names[-2:][0], now)
+    second = _choose(visit, "B", names[-1] if len(names) > 1 else "", now)
     if first is None or second is None:
         visit.say(None)
         visit.stage.maps(*visit.scenes(None, "both"))
@@ -88,7 +89,7 @@ def _choose(visit: Visit, side: str, default: str, now: Scenario | None) -> Scen
 def _scene(title: str, scenario: Scenario, view: str, different: tuple[int, ...]) -> Scene:
     network, parameters = scenario.network, scenario.parameters
     worst = fail_sites(network.instance, parameters, scenario.outcome, None)
-    kind = "normal" if view == "normal" else "failure"
+    kind: View = "normal" if view == "normal" else "failure"
     return Scene(network, worst, kind, title, parameters, different)
 
 
@@ -116,8 +117,7 @@ def _file(visit: Visit) -> None:
 def _manage(position: int, scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"saved-{position}"):
         st.button("Open", key=f"open-{position}", on_click=_open, args=(scenario,))
-        remove = partial(state.tab().saved.pop, scenario.name, None)
-        st.button("Delete", key=f"delete-{position}", on_click=remove)
+        st.button("Delete", key=f"delete-{position}", on_click=saving.delete, args=(scenario,))
         paragraph(scenario.name)
 
 

@@ -11,7 +11,7 @@ def answer(visit: Visit) -> None:
     with visit.stage.side.container(key="own-data"):
         own_data_panel(source.bundled(visit.settings))
     plan = visit.plan()
-    visit.say(plan and wording.plan_sentence(visit.network, visit.parameters, plan))
+    visit.say(wording.plan_sentence(visit.network, visit.parameters, plan) if plan else None)
     visit.stage.maps(*visit.scenes(plan, view))
     visit.feature(plan)
     plan_details(visit, plan)

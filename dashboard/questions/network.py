@@ -29,7 +29,9 @@ def answer(visit: Visit) -> None:
     if sites:
         task = request.task(("rating", sites), rate_network, sites, **request.options)
         rating = visit.ask(task, "Finding the best plan of this size").result
-        visit.say(rating and wording.rating_sentence(network, rating), "Rating your network…")
+        visit.say(
+            wording.rating_sentence(network, rating) if rating else None, "Rating your network…"
+        )
     else:
         visit.say(_INVITATION)
     given, best = (rating.given, rating.best) if rating else (None, None)

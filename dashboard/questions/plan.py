@@ -8,7 +8,7 @@ from dashboard.visit import Visit
 def answer(visit: Visit) -> None:
     view = visit.choose_view()
     outcome = visit.plan()
-    visit.say(outcome and wording.plan_sentence(visit.network, visit.parameters, outcome))
+    visit.say(wording.plan_sentence(visit.network, visit.parameters, outcome) if outcome else None)
     caveats(visit, outcome)
     visit.stage.maps(*visit.scenes(outcome, view))
     visit.feature(outcome)

@@ -16,13 +16,13 @@ def answer(visit: Visit) -> None:
     view = visit.choose_view(single=True)
     plan = visit.plan()
     found: Robustness | None = None
-    if solved := visit.solved and visit.solved.result:
+    if solved := visit.result:
         name = "robustness", solved.status
         task = request.task(name, price_of_robustness, solved, **request.exact_options)
         found = visit.ask(task, "Finding the classic plan").result
-    sentence = found and wording.robustness_sentence(network, found)
+    sentence = wording.robustness_sentence(network, found) if found else None
     visit.say(sentence, "Comparing the robust plan with the classic one…")
-    (classic,) = visit.scenes(found and found.classic, view)
+    (classic,) = visit.scenes(found.classic if found else None, view)
     (robust,) = visit.scenes(found.robust if found else plan, view)
     classic = replace(classic, title="Classic plan: ignores failures")
     robust = replace(robust, title="Robust plan")

@@ -46,7 +46,9 @@ def answer(visit: Visit) -> None:
     if not visit.has_rules:
         visit.say(_INVITATION)
     else:
-        visit.say(cost and wording.rules_sentence(visit.network, cost), "Pricing the rules…")
+        visit.say(
+            wording.rules_sentence(visit.network, cost) if cost else None, "Pricing the rules…"
+        )
     with visit.stage.side:
         _pickers(visit)
     hint = f"Click a town to {_VERBS[rule]} it, or to undo that"
@@ -60,7 +62,7 @@ def answer(visit: Visit) -> None:
 
 
 def _cost(visit: Visit) -> RuleCost | None:
-    ruled, request = visit.solved and visit.solved.result, visit.request
+    ruled, request = visit.result, visit.request
     if not ruled or not visit.has_rules:
         return None
     task = request.task(("rules", ruled.status), cost_of_rules, ruled, **request.options)

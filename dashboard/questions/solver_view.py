@@ -23,7 +23,7 @@ def answer(visit: Visit) -> None:
     visit.live = True
     view = visit.choose_view(single=True)
     plan, request = visit.plan(), visit.request
-    own = visit.solved and visit.solved.latest
+    own = visit.solved.latest if visit.solved else None
     run: Result | Progress | None = visit.check.latest if visit.check else own
     by_pulp = request.uses_pulp or visit.check is not None
     history = run.history if run else ()
@@ -38,7 +38,7 @@ def answer(visit: Visit) -> None:
         with visit.stage.side:
             paragraph("Waiting for the first iteration of C&CG…", "note")
     if position is None:
-        visit.say(plan and _summary(visit, by_pulp))
+        visit.say(_summary(visit, by_pulp) if plan else None)
         visit.stage.maps(*visit.scenes(plan, view))
     else:
         step = history[position]
@@ -52,7 +52,7 @@ def answer(visit: Visit) -> None:
 
 
 def _summary(visit: Visit, by_pulp: bool) -> str:
-    found = visit.solved and visit.solved.result
+    found = visit.result
     if not found:
         return (
             _HOW if by_pulp else "Region search is ruling out plans until one is proven the best."
@@ -120,9 +120,7 @@ def _figures(visit: Visit, run: Result | Progress, by_pulp: bool) -> list[Figure
             wording.percent(run.gap),
             f"accepted: {100 * visit.settings.gap:g} %",
         ),
-        Figure(
-            f"Iterations of {method}", f"{run.iterations:,}", f"in {_duration(run.seconds)}"
-        ),
+        Figure(f"Iterations of {method}", f"{run.iterations:,}", f"in {_duration(run.seconds)}"),
     ]
 
 

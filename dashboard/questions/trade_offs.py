@@ -17,7 +17,7 @@ from solver.analysis import (
 
 _LABEL = "Drawing the curve"
 _MEANWHILE = "The curve's first point is on its way…"
-_SITES_EACH_WAY = 4
+_STEPS_EACH_WAY = 4
 _USUAL_FAILURES = 3
 
 
@@ -92,11 +92,14 @@ def _counts(visit: Visit, name: str) -> None:
 
 def _values(visit: Visit, name: str) -> tuple[int, ...]:
     """The range stays while the setting is inside it, so that a click does not move the axis."""
-    current = getattr(visit.settings, name)
-    if current not in visit.tab.ranges.get(name, ()):
-        if name == "p":
-            values = range(max(1, current - _SITES_EACH_WAY), current + _SITES_EACH_WAY + 1)
-        else:
-            values = range(max(0, current - _SITES_EACH_WAY), max(_USUAL_FAILURES, current) + 1)
-        visit.tab.ranges[name] = tuple(values)
-    return visit.tab.ranges[name]
+    p, k, ranges = visit.settings.p, visit.settings.k, visit.tab.ranges
+    # Where every site can fail, the penalty dwarfs the rest of the curve.
+    if name == "p":
+        current, other = p, k
+        values = range(max(min(p, k + 1), p - _STEPS_EACH_WAY), p + _STEPS_EACH_WAY + 1)
+    else:
+        current, other = k, p
+        values = range(max(0, k - _STEPS_EACH_WAY), max(k, min(_USUAL_FAILURES, p - 1)) + 1)
+    if current not in ranges.get((name, other), ()):
+        ranges[name, other] = tuple(values)
+    return ranges[name, other]

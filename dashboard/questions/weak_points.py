@@ -19,9 +19,11 @@ def answer(visit: Visit) -> None:
     if plan and visit.solved and not visit.solved.running:
         task = visit.request.task(("weak", plan.open), weak_points, plan)
         weak = visit.ask(replace(task, isolated=False), "Trying every failure").latest
-    visit.say(weak and wording.weak_points_sentence(network, weak), "Looking for weak points…")
+    visit.say(
+        wording.weak_points_sentence(network, weak) if weak else None, "Looking for weak points…"
+    )
     failed = visit.tab.picks.get("failure")
-    shown = plan and fail_sites(network.instance, visit.parameters, plan, failed)
+    shown = fail_sites(network.instance, visit.parameters, plan, failed) if plan else None
     if plan and weak and shown:
         _protection(visit, weak)
         with visit.stage.side:
@@ -44,7 +46,9 @@ def _protection(visit: Visit, weak: WeakPoints) -> None:
 
 
 def _failure_list(visit: Visit, plan: Outcome, weak: WeakPoints, shown: tuple[int, ...]) -> None:
-    alone = [((one.site,), one.cost) for one in weak.damage if not one.protected]
+    alone: list[tuple[tuple[int, ...], float]] = [
+        ((one.site,), one.cost) for one in weak.damage if not one.protected
+    ]
     together = [(one.failed, one.cost) for one in weak.failures.sets]
     lists = {"Worst failures": together, "Each site alone": alone}
     for (title, failures), tab in zip(lists.items(), st.tabs(list(lists)), strict=True):

@@ -18,11 +18,11 @@ _HINT = "Click a site to fail or restore it"
 def answer(visit: Visit) -> None:
     network, plan = visit.network, visit.plan()
     failed = site_rows(network, visit.settings.failed)
-    chosen = plan and fail_sites(network.instance, visit.parameters, plan, failed)
+    chosen = fail_sites(network.instance, visit.parameters, plan, failed) if plan else None
     if chosen and not failed:
         visit.say("What if a site goes down? Click it on the first map, or pick it below.")
     else:
-        visit.say(chosen and wording.what_if_sentence(network, chosen))
+        visit.say(wording.what_if_sentence(network, chosen) if chosen else None)
     with visit.stage.controls:
         site_picker(network, "failed", "Sites that are down", plan.open if plan else ())
         st.button("Restore all", on_click=set_sites, args=("failed", ()), disabled=not failed)

@@ -167,3 +167,18 @@ def test_labels_do_not_overlap_and_nothing_sticks_out(new_app, width, height, th
     if width > 1000:
         box = app.figures.bounding_box()
         assert box["y"] + box["height"] <= height
+
+
+def test_advanced_settings_take_effect(new_app):
+    app = new_app("towns=10&p=3")
+    app.page.get_by_text("Advanced").click()
+    app.page.get_by_role("textbox", name="Cost of going unserved").fill("60")
+    app.page.keyboard.press("Enter")
+    app.page.wait_for_url(re.compile("penalty=60"))
+    app.pick("Method", "C&CG")
+    app.page.wait_for_url(re.compile("method=ccg"))
+    expect(app.status).to_have_text("Proven optimal")
+    few = bundled_network(10)
+    plan = best(few, p=3, penalty=60)
+    assert_drawn(app.map(), plan, few)
+    assert app.map().count("unserved") == (plan.scenario.unserved > 0).sum() > 0

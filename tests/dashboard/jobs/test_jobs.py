@@ -100,6 +100,16 @@ def test_new_settings_end_the_work_of_their_own_tab_only():
     their_job.stop()
 
 
+def test_lasting_work_survives_new_settings_while_it_is_asked_for():
+    board, task = new_board(), Task("curve", work.until_cancelled, lasting=True)
+    job = board.ask(task)[1]
+    board.begin("other settings")
+    assert board.ask(task)[1] is job
+    board.begin("yet other settings")
+    board.end()
+    assert job.abandoned
+
+
 def test_work_that_a_run_no_longer_asks_for_is_abandoned():
     board = new_board()
     kept, dropped = (board.ask(Task(key, work.until_cancelled))[1] for key in "ab")

@@ -1,0 +1,194 @@
+"""The page's script without a browser: odd settings, and faults that need a stand-in."""
+
+import re
+import threading
+import time
+from dataclasses import replace
+from html import unescape
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard import solving, state
+from dashboard.jobs import job
+from dashboard.jobs.board import Finished
+from dashboard.settings import QUESTIONS
+from solver import Parameters, Status, solve
+from solver.native.preparation import prepare
+from solver.places import build_network, bundled_network, with_capacity
+from solver.scenarios import Scenario
+
+BRATISLAVA, KOSICE, NITRA = "3060972", "724443", "3058531"
+PATIENCE = 120
+
+
+@pytest.fixture(autouse=True)
+def checks(monkeypatch):
+    """The check by C&CG gives the first answer again, changed by what a test puts in here."""
+    changes = {}
+
+    def check_task(request):
+        def work(progress, cancel):
+            return replace(solve(request.network.instance, request.parameters), **changes)
+
+        return job.Task((request.key, "check"), work, background=True)
+
+    prepare()
+    monkeypatch.setattr(solving.Request, "check_task", check_task)
+    monkeypatch.setattr(job, "_COURTESY_SECONDS", 0)
+    monkeypatch.setattr(state, "_finished", Finished())
+    return changes
+
+
+def opened(query):
+    app = AppTest.from_file(Path(__file__).parents[3] / "app.py", default_timeout=PATIENCE)
+    app.query_params.update(parse_qs(query))
+    return app.run()
+
+
+def text(app, kind):
+    pattern = re.compile(rf"<p class='{kind}[^']*'>(.*)</p>")
+    found = (pattern.match(element.proto.body) for element in app.get("html"))
+    return unescape(" ".join(match[1] for match in found if match))
+
+
+def settled(app):
+    deadline = time.monotonic() + PATIENCE
+    while not app.exception and (text(app, "status working") or "…" in text(app, "status")):
+        assert time.monotonic() < deadline
+        app.run()
+    assert not app.exception
+    return app
+
+
+def change(app, **values):
+    tab = app.session_state["tab"]
+    tab.settings = replace(tab.settings, **values)
+    return settled(app.run())
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "p=1&k=0",
+        "p=2&k=3&theta=-1",
+        "p=6&k=6",
+        "p=3&penalty=0&rho=1",
+        f"p=1&required={NITRA}&protected={NITRA}",
+        "p=7",
+        f"p=1&required={NITRA}&required={KOSICE}",
+    ],
+)
+def test_every_question_has_something_to_say_about_odd_settings(query):
+    app = opened(f"towns=6&open={NITRA}&failed={NITRA}&{query}")
+    pages = [{"question": name} for name in QUESTIONS]
+    pages += [{"question": "trade-offs", "curve": name} for name in "pk"]
+    for page in [*pages, {"slide": 1}, {"slide": 9}]:
+        sentence = text(change(app, **page), "sentence")
+        assert sentence.endswith("."), page
+        assert not [error for error in app.error if "solver failed" in error.value], page
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("towns=6&p=7", "only 6 candidate sites"),
+        (f"p=1&required={NITRA}&required={KOSICE}", "2 sites are required"),
+        ("towns=6&p=2&capacity=10", "capacity"),
+    ],
+)
+def test_impossible_settings_give_the_cause_and_no_plan(query, cause):
+    app = settled(opened(query))
+    assert cause in app.error[0].value
+    assert text(app, "sentence") == "There is no plan for these settings."
+
+
+def test_fewer_sites_than_p_lower_it_with_a_notice():
+    app = change(settled(opened("p=12&k=1")), towns=10)
+    assert app.session_state["tab"].settings.p == 5
+    assert "p was lowered" in app.warning[0].value
+
+
+def test_a_disagreement_is_an_error(checks):
+    checks.update(objective=1.0, lower_bound=1.0)
+    app = settled(opened("towns=10&p=3"))
+    assert "The two methods disagree" in app.error[0].value
+    assert "confirmed" not in text(app, "status")
+
+
+def test_a_check_that_runs_out_of_time_gives_its_bound(checks):
+    optimum = solve(bundled_network(10).instance, Parameters(p=3)).objective
+    checks.update(status=Status.TIME_LIMIT, lower_bound=0.9 * optimum)
+    app = settled(opened("towns=10&p=3"))
+    assert text(app, "status").endswith("the check by C&CG reached a bound 10 % below it")
+    assert not app.error
+
+
+def test_above_150_sites_the_check_runs_on_request():
+    app = settled(opened("towns=151&p=3&k=0&question=solver"))
+    assert text(app, "status") == "Proven optimal"
+    next(button for button in app.button if "Check with" in button.label).click()
+    assert "confirmed by C&CG" in text(settled(app.run()), "status")
+
+
+@pytest.mark.parametrize(
+    ("part", "query"), [(job.uncapacitated, ""), (job.capacitated, "capacity=1e6")]
+)
+def test_compilation_is_announced(monkeypatch, part, query):
+    compiled = threading.Event()
+    part.prepare()
+    monkeypatch.setattr(part, "prepare", compiled.wait)
+    monkeypatch.setattr(part, "is_compiled", compiled.is_set)
+    app = opened(f"towns=6&p=3&k=1&{query}")
+    assert text(app, "status") == part.NOTICE
+    compiled.set()
+    assert text(settled(app.run()), "sentence").startswith("Open ")
+
+
+def test_no_plan_is_shown_while_new_settings_have_none(monkeypatch):
+    app = settled(opened("towns=10&p=3"))
+    released = threading.Event()
+    monkeypatch.setattr(job.uncapacitated, "prepare", released.wait)
+    app.slider[0].set_value(4).run()
+    released.set()
+    assert text(app, "sentence") == "Looking for the best plan…"
+    assert not [one for one in app.get("html") if "<div class='figure" in one.proto.body]
+
+
+def test_a_taken_name_overwrites_nothing():
+    app = settled(opened("towns=10&p=3"))
+    for p in (3, 4):
+        change(app, p=p).text_input(key="scenario-name-menu").set_value(" Plan  A ")
+        next(button for button in app.button if button.label == "Save scenario").click().run()
+    saved = app.session_state["tab"].saved
+    assert {name: len(one.open) for name, one in saved.items()} == {"Plan A": 3, "Plan A (2)": 4}
+
+
+def edited_towns():
+    places = bundled_network(7).places
+    return build_network(replace(places, demand=places.demand[::-1].copy()), "straight", "Edited")
+
+
+@pytest.mark.parametrize(
+    ("make", "link"),
+    [
+        (
+            lambda: with_capacity(bundled_network(7, "straight"), 7e5),
+            {"capacity", "costs"},
+        ),
+        (edited_towns, {"data"}),
+    ],
+    ids=["bundled", "own"],
+)
+def test_opening_a_scenario_restores_its_data_and_settings(make, link):
+    network, parameters = make(), Parameters(p=2, k=1, required=[2])
+    scenario = Scenario("Old", network, parameters, solve(network.instance, parameters))
+    app = settled(opened("towns=10&p=3&question=compare"))
+    app.session_state["tab"].saved["Old"] = scenario
+    app.run().button(key="open-0").click()
+    settled(app.run())
+    assert text(app, "sentence").startswith("Open ")
+    assert app.session_state["tab"].subject[:2] == (network.instance.digest, parameters)
+    assert set(app.query_params) - {"p", "k", "required", "towns"} == link
