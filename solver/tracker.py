@@ -42,6 +42,7 @@ class Tracker:
         self._started = time.perf_counter()
         self._reported = -math.inf
         self._finished = threading.Event()
+        self._failure: Exception | None = None
 
     def __enter__(self) -> "Tracker":
         if self._cancel is not None or math.isfinite(self._time_limit):
@@ -56,6 +57,8 @@ class Tracker:
     ) -> None:
         self.stop_flag[0] = 1
         self._finished.set()
+        if self._failure is not None:
+            raise self._failure
 
     @property
     def seconds(self) -> float:
@@ -146,5 +149,11 @@ class Tracker:
             )
 
     def _watch(self) -> None:
-        while not self._finished.wait(_POLL_SECONDS) and not self.should_stop():
-            pass
+        try:
+            while not self._finished.wait(_POLL_SECONDS) and not self.should_stop():
+                pass
+        except (
+            Exception
+        ) as error:  # from the caller's `cancel`; raised again in the caller's thread
+            self._failure, self.stop_reason = error, Status.CANCELLED
+            self.stop_flag[0] = 1

@@ -30,6 +30,7 @@ class Model(NamedTuple):
     theta: float
     penalty: float
     ceiling: float  # no cost is higher
+    total_demand: float
 
 
 def model_of(problem: Problem, stop_flag: Ints) -> Model:
@@ -79,6 +80,7 @@ def _model(problem: Problem, stop_flag: Ints, order: Ints, columns: Ints) -> Mod
         float(problem.theta),
         float(problem.penalty),
         ceiling,
+        float(problem.demand.sum()),
     )
 
 

@@ -7,10 +7,16 @@ from solver.native.compiler import inner
 from solver.native.model import Model
 from solver.native.worst_case import Strikes, rank_open_sites
 from solver.regions.partition import lowest_first, region_total, regroup, size
-from solver.regions.state import DROPPED, SAFE, Layers, Ledger, Partition, Relaxed
+from solver.regions.state import DROPPED, Partition, Relaxed
 
 # Marks the second part of the split region, until a child gives it a count.
 SECOND_PART = -2
+
+# Tuned for speed; any split is valid.
+_UNCHOSEN = 0.08
+_LEAST_DOUBT = 0.35
+_DEMAND_POWER = 0.8
+_URGENCY = 3.7
 
 
 @inner
@@ -19,55 +25,62 @@ def _distance(model: Model, one: int, other: int) -> float:
 
 
 @inner
-def _farthest(model: Model, partition: Partition, relaxed: Relaxed, region: int, origin: int, base: float) -> int:
+def _farthest(
+    model: Model, partition: Partition, relaxed: Relaxed, region: int, origin: int
+) -> int:
+    """The member farthest from `origin`, favouring those that the relaxation chose."""
     farthest, longest = origin, -1.0
     for position in range(partition.start[region], partition.start[region + 1]):
         site = partition.members[position]
-        distance = _distance(model, origin, site) * (base + relaxed.share[site])
+        distance = _distance(model, origin, site) * (_UNCHOSEN + relaxed.share[site])
         if site != origin and distance > longest:
             farthest, longest = site, distance
     return farthest
 
 
 @inner
-def pick_region(
-    model: Model, partition: Partition, layers: Layers, relaxed: Relaxed, strikes: Strikes, ledger: Ledger
-) -> int:
-    T = ledger.tune
+def _poles(model: Model, partition: Partition, relaxed: Relaxed, region: int) -> tuple[int, int]:
+    one = _farthest(model, partition, relaxed, region, partition.members[partition.start[region]])
+    return one, _farthest(model, partition, relaxed, region, one)
+
+
+@inner
+def pick_region(model: Model, partition: Partition, relaxed: Relaxed, strikes: Strikes) -> int:
+    """The region that is widest, serves most, and leaves the relaxation most in doubt."""
     rank_open_sites(model, strikes, relaxed.plan)
-    served = relaxed.score
+    served = relaxed.score  # free until the next node
     for site in relaxed.plan:
         served[site] = 0.0
     for client in range(len(model.demand)):
         served[relaxed.plan[int(strikes.near_slot[0, client])]] += model.demand[client]
-        if model.p > 1:
-            served[relaxed.plan[int(strikes.near_slot[1, client])]] += T[23] * model.demand[client]
     picked, highest = -1, -1.0
     for region in range(region_total(partition)):
         if size(partition, region) == 1:
             continue
         start, count = partition.start[region], partition.count[region]
-        demand, lost = 0.0, 0.0
+        demand, doubt = 0.0, _LEAST_DOUBT
         for position in range(start, start + count):
-            site = partition.members[position]
-            demand += served[site]
-            for layer in range(1, len(layers.weight)):
-                if layers.fate[layer, site] != SAFE:
-                    lost += layers.weight[layer]
-        one = _farthest(model, partition, relaxed, region, partition.members[start], T[24])
-        other = _farthest(model, partition, relaxed, region, one, T[24])
-        doubt = 0.0
+            demand += served[partition.members[position]]
         for position in range(start, partition.start[region + 1]):
             share = relaxed.share[partition.members[position]]
             doubt += share * (1.0 - share)
-        priority = _distance(model, one, other) ** T[25] * demand ** T[26] * (1.0 + T[27] * lost) * (T[28] + doubt)
-        if count > 1:
-            priority *= T[29]
-        if count > model.k:
-            priority *= T[30]
+        one, other = _poles(model, partition, relaxed, region)
+        priority = _distance(model, one, other) * demand**_DEMAND_POWER * doubt
+        # Regions of one facility give the strongest scenarios, and those above k give none.
+        priority *= (_URGENCY if count > 1 else 1.0) * (_URGENCY if count > model.k else 1.0)
         if priority > highest:
             picked, highest = region, priority
     return picked
+
+
+@inner
+def _most_doubtful(partition: Partition, relaxed: Relaxed, region: int) -> int:
+    doubtful = partition.members[partition.start[region]]
+    for position in range(partition.start[region], partition.start[region + 1]):
+        site = partition.members[position]
+        if abs(relaxed.share[site] - 0.5) < abs(relaxed.share[doubtful] - 0.5):
+            doubtful = site
+    return int(doubtful)
 
 
 @inner
@@ -75,29 +88,27 @@ def split(
     model: Model,
     partition: Partition,
     relaxed: Relaxed,
-    ledger: Ledger,
     region: int,
+    in_halves: bool,
     bound: float,
     child_bounds: Floats,
 ) -> None:
-    """Mark the region's second part, and bound the child for each count of the first part."""
-    T = ledger.tune
+    """Mark the region's second part, and bound the child for each count of the first part.
+
+    Unless `in_halves`, the first part is one site: better where there are no strikes to dodge.
+    """
     members, score = partition.members, relaxed.best_score
     start, end = partition.start[region], partition.start[region + 1]
     count = partition.count[region]
     for position in range(start, start + count):
         bound -= score[members[position]]
-    one = _farthest(model, partition, relaxed, region, members[start], T[31])
-    other = _farthest(model, partition, relaxed, region, one, T[31])
-    if T[32] > 0:
-        for position in range(start, end):
-            if abs(relaxed.share[members[position]] - 0.5) < abs(relaxed.share[one] - 0.5):
-                one = members[position]
-        other = members[start] if members[start] != one else members[start + 1]
+    one, other = _poles(model, partition, relaxed, region)
+    if not in_halves:
+        one = _most_doubtful(partition, relaxed, region)
     middle = start
     for position in range(start, end):
         site = members[position]
-        nearer = T[32] <= 0 and _distance(model, one, site) < _distance(model, other, site)
+        nearer = in_halves and _distance(model, one, site) < _distance(model, other, site)
         if site == one or (nearer and site != other):
             members[position], members[middle] = members[middle], site
             middle += 1

@@ -46,7 +46,7 @@ def regroup(partition: Partition) -> None:
             regions += 1
     for region in range(regions):
         start[region + 1] += start[region]
-    for site in range(len(region_of)):
+    for site in partition.neighbourly:
         region = region_of[site]
         if region != DROPPED:
             start[region] -= 1

@@ -1,4 +1,4 @@
-"""The Lagrangian bound of a node, and the subgradient step that raises it.
+"""The Lagrangian bound of a node.
 
 With multipliers u ≥ 0 on a layer's assignment rows, at most M in a scenario,
 
@@ -9,23 +9,19 @@ With multipliers u ≥ 0 on a layer's assignment rows, at most M in a scenario,
 With θ < 0 the demand added at a lost site needs serving too, so it has multipliers of its own.
 """
 
-import numpy as np
-
 from solver.arrays import Floats, Ints
 from solver.native.compiler import inner
-from solver.native.lanes import (
-    WIDTH,
-    if_less,
-    largest,
-    load,
-    maximum,
-    minimum,
-    spread,
-    store,
-    total,
-)
+from solver.native.lanes import WIDTH, if_less, largest, load, maximum, spread, total
 from solver.native.model import BLOCK, Model
-from solver.regions.state import LOST_IF_OPEN, SAFE, STRUCK, Layers
+from solver.regions.state import SAFE, STRUCK, Layers
+
+Four = tuple[int, int, int, int]
+
+
+@inner
+def has_strikes(layers: Layers) -> bool:
+    """Whether there is room for a scenario besides the empty strike."""
+    return len(layers.weight) > 2
 
 
 @inner
@@ -34,8 +30,16 @@ def added_channel(layers: Layers, layer: int) -> int:
 
 
 @inner
-def _layer_of(layers: Layers, channel: int) -> int:
+def layer_of(layers: Layers, channel: int) -> int:
     return channel if channel < len(layers.weight) else channel - len(layers.weight) + 1
+
+
+@inner
+def channels_in_use(layers: Layers) -> int:
+    used = 0
+    for channel in range(len(layers.demand)):
+        used += layers.weight[layer_of(layers, channel)] > 0.0
+    return used
 
 
 @inner
@@ -57,35 +61,59 @@ def set_demand(model: Model, layers: Layers, layer: int) -> None:
 @inner
 def score_sites(model: Model, layers: Layers, sites: Ints, score: Floats) -> float:
     """Score `sites`, layer by layer and together. Returns the bound's constant part."""
-    for site in sites:
-        score[site] = 0.0
     constant = 0.0
-    for layer in range(len(layers.weight)):
-        weight = layers.weight[layer]
-        if weight == 0.0:
-            continue
-        layers.value[layer] = _measure(layers, layer)
-        constant += weight * layers.value[layer]
-        lost_channel = added_channel(layers, layer) if model.theta < 0.0 else layer
-        any_added = False
-        for site in sites:
-            if layers.fate[layer, site] == SAFE:
-                layers.score[layer, site] = -_saving(model, layers, layer, site)
-            elif layers.fate[layer, site] == LOST_IF_OPEN:
-                town = model.town[site]
-                unit_cost = layers.multipliers[lost_channel, town]
-                layers.score[layer, site] = -model.theta * model.demand[town] * unit_cost
-                any_added = model.theta < 0.0
-            else:
-                layers.score[layer, site] = 0.0
-        if any_added:
-            _measure(layers, lost_channel)
+    for channel in range(len(layers.demand)):
+        weight = layers.weight[layer_of(layers, channel)]
+        weighted = _measure(layers, channel) if weight > 0.0 else 0.0
+        if channel < len(layers.weight):
+            layers.value[channel] = weighted
+            constant += weight * weighted
+    # Four sites share each load of multipliers, and their costs stay in cache for all layers.
+    last = len(sites) - 1
+    for first in range(0, len(sites), 4):
+        four = (
+            sites[first],
+            sites[min(first + 1, last)],
+            sites[min(first + 2, last)],
+            sites[min(first + 3, last)],
+        )
+        _score_as_survivors(model, layers, four)
+    for site in sites:
+        score[site] = layers.weight[0] * layers.score[0, site]
+    for layer in range(1, len(layers.weight)):
+        if layers.weight[layer] > 0.0:
             for site in sites:
-                if layers.fate[layer, site] == SAFE:
-                    layers.score[layer, site] -= _saving(model, layers, lost_channel, site)
-        for site in sites:
-            score[site] += weight * layers.score[layer, site]
+                if layers.fate[layer, site] != SAFE:
+                    layers.score[layer, site] = _lost_score(model, layers, layer, site)
+                score[site] += layers.weight[layer] * layers.score[layer, site]
     return constant
+
+
+@inner
+def _score_as_survivors(model: Model, layers: Layers, four: Four) -> None:
+    floors = layers.site_floor
+    for block in range(len(layers.block_floor)):
+        layers.block_floor[block] = min(
+            min(floors[four[0], block], floors[four[1], block]),
+            min(floors[four[2], block], floors[four[3], block]),
+        )
+    for layer in range(len(layers.weight)):
+        if layers.weight[layer] > 0.0:
+            a, b, c, d = _savings(model, layers, layer, four)
+            if layer > 0 and model.theta < 0.0:
+                more = _savings(model, layers, added_channel(layers, layer), four)
+                a, b, c, d = a + more[0], b + more[1], c + more[2], d + more[3]
+            row = layers.score[layer]
+            row[four[0]], row[four[1]], row[four[2]], row[four[3]] = -a, -b, -c, -d
+
+
+@inner
+def _lost_score(model: Model, layers: Layers, layer: int, site: int) -> float:
+    if layers.fate[layer, site] == STRUCK:
+        return 0.0
+    channel = added_channel(layers, layer) if model.theta < 0.0 else layer
+    town = model.town[site]
+    return float(-model.theta * model.demand[town] * layers.multipliers[channel, town])
 
 
 @inner
@@ -93,107 +121,31 @@ def _measure(layers: Layers, channel: int) -> float:
     """Σ d u, and how far each block's multipliers reach."""
     clients = layers.demand.shape[1]
     zero = weighted = spread(0.0)
-    for block in range(len(layers.block_reach)):
+    for block in range(layers.block_reach.shape[1]):
         reach = zero
         for client in range(block * BLOCK, min(clients, (block + 1) * BLOCK), WIDTH):
             demand = load(layers.demand, channel, client)
             multiplier = load(layers.multipliers, channel, client)
             weighted = weighted + demand * multiplier
             reach = maximum(reach, if_less(zero, demand, multiplier, zero))
-        layers.block_reach[block] = largest(reach)
+        layers.block_reach[channel, block] = largest(reach)
     return float(total(weighted))
 
 
 @inner
-def _saving(model: Model, layers: Layers, channel: int, site: int) -> float:
-    clients = len(model.demand)
-    zero = saving = spread(0.0)
-    for block in range(len(layers.block_reach)):
-        if layers.block_floor[site, block] < layers.block_reach[block]:
+def _savings(
+    model: Model, layers: Layers, channel: int, four: Four
+) -> tuple[float, float, float, float]:
+    """Σ_i d_i max(0, u_i − c_ij) for each of four sites."""
+    clients, costs = len(model.demand), model.costs
+    zero = a = b = c = d = spread(0.0)
+    for block in range(layers.block_reach.shape[1]):
+        if layers.block_floor[block] < layers.block_reach[channel, block]:
             for client in range(block * BLOCK, min(clients, (block + 1) * BLOCK), WIDTH):
-                margin = load(layers.multipliers, channel, client) - load(model.costs, site, client)
-                saving = saving + load(layers.demand, channel, client) * maximum(margin, zero)
-    return float(total(saving))
-
-
-@inner
-def find_direction(model: Model, layers: Layers, plan: Ints, momentum: float, floor: float, power: float) -> float:
-    """Blend the subgradient at `plan` into the direction, and return its squared length."""
-    length = 0.0
-    zero, one = spread(0.0), spread(1.0)
-    for channel in range(len(layers.demand)):
-        layer = _layer_of(layers, channel)
-        if layers.weight[layer] == 0.0:
-            continue
-        _set_coverage(model, layers, plan, channel, layer)
-        for site in plan:
-            if layers.fate[layer, site] == SAFE:
-                for client in range(0, len(model.demand), WIDTH):
-                    cost = load(model.costs, site, client)
-                    supplied = if_less(cost, load(layers.multipliers, channel, client), one, zero)
-                    store(layers.coverage, 0, client, load(layers.coverage, 0, client) - supplied)
-        cap, squares = spread(_cap(model, layer)), zero
-        for client in range(0, len(model.demand), WIDTH):
-            previous = load(layers.direction, channel, client)
-            direction = load(layers.coverage, 0, client) + spread(momentum) * previous
-            multiplier = load(layers.multipliers, channel, client)
-            direction = if_less(multiplier, cap, direction, minimum(direction, zero))
-            store(layers.direction, channel, client, direction)
-            squares = squares + load(layers.demand, channel, client) * direction * direction * (spread(floor) + spread(power) * multiplier)
-        length += layers.weight[layer] * total(squares)
-    return length
-
-
-@inner
-def _set_coverage(model: Model, layers: Layers, plan: Ints, channel: int, layer: int) -> None:
-    is_added = channel != layer
-    for client in range(0, len(model.demand), WIDTH):
-        store(layers.coverage, 0, client, spread(0.0 if is_added else 1.0))
-    if is_added or model.theta > 0.0:
-        for site in plan:
-            if layers.fate[layer, site] == LOST_IF_OPEN:
-                layers.coverage[0, model.town[site]] = 1.0 if is_added else 1.0 - model.theta
-
-
-@inner
-def _cap(model: Model, layer: int) -> float:
-    return model.penalty if layer else model.ceiling
-
-
-@inner
-def move_multipliers(model: Model, layers: Layers, step: float, floor: float, power: float) -> None:
-    for channel in range(len(layers.demand)):
-        layer = _layer_of(layers, channel)
-        if layers.weight[layer] == 0.0:
-            continue
-        for client in range(0, len(model.demand), WIDTH):
-            multiplier = load(layers.multipliers, channel, client)
-            moved = multiplier + spread(step) * load(layers.direction, channel, client) * (spread(floor) + spread(power) * multiplier)
-            moved = minimum(maximum(moved, spread(0.0)), spread(_cap(model, layer)))
-            store(layers.multipliers, channel, client, moved)
-
-
-@inner
-def move_weights(model: Model, layers: Layers, plan: Ints, rate: float, least: float, limit: float) -> None:
-    """Shift weight towards the scenarios that `plan` does worst in."""
-    mean = 0.0
-    for layer in range(1, len(layers.weight)):
-        if layers.weight[layer] > 0.0:
-            for site in plan:
-                layers.value[layer] += layers.score[layer, site]
-            mean += layers.weight[layer] * layers.value[layer] / model.rho
-    for layer in range(1, len(layers.weight)):
-        if layers.weight[layer] > 0.0:
-            change = max(-limit, min(limit, rate * (layers.value[layer] - mean)))
-            layers.weight[layer] = max(least * model.rho, layers.weight[layer] * np.exp(change))
-    scale_weights(layers, model.rho)
-
-
-@inner
-def scale_weights(layers: Layers, wanted: float) -> None:
-    """Make the scenario weights sum to `wanted`."""
-    present = 0.0
-    for layer in range(1, len(layers.weight)):
-        present += layers.weight[layer]
-    for layer in range(1, len(layers.weight) if present > 0.0 else 0):
-        layers.weight[layer] *= wanted / present
+                demand = load(layers.demand, channel, client)
+                multiplier = load(layers.multipliers, channel, client)
+                a = a + demand * maximum(multiplier - load(costs, four[0], client), zero)
+                b = b + demand * maximum(multiplier - load(costs, four[1], client), zero)
+                c = c + demand * maximum(multiplier - load(costs, four[2], client), zero)
+                d = d + demand * maximum(multiplier - load(costs, four[3], client), zero)
+    return total(a), total(b), total(c), total(d)

@@ -12,7 +12,7 @@ from solver.native.model import Model
 from solver.native.worst_case import STOPPED, Strikes, rank_open_sites, worst_strike
 from solver.regions.ledger import offer
 from solver.regions.partition import size
-from solver.regions.relaxation import added_channel, scale_weights, set_demand
+from solver.regions.relaxation import added_channel, set_demand
 from solver.regions.state import (
     DROPPED,
     LOST_IF_OPEN,
@@ -23,6 +23,9 @@ from solver.regions.state import (
     Ledger,
     Partition,
 )
+from solver.regions.subgradient import scale_weights
+
+_NEWCOMERS_SHARE = 0.28
 
 
 @inner
@@ -35,12 +38,15 @@ def examine(
     plan: Ints,
     whole_regions: bool,
 ) -> None:
-    """Add the plan's worst scenario as a layer, and offer the plan if it may be the best yet."""
+    """Add the plan's worst scenario as a layer, and offer the plan if it may be the best yet.
+
+    With `whole_regions`, try the strikes on whole regions first: no child can dodge those.
+    """
     normal_cost = rank_open_sites(model, strikes, plan)
     if len(layers.weight) == 1:
         offer(ledger, plan, normal_cost, False)
         return
-    first = True
+    added = False
     while True:
         grouped = False
         for slot in range(model.p):
@@ -50,14 +56,13 @@ def examine(
         worst = worst_strike(model, strikes, plan, np.inf)
         if worst == STOPPED:
             return
-        if first:
-            _add_layer(model, partition, layers, strikes, plan, ledger)
+        added = added or _add_layer(model, partition, layers, strikes, plan)
         objective = (1.0 - model.rho) * normal_cost + model.rho * worst
         if not grouped:
             offer(ledger, plan, objective, False)
-        if not grouped or objective >= ledger.limits[UPPER]:
+        if not grouped or (added and objective >= ledger.limits[UPPER]):
             return
-        whole_regions = first = False
+        whole_regions = False
 
 
 @inner
@@ -81,15 +86,16 @@ def inherit(model: Model, partition: Partition, layers: Layers) -> None:
 
 @inner
 def _add_layer(
-    model: Model, partition: Partition, layers: Layers, strikes: Strikes, plan: Ints, ledger: Ledger
-) -> None:
+    model: Model, partition: Partition, layers: Layers, strikes: Strikes, plan: Ints
+) -> bool:
+    """Put the strike in place of the lightest layer, unless a layer holds it already."""
     # The spare last row of `fate` takes the draft.
     draft = len(layers.weight)
     _draft_fates(model, partition, layers, strikes, plan, draft)
     lightest = heaviest = 1
     for layer in range(1, draft):
         if layers.weight[layer] > 0.0 and _same_fates(partition, layers, layer, draft):
-            return
+            return False
         if layers.weight[layer] < layers.weight[lightest]:
             lightest = layer
         if layers.weight[layer] > layers.weight[heaviest]:
@@ -98,12 +104,12 @@ def _add_layer(
         layers.fate[lightest, site] = layers.fate[draft, site]
     set_demand(model, layers, lightest)
     source = 0 if model.rho < 1.0 or layers.weight[heaviest] == 0.0 else heaviest
-    _start_multipliers(model, layers, strikes, plan, lightest, source, ledger)
+    _start_multipliers(model, layers, strikes, plan, lightest, source)
     layers.weight[lightest] = 0.0
-    share = ledger.tune[1]
-    scale_weights(layers, 1.0 - share)
-    layers.weight[lightest] = share
+    scale_weights(layers, 1.0 - _NEWCOMERS_SHARE)
+    layers.weight[lightest] = _NEWCOMERS_SHARE
     scale_weights(layers, model.rho)
+    return True
 
 
 @inner
@@ -154,7 +160,7 @@ def _same_fates(partition: Partition, layers: Layers, one: int, other: int) -> b
 
 @inner
 def _start_multipliers(
-    model: Model, layers: Layers, strikes: Strikes, plan: Ints, layer: int, source: int, ledger: Ledger
+    model: Model, layers: Layers, strikes: Strikes, plan: Ints, layer: int, source: int
 ) -> None:
     """Those of `source`, kept between the client's two nearest survivors in `plan`."""
     for client in range(len(model.demand)):
@@ -166,11 +172,7 @@ def _start_multipliers(
                     second = strikes.near_cost[rank, client]
                     break
                 nearest = strikes.near_cost[rank, client]
-        multiplier = layers.multipliers[source, client]
-        if ledger.tune[2] > 0 or nearest > strikes.near_cost[0, client]:
-            multiplier = max(multiplier, nearest)
-        if ledger.tune[3] > 0 or source > 0:
-            multiplier = min(multiplier, second)
+        multiplier = min(max(layers.multipliers[source, client], nearest), second)
         layers.multipliers[layer, client] = min(multiplier, model.penalty)
         layers.direction[layer, client] = 0.0
         if model.theta < 0.0:

@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.heuristics import ALL_MOVES, assess, first_plan, native_model
+from solver.heuristics import assess, first_plan, native_model
 from solver.native.model import Model
-from solver.native.swap import descend, swaps_for
 from solver.problem import Assessment, Problem
+from solver.regions.improver import Improver
 from solver.regions.ledger import ROUNDING, lower_upper_bound
 from solver.regions.state import COLLECTED, UPPER, ledger_for, scenario_layers
 from solver.regions.worker import Worker
@@ -20,17 +20,18 @@ from solver.tracker import Tracker
 
 _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 60_000_000
-STATS = {}
 
 
 def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
     """Solve into the tracker, ignoring capacities. Tests turn `swaps` off to expose the bound."""
     model = native_model(problem, tracker)
-    improver = _Improver(problem, model, tracker, enabled=swaps)
+    improver = Improver(model, tracker, swaps=swaps)
+    improver.start()
     if tracker.best is None:
         return
     whole_costs = _has_whole_costs(model)
-    workers = [Worker(model, ledger_for(model, 0.999 * tracker.gap, whole_costs, 0)) for _ in "12"]
+    gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
+    workers = [Worker(model, ledger_for(model, gap, whole_costs, 0)) for _ in range(2)]
     effort = 0
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
@@ -49,7 +50,6 @@ def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
             if not tracker.proven:
                 improver.keep_pace(workers)
             _record(tracker, sum(worker.nodes for worker in workers))
-            STATS["effort"] = sum(int(worker.strikes.effort[0]) for worker in workers)
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
@@ -64,7 +64,7 @@ def plans_below(
     if ceiling <= 0:
         return []
     model = native_model(problem, tracker)
-    workers = [Worker(model, ledger_for(model, 0.0, False, limit + 1)) for _ in "12"]
+    workers = [Worker(model, ledger_for(model, 0.0, False, limit + 1)) for _ in range(2)]
     for worker in workers:
         lower_upper_bound(worker.ledger, float(ceiling))
     workers[0].start(first_plan(model), _FIRST_EFFORT)
@@ -111,51 +111,3 @@ def _has_whole_costs(model: Model) -> bool:
     if scenario_layers(model) > 0:
         return False
     return all((row == np.floor(row)).all() for row in (model.demand, *model.costs))
-
-
-class _Improver:
-    """Finds plans for the tracker, by swaps from the best one and from the workers' own."""
-
-    def __init__(self, problem: Problem, model: Model, tracker: Tracker, *, enabled: bool) -> None:
-        self._problem, self._model, self._tracker = problem, model, tracker
-        self._moves = ALL_MOVES if enabled else 0
-        self._swaps = swaps_for(model, seed=1)
-        self._descents = 0
-        start = first_plan(model)
-        self._offer(start)
-        if tracker.best is not None:
-            self._descend(start, 0)
-        for _ in range(2):
-            self._kick()
-
-    def learn_from(self, workers):
-        for worker in workers:
-            if worker.ledger.limits[UPPER] < self._tracker.upper_bound:
-                self._offer(worker.ledger.best_plan)
-                self._descend(worker.ledger.best_plan, 0)
-
-    def keep_pace(self, workers):
-        spent = sum(int(worker.strikes.effort[0]) for worker in workers)
-        budget = min(0.3 * spent, 1e8 + 0.03 * spent)
-        while self._moves and self._effort() < budget and not self._tracker.should_stop():
-            if self._descents % 4 == 0:
-                self._descend(workers[0].relaxed.plan, 0)
-            else:
-                self._kick()
-
-    def _effort(self):
-        return int(self._swaps.current.effort[0] + self._swaps.trial.effort[0]) + 20_000 * self._descents
-
-    def _kick(self):
-        if self._moves and self._tracker.best:
-            self._descend(np.array(self._tracker.best.plan), 2 + self._descents % 4)
-
-    def _descend(self, start, kicks):
-        self._descents += 1
-        objective = descend(self._model, self._swaps, start, kicks, self._moves)
-        if objective < self._tracker.upper_bound * (1 - 1e-12):
-            self._offer(self._swaps.plan)
-
-    def _offer(self, plan):
-        if assessment := assess(self._problem, plan.tolist(), self._tracker):
-            self._tracker.offer(assessment)

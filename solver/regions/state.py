@@ -18,8 +18,7 @@ DROPPED = -1
 # What a scenario does to a site.
 SAFE, LOST_IF_OPEN, STRUCK = 0, 1, 2
 
-SCENARIOS = 6
-TUNE = np.zeros(40)
+_SCENARIOS = 5
 
 
 class Partition(NamedTuple):
@@ -29,6 +28,7 @@ class Partition(NamedTuple):
     count: Ints  # per region; the regions in use come first, and the rest are 0
     members: Ints  # the sites, region by region
     start: Ints  # where each region begins in `members`
+    neighbourly: Ints  # all sites, neighbours together: the order within a region
 
 
 class Layers(NamedTuple):
@@ -38,8 +38,10 @@ class Layers(NamedTuple):
     demand: Floats
     direction: Floats
     coverage: Floats  # 1 × client: what the chosen sites should supply
-    block_floor: Floats  # site × block: the lowest cost
-    block_reach: Floats  # per block: the highest multiplier
+    survivors: Ints  # the chosen sites that one layer spares
+    site_floor: Floats  # site × block: the lowest cost
+    block_floor: Floats  # per block: the same, over the sites being scored
+    block_reach: Floats  # channel × block: the highest multiplier
     score: Floats  # layer × site
     value: Floats  # per layer
 
@@ -62,7 +64,6 @@ class Ledger(NamedTuple):
     collected: Ints  # plan × slot; empty unless every plan below the cut-off is wanted
     gap: float
     whole_costs: bool  # every objective is a whole number
-    tune: Floats
 
 
 # Entries of `Ledger.limits` and `Ledger.counters`.
@@ -79,14 +80,15 @@ def partition_for(model: Model) -> Partition:
     count = np.zeros(model.p + 1, dtype=np.int64)
     count[: len(required)] = 1
     count[len(required)] = model.p - len(required)
-    return Partition(region_of, count, np.zeros_like(region_of), np.zeros(model.p + 2, np.int64))
+    start = np.zeros(model.p + 2, dtype=np.int64)
+    return Partition(region_of, count, np.zeros_like(region_of), start, np.argsort(model.town))
 
 
 def layers_for(model: Model) -> Layers:
     sites, clients = model.costs.shape
     scenarios = scenario_layers(model)
     channels = 1 + scenarios * (2 if model.theta < 0 else 1)
-    block_floor = np.minimum.reduceat(model.costs, np.arange(0, clients, BLOCK), axis=1)
+    site_floor = np.minimum.reduceat(model.costs, np.arange(0, clients, BLOCK), axis=1)
     return Layers(
         weight=np.zeros(1 + scenarios),
         fate=np.zeros((2 + scenarios, sites), dtype=np.int8),
@@ -94,8 +96,10 @@ def layers_for(model: Model) -> Layers:
         demand=table(channels, clients),
         direction=table(channels, clients),
         coverage=table(1, clients),
-        block_floor=block_floor,
-        block_reach=np.zeros(block_floor.shape[1]),
+        survivors=np.zeros(model.p, dtype=np.int64),
+        site_floor=site_floor,
+        block_floor=np.zeros(site_floor.shape[1]),
+        block_reach=np.zeros((channels, site_floor.shape[1])),
         score=np.zeros((1 + scenarios, sites)),
         value=np.zeros(1 + scenarios),
     )
@@ -107,7 +111,7 @@ def scenario_layers(model: Model) -> int:
     if model.k == 0 or model.protected.all():
         # Only the empty strike is left, and it differs from normal operation only through M.
         return int(model.penalty < model.ceiling)
-    return int(TUNE[0])
+    return _SCENARIOS
 
 
 def relaxed_for(model: Model) -> Relaxed:
@@ -123,8 +127,4 @@ def ledger_for(model: Model, gap: float, whole_costs: bool, collect: int) -> Led
         collected=np.zeros((collect, model.p), dtype=np.int64),
         gap=gap,
         whole_costs=whole_costs,
-        tune=TUNE,
     )
-
-
-TUNE[:33] = [5, 0.2, 0, 0, 300, 40, 3, 1, 6, 0.9, 0.6, 8, 3, 0.3, 0.5, 1.01, 0.3, 3, 0.001, 1, 2, 2, 1, 0.3, 1, 1, 1, 1, 0.2, 2, 4, 1, 0]

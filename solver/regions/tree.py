@@ -12,6 +12,7 @@ from solver.regions.branching import become_child, pick_region, split
 from solver.regions.frontier import Frontier, pop, push, restore, save
 from solver.regions.ledger import discards
 from solver.regions.partition import regroup
+from solver.regions.relaxation import has_strikes
 from solver.regions.state import NODES, Layers, Ledger, Partition, Relaxed
 
 
@@ -50,8 +51,9 @@ def explore(
         is_root = False
         if bound < np.inf:
             record = frontier.heap[frontier.length[0]]
-            region = pick_region(model, partition, layers, relaxed, strikes, ledger)
-            split(model, partition, relaxed, ledger, region, bound, frontier.child_bounds[record])
+            region = pick_region(model, partition, relaxed, strikes)
+            child_bounds = frontier.child_bounds[record]
+            split(model, partition, relaxed, region, has_strikes(layers), bound, child_bounds)
             save(frontier, record, partition, layers)
             frontier.region[record] = region
             frontier.bound[record] = max(bound, inherited)

@@ -37,6 +37,10 @@ class Worker:
         return int(self.ledger.counters[NODES])
 
     @property
+    def effort(self) -> int:
+        return int(self.strikes.effort[0])
+
+    @property
     def waiting(self) -> int:
         return int(self.frontier.length[0])
 
@@ -73,6 +77,8 @@ class Worker:
 
     def _reserve(self, records: int) -> None:
         if self.waiting + records > len(self.frontier.heap):
-            larger = frontiers.frontier_for(self.partition, self.layers, self.waiting + records + 64)
+            larger = frontiers.frontier_for(
+                self.partition, self.layers, self.waiting + records + 64
+            )
             frontiers.transfer(self.frontier, frontiers.in_use(self.frontier).copy(), larger)
             self.frontier = larger
