@@ -1,0 +1,50 @@
+"""Print the table of docs/benchmarks.md. The exit status is 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+from benchmarks import optima, peers, scale, settings
+from benchmarks.cases import REFERENCE
+
+# Each part, and whether it needs the reference data.
+PARTS = {
+    "example": (peers.published_example, False),
+    "capacities": (settings.capacities, False),
+    "published": (settings.published, True),
+    "grid": (settings.grid, False),
+    "redraw": (settings.redraw, False),
+    "towns": (scale.all_towns, False),
+    "municipalities": (scale.municipalities, True),
+    "spopt": (peers.spopt, False),
+    "pmed": (optima.pmed, True),
+    "optima": (optima.reference, True),
+}
+VERDICTS = {None: "", True: "yes", False: "**no**"}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := [name for name in chosen if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}. Choose from {', '.join(PARTS)}.")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "pulp", "highspy"))
+    print(f"Python {platform.python_version()}, {packages}, {os.cpu_count()} cores\n")
+    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
+    missed = False
+    for name in chosen:
+        rows, needs_reference = PARTS[name]
+        if needs_reference and not (REFERENCE / "data").is_dir():
+            print(f"Skipped {name}: there is no reference data in {REFERENCE}.", file=sys.stderr)
+            continue
+        for row in rows():
+            print(f"| {' | '.join(row[:3])} | {VERDICTS[row.met]} |", flush=True)
+            missed |= row.met is not None and not row.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,85 @@
+"""Timing one solve, and the rows of the table."""
+
+import multiprocessing
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from solver import Instance, Parameters, Status, solve
+from solver.native.preparation import prepare
+
+GAP = 1e-4
+
+
+class Row(NamedTuple):
+    """`met` is None for a figure that has no target."""
+
+    work: str
+    target: str
+    measured: str
+    met: bool | None = None
+
+
+class Run(NamedTuple):
+    seconds: float
+    seconds_to_good_plan: float  # within 1 % of the final one
+    objective: float
+    lower_bound: float
+    gap: float
+    iterations: int
+    proven: bool
+
+
+def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
+    """Wall time of the whole call, as its caller sees it, with compilation left out."""
+    prepare()
+    seen: list[tuple[float, float]] = []
+    started = time.perf_counter()
+    result = solve(
+        instance,
+        parameters,
+        progress=lambda progress: seen.append((time.perf_counter() - started, progress.objective)),
+        **{"gap": GAP, **options},
+    )
+    seconds = time.perf_counter() - started
+    good = next((at for at, objective in seen if objective <= 1.01 * result.objective), seconds)
+    proven = result.status == Status.OPTIMAL
+    return Run(
+        seconds, good, result.objective, result.lower_bound, result.gap, result.iterations, proven
+    )
+
+
+def typical(repeats: int, instance: Instance, parameters: Parameters, **options: Any) -> Run:
+    """The run with the median time."""
+    return sorted(timed(instance, parameters, **options) for _ in range(repeats))[repeats // 2]
+
+
+def agrees(run: Run, optimum: float) -> bool:
+    """Whether the plan is within the gap of a known optimum, and the bound does not exceed it."""
+    return abs(run.objective - optimum) <= GAP * optimum and run.lower_bound <= optimum * (1 + 1e-7)
+
+
+def with_peak_memory(work: Callable[..., Run], *arguments: Any) -> tuple[Run, float | None]:
+    """Run in a new process. Its peak resident size is in GB, and known only on Linux."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_and_peak, work, *arguments).result()
+
+
+def _and_peak(work: Callable[..., Run], *arguments: Any) -> tuple[Run, float | None]:
+    run, status = work(*arguments), Path("/proc/self/status")
+    # `getrusage` would include the peak of the parent process.
+    peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    return run, int(peak[1]) * 1024 / 1e9 if peak else None
+
+
+def duration(seconds: float) -> str:
+    return f"{1000 * seconds:.2g} ms" if seconds < 0.0995 else f"{seconds:.{1 + (seconds < 10)}f} s"
+
+
+def outcome(run: Run) -> str:
+    if run.proven:
+        return f"proven in {duration(run.seconds)}"
+    return f"a gap of {100 * run.gap:.2g} % after {duration(run.seconds)}"

@@ -1,0 +1,30 @@
+"""Instances whose optimum is known."""
+
+from collections.abc import Iterator
+
+from benchmarks.cases import known_optima, or_library
+from benchmarks.measuring import Row, agrees, duration, outcome, timed
+
+
+def reference() -> Iterator[Row]:
+    for case in known_optima():
+        run = timed(case.instance, case.parameters, time_limit=600)
+        assert case.optimum is not None
+        measured = f"{run.objective:,.2f}, {outcome(run)}"
+        yield Row(case.name, f"{case.optimum:,.2f}", measured, agrees(run, case.optimum))
+
+
+def pmed() -> Iterator[Row]:
+    cases = [or_library(number) for number in range(1, 41)]
+    # With no gap, since 0.01 % of the larger optima is more than one unit.
+    runs = {case.name: timed(*case[1:3], time_limit=60, gap=0) for case in cases}
+    matched = sum(runs[case.name].objective == case.optimum for case in cases)
+    slowest = max(runs, key=lambda name: runs[name].seconds)
+    yield Row(
+        "OR-Library pmed1 to pmed40, gap 0, 60 s each",
+        "the published optimum on all 40",
+        f"{matched} matched, {sum(run.proven for run in runs.values())} proven; "
+        f"{duration(sum(run.seconds for run in runs.values()))} in all; "
+        f"slowest {duration(runs[slowest].seconds)} ({slowest})",
+        matched == len(cases),
+    )

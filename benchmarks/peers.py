@@ -1,0 +1,48 @@
+"""The methods against each other, and against spopt."""
+
+import time
+from collections.abc import Iterator
+
+import pulp
+
+from benchmarks.cases import PUBLISHED, towns
+from benchmarks.measuring import GAP, Row, Run, agrees, duration, typical
+from solver import Parameters
+
+
+def published_example() -> Iterator[Row]:
+    textbook = typical(3, towns(40), PUBLISHED, method="textbook")
+    yield Row(
+        "Published example, `textbook`",
+        "",
+        f"{duration(textbook.seconds)}, {textbook.iterations} iterations",
+    )
+    for method, repeats, factor in (("ccg", 3, 10), ("regions", 21, 1000)):
+        run = typical(repeats, towns(40), PUBLISHED, method=method)
+        yield _faster(
+            f"Published example, `{method}`", run, factor, textbook.seconds, textbook.objective
+        )
+
+
+def spopt() -> Iterator[Row]:
+    from spopt.locate import PMedian  # an optional extra, and slow to import
+
+    instance = towns(300)
+    started = time.perf_counter()
+    model = PMedian.from_cost_matrix(instance.costs, instance.demand, p_facilities=10)
+    model.solve(pulp.HiGHS(msg=False, gapRel=GAP), results=False)
+    seconds = time.perf_counter() - started
+    yield Row("Classic p-median, 300 towns, p 10, spopt with HiGHS", "", duration(seconds))
+    run = typical(21, instance, Parameters(p=10, rho=0, k=0))
+    yield _faster("The same, `regions`", run, 100, seconds, model.problem.objective.value())
+
+
+def _faster(work: str, run: Run, factor: int, peer_seconds: float, peer_objective: float) -> Row:
+    ratio = peer_seconds / run.seconds
+    same = run.proven and agrees(run, peer_objective)
+    return Row(
+        work,
+        f"{factor:,} times as fast",
+        f"{duration(run.seconds)}, {ratio:,.0f} times" + ("" if same else "; ANOTHER OPTIMUM"),
+        same and ratio >= factor,
+    )

@@ -1,0 +1,44 @@
+"""Large data: the whole country, and how time and memory grow."""
+
+from collections.abc import Iterator
+
+from benchmarks.cases import PUBLISHED, reference_places, towns
+from benchmarks.measuring import Row, Run, duration, outcome, timed, typical, with_peak_memory
+
+
+def all_towns() -> Iterator[Row]:
+    run = typical(3, towns(), PUBLISHED, time_limit=60)
+    work = f"`slovakia-all` ({len(towns().demand)} places)"
+    yield Row(work, "proven in 3 s", outcome(run), run.proven and run.seconds <= 3)
+
+
+def municipalities() -> Iterator[Row]:
+    for count in (290, 580, 1160, 2030, 2900):
+        run, peak = with_peak_memory(_solve_largest, count)
+        yield Row(f"The {count:,} largest municipalities", "", f"{outcome(run)}; {_size(peak)}")
+    whole, peak = with_peak_memory(_solve_largest, None)
+    yield Row(
+        "All 2,927 municipalities",
+        "a plan within 1 % in 10 s; proven in 60 s; 1.5 GB",
+        f"{duration(whole.seconds_to_good_plan)}; {outcome(whole)}; {_size(peak)}",
+        whole.proven
+        and whole.seconds <= 60
+        and whole.seconds_to_good_plan <= 10
+        and peak is not None
+        and peak <= 1.5,
+    )
+    stopped = timed(reference_places("municipalities.csv"), PUBLISHED, time_limit=5)
+    yield Row(
+        "The same, limited to 5 s",
+        "returns in 7 s, with a true bound",
+        outcome(stopped),
+        stopped.seconds <= 7 and stopped.lower_bound <= whole.objective,
+    )
+
+
+def _solve_largest(count: int | None) -> Run:
+    return timed(reference_places("municipalities.csv", count), PUBLISHED, time_limit=600)
+
+
+def _size(gigabytes: float | None) -> str:
+    return "memory not measured" if gigabytes is None else f"{gigabytes:.2f} GB"
