@@ -33,7 +33,7 @@ def town_editor(bundled: Network) -> None:
         places_frame(kept.table_start.places)[["Name", *_EDITABLE]],
         key=key,
         on_change=_apply,
-        args=(kept.table_start, key),
+        args=(kept.table_start, key, kept.tables),
         hide_index=True,
         disabled=["Name"],
         placeholder="no limit",
@@ -54,8 +54,10 @@ def _has_bundled_places(network: Network) -> bool:
     return ids == bundled_network(len(ids), "straight").places.ids
 
 
-def _apply(start: Network, key: str) -> None:
+def _apply(start: Network, key: str, table: int) -> None:
     kept, frame = memory(), places_frame(start.places)
+    if table != kept.tables:  # A late message from a table whose data have been replaced.
+        return
     values = {column: frame[column].to_numpy(np.float64, copy=True) for column in _EDITABLE}
     for row, changes in st.session_state[key]["edited_rows"].items():
         for column, value in changes.items():

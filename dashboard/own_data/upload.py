@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import state
 from dashboard.markup import markdown_text, paragraph
@@ -134,7 +135,8 @@ def _drop_box(slot: Slot) -> None:
 
 def _receive(slot: Slot, key: str) -> None:
     """Move the upload into the draft, and leave an empty box for the next one."""
-    if (upload := st.session_state.get(key)) is None:
+    upload = st.session_state.get(key)
+    if not isinstance(upload, UploadedFile):  # A late message can name a file already taken.
         return
     _put(slot, Source(upload.name, upload.getvalue()))
     # Streamlit would hold every upload until the tab is closed.
