@@ -14,6 +14,9 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _NATIVE = Path(__file__).parent
+# Numba's type stubs lack its settings and its lower-level options.
+_CONFIG: Any = numba.config
+_NJIT: Any = numba.njit
 
 
 def compiled(function: Function) -> Function:
@@ -32,7 +35,7 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """A `kernel` that only compiled code calls. Without a Python wrapper it compiles faster."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    return cast(Function, _NJIT(_nrt=False, error_model="numpy", **options)(function))
 
 
 @cache
@@ -47,8 +50,8 @@ def cache_folder(package: Path) -> Path | None:
         hasher.update(source.read_bytes())
     name = f"compiled-{hasher.hexdigest()[:16]}"
     homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
-    if numba.config.CACHE_DIR:
-        homes.insert(0, Path(numba.config.CACHE_DIR))
+    if _CONFIG.CACHE_DIR:
+        homes.insert(0, Path(_CONFIG.CACHE_DIR))
     for home in homes:
         try:
             (home / name).mkdir(parents=True, exist_ok=True)
@@ -62,10 +65,10 @@ def cache_folder(package: Path) -> Path | None:
 def _jit(function: Function, **options: Any) -> Function:
     folder = cache_folder(Path(function.__code__.co_filename).parent)
     # Numba reads this setting when it decorates; other users of Numba get theirs back.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
+    previous = _CONFIG.CACHE_DIR
+    _CONFIG.CACHE_DIR = str(folder or "")
     try:
-        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        decorate = _NJIT(cache=folder is not None, nogil=True, error_model="numpy", **options)
         return cast(Function, decorate(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        _CONFIG.CACHE_DIR = previous

@@ -210,13 +210,13 @@ def _score_client(model: Model, work: Strikes, depth: int, left: int, client: in
         if work.state[own] == FREE:
             work.score[depth, own] -= model.theta * demand * exposed
     elif model.theta < 0.0 and left > 0 and site >= 0 and not model.protected[site]:
-        _rank_closed(work, depth, left, site, -model.theta * demand * now)
+        _rank_closed(work, left, site, -model.theta * demand * now)
         _rank_hope(work.closed_hope[depth], left, -model.theta * demand * exposed)
     return demand * now
 
 
 @inner
-def _rank_closed(work: Strikes, depth: int, left: int, site: int, gain: float) -> None:
+def _rank_closed(work: Strikes, left: int, site: int, gain: float) -> None:
     position = _rank_hope(work.closed_gain, left, gain)
     if position < left:
         for later in range(left - 1, position, -1):

@@ -57,7 +57,7 @@ def pick_region(model: Model, partition: Partition, relaxed: Relaxed, strikes: S
     for region in range(region_total(partition)):
         if size(partition, region) == 1:
             continue
-        start, count = partition.start[region], partition.count[region]
+        start, count = partition.start[region], partition.counts[region]
         demand, doubt = 0.0, _LEAST_DOUBT
         for position in range(start, start + count):
             demand += served[partition.members[position]]
@@ -99,7 +99,7 @@ def split(
     """
     members, score = partition.members, relaxed.best_score
     start, end = partition.start[region], partition.start[region + 1]
-    count = partition.count[region]
+    count = partition.counts[region]
     for position in range(start, start + count):
         bound -= score[members[position]]
     one, other = _poles(model, partition, relaxed, region)
@@ -129,13 +129,13 @@ def split(
 @inner
 def become_child(partition: Partition, region: int, first: int) -> None:
     """Give `first` of the split region's count to its first part, and the rest to the second."""
-    second = partition.count[region] - first
+    second = partition.counts[region] - first
     first_label, second_label = region, DROPPED
     if first == 0:
         first_label, second_label = DROPPED, region
     elif second > 0:
         second_label = region_total(partition)
-        partition.count[region], partition.count[second_label] = first, second
+        partition.counts[region], partition.counts[second_label] = first, second
     for site in range(len(partition.region_of)):
         if partition.region_of[site] == region:
             partition.region_of[site] = first_label

@@ -22,7 +22,7 @@ class Frontier(NamedTuple):
     region: Ints
     child_bounds: Floats
     region_of: NDArray[np.int32]
-    count: NDArray[np.int32]
+    counts: NDArray[np.int32]
     weight: Floats
     fate: Bytes
     multipliers: Floats
@@ -38,9 +38,9 @@ def frontier_for(partition: Partition, layers: Layers, records: int) -> Frontier
         key=np.zeros(records),
         bound=np.zeros(records),
         region=np.zeros(records, dtype=np.int64),
-        child_bounds=rows(partition.count, np.float64),
+        child_bounds=rows(partition.counts, np.float64),
         region_of=rows(partition.region_of, np.int32),
-        count=rows(partition.count, np.int32),
+        counts=rows(partition.counts, np.int32),
         weight=rows(layers.weight, np.float64),
         fate=rows(layers.fate, np.int8),
         multipliers=rows(layers.multipliers, np.float64),
@@ -59,8 +59,8 @@ def transfer(source: Frontier, records: Ints, target: Frontier) -> None:
     """Move records to a frontier that has room for them."""
     length = int(target.length[0])
     free = target.heap[length : length + len(records)]
-    for origin, destination in zip(source[2:], target[2:], strict=True):
-        destination[free] = origin[records]
+    for field in Frontier._fields[2:]:
+        getattr(target, field)[free] = getattr(source, field)[records]
     target.length[0] += len(records)
     leaving = np.isin(in_use(source), records)
     in_use(source)[:] = in_use(source)[np.argsort(leaving, kind="stable")]
@@ -80,7 +80,7 @@ def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 @inner
 def save(frontier: Frontier, record: int, partition: Partition, layers: Layers) -> None:
     _copy(partition.region_of, frontier.region_of[record])
-    _copy(partition.count, frontier.count[record])
+    _copy(partition.counts, frontier.counts[record])
     _copy(layers.weight, frontier.weight[record])
     for layer in range(len(layers.weight)):
         _copy(layers.fate[layer], frontier.fate[record, layer])
@@ -91,7 +91,7 @@ def save(frontier: Frontier, record: int, partition: Partition, layers: Layers) 
 @inner
 def restore(frontier: Frontier, record: int, partition: Partition, layers: Layers) -> None:
     _copy(frontier.region_of[record], partition.region_of)
-    _copy(frontier.count[record], partition.count)
+    _copy(frontier.counts[record], partition.counts)
     _copy(frontier.weight[record], layers.weight)
     for layer in range(len(layers.weight)):
         _copy(frontier.fate[record, layer], layers.fate[layer])

@@ -11,7 +11,7 @@ from solver.regions.state import DROPPED, Ledger, Partition
 @inner
 def region_total(partition: Partition) -> int:
     regions = 0
-    while partition.count[regions] > 0:
+    while partition.counts[regions] > 0:
         regions += 1
     return regions
 
@@ -29,7 +29,7 @@ def allowed_total(partition: Partition) -> int:
 @inner
 def regroup(partition: Partition) -> None:
     """List the members anew. A region with no choice left becomes regions of one site."""
-    region_of, count, start = partition.region_of, partition.count, partition.start
+    region_of, count, start = partition.region_of, partition.counts, partition.start
     regions = region_total(partition)
     for region in range(len(start)):
         start[region] = 0
@@ -73,7 +73,7 @@ def choose(partition: Partition, score: Floats, plan: Ints) -> float:
     """Fill `plan` with each region's lowest-scoring sites, and return the sum of their scores."""
     slot, chosen = 0, 0.0
     for region in range(region_total(partition)):
-        start, count = partition.start[region], partition.count[region]
+        start, count = partition.start[region], partition.counts[region]
         lowest_first(partition.members, start, partition.start[region + 1], count, score)
         for position in range(start, start + count):
             plan[slot] = partition.members[position]
@@ -89,7 +89,7 @@ def tighten(partition: Partition, ledger: Ledger, score: Floats, bound: float) -
     regions = region_total(partition)
     for region in range(regions):
         start = partition.start[region]
-        middle = start + partition.count[region]
+        middle = start + partition.counts[region]
         runner_up = np.inf
         for position in range(middle, partition.start[region + 1]):
             site = members[position]
@@ -100,8 +100,8 @@ def tighten(partition: Partition, ledger: Ledger, score: Floats, bound: float) -
         for position in range(start, middle - 1):
             site = members[position]
             if discards(ledger, bound + runner_up - score[site]):
-                partition.count[region] -= 1
-                partition.count[regions] = 1
+                partition.counts[region] -= 1
+                partition.counts[regions] = 1
                 partition.region_of[site] = regions
                 regions += 1
                 changed = True

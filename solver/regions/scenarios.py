@@ -52,7 +52,7 @@ def examine(
         for slot in range(model.p):
             region = partition.region_of[plan[slot]]
             strikes.group[slot] = region if whole_regions else slot
-            grouped |= whole_regions and partition.count[region] > 1
+            grouped |= whole_regions and partition.counts[region] > 1
         worst = worst_strike(model, strikes, plan, np.inf)
         if worst == STOPPED:
             return

@@ -25,7 +25,7 @@ class Partition(NamedTuple):
     """The sites still allowed, in regions that each hold an exact count of facilities."""
 
     region_of: Ints  # per site
-    count: Ints  # per region; the regions in use come first, and the rest are 0
+    counts: Ints  # per region; the regions in use come first, and the rest are 0
     members: Ints  # the sites, region by region
     start: Ints  # where each region begins in `members`
     neighbourly: Ints  # all sites, neighbours together: the order within a region
