@@ -109,8 +109,8 @@ class Screening:
         if self._problem.p * model.capacity.min() >= model.demand.sum():
             return True
         held = math.fsum(
-            np.sort(model.capacity[node.region == region])[-node.count[region] :].sum()
-            for region in np.flatnonzero(node.count)
+            np.sort(model.capacity[node.region == region])[-node.quota[region] :].sum()
+            for region in np.flatnonzero(node.quota)
         )
         return bool(held >= model.demand.sum() * (1.0 - 2.0 * ROUNDING))
 
@@ -119,9 +119,9 @@ def _children(node: Node, half: Flags) -> Iterator[Node]:
     """One node for each way to share a region's count between `half` of it and the rest."""
     old = node.region[half.argmax()]
     rest = (node.region == old) & ~half
-    total, new = int(node.count[old]), int(node.count.argmin())
+    total, new = int(node.quota[old]), int(node.quota.argmin())
     for share in range(max(0, total - int(rest.sum())), min(total, int(half.sum())) + 1):
-        region, count = node.region.copy(), node.count.copy()
+        region, count = node.region.copy(), node.quota.copy()
         if share == 0:
             region[half] = -1
         elif share == total:

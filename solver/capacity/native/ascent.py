@@ -52,7 +52,7 @@ def _prepare(model: Model, node: Node, scores: Scores) -> None:
             sizes[region] += 1
     for site in range(len(node.region)):
         region = node.region[site]
-        scores.certain[site] = region >= 0 and sizes[region] == node.count[region]
+        scores.certain[site] = region >= 0 and sizes[region] == node.quota[region]
     for layer in range(LAYERS):
         prepare_layer(model, node, scores, layer)
 
@@ -153,12 +153,12 @@ def _worst_regions(judge: Judge, node: Node, plan: Ints) -> int:
     load_plan(judge.transport, judge.model.costs, plan, judge.model.penalty)
     trial, regions = judge.chosen[0], judge.chosen[1]
     worst, worst_count = -1.0, 0
-    for first in range(len(node.count)):
+    for first in range(len(node.quota)):
         left, count, candidates = judge.model.k, 0, range(first, first + 1)
         while not judge.stop[0]:
             best, highest = -1, -1.0
             for region in candidates:
-                if 0 < node.count[region] <= left and _toggle(judge, node, plan, region, True):
+                if 0 < node.quota[region] <= left and _toggle(judge, node, plan, region, True):
                     cost = scenario_cost(judge, plan)
                     _toggle(judge, node, plan, region, False)
                     if cost > highest:
@@ -167,8 +167,8 @@ def _worst_regions(judge: Judge, node: Node, plan: Ints) -> int:
                 break
             _toggle(judge, node, plan, best, True)
             trial[count] = best
-            left, count = left - node.count[best], count + 1
-            candidates = range(first + 1, len(node.count))
+            left, count = left - node.quota[best], count + 1
+            candidates = range(first + 1, len(node.quota))
             if highest > worst:
                 worst, worst_count = highest, count
                 for index in range(count):

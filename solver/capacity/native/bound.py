@@ -25,7 +25,7 @@ class Node(NamedTuple):
     """Layer 0 is normal operation. A layer of weight 0 is not in use."""
 
     region: Ints  # of each site, or −1 if it is ruled out
-    count: Ints  # the facilities in each region, padded with 0 to length p
+    quota: Ints  # the facilities in each region, padded with 0 to length p
     lost: Flags  # layer × site
     weight: Floats
     multiplier: Floats  # layer × client
@@ -172,15 +172,15 @@ def _choose(node: Node, scores: Scores) -> None:
     plan, total = scores.plan, scores.total
     plan[:] = -1
     place = 0
-    for region in range(len(node.count)):
+    for region in range(len(node.quota)):
         scores.start[region] = place
-        place += node.count[region]
+        place += node.quota[region]
     for site in range(len(node.region)):
         region = node.region[site]
         if region < 0:
             continue
         first = scores.start[region]
-        place = end = first + node.count[region]
+        place = end = first + node.quota[region]
         while place > first and (plan[place - 1] < 0 or total[site] < total[plan[place - 1]]):
             if place < end:
                 plan[place] = plan[place - 1]

@@ -13,18 +13,18 @@ def split(judge: Judge, node: Node, scores: Scores, half: Flags) -> bool:
     """Mark one half of the region that matters most. False if the node holds one plan only."""
     model = judge.model
     chosen, ends, highest = -1, (0, 0), (False, -1.0)
-    for region in range(len(node.count)):
+    for region in range(len(node.quota)):
         size, member = 0, -1
         for site in range(len(node.region)):
             if node.region[site] == region:
                 size, member = size + 1, site
-        if size > node.count[region]:
+        if size > node.quota[region]:
             one = _farthest(model, node, member)
             other = _farthest(model, node, one)
             width = model.costs[other, model.sites[one]]
             priority = width * _importance(model, node, scores, region)
             # The adversary cannot destroy a region that holds more than k sites.
-            rank = (node.count[region] > max(model.k, 1), priority)
+            rank = (node.quota[region] > max(model.k, 1), priority)
             if rank > highest:
                 chosen, ends, highest = region, (one, other), rank
     if chosen < 0:
