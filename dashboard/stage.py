@@ -38,6 +38,7 @@ class Stage:
                 self._maps = st.container(key="maps")
                 self.side = st.container(key="side")
             self._figures = st.container(key="figures")
+        self._has_figures = False
         self.details = st.container(key="details")
 
     def say(self, sentence: str) -> None:
@@ -50,6 +51,12 @@ class Stage:
         rows = ("".join(cell.format(*map(escape, one)) for one in group) for group in groups)
         inner = "".join(f"<div class='figures'>{row}</div>" for row in rows)
         self._figures.html(f"<div class='figure-groups'>{inner}</div>")
+        self._has_figures = True
+
+    def finish(self) -> None:
+        """Missing figures keep their room, so that the map does not jump when they arrive."""
+        if not self._has_figures:
+            self.figures([Figure("\xa0", "\xa0", "\xa0")])
 
     def maps(self, *scenes: Scene, on_click: Callable[[str], None] | None = None) -> None:
         """`on_click` receives the id of a clicked site."""

@@ -59,6 +59,7 @@ def status_line(
 
 
 def _stop(running: list[Watched]) -> None:
+    state.pick("stopped", state.tab().settings.question)
     for one in running:
         one.job.stop()
 

@@ -48,9 +48,11 @@ class Visit:
 
     def ask(self, task: Task, label: str, patience: float = _PATIENCE_SECONDS) -> Report:
         """The task's state. With a `label`, the status line shows its progress, and Stop."""
-        if self.refused:
+        # Not `self.tab`: reading the state ends a run that a newer one has replaced.
+        board = state.tab().board
+        if self.refused or (self._was_stopped_here() and not board.knows(task.key)):
             return Report(running=False)
-        report, job = self.tab.board.ask(task, patience)
+        report, job = board.ask(task, patience)
         if job is not None:
             self._watched.append(Watched(job, report, label))
         if report.error and not task.background:
@@ -128,7 +130,8 @@ class Visit:
         self.stage.say(sentence or meanwhile)
 
     def finish(self) -> None:
-        self.tab.board.end()
+        state.tab().board.end()
+        self.stage.finish()
         with self.stage.notices:
             for error in dict.fromkeys([*self._errors, *self._disagreement()]):
                 st.error(markdown_text(error))
@@ -137,6 +140,13 @@ class Visit:
         with self.stage.status:
             solved = self.solved if self._proof_shown else None
             status_line(solved, self.check, self._watched, live=self.live)
+
+    def _was_stopped_here(self) -> bool:
+        """Stop also holds back the work that this question would have started next."""
+        stopped = any(
+            one.label and one.shown.stopped and not one.shown.finished for one in self._watched
+        )
+        return stopped and self.tab.picks.get("stopped") == self.settings.question
 
     def _disagreement(self) -> list[str]:
         if self.solved is None or self.check is None or self.check.latest is None:

@@ -62,6 +62,9 @@ class Board:
         self._finished.offer(task.key, report)
         return report, job
 
+    def knows(self, key: Hashable) -> bool:
+        return key in self._jobs or self._finished.get(key) is not None
+
     def end(self) -> None:
         for key in set(self._jobs) - self._asked:
             self.forget(key)

@@ -43,7 +43,12 @@ class _Drawing(MacroElement):
 def empty_map() -> folium.Map:
     """The same for every scene, so that the browser keeps it, and its view, between scenes."""
     empty = folium.Map(
-        tiles=None, zoom_snap=0, zoom_delta=0.75, zoom_animation=False, attribution_control=False
+        tiles=None,
+        zoom_snap=0,
+        zoom_delta=0.75,
+        zoom_animation=False,
+        attribution_control=False,
+        track_resize=False,  # the script does, and so can tell a resize from a person's move
     )
     empty.default_js, empty.default_css = _resources()
     empty.glyphicons_css = ""

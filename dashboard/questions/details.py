@@ -13,6 +13,7 @@ from solver import Outcome
 
 # Longer tables go in a grid that scrolls, sorts and searches.
 _MOST_PLAIN_ROWS = 60
+_LONG_TEXT = 40
 
 
 def plan_details(visit: Visit, outcome: Outcome | None) -> None:
@@ -40,11 +41,15 @@ def table(frame: pd.DataFrame) -> None:
     if len(frame) > _MOST_PLAIN_ROWS:
         _grid(frame)
         return
-    numeric = [" class='number'" * (name in frame.select_dtypes("number")) for name in frame]
+    numbers = frame.select_dtypes("number")
 
-    def row(tag: str, cells: list[str]) -> str:
-        pairs = zip(numeric, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(text)}</{tag}>' for kind, text in pairs)}</tr>"
+    def cell(tag: str, column: str, text: str) -> str:
+        kind = "number" if column in numbers else "long" if len(text) > _LONG_TEXT else "text"
+        return f"<{tag} class='{kind}'>{escape(text)}</{tag}>"
+
+    def row(tag: str, texts: list[str]) -> str:
+        cells = (cell(tag, *pair) for pair in zip(frame.columns, texts, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(row("td", list(cells)) for cells in tables.formatted(frame).to_numpy())
     st.html(f"<div class='table'><table>{row('th', list(frame.columns))}{body}</table></div>")

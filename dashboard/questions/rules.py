@@ -51,7 +51,7 @@ def answer(visit: Visit) -> None:
         )
     with visit.stage.side:
         _pickers(visit)
-    hint = f"Click a town to {_VERBS[rule]} it, or to undo that"
+    hint = f"Click a town to {_VERBS[rule]} it"
     opened = cost.moves.opened if cost else ()
     scenes = visit.scenes(
         plan, view, click=hint, different=opened, ring="Opens because of the rules"

@@ -126,8 +126,7 @@ class App:
         self.page.get_by_role("radio", name=label, exact=True).click()
 
     def button(self, label: str) -> Any:
-        """The name of a button's icon precedes its label, and that of its key follows."""
-        name = re.compile(rf"^(\w+ )?{re.escape(label)}( \S+)?$")
+        name = re.compile(rf"^{re.escape(label)}( Shortcut \S+)?$")
         return self.page.get_by_role("button", name=name)
 
     def pick(self, label: str, option: str) -> None:

@@ -39,6 +39,10 @@ def test_the_first_screen_shows_the_published_example(new_app):
     assert_drawn(app.map(1), plan)
     expect(app.map(0).marks("open")).to_have_count(8)
     assert app.map(0).count("reassigned") == 0
+    # The first map is now half as wide, and must still show every site.
+    app.page.wait_for_timeout(500)
+    for mark in app.map(0).marks("open").all():
+        expect(mark).to_be_in_viewport()
 
 
 def test_each_slider_solves_again_and_keeps_the_view(new_app):
@@ -182,3 +186,11 @@ def test_advanced_settings_take_effect(new_app):
     plan = best(few, p=3, penalty=60)
     assert_drawn(app.map(), plan, few)
     assert app.map().count("unserved") == (plan.scenario.unserved > 0).sum() > 0
+
+    # A blank picture stands in for the server of street tiles.
+    blank = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
+    app.map().element.evaluate("(_, url) => { map.planMap.streets.setUrl(url); }", blank)
+    tiles = app.map().frame.locator(".leaflet-tile")
+    expect(tiles).to_have_count(0)
+    app.page.get_by_text("Street map").click()
+    expect(tiles.first).to_be_attached()

@@ -50,16 +50,20 @@ def meter(running_server):
     return Meter(running_server)
 
 
-@pytest.mark.parametrize("query", [SEARCH, TEXTBOOK], ids=["regions", "textbook"])
+# Robustness would go on to solve for the classic plan.
+@pytest.mark.parametrize(
+    "query", [f"{SEARCH}&question=robustness", TEXTBOOK], ids=["regions", "textbook"]
+)
 def test_stop_keeps_the_best_plan_and_does_not_call_it_optimal(new_app, meter, query):
     app = new_app(query)
-    app.map().wait_for("rho=1")
+    plan_map = app.map(-1)
+    plan_map.wait_for("rho=1")
     expect(app.status).to_contain_text("Solving")
     with meter.falls_idle():
         app.button("Stop").click()
         expect(app.status).to_contain_text("Stopped, not proven optimal")
-    assert len(app.map().names("open", "failed")) == int(app.query()["p"][0])
-    assert not app.sentence.inner_text().startswith("Open")
+    assert len(plan_map.names("open", "failed")) == int(app.query()["p"][0])
+    assert not app.sentence.inner_text().startswith(("Open", "Pay"))
     app.button("Run again").click()
     expect(app.status).to_contain_text("Solving")
 

@@ -172,7 +172,7 @@ class PlanDrawing {
       const kinds = this.kinds.get(place);
       const kind = ["open", "failed", "struck", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
       const text = [places.names[place], remarks.get(place) ?? this.utilisation(place, kind)].join(" ").trim();
-      const near = this.markRadius + (kinds.includes("different") ? 6 : 3);
+      const near = Math.max(this.markRadius + (kinds.includes("different") ? 6 : 3), this.radii[place] + 1);
       labels.beside(points[place], text, kind, [near, near + 12, near + 26, near + 42]);
     }
     const others = points.map((_, place) => place).filter((place) => !this.kinds.has(place) && inView(place));

@@ -15,8 +15,10 @@ class PlanLabels {
         PlanLabels.DIRECTIONS.map(([across, down]) => {
           const reach = across && down ? 0.75 * distance : distance;
           const tip = L.point(point.x + across * reach, point.y + down * reach);
+          const x = tip.x + ((across - 1) * width) / 2;
           return {
-            x: tip.x + ((across - 1) * width) / 2,
+            // Above or below, a label can slide sideways to stay on the map.
+            x: across ? x : Math.max(3, Math.min(x, this.width - 3 - width)),
             y: tip.y + ((down - 1) * height) / 2,
             leader: step > 0 ? [point, tip] : null,
             cost: 14 * step + (across && down ? 1 : 0),

@@ -154,7 +154,7 @@ def test_no_plan_is_shown_while_new_settings_have_none(monkeypatch):
     app.slider[0].set_value(4).run()
     released.set()
     assert text(app, "sentence") == "Looking for the best plan…"
-    assert not [one for one in app.get("html") if "<div class='figure" in one.proto.body]
+    assert not [one for one in app.get("html") if "person-minutes" in one.proto.body]
 
 
 def test_a_taken_name_overwrites_nothing():
