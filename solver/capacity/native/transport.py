@@ -15,6 +15,9 @@ from solver.native.compiler import inner, kernel
 # An overload of this share of all demand is rounding.
 ROUNDING = 1e-12
 _UNKNOWN, _NOBODY = -2, -1
+# Each step pays a toll just above rounding, so that of two equal paths the one with fewer steps
+# wins. Otherwise a detour through a crumb of flow can be taken without end, a crumb at a time.
+_TOLL, _LEAST_TOLL = 4e-15, 1e-300
 
 
 class Transport(NamedTuple):
@@ -130,7 +133,8 @@ def _shortest_path(transport: Transport, source: int) -> int:
                 mover[row, other] = _cheapest_mover(costs, flow, row, other)
             client = mover[row, other]
             if client >= 0:
-                step = costs[other, client] + price[other] - costs[row, client] - price[row]
+                there, here = costs[other, client] + price[other], costs[row, client] + price[row]
+                step = there - here + _TOLL * (there + here + distance[row]) + _LEAST_TOLL
                 if distance[row] + step < distance[other]:
                     distance[other] = distance[row] + step
                     transport.previous[other] = row

@@ -1,8 +1,13 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 from solver import Instance, Parameters, evaluate
+from solver.capacity.evaluation import assess
 from solver.places import bundled_network
+from solver.problem import Problem
+from solver.tracker import Tracker
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
 from tests.solver.checks import check_costs, close_to
 
@@ -51,3 +56,11 @@ def test_strikes_that_raise_demand_compete_for_room(plan, protected, share):
     outcome = evaluate(instance, parameters, plan)
     check_costs(outcome, CapacityBruteForce(instance, parameters))
     assert set(outcome.failed) - set(plan)
+
+
+def test_tied_paths_and_crumbs_of_flow_do_not_stall_the_search():
+    """Capacities of 4/3 leave flows of 2e-16. The time limit turns an endless loop into None."""
+    problem = Problem.of(*capacitated_case(1149, most_sites=11))
+    assert problem.capacity.tolist() == [4 / 3] * 11
+    with Tracker(problem, time_limit=120) as tracker:
+        assert all(assess(problem, plan, tracker) for plan in combinations(range(11), 9))
