@@ -6,18 +6,20 @@ import time
 from tests.browser import harness
 from tests.browser.driver import App
 
-# From the published example, one slider at a time: (slider, share of its length, the new value).
-# No setting comes twice, so no answer comes from a cache.
+# From the published example, one slider at a time. No setting comes twice, so no answer comes from
+# a cache.
 _MOVES = (
-    ("k", 0.2, "k=1"),
-    ("theta", 0.5, "theta=0"),
-    ("rho", 0.5, "rho=0.5"),
-    ("theta", 1.0, "theta=1"),
-    ("rho", 0.1, "rho=0.1"),
-    ("k", 0.4, "k=2"),
-    ("theta", 0.5, "theta=0"),
-    ("rho", 0.25, "rho=0.25"),
-    ("theta", 0.0, "theta=-1"),
+    ("p", 10),
+    ("theta", 0),
+    ("p", 6),
+    ("rho", 0.5),
+    ("k", 1),
+    ("theta", -1),
+    ("rho", 0.25),
+    ("p", 8),
+    ("k", 2),
+    ("theta", 0.5),
+    ("k", 3),
 )
 
 
@@ -33,10 +35,10 @@ def redraw_seconds(towns: int | str = 40) -> list[float]:
         harness.offline_tab(browser, []) as page,
     ):
         app = App(page, server.url).open(f"towns={towns}")
-        app.map().wait_for("p=8")
-        for slider, share, stamp in _MOVES:
-            app.settle().hold(slider, share)
-            drawn = app.map().timer(stamp)
+        app.settle().map().wait_for("p=8")
+        for slider, value in _MOVES:
+            app.hold(slider, value)
+            drawn = app.map().timer(f"{slider}={value}")
             released = time.time()
             page.mouse.up()
             seconds.append(drawn() - released)

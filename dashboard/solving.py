@@ -13,7 +13,8 @@ from solver.places import Network
 from solver.problem import Problem, columns_of
 
 CHECK_SECONDS = 30.0
-MOST_SITES_CHECKED = 150
+_MOST_SITES_CHECKED = 150
+_MOST_COSTS_CHECKED = 500_000
 # The MIP solver's bound is exact only to its tolerances.
 _TOLERANCE = 1e-6
 
@@ -73,6 +74,12 @@ class Request:
 
     def solve_task(self) -> Task:
         return self.task("solve", solve, **self.options)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the check is light enough to run unasked."""
+        costs = self.network.instance.costs
+        return costs.shape[1] <= _MOST_SITES_CHECKED and costs.size <= _MOST_COSTS_CHECKED
 
     def check_task(self) -> Task:
         """PuLP's C&CG on the same problem. It is told nothing of the first answer."""

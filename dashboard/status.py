@@ -15,8 +15,9 @@ from dashboard.markup import paragraph
 from dashboard.solving import disagree, is_optimal
 from solver import Progress, Result, Status
 
-_POLL_SECONDS = 0.2
-_BACKGROUND_POLL_SECONDS = 1.0
+_POLL_SECONDS = 0.6
+_EAGER_POLL_SECONDS = 0.2
+_EAGER_SECONDS = 3.0
 _REDRAW_SECONDS = 1.0
 
 
@@ -35,7 +36,9 @@ def status_line(
     """`live` pages show bounds, and so are redrawn for every iteration."""
     running = [one for one in watched if one.shown.running]
     announced = [one for one in running if one.label]
-    interval = _POLL_SECONDS if announced else _BACKGROUND_POLL_SECONDS
+    # Each look costs the browser time that a long solve could use.
+    eager = any(one.job.seconds < _EAGER_SECONDS for one in announced)
+    interval = _EAGER_POLL_SECONDS if eager else _POLL_SECONDS
     drawn = time.monotonic()
 
     @st.fragment(run_every=interval if running else None)
@@ -62,13 +65,15 @@ def _stop(running: list[Watched]) -> None:
     state.pick("stopped", state.tab().settings.question)
     for one in running:
         one.job.stop()
+    for one in running:
+        one.job.wait(_EAGER_POLL_SECONDS)  # most end at once, and this very look then shows it
 
 
 def _has_news(one: Watched, rested: bool, live: bool) -> bool:
     now = one.job.report
     if not now.running:
         return True
-    if not rested or not one.label:
+    if not one.label or (not rested and one.shown.progress is not None):
         return False
     return _gist(now.progress, live) != _gist(one.shown.progress, live)
 

@@ -10,7 +10,7 @@ from dashboard.jobs.job import Report, Task
 from dashboard.maps import Scene, View
 from dashboard.markup import markdown_text
 from dashboard.settings import RULES, VIEWS
-from dashboard.solving import MOST_SITES_CHECKED, Request, disagree, is_optimal
+from dashboard.solving import Request, disagree, is_optimal
 from dashboard.stage import Stage
 from dashboard.status import Watched, status_line
 from solver import InputError, Outcome, Result
@@ -62,8 +62,7 @@ class Visit:
     def plan(self) -> Outcome | None:
         """The best plan for the settings, or the best so far. C&CG then checks a proven one."""
         self.solved = self.ask(self.request.solve_task(), "Solving")
-        small = len(self.network.instance.sites) <= MOST_SITES_CHECKED
-        if self.is_checkable and (small or self.tab.picks.get("check")):
+        if self.is_checkable and (self.request.is_small or self.tab.picks.get("check")):
             label = "Checking with C&CG" if self.live else ""
             self.check = self.ask(self.request.check_task(), label, patience=0)
         return self.request.outcome(self.solved)

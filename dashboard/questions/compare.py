@@ -116,7 +116,7 @@ def _file(visit: Visit) -> None:
 
 def _manage(position: int, scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"saved-{position}"):
-        st.button("Open", key=f"open-{position}", on_click=_open, args=(scenario,))
+        st.button("Reopen", key=f"open-{position}", on_click=_open, args=(scenario,))
         st.button("Delete", key=f"delete-{position}", on_click=saving.delete, args=(scenario,))
         paragraph(scenario.name)
 

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import charts, state, tables, wording
 from dashboard.markup import heading, paragraph
 from dashboard.questions.details import chart, table
-from dashboard.solving import CHECK_SECONDS, MOST_SITES_CHECKED
+from dashboard.solving import CHECK_SECONDS
 from dashboard.visit import Visit
 from dashboard.wording import Figure
 from solver import Iteration, Outcome, Progress, Result
@@ -74,7 +74,7 @@ def _offer_check(visit: Visit) -> None:
     with visit.stage.side:
         st.button(
             f"Check with C&CG for up to {CHECK_SECONDS:g} s",
-            help=f"Up to {MOST_SITES_CHECKED} sites, this check runs by itself.",
+            help="A second exact method solves the same problem. On small data it runs by itself.",
             on_click=state.pick,
             args=("check", True),
         )

@@ -106,8 +106,10 @@ class App:
     def slider(self, name: str) -> Any:
         return self.page.get_by_role("slider", name=SLIDERS.get(name, name))
 
-    def hold(self, name: str, share: float) -> None:
-        """Drag a slider to this share of its length, and keep the button down."""
+    def hold(self, name: str, value: float) -> None:
+        """Drag a slider to a value, and keep the button down. A list's values are positions."""
+        lowest, highest = (float(self.slider(name).get_attribute(end)) for end in ("min", "max"))
+        share = (value - lowest) / (highest - lowest)
         widget = self.page.get_by_test_id("stSlider").filter(has=self.slider(name))
         widget.scroll_into_view_if_needed()
         knob = widget.get_by_test_id("stSliderThumbValue").locator("..")
@@ -117,8 +119,8 @@ class App:
         self.page.mouse.down()
         self.page.mouse.move(track["x"] + share * track["width"], height, steps=2)
 
-    def drag(self, name: str, share: float) -> None:
-        self.hold(name, share)
+    def drag(self, name: str, value: float) -> None:
+        self.hold(name, value)
         self.page.mouse.up()
 
     def choose(self, label: str) -> None:

@@ -49,9 +49,8 @@ def test_each_slider_solves_again_and_keeps_the_view(new_app):
     app = new_app()
     app.map().frame.get_by_role("button", name="Zoom in").click()
     view, settings = app.map().view(), {}
-    moves = ("k", 0.2, 1), ("theta", 0.0, -1), ("rho", 0.5, 0.5), ("p", 4 / 29, 5)
-    for slider, share, value in moves:
-        app.settle().hold(slider, share)
+    for slider, value in ("k", 1), ("theta", -1), ("rho", 0.5), ("p", 5):
+        app.settle().hold(slider, value)
         painted = app.map().timer(f"{slider}={value}")
         app.page.mouse.up()
         painted()
@@ -59,7 +58,7 @@ def test_each_slider_solves_again_and_keeps_the_view(new_app):
         assert_drawn(app.map(), best(**settings))
     assert app.map().view() == pytest.approx(view, abs=0.01)
 
-    app.drag("towns", 0.0)
+    app.drag("towns", 0)
     expect(app.map().element).to_have_attribute("data-towns", "10")
     app.pick("Cost of a trip", "Straight-line km")
     expect(app.figures).to_contain_text("person-km")
@@ -116,7 +115,7 @@ def test_capacities_show_utilisation_and_split_demand(new_app):
 
 def test_the_link_reopens_the_same_view(new_app):
     app = new_app("question=rules")
-    app.drag("k", 0.2)
+    app.drag("k", 1)
     app.map().wait_for("k=1")
     app.pick("Cannot open", "Nitra")
     app.choose("Plan")

@@ -1,13 +1,17 @@
 """Each question, asked as a planner would ask it."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 from dashboard.wording import amount, percent
 from solver import Parameters, evaluate, solve
 from solver.analysis import trade_off, weak_points
+from solver.places import build_network, bundled_network
+from solver.scenarios import Scenario, dump_scenarios
 from tests.browser.expected import NETWORK, assert_drawn, best, names, place_id, row
+from tests.solver.files.samples import HOSTILE_NAMES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
@@ -88,7 +92,7 @@ def test_what_robustness_buys(new_app):
     assert_drawn(app.map(0), classic)
     assert_drawn(app.map(1), robust)
     assert app.map(1).names("different") == names(set(robust.open) - set(classic.open))
-    app.drag("rho", 0.0)
+    app.drag("rho", 0)
     expect(app.sentence).to_contain_text(re.compile("the same as the classic.*They differ"))
     app.page.get_by_role("button", name="Set ϱ to").click()
     expect(app.sentence).to_contain_text("Pay")
@@ -149,7 +153,7 @@ def test_scenarios_are_compared_presented_and_taken_to_another_tab(new_app, tmp_
     hostile = "<b>x</b> **y** {{7*7}} :smile:"
     app, eight, five = new_app().settle(), best(), best(p=5)
     app.save(hostile)
-    app.drag("p", 4 / 29)
+    app.drag("p", 5)
     app.map().wait_for("p=5")
     app.settle().save("Five")
     app.choose("Compare")
@@ -173,7 +177,7 @@ def test_scenarios_are_compared_presented_and_taken_to_another_tab(new_app, tmp_
     expect(other.alerts).to_contain_text("damaged")
     expect(other.page.locator(".table tr")).to_have_count(1 + 2)
     other.page.keyboard.press("Escape")
-    other.button("Open").last.click()
+    other.button("Reopen").last.click()
     other.page.wait_for_url(re.compile(r"\?p=5$"))
     assert_drawn(other.map(), five)
 
@@ -203,3 +207,27 @@ def test_the_solver_view_shows_each_iteration(new_app):
     assert_drawn(app.map(), outcome_of(history[0].open, history[0].failed))
     click_point(app, f"Iteration: {history[-1].number}")
     expect(app.sentence).to_contain_text(f"Iteration {history[-1].number} examines")
+
+
+def test_a_scenario_file_brings_its_own_places_and_their_names_stay_text(new_app):
+    hostile = tuple(HOSTILE_NAMES[:10])
+    places = replace(bundled_network(len(hostile)).places, names=hostile)
+    network, parameters = (
+        build_network(places, "straight", "**Mine**"),
+        Parameters(len(hostile), k=1),
+    )
+    scenario = Scenario("Sent", network, parameters, solve(network.instance, parameters))
+    upload = {"name": "sent.json", "mimeType": "", "buffer": dump_scenarios([scenario])}
+    app = new_app("question=compare&towns=10&p=3").settle()
+    app.button("Scenario file").click()
+    app.page.locator("input[type=file]").set_input_files(upload)
+    expect(app.sentence).to_contain_text("Sent")
+    app.page.keyboard.press("Escape")
+    app.button("Reopen").click()
+    app.page.wait_for_url(re.compile("data=own"))
+    expect(app.page.get_by_test_id("stSidebar")).to_contain_text("**Mine**")
+    app.choose("Weak points")
+    failures = app.page.get_by_role("tabpanel").get_by_role("button")
+    expect(failures).to_have_count(len(hostile))
+    shown = [text.replace("\u2060", "").splitlines()[0] for text in failures.all_inner_texts()]
+    assert sorted(shown) == sorted(hostile)

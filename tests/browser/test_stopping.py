@@ -79,7 +79,7 @@ def test_closing_the_tab_ends_the_work(new_app, meter, query):
 def test_a_moved_slider_ends_the_work(new_app, meter):
     app = new_app(SEARCH)
     app.map().wait_for("k=5")
-    app.drag("k", 0.0)
+    app.drag("k", 0)
     app.map().wait_for("k=0")
     expect(app.status).to_have_text("Proven optimal")
     assert not all(meter.is_busy() for _ in range(3))
