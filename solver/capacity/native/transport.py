@@ -15,7 +15,7 @@ from solver.native.compiler import inner, kernel
 # An overload of this share of all demand is rounding.
 ROUNDING = 1e-12
 _UNKNOWN, _NOBODY = -2, -1
-# Each step pays a toll just above rounding, so that of two equal paths the one with fewer steps
+# All steps pay one toll, just above rounding, so that of two equal paths the one with fewer steps
 # wins. Otherwise a detour through a crumb of flow can be taken without end, a crumb at a time.
 _TOLL, _LEAST_TOLL = 4e-15, 1e-300
 
@@ -72,14 +72,16 @@ def cheapest(transport: Transport, penalty: float, stop: Ints) -> float:
     """The least cost. It is infinite if the demand does not fit, and means nothing after a stop."""
     costs, flow, spare = transport.costs, transport.flow, transport.spare
     rounding = ROUNDING * transport.demand.sum()
-    if not _send_to_nearest(transport):
+    dearest = _send_to_nearest(transport)
+    if dearest == np.inf:
         return np.inf
     for source in range(len(spare)):
         while spare[source] < -rounding and not stop[0]:
-            target = _shortest_path(transport, source)
+            toll = _TOLL * (dearest + max(transport.price)) + _LEAST_TOLL
+            target = _shortest_path(transport, source, toll)
             if target < 0:
                 return np.inf
-            _push(transport, source, target)
+            dearest = max(dearest, _push(transport, source, target))
     total = penalty * flow[-1].sum()
     for row in range(len(spare) - 1):
         for client in range(flow.shape[1]):
@@ -88,10 +90,11 @@ def cheapest(transport: Transport, penalty: float, stop: Ints) -> float:
 
 
 @inner
-def _send_to_nearest(transport: Transport) -> bool:
+def _send_to_nearest(transport: Transport) -> float:
+    """Returns the highest unit cost in use, which is infinite if someone has nowhere to go."""
     costs, capacity, demand = transport.costs, transport.capacity, transport.demand
     flow, spare = transport.flow, transport.spare
-    flow[:] = 0.0
+    flow[:] = dearest = 0.0
     for row in range(len(spare)):
         spare[row] = capacity[row]
         transport.price[row] = 0.0
@@ -104,13 +107,13 @@ def _send_to_nearest(transport: Transport) -> bool:
         if nearest >= 0:
             flow[nearest, client] = demand[client]
             spare[nearest] -= demand[client]
-        elif demand[client] > 0.0:
-            return False
-    return True
+        if demand[client] > 0.0:
+            dearest = max(dearest, least)
+    return dearest
 
 
 @inner
-def _shortest_path(transport: Transport, source: int) -> int:
+def _shortest_path(transport: Transport, source: int, toll: float) -> int:
     """Dijkstra to the nearest site with room, or −1. Prices keep every step's cost at 0 or more."""
     costs, flow, mover, price = transport.costs, transport.flow, transport.mover, transport.price
     distance, settled, capacity = transport.distance, transport.settled, transport.capacity
@@ -133,8 +136,7 @@ def _shortest_path(transport: Transport, source: int) -> int:
                 mover[row, other] = _cheapest_mover(costs, flow, row, other)
             client = mover[row, other]
             if client >= 0:
-                there, here = costs[other, client] + price[other], costs[row, client] + price[row]
-                step = there - here + _TOLL * (there + here + distance[row]) + _LEAST_TOLL
+                step = costs[other, client] + price[other] - costs[row, client] - price[row] + toll
                 if distance[row] + step < distance[other]:
                     distance[other] = distance[row] + step
                     transport.previous[other] = row
@@ -150,23 +152,26 @@ def _shortest_path(transport: Transport, source: int) -> int:
 
 
 @inner
-def _push(transport: Transport, source: int, target: int) -> None:
+def _push(transport: Transport, source: int, target: int) -> float:
+    """Move all that the path can take. Returns the highest unit cost that it puts in use."""
     flow, mover, previous = transport.flow, transport.mover, transport.previous
     amount = min(-transport.spare[source], transport.spare[target])
     row = target
     while row != source:
         amount = min(amount, flow[previous[row], mover[previous[row], row]])
         row = previous[row]
-    row = target
+    row, dearest = target, 0.0
     while row != source:
         client = mover[previous[row], row]
         flow[previous[row], client] -= amount
         if mover[row, row] != _UNKNOWN:
             _consider_mover(transport.costs, mover, row, client)
         flow[row, client] += amount
+        dearest = max(dearest, transport.costs[row, client])
         row = previous[row]
     transport.spare[source] += amount
     transport.spare[target] -= amount
+    return dearest
 
 
 @inner
