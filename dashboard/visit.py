@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import state, wording
+from dashboard.choices import choice_row
 from dashboard.jobs.job import Report, Task
 from dashboard.maps import Scene, View
 from dashboard.markup import markdown_text
@@ -92,19 +93,13 @@ class Visit:
         failure = self.scene(outcome, "failure", wording.situation(outcome), **marks)
         return {"normal": [normal], "worst": [failure], "both": [normal, failure]}[view]
 
-    def choose_view(self, *, single: bool = False) -> str:
+    def choose_view(self, *, single: bool = False, failure: str = VIEWS["worst"]) -> str:
         """The switch between the views. `single` is for pages that have two maps already."""
-        views = [view for view in VIEWS if not (single and view == "both")]
+        views = {view: label for view, label in VIEWS.items() if not (single and view == "both")}
+        views["worst"] = failure
         view = self.settings.view if self.settings.view in views else "worst"
-        self.stage.switch.segmented_control(
-            "View",
-            views,
-            default=view,
-            required=True,
-            format_func=VIEWS.__getitem__,
-            label_visibility="collapsed",
-            **state.tie("view", view, lambda new: state.change(view=new)),
-        )
+        with self.stage.switch:
+            choice_row("View", views, view, lambda new: state.change(view=new), stretch=False)
         return view
 
     def feature(self, outcome: Outcome | None, *, figures: bool = True) -> None:

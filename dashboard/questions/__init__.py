@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from dashboard import state
+from dashboard.choices import choice_row
 from dashboard.questions import (
     compare,
     data,
@@ -35,16 +36,9 @@ _ANSWERS: dict[str, Callable[[Visit], None]] = {
 
 
 def answer(visit: Visit) -> None:
-    visit.stage.top.segmented_control(
-        "Question",
-        QUESTIONS,
-        default=visit.settings.question,
-        required=True,
-        format_func=QUESTIONS.__getitem__,
-        label_visibility="collapsed",
-        width="stretch",
-        wrap=True,
-        **state.tie_setting("question"),
-    )
+    with visit.stage.top:
+        choice_row(
+            "Question", QUESTIONS, visit.settings.question, lambda new: state.change(question=new)
+        )
     rules.in_force(visit)
     _ANSWERS[visit.settings.question](visit)

@@ -1,8 +1,11 @@
 """What do our rules cost? Sites that must open, cannot open or cannot fail."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import state, wording
+from dashboard.choices import choice_row
 from dashboard.markup import paragraph
 from dashboard.questions.details import plan_details
 from dashboard.questions.sites import site_picker, toggler
@@ -70,16 +73,8 @@ def _cost(visit: Visit) -> RuleCost | None:
 
 
 def _pickers(visit: Visit) -> None:
-    tab = visit.tab
-    st.segmented_control(
-        "A click on the map means",
-        RULES,
-        default=tab.rule_to_click,
-        required=True,
-        format_func=_LABELS.__getitem__,
-        width="stretch",
-        **state.tie("rule", tab.rule_to_click, lambda new: setattr(tab, "rule_to_click", new)),
-    )
+    store = partial(setattr, visit.tab, "rule_to_click")
+    choice_row("A click on the map means", _LABELS, visit.tab.rule_to_click, store, labelled=True)
     site_picker(visit.network, "required", "Must open")
     site_picker(visit.network, "forbidden", "Cannot open")
     site_picker(visit.network, "protected", "Protected: cannot fail")

@@ -101,7 +101,9 @@ def _steps(visit: Visit, history: Sequence[Iteration], position: int | None, by_
             **state.tie("iteration", shown, store),
         )
         key = visit.request.key, position, by_pulp
-        chart(charts.bounds_chart(visit.network, history, position), on_click=store, key=key)
+        bounds = charts.bounds_chart(visit.network, history, position)
+        # In one row, the legend is wider than a phone.
+        chart(bounds.configure_legend(columns=1), on_click=store, key=key)
     with visit.stage.details:
         heading("Iterations, and the scenarios found")
         if by_pulp:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dashboard import charts, state, tables, wording
+from dashboard.choices import choice_row
 from dashboard.markup import heading, paragraph
 from dashboard.questions.details import chart, table
 from dashboard.settings import CURVES
@@ -24,16 +25,8 @@ _USUAL_FAILURES = 3
 def answer(visit: Visit) -> None:
     view = visit.choose_view(single=True)
     plan = visit.plan()
-    visit.stage.side.segmented_control(
-        "Curve",
-        CURVES,
-        default=visit.settings.curve,
-        required=True,
-        format_func=CURVES.__getitem__,
-        label_visibility="collapsed",
-        width="stretch",
-        **state.tie_setting("curve"),
-    )
+    with visit.stage.side:
+        choice_row("Curve", CURVES, visit.settings.curve, lambda new: state.change(curve=new))
     if visit.settings.curve == "rho":
         _weights(visit)
     else:

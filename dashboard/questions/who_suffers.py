@@ -18,13 +18,15 @@ _MOST_MARKED = 5
 
 
 def answer(visit: Visit) -> None:
-    network, view = visit.network, visit.choose_view(single=True)
+    network = visit.network
+    failed = site_rows(network, visit.settings.failed)
+    view = visit.choose_view(single=True, failure="Under failure" if failed else "Worst case")
     outcome = visit.plan()
     if outcome is None:
         visit.say(None)
         visit.stage.maps(*visit.scenes(None, view))
         return
-    if failed := site_rows(network, visit.settings.failed):
+    if failed:
         with visit.stage.side:
             if st.toggle("Use the failure chosen under “What if?”", value=True):
                 outcome = fail_sites(network.instance, visit.parameters, outcome, failed)
