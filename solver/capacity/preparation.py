@@ -1,8 +1,5 @@
 """The one-off compilation of the capacity code. Only those who use capacities wait for it."""
 
-import logging
-import threading
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +11,7 @@ from solver.capacity.native.splitting import split
 from solver.capacity.native.swap import improve
 from solver.capacity.native.worst_case import normal_cost, objective, scenario_cost, worst_cost
 from solver.instance import Instance
-from solver.native.compiler import cache_folder
+from solver.native.compilation import Compilation
 from solver.parameters import Parameters
 from solver.problem import Problem
 
@@ -23,25 +20,8 @@ NOTICE = (
     "This happens once per installation and takes up to a minute."
 )
 
-_lock = threading.Lock()
 
-
-def is_compiled() -> bool:
-    """Whether `prepare` will be quick."""
-    marker = _marker()
-    return bool(_compile.cache_info().currsize) or (marker is not None and marker.exists())
-
-
-def prepare() -> None:
-    """Compile the capacity code, or load it from the cache."""
-    with _lock:
-        _compile()
-
-
-@cache
-def _compile() -> None:
-    if not is_compiled():
-        logging.getLogger("solver").warning(NOTICE)
+def _exercise() -> None:
     instance = Instance.from_arrays([[0, 1], [1, 0]], [1, 1], capacity=2)
     problem = Problem.of(instance, Parameters(p=1))
     judge = judge_of(problem, 1, np.arange(2, dtype=np.int64), None)
@@ -52,10 +32,7 @@ def _compile() -> None:
     node, scores = root_node(problem, (0,)), new_scores(2, 2, 1)
     ascend(judge, node, scores, 10.0, 1)
     split(judge, node, scores, np.zeros(2, dtype=np.bool_))
-    if marker := _marker():
-        marker.touch()
 
 
-def _marker() -> Path | None:
-    folder = cache_folder(Path(__file__).parent / "native")
-    return folder / "ready" if folder else None
+_compilation = Compilation(Path(__file__).parent / "native", NOTICE, _exercise)
+is_compiled, prepare = _compilation.is_compiled, _compilation.prepare

@@ -1,15 +1,12 @@
-"""The one-off compilation, done and announced before any clock starts."""
+"""The one-off compilation of the worst case, the swap search and the region search."""
 
-import logging
-import threading
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.instance import Instance
-from solver.native.compiler import cache_folder
+from solver.native.compilation import Compilation
 from solver.native.model import Model, model_of
 from solver.native.swap import descend, swaps_for
 from solver.native.worst_case import rank_open_sites, worst_strike
@@ -18,37 +15,18 @@ from solver.problem import Problem
 
 NOTICE = "Compiling the solver. This happens once per installation and takes up to a minute."
 
-_lock = threading.Lock()
 
-
-def is_compiled() -> bool:
-    """Whether `prepare` will be quick."""
-    marker = _marker()
-    return bool(_compile.cache_info().currsize) or (marker is not None and marker.exists())
-
-
-def prepare() -> None:
-    """Compile the solver, or load it from the cache."""
-    with _lock:
-        _compile()
-
-
-@cache
-def _compile() -> None:
-    if not is_compiled():
-        logging.getLogger("solver").warning(NOTICE)
+def _exercise() -> None:
     problem = Problem.of(Instance.from_arrays([[0, 1], [1, 0]], [1, 1]), Parameters(p=1))
     model = model_of(problem, np.zeros(1, dtype=np.int64))
     swaps, plan = swaps_for(model, seed=1), np.zeros(1, dtype=np.int64)
     rank_open_sites(model, swaps.trial, plan)
     worst_strike(model, swaps.trial, plan, np.inf)
     descend(model, swaps, plan, 0, 0)
-    _compile_regions(model, plan)
-    if marker := _marker():
-        marker.touch()
+    _exercise_regions(model, plan)
 
 
-def _compile_regions(model: Model, plan: Ints) -> None:
+def _exercise_regions(model: Model, plan: Ints) -> None:
     # Imported late, because the region search itself calls `prepare`.
     from solver.regions.ledger import lower_upper_bound
     from solver.regions.state import ledger_for
@@ -59,6 +37,5 @@ def _compile_regions(model: Model, plan: Ints) -> None:
     worker.start(plan, 1)
 
 
-def _marker() -> Path | None:
-    folder = cache_folder(Path(__file__).parent.parent / "regions")
-    return folder / "ready" if folder else None
+_compilation = Compilation(Path(__file__).parents[1] / "regions", NOTICE, _exercise)
+is_compiled, prepare = _compilation.is_compiled, _compilation.prepare

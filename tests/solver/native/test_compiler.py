@@ -4,6 +4,7 @@ import numba
 import pytest
 
 from solver.native import compiler
+from solver.native.compilation import Compilation
 
 SOURCE = """
 from solver.native.compiler import kernel
@@ -55,3 +56,14 @@ def test_an_edit_to_any_file_of_the_package_changes_the_folder(package):
     before = compiler.cache_folder.__wrapped__(package)
     (package / "other.py").write_text("LIMIT = 3\n")
     assert compiler.cache_folder.__wrapped__(package) != before
+
+
+def test_compilation_is_announced_once_per_installation(package, caplog):
+    calls = []
+    first, restarted = (Compilation(package, "Compiling.", lambda: calls.append(1)) for _ in "12")
+    assert not first.is_compiled()
+    first.prepare()
+    first.prepare()
+    assert restarted.is_compiled()
+    restarted.prepare()
+    assert (caplog.messages, len(calls)) == (["Compiling."], 2)
