@@ -117,16 +117,18 @@ def trade_off_sentence(trade_off: TradeOff) -> str:
 def curve_sentence(curve: Curve, current: int) -> str:
     """What one step either way from the `current` p or k does to the weighted cost."""
     costs = {point.value: point.result.objective for point in curve.points}
-    steps = [
-        f"with {value} it is {more_or_less(relative_change(costs[current], costs[value]))}"
+    changes = {
+        value: more_or_less(relative_change(costs[current], costs[value]))
         for value in (current + 1, current - 1)
         if current in costs and value in costs
-    ]
+    }
     noun = "site" if curve.parameter == "p" else "failure"
-    if not steps:
+    if not changes:
         return f"Each point is the best plan for that number of {noun}s.{_unless(curve.complete)}"
+    (value, change), *others = changes.items()
+    rest = "".join(f" With {other}, it is {its_change}." for other, its_change in others)
     return (
-        f"Against the overall cost with {counted(current, noun)}, {', and '.join(steps)}."
+        f"With {counted(value, noun)} instead of {current}, the overall cost is {change}.{rest}"
         f"{_unless(curve.complete)}"
     )
 
