@@ -19,7 +19,7 @@ from solver.regions.worker import Worker
 from solver.tracker import Tracker
 
 _FIRST_EFFORT = 2_000_000
-_MOST_EFFORT = 60_000_000
+_MOST_EFFORT = 40_000_000
 
 
 def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
@@ -88,7 +88,7 @@ def plans_below(
 
 def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: int) -> None:
     idler, busier = sorted(workers, key=lambda worker: worker.waiting)
-    if idler.waiting < min(32, busier.waiting // 2):
+    if idler.waiting < min(128, busier.waiting // 2):
         idler.take_from(busier)
     other = pool.submit(idler.explore, effort)
     busier.explore(effort)

@@ -70,7 +70,7 @@ class Worker:
     def take_from(self, other: "Worker") -> None:
         """Take every second one of the other's most promising records."""
         records = frontiers.in_use(other.frontier)
-        records = records[np.argsort(other.frontier.bound[records], kind="stable")][1:64:2]
+        records = records[np.argsort(other.frontier.bound[records], kind="stable")][1:1024:2]
         self._reserve(len(records))
         other.frontier.key[records] = other.frontier.bound[records]
         frontiers.transfer(other.frontier, records, self.frontier)
