@@ -37,9 +37,9 @@ def slider_grid() -> Iterator[Case]:
         yield Case(describe(parameters), towns(40), parameters)
 
 
-def published_settings() -> Iterator[Case]:
+def published_settings(draw: int = 0) -> Iterator[Case]:
     """Each setting on its own seeded draw of bundled towns, with unit demand as published."""
-    for seed, row in enumerate(_table("published-times.csv")):
+    for seed, row in enumerate(_table("published-times.csv"), start=72 * draw):
         clients, sites = int(row["clients"]), int(row["sites"])
         drawn = np.random.default_rng(seed).choice(bundled_count(), clients, replace=False)
         instance = Instance.from_arrays(towns().costs[np.ix_(drawn, drawn[:sites])], [1] * clients)

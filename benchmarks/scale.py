@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
-from benchmarks.cases import PUBLISHED, reference_places, towns
+from benchmarks.cases import PUBLISHED, describe, reference_places, towns
 from benchmarks.measuring import Row, Run, duration, outcome, timed, typical, with_peak_memory
+from solver import Parameters
+
+_HARD = Parameters(p=20, rho=0.75, k=3, theta=-1)
 
 
 def all_towns() -> Iterator[Row]:
@@ -27,13 +30,14 @@ def municipalities() -> Iterator[Row]:
         and peak is not None
         and peak <= 1.5,
     )
-    stopped = timed(reference_places("municipalities.csv"), PUBLISHED, time_limit=5)
-    yield Row(
-        "The same, limited to 5 s",
-        "returns in 7 s, with a true bound",
-        outcome(stopped),
-        stopped.seconds <= 7 and stopped.lower_bound <= whole.objective,
-    )
+    instance = reference_places("municipalities.csv")
+    stopped = timed(instance, PUBLISHED, time_limit=1)
+    true = stopped.lower_bound <= whole.objective
+    yield Row("The same, limited to 1 s", "a bound below the optimum", outcome(stopped), true)
+    # The published parameters can finish before this limit, and would not test it.
+    stopped = timed(instance, _HARD, time_limit=5)
+    work = f"The same places, {describe(_HARD)}, limited to 5 s"
+    yield Row(work, "returns in 7 s", outcome(stopped), stopped.seconds <= 7)
 
 
 def _solve_largest(count: int | None) -> Run:

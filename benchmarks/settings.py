@@ -19,6 +19,16 @@ def published() -> Iterator[Row]:
         f"slowest {duration(runs[slowest].seconds)} ({slowest})",
         proven == len(runs) and runs[slowest].seconds <= 1,
     )
+    draws = [
+        [timed(*case[1:3], time_limit=60) for case in published_settings(draw)]
+        for draw in range(1, 6)
+    ]
+    yield Row(
+        f"The same on {len(draws)} more draws",
+        "",
+        f"{sum(run.proven for draw in draws for run in draw)} of {sum(map(len, draws))} proven; "
+        f"slowest of each: {', '.join(duration(max(draw).seconds) for draw in draws)}",
+    )
 
 
 def grid() -> Iterator[Row]:
