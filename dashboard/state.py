@@ -78,8 +78,9 @@ def tie(name: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     key = f"{name}-{generation}"
 
     def changed() -> None:
-        widgets[name] = generation, st.session_state[key]
-        store(st.session_state[key])
+        if widgets[name][0] == generation:
+            widgets[name] = generation, st.session_state[key]
+            store(st.session_state[key])
 
     return {"key": key, "on_change": changed}
 
