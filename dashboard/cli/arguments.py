@@ -177,7 +177,11 @@ def _whole(text: str) -> int:
 
 
 def _capacity(text: str) -> float:
-    return float("inf") if text.lower() == "none" else _number(text)
+    try:
+        return float("inf") if text.lower() == "none" else _number(text)
+    except argparse.ArgumentTypeError:
+        advice = "Give the demand that one site can serve in digits alone, such as 50000, or none"
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number. {advice}") from None
 
 
 def _column(text: str) -> tuple[str, str]:

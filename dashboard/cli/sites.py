@@ -28,7 +28,7 @@ class SiteFinder:
         return display_names(self._places)[row]
 
     def _words(self, text: str) -> list[str]:
-        if "," in text and self._matches(text.strip()):
+        if self._matches(text.strip()):
             return [text.strip()]
         rows = csv.reader(text.splitlines(), skipinitialspace=True)
         return [word.strip() for row in rows for word in row if word.strip()]

@@ -1,26 +1,66 @@
 """Latitudes and longitudes, in decimal degrees or in degrees, minutes and seconds."""
 
 import re
+from collections.abc import Iterable, Mapping
 
 from solver.errors import InputError
 from solver.files.numbers import plain_signs
 from solver.files.source import quoted
 
+Sides = Mapping[str, int]
+
 _LIMITS = {"latitude": 90, "longitude": 180}
-_SIDES = {"latitude": {"N": 1, "S": -1}, "longitude": {"E": 1, "W": -1}}
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)"
+# In English, Slovak and Hungarian. A bare S is left out: it is south, but also "sever", north.
+_SIDES = {
+    "latitude": {"n": 1, "sš": 1, "j": -1, "jš": -1, "é": 1, "ész": 1, "d": -1, "dsz": -1},
+    "longitude": {
+        **dict.fromkeys(("e", "v", "vd", "k", "kh"), 1),
+        **dict.fromkeys(("w", "z", "zd", "ny", "nyh"), -1),
+    },
+}
+_ALL_SIDES = {"", "+", "-", "s", *_SIDES["latitude"], *_SIDES["longitude"]}
+_SLOVAK_SIDES = {"sš", "j", "jš", "v", "vd", "z", "zd"}
+_ENGLISH_SIDES = {"n", "e", "w"}
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_SIDE = r"(?:[a-zéš]{1,2}(?:\. ?[a-zš]{1,2}\.?)?)?"
 _ANGLE = re.compile(
-    rf"(?P<sign>[-+NSEW]?) ?(?P<degrees>{_NUMBER}(?:e[-+]?\d+)?)"
+    rf"(?P<sign>[-+]|{_SIDE}) ?(?P<degrees>{_NUMBER}(?:e[-+]?[0-9]+)?)"
     rf"(?: ?[°º](?: ?(?P<minutes>{_NUMBER}) ?['′](?: ?(?P<seconds>{_NUMBER}) ?(?:[\"″”]|''))?)?)?"
-    r" ?(?P<side>[NSEW]?)",
-    re.ASCII | re.IGNORECASE,
+    rf" ?(?P<side>{_SIDE})"
 )
+_PAIR = re.compile(r"\D*\d+[.,]\d+[^\d]*[ ,;][^\d]*\d+[.,]\d+\D*|.*°.*°.*")
 
 
-def coordinate(cell: str, axis: str, where: str) -> float:
-    """No coordinate reaches a thousand, so a point or a comma is always the decimal mark."""
-    text, limit = plain_signs(cell), _LIMITS[axis]
-    degrees = _degrees(text.replace(",", "."), _SIDES[axis])
+def sign_of_s(cells: Iterable[str], slovak_header: bool) -> int | None:
+    """Whether S is north (1) or south (−1), going by the file's other compass letters."""
+    sides = {_side(parts) for parts in map(_parts, cells) if parts}
+    slovak, english = sides & _SLOVAK_SIDES, sides & _ENGLISH_SIDES
+    if slovak:
+        return None if english else 1
+    return None if slovak_header and not english else -1
+
+
+def is_angle(cell: str) -> bool:
+    parts = _parts(cell)
+    return parts is not None and _side(parts) in _ALL_SIDES
+
+
+def holds_both(cell: str) -> bool:
+    """Such as "49.22, 18.74" or "POINT (18.74 49.22)"."""
+    return len(cell) < 100 and _PAIR.fullmatch(cell) is not None
+
+
+def coordinate(cell: str, axis: str, where: str, s_sign: int | None) -> float:
+    text, limit, parts = plain_signs(cell), _LIMITS[axis], _parts(cell)
+    sides = {"": 1, "+": 1, "-": -1, **_SIDES[axis]}
+    if parts and axis == "latitude" and _side(parts) == "s":
+        if s_sign is None:
+            raise InputError(
+                f"{where}: the S in {quoted(text)} can be south, or north as in the Slovak "
+                "'sever'. Write N for north, or a minus sign for south."
+            )
+        sides["s"] = s_sign
+    degrees = _degrees(parts, sides) if parts else None
     if degrees is None:
         found = f"{quoted(text)} is not a number" if text else "is blank"
         raise InputError(
@@ -30,16 +70,30 @@ def coordinate(cell: str, axis: str, where: str) -> float:
     if abs(degrees) > limit:
         raise InputError(
             f"{where}: the {axis} {quoted(text)} is out of range. Give degrees from -{limit} to "
-            f"{limit} (WGS 84), and check that latitude and longitude are not swapped."
+            f"{limit} (WGS 84){_likely_cause(axis, degrees)}."
         )
     return degrees
 
 
-def _degrees(text: str, sides: dict[str, int]) -> float | None:
-    parts = _ANGLE.fullmatch(text)
-    if parts is None:
-        return None
-    sign = {"": 1, "+": 1, "-": -1, **sides}.get((parts["sign"] + parts["side"]).upper())
+def _likely_cause(axis: str, degrees: float) -> str:
+    if abs(degrees) > 1000:
+        return ". This looks like metres on a map grid, or has lost its decimal mark"
+    if axis == "longitude" and 180 < degrees <= 360:
+        return f". If it is counted east past the 180th meridian, write {degrees - 360:.8g}"
+    return ", and check that latitude and longitude are not swapped"
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    """No coordinate reaches a thousand, so a point or a comma is always the decimal mark."""
+    return _ANGLE.fullmatch(plain_signs(cell).replace(",", ".").lower())
+
+
+def _side(parts: re.Match[str]) -> str:
+    return (parts["sign"] + parts["side"]).replace(".", "").replace(" ", "")
+
+
+def _degrees(parts: re.Match[str], sides: Sides) -> float | None:
+    sign = sides.get(_side(parts))
     minutes, seconds = float(parts["minutes"] or 0), float(parts["seconds"] or 0)
     if sign is None or max(minutes, seconds) >= 60:
         return None

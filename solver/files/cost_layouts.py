@@ -29,7 +29,8 @@ class Costs(NamedTuple):
 
 def matrix_header(table: Table, index: PlaceIndex) -> int | None:
     """The position of the first row that is as wide as the table and names a place."""
-    usual = median_low(row.width for row in table.head[len(table.head) // 2 :])
+    rows = table.head_below(-1) or table.head
+    usual = median_low(row.width for row in rows[len(rows) // 2 :])
     for position, row in enumerate(table.head):
         labels = [cell for cell in row.cells[1:] if cell.strip()]
         named = sum(bool(index.matches(label)) for label in labels)
@@ -50,6 +51,9 @@ def read_matrix(table: Table, position: int, index: PlaceIndex) -> Costs:
         _enter(sites, index, labels[column], where, f"column {column_letter(column)}")
     clients: dict[int, str] = {}
     amounts, width = Amounts(table, "cost"), len(sites)
+    if _names_sites_again(table.head[position + 1], first, list(sites), index):
+        position += 1
+        _rows_below(table, position)
     for block in _blocks(table.rows_from(position + 1), BLOCK_CELLS // width + 1):
         cells: list[str] = []
         for row in block:
@@ -78,11 +82,21 @@ def _matrix_edges(table: Table, position: int, index: PlaceIndex) -> tuple[list[
         labels = ["", *labels]
     first = start + 1
     while first < len(labels) - 1 and not index.matches(labels[first]):
-        if not (columns_for("id", [labels[first]]) or columns_for("name", [labels[first]])):
+        if labels[first].strip():
+            if not (columns_for("id", [labels[first]]) or columns_for("name", [labels[first]])):
+                break
+        elif not index.matches(below[-1].cell(first)) or looks_numeric(below[-1].cell(first)):
             break
         first += 1
     ids = columns_for("id", labels[start:first])
     return labels, start + (ids[0] if ids else 0), min(first, len(labels) - 1)
+
+
+def _names_sites_again(row: Row, first: int, sites: list[int], index: PlaceIndex) -> bool:
+    """Whether this is a second header, such as the sites' names under their ids."""
+    return not any(map(index.matches, row.cells[:first])) and all(
+        site in index.matches(row.cell(column)) for column, site in enumerate(sites, first)
+    )
 
 
 def _enter(seen: dict[int, str], index: PlaceIndex, label: str, where: str, here: str) -> None:
@@ -104,7 +118,7 @@ def long_header(table: Table, index: PlaceIndex, columns: Columns) -> int | None
             return None
         if all(columns.get(role) in texts or columns_for(role, texts) for role in ("from", "to")):
             return position
-        below = table.head[position + 1 :]
+        below = table.head_below(position)
         is_words = len(texts) >= 3 and not named and not any(map(looks_numeric, texts))
         if is_words and below and len(texts) >= sum(bool(cell.strip()) for cell in below[0].cells):
             firsts = [one.cell(0) or one.cell(1) for one in below]
@@ -142,6 +156,7 @@ class _Trips:
     def add(self, block: list[Row]) -> None:
         for row in block:
             self.header.check_width(row)
+        self.header.check_unsplit(block, "cost")
         origins, targets = self._places(block, "from"), self._places(block, "to")
         self.is_site[targets] = True
         check_size(len(self.is_site), int(self.is_site.sum()), self.table.name)
@@ -213,7 +228,7 @@ class _Trips:
 
 
 def _rows_below(table: Table, position: int) -> list[Row]:
-    if below := table.head[position + 1 :]:
+    if below := table.head_below(position):
         return below
     raise InputError(f"{table.name} has a header but no costs. Add a row for each place.")
 

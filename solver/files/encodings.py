@@ -20,6 +20,8 @@ _CODE_PAGES = {
     "windows-1251": "Cyrillic",
     "iso-8859-2": "Central European, Unix",
     "cp852": "Central European, DOS",
+    "mac-roman": "Western European, Mac",
+    "mac-latin2": "Central European, Mac",
     "windows-1253": "Greek",
     "windows-1254": "Turkish",
     "windows-1257": "Baltic",
@@ -35,6 +37,12 @@ _CODE_PAGES = {
 _ALPHABETS = {
     "windows-1250": ("áäčďéěíĺľňóôöőŕřšťúůüűýžß", "ąćęłńóśźż", "ăâîşţáéíóöőúüű", "čćđšž", "çë"),
     "windows-1252": ("àâäæçéèêëîïôöœùûüÿß", "áàâãçéèêíìïñóòôõúùüºª", "åäæáðéíóöøúüýþšž"),
+}
+# Never assumed, but a reason to ask: Turkish passes for Icelandic, and Latvian for French.
+_RIVALS = {
+    "windows-1254": ("âçğıi\u0307îöşûü",),
+    "windows-1257": ("āčēģīķļņšūž", "ąčęėįšųūž", "äöõüšž"),
+    "mac-roman": _ALPHABETS["windows-1252"],
 }
 _SIGNS = set("\u00a0°–—‘’‚“”„«»…€§×·´")
 _ASCII = bytes(range(128))
@@ -88,6 +96,13 @@ def _code_page(source: Source) -> Encoding:
     used = bytes(sorted(set(high)))
     readings = {page: used.decode(page, "replace") for page in _ALPHABETS}
     fitting = [page for page, letters in readings.items() if _fits(letters, _ALPHABETS[page])]
+    rivals = {
+        page: letters
+        for page, alphabets in _RIVALS.items()
+        # The small letters of Windows are capitals on a Mac, so capitals alone are no sign.
+        if _fits(letters := used.decode(page, "replace"), alphabets) and not letters.isupper()
+    }
+    readings |= rivals
     differing = bytes(
         byte
         for byte, *letters in zip(used, *readings.values(), strict=True)
@@ -111,7 +126,8 @@ def _code_page(source: Source) -> Encoding:
         raise question
     page = fitting[0]
     note = f"{source.name} was read as {page}, which gives {quoted(word.decode(page))}."
-    return Encoding(page, note, question if len(fitting) > 1 and differing else None)
+    contested = any(readings[other] != readings[page] for other in (*fitting, *rivals))
+    return Encoding(page, note, question if contested else None)
 
 
 def _fits(letters: str, alphabets: tuple[str, ...]) -> bool:

@@ -18,6 +18,7 @@ _OTHER_FORMATS = {
     b"\x00\x00\x27\x0a": "a shapefile",
     b"SQLite format": "a GeoPackage or another database",
     b"<?xml": "an XML document",
+    **dict.fromkeys((b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"), "a web page"),
 }
 _JSON = re.compile(r'\A\s*(\{\s*("[^"]*"\s*:|\})|\[\s*[{\[\]])|(?<!")"type"\s*:\s*"Feature')
 
@@ -48,6 +49,11 @@ def _tables(source: Source) -> list[Table]:
                 f"{source.name} is {kind}, which cannot be read. "
                 "Save it as CSV, GeoJSON, or Excel (.xlsx) with no password."
             )
+    if source.sheet is not None:
+        raise InputError(
+            f"{source.name} is not an Excel workbook, so it has no sheet {quoted(source.sheet)}. "
+            "Name no sheet for it."
+        )
     encoding = encoding_of(source)
     is_json = _JSON.search(source.content[:2000].decode(encoding.name, "ignore"))
     return [geojson_table(source, encoding) if is_json else text_table(source, encoding)]

@@ -27,10 +27,16 @@ _PEOPLE = (
     "|nepesseg|lakonepesseg|lakossag|lakosok|lakos|lakossagszam|lakosszam|lelekszam|nepessegszam"
 )
 _DEMAND = "demand|demands|dopyt|poziadavka|poziadavky|kereslet|igeny"
-_RATES = "density|growth|change|share|percent|rank|hustota|prirastok|podiel|suruseg|aranya"
+_RATES = (
+    "density|growth|change|share|percent|percentage|pct|rank|rate|ratio|used|usage|utili[sz]ation"
+    "|hustota|prirastok|podiel|vyuzitie|vyuzita|suruseg|aranya|kihasznaltsag|kihasznaltsaga"
+)
+_MULTIPLES = re.compile(r"thousand|million|\b(tis|mil|ezer|millió)|\btisíc|000", re.IGNORECASE)
+_YEAR = re.compile(r"\b2000\b")
+_SPLIT_NUMBER = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
 _LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
 _LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
-_FROM = "from|origin|source|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
+_FROM = "from|origin|source|input|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
 _TO = "to|destination|dest|target|end|do|kam|ciel|hova|cel|erkezes"
 _COST = (
     "cost|costs|distance|dist|time|duration|minutes|min|seconds|hours|km|miles|naklad|naklady|cena"
@@ -42,8 +48,12 @@ def _containing(words: str) -> str:
     return rf"(.* )?({words})( .*)?"
 
 
+def _an_amount(pattern: str) -> str:
+    return f"(?!{_containing(_RATES)}$)({pattern})"
+
+
 def _of_a_place(words: str) -> str:
-    return rf"(({_PLACE}|ksh) ?)?({words})( ({_PLACE}))?"
+    return rf"(({_PLACE}) ?)?(ksh ?)?({words})( ({_PLACE}))?"
 
 
 # For each role, patterns from the surest down. A later one counts only if no earlier one matches.
@@ -56,11 +66,9 @@ _PATTERNS = {
         _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
         "(point |gps )?x",
     ],
-    "demand": [
-        f"(?!{_containing(_RATES)}$)({_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly)"
-    ],
+    "demand": [_an_amount(f"{_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly")],
     "candidate": [_containing("candidate|candidates|kandidat|jelolt"), "eligible|is site"],
-    "capacity": [_containing("capacity|kapacita|kapacitas|befogadokepesseg")],
+    "capacity": [_an_amount(_containing("capacity|kapacita|kapacitas|befogadokepesseg"))],
     "from": [rf"({_FROM})( ({_ID}|{_NAME}|{_PLACE}))*", f"(client|customer)( ({_ID}))?"],
     "to": [rf"({_TO})( ({_ID}|{_NAME}|{_PLACE}))*", f"(site|facility)( ({_ID}))?"],
     "cost": [_containing(_COST), "value|hodnota|ertek"],
@@ -84,14 +92,18 @@ def words_of(text: str) -> str:
 
 def columns_for(role: str, headers: Sequence[str]) -> list[int]:
     """The columns whose headers suggest the role equally well."""
+    words = [words_of(text) + " percent" * ("%" in text) for text in headers]
     for pattern in map(re.compile, _PATTERNS[role]):
-        if found := [at for at, text in enumerate(headers) if pattern.fullmatch(words_of(text))]:
+        if found := [at for at, text in enumerate(words) if pattern.fullmatch(text)]:
             return found
     return []
 
 
 def counts_people(header: str) -> bool:
-    return re.fullmatch(_containing(_PEOPLE), words_of(header)) is not None
+    """Whether 1 in this column is one person, which it is not in "Population (thousands)"."""
+    if "%" in header or _MULTIPLES.search(_YEAR.sub("", header)):
+        return False
+    return re.fullmatch(_an_amount(_containing(_PEOPLE)), words_of(header)) is not None
 
 
 def check_roles(columns: Columns) -> None:
@@ -160,6 +172,23 @@ class Header:
             and row.width > len(self.names)
         ):
             raise too_wide(self.table, row, len(self.names))
+
+    def check_unsplit(self, rows: Sequence[Row], role: str) -> None:
+        """With commas between cells, a bare 81,219 is two cells, and can hide in a spare column."""
+        column, width = self.roles[role], len(self.names)
+        if self.table.separator != "," or column + 1 == width:
+            return
+        spare = any(self.texts) and not self.texts[column + 1]
+        shortest = min(len(row.cells) for row in rows)
+        for row in rows:
+            if spare or len(row.cells) > min(width, shortest):
+                joined = f"{row.cell(column)},{row.cell(column + 1).rstrip()}"
+                if _SPLIT_NUMBER.fullmatch(joined):
+                    raise InputError(
+                        f"{self.table.where(row.number, self.names[column])}: {quoted(joined)} "
+                        "can be one number or two cells. If it is one, remove its comma. If not, "
+                        "give every column a header, and every row the same number of cells."
+                    )
 
     def _find(self, name: str) -> int:
         if name in self.names:

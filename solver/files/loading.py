@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.files.costs_file import network_with_costs
-from solver.files.headers import Columns, check_roles
+from solver.files.headers import PLACE_ROLES, TRIP_ROLES, Columns, check_roles
 from solver.files.places_file import PlacesFile, read_places
 from solver.files.source import MAX_COSTS_BYTES, MAX_PLACES_BYTES, Source, quoted, read_source
 from solver.files.table import tidy
@@ -15,6 +15,7 @@ from solver.places.building import MEASURES
 
 File = str | Path | Source
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
+_NEARLY_BUNDLED = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
 
 
 def load_network(
@@ -59,11 +60,21 @@ def load_network(
     if isinstance(costs, str) and not measure and costs.isalpha() and not Path(costs).exists():
         raise InputError(f"costs is {quoted(costs)}. Give straight, driving or the path of a file.")
     cost_file = None if costs is None or measure else opened(costs, MAX_COSTS_BYTES, cost_sheet)
+    if cost_file is None:
+        _check_unused(columns, TRIP_ROLES, cost_sheet, "there is no cost file")
     if isinstance(places, str) and (bundled := _BUNDLED.fullmatch(places)):
+        _check_unused(columns, PLACE_ROLES, sheet, f"{places} means bundled towns, not a file")
         count = int(bundled[1]) if bundled[1].isdigit() else None
         if cost_file is None:
             return _in_unit(bundled_network(count, measure or "driving"), unit)
         file = PlacesFile(places, bundled_network(count, "straight").places, {})
+    elif (
+        isinstance(places, str) and _NEARLY_BUNDLED.fullmatch(places) and not Path(places).exists()
+    ):
+        raise InputError(
+            f"There is no file {quoted(places)}. For the bundled towns, give slovakia-40 for the "
+            "40 largest, or slovakia-all."
+        )
     else:
         file = read_places(opened(places, MAX_PLACES_BYTES, sheet), columns)
     return add_costs(file, cost_file or measure or "straight", unit, columns)
@@ -79,6 +90,15 @@ def add_costs(file: PlacesFile, costs: str | Source, unit: str | None, columns: 
 
 def cost_unit(typed: str | None) -> str:
     return tidy(typed or "") or "cost units"
+
+
+def _check_unused(columns: Columns, roles: tuple[str, ...], sheet: str | None, cause: str) -> None:
+    """An answer that has no file to apply to would otherwise seem to have been followed."""
+    named = [f"The column for {quoted(role)}" for role in roles if role in columns]
+    if sheet is not None:
+        named.append(f"The sheet {quoted(sheet)}")
+    if named:
+        raise InputError(f"{named[0]} cannot be chosen, since {cause}. Leave it out.")
 
 
 def _in_unit(network: Network, unit: str | None) -> Network:

@@ -102,15 +102,28 @@ class Amounts:
     def _decimal_mark(self, seen: str, marks_elsewhere: Set[str], whole: bool) -> str:
         if len(self._proven_marks) == 1:
             return next(iter(self._proven_marks))
-        if self._table.source.decimal:
-            return self._table.source.decimal
-        if not marks_elsewhere and self._table.separator == "," and seen == ".":
+        where, text = self._first_doubts[seen]
+        before, after = text.split(seen)
+
+        def noted(mark: str, reason: str) -> str:
+            meaning = f"a number under {int(before) + 1}" if mark == seen else before + after
+            self._table.notes.append(f"{where}: {quoted(text)} was read as {meaning}, {reason}.")
+            return mark
+
+        if answer := self._table.source.decimal:
+            # On the command line one answer covers both files, and may be meant for the other.
+            if marks_elsewhere == {_OTHER_MARK[answer]}:
+                return noted(answer, "as you chose, although the coordinates have the other mark")
+            return answer
+        usual = self._table.separator == "," and seen == "."
+        if usual and not marks_elsewhere:
             marks_elsewhere = {"."}
         consistent = not self._proven_marks and len(marks_elsewhere) == 1
         if consistent and not (whole and seen in marks_elsewhere):
-            return next(iter(marks_elsewhere))
-        where, text = self._first_doubts[seen]
-        before, after = text.split(seen)
+            (mark,) = marks_elsewhere
+            if usual and mark == ".":
+                return mark
+            return noted(mark, f"since the decimal mark of the coordinates is {quoted(mark)}")
         raise AmbiguityError(
             f"{where}: {quoted(text)} can be read in two ways. "
             "Is the decimal mark a point or a comma?",
@@ -141,6 +154,9 @@ class Amounts:
             found = f"{quoted(text)} is negative"
         elif text.lower().lstrip("+-") in ("inf", "infinity", "∞") or re.match(_PLAIN, text, re.A):
             found = f"{quoted(text)} is infinite"
+        elif re.fullmatch(r"\d+:\d\d(:\d\d)?", text):
+            found = f"{quoted(text)} is a clock time"
+            advice = "Give a plain number, such as 90 for an hour and a half in minutes"
         elif text.startswith("="):
             found = f"{quoted(text)} is a formula with no saved result"
             advice = "Open the file in a spreadsheet program, and save it again"

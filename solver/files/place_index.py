@@ -1,8 +1,9 @@
 """Finds the place that a cost file means by a label."""
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from solver.errors import InputError
 from solver.files.places_file import PlacesFile
@@ -11,16 +12,25 @@ from solver.files.table import tidy
 
 
 class PlaceIndex:
-    """By id; else by id in other letter case or as a spreadsheet shows a number; else by name."""
+    """By id; else by id in other letter case or as a spreadsheet shows a number; else by name.
+
+    Last come ids and names without their accents, which route planners often drop.
+    """
 
     def __init__(self, file: PlacesFile) -> None:
         self.file = file
         self._exact = {own: place for place, own in enumerate(file.places.ids)}
-        self._loose = {**_grouped(file.places.names), **_grouped(file.places.ids)}
+        self._loose, self._unaccented = (
+            {**_grouped(file.places.names, key), **_grouped(file.places.ids, key)}
+            for key in (_loosely, _unaccented)
+        )
 
     def matches(self, label: str) -> list[int]:
         place = self._exact.get(label, self._exact.get(tidy(label)))
-        return self._loose.get(_loosely(label), []) if place is None else [place]
+        if place is not None:
+            return [place]
+        loose = _loosely(label)
+        return self._loose.get(loose) or self._unaccented.get(loose, [])
 
     def find(self, label: str, where: str) -> int:
         found = self.matches(label)
@@ -43,11 +53,16 @@ class PlaceIndex:
         return quoted(own) if own.startswith(name) else f"{quoted(own)} ({name[:60]})"
 
 
-def _grouped(labels: Iterable[str]) -> dict[str, list[int]]:
+def _grouped(labels: Iterable[str], key: Callable[[str], str]) -> dict[str, list[int]]:
     groups = defaultdict(list)
     for place, label in enumerate(labels):
-        groups[_loosely(label)].append(place)
+        groups[key(label)].append(place)
     return groups
+
+
+def _unaccented(label: str) -> str:
+    letters = unicodedata.normalize("NFD", _loosely(label))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _loosely(label: str) -> str:

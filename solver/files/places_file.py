@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, frozen
 from solver.errors import InputError
-from solver.files.coordinates import coordinate
+from solver.files.coordinates import coordinate, holds_both, is_angle, sign_of_s
 from solver.files.formats import open_table
 from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, counts_people, words_of
 from solver.files.numbers import Amounts, looks_numeric
@@ -43,7 +43,7 @@ def read_places(source: Source, columns: Columns) -> PlacesFile:
     header.assign(PLACE_ROLES, columns)
     _ask_about_gaps(header, rows, columns)
     cells = _Cells(header, _without_total(header, rows))
-    latitude, longitude = (cells.coordinates(axis) for axis in _AXES)
+    latitude, longitude = cells.coordinates()
     check_encoding(table, latitude, longitude)
     ids, names = cells.ids_and_names()
     places = Places(
@@ -60,6 +60,11 @@ def read_places(source: Source, columns: Columns) -> PlacesFile:
         cells.note(
             "latitude and longitude may be swapped. "
             "The places lie near Arabia, and the other way round they would all be in Slovakia."
+        )
+    if 0 < (at_zero := np.flatnonzero((latitude == 0) & (longitude == 0))).size < len(ids):
+        cells.note(
+            "places at latitude 0 and longitude 0, which often means that an address was not "
+            f"found: {listed(names[place] for place in at_zero)}."
         )
     if unused := [header.names[column] for column in _filled(header.unused(), rows)]:
         cells.note(f"columns that were not used: {listed(unused, 10)}.")
@@ -80,7 +85,9 @@ def place_columns(source: Source, columns: Columns) -> tuple[tuple[str, ...], di
 
 def check_encoding(table: Table, latitude: Floats, longitude: Floats) -> None:
     """Windows-1250 is taken over another code page that fits only for Central European places."""
-    central = 42 <= np.median(latitude) <= 55 and 13 <= np.median(longitude) <= 30
+    north, east = np.median(latitude), np.median(longitude)
+    baltic = north > 54.3 and east > 21
+    central = 42 <= north <= 55 and 13 <= east <= 30 and not baltic
     if table.encoding_doubt and not central:
         raise table.encoding_doubt
 
@@ -164,9 +171,13 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns) -> None:
         if 2 * sum(looks_numeric(row.cell(column)) for row in rows[:100]) > len(rows[:100])
     ]
     cause = "No header says so."
-    for axis in _AXES:
-        if axis not in header.roles:
-            raise header.question(axis, numeric or unused, cause)
+    if missing := [axis for axis in _AXES if axis not in header.roles]:
+        angles = [column for column in unused if is_angle(rows[0].cell(column))]
+        if sum(not rows[0].cell(column).strip().isdigit() for column in angles) < len(missing):
+            _check_separate_columns(header, rows[0])
+        options = sorted({*numeric, *angles})
+        options = options if len(options) >= len(missing) else unused
+        raise header.question(missing[0], options if len(options) >= len(missing) else [], cause)
     named = "id" in header.roles or "name" in header.roles or "name" in columns
     if not named and (texts := [column for column in unused if column not in numeric]):
         raise header.question("name", texts, cause)
@@ -174,6 +185,22 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns) -> None:
     amounts = [column for column in numeric if header.texts[column] or not any(header.texts)]
     if "demand" not in header.roles and "demand" not in columns and amounts:
         raise header.question("demand", amounts, f"{cause} With none, all places count the same.")
+
+
+def _check_separate_columns(header: Header, first: Row) -> None:
+    table = header.table
+    if first.width == 1:
+        raise InputError(
+            f"{table.where(first.number)} has only one cell, {quoted(tidy(first.cell(0)))}. Give "
+            "the name, latitude and longitude a column each, with commas, semicolons or tabs "
+            "between. In Excel, use Data, Text to Columns."
+        )
+    for name, cell in zip(header.names, first.cells, strict=False):
+        if holds_both(cell):
+            raise InputError(
+                f"{table.where(first.number, name)}: {quoted(tidy(cell))} seems to hold both "
+                "coordinates. Split it into two columns, with the headers latitude and longitude."
+            )
 
 
 def _without_total(header: Header, rows: list[Row]) -> list[Row]:
@@ -225,12 +252,16 @@ class _Cells:
     def note(self, text: str) -> None:
         self.header.table.notes.append(f"{self.header.table.name}: {text}")
 
-    def coordinates(self, axis: str) -> Floats:
-        degrees = [
-            coordinate(cell, axis, self.where(axis, index))
-            for index, cell in enumerate(self.of(axis))
-        ]
-        return frozen(degrees, np.float64)
+    def coordinates(self) -> tuple[Floats, Floats]:
+        slovak = "sirka" in words_of(self.header.texts[self.header.roles["latitude"]])
+        s_sign = sign_of_s(self.of("latitude") + self.of("longitude"), slovak)
+
+        def degrees(axis: str) -> Floats:
+            cells = enumerate(self.of(axis))
+            values = [coordinate(cell, axis, self.where(axis, at), s_sign) for at, cell in cells]
+            return frozen(values, np.float64)
+
+        return degrees("latitude"), degrees("longitude")
 
     def ids_and_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         names = [tidy(cell) for cell in self.of("name")]
@@ -279,6 +310,7 @@ class _Cells:
         return frozen([bool(answer) for answer in answers], np.bool_)
 
     def _amounts(self, role: str, blank: float | None) -> Floats:
+        self.header.check_unsplit(self.rows, role)
         amounts = Amounts(self.header.table, role, blank)
         amounts.add(self.of(role), lambda index: self.where(role, index))
         return frozen(amounts.finish(self.decimal_marks, whole=self.counts_people), np.float64)

@@ -9,6 +9,7 @@ from solver.errors import InputError
 MEGABYTE = 1_000_000
 MAX_PLACES_BYTES = 100 * MEGABYTE
 MAX_COSTS_BYTES = 1000 * MEGABYTE
+_MOST_ANSWERS = 16
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,10 @@ class AmbiguityError(InputError):
         flag = f"--column {self.option}=" if is_column else f"--{self.option.replace('_', '-')} "
         answers = [
             f'{flag}"{value}"' + ("" if meaning == value else f" ({meaning})")
-            for value, meaning in list(self.choices.items())[:12]
+            for value, meaning in list(self.choices.items())[:_MOST_ANSWERS]
         ]
+        if (rest := len(self.choices) - _MOST_ANSWERS) > 0:
+            answers.append(f"one of {rest:,} more")
         return f"{self.question} Answer with {' or '.join(answers)}."
 
 

@@ -13,6 +13,9 @@ from solver.files.source import AmbiguityError, Source, quoted
 HEAD_ROWS = 50
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad\ud800-\udfff\ufffe\uffff]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_FOOTNOTE = re.compile(
+    r"\s*(sources?|notes?|zdroj|prameň|poznámk[ay]|forrás|megjegyzés)\s*:", re.IGNORECASE
+)
 
 
 class Exact(str):
@@ -63,7 +66,11 @@ class Table:
         return self.source.name + (f", sheet {quoted(self.sheet)}" if self.sheet else "")
 
     def rows_from(self, position: int) -> Iterator[Row]:
-        return chain(self.head[position:], self.rows)
+        """The data under a header. Remarks among them are passed over."""
+        return (row for row in chain(self.head[position:], self.rows) if not _is_remark(row.cells))
+
+    def head_below(self, position: int) -> list[Row]:
+        return [row for row in self.head[position + 1 :] if not _is_remark(row.cells)]
 
     def where(self, row: int, column: str | None = None) -> str:
         place = f"{self.name}, {self.row_word} {row}"
@@ -86,6 +93,12 @@ def tidy(cell: str) -> str:
 def column_letter(column: int) -> str:
     rest, letter = divmod(column, 26)
     return (column_letter(rest - 1) if rest else "") + chr(ord("A") + letter)
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment or a footnote, which a comma may have split. Data have a number further on."""
+    marked = cells[0].startswith("# ") or _FOOTNOTE.match(cells[0])
+    return bool(marked) and not any(re.match(r"\W*\d", cell) for cell in cells[1:])
 
 
 def _has_content(cells: list[str]) -> bool:

@@ -182,6 +182,7 @@ def test_names_cannot_steer_the_terminal(run):
         ("solve ROAD -p 2 --backend highs --method regions", "uses no --backend"),
         ("solve ROAD -p 2 --subproblem kkt", "Add --method textbook"),
         ("solve ROAD -p 2 --capacity 10", "80 short"),
+        ("solve ROAD -p 2 --capacity 25%", "the demand that one site can serve"),
         ("solve ROAD -p 2 --capacity -1", "capacity is -1"),
         ("solve ROAD -p 2 --require a --forbid zilina", "'Žilina' is in both"),
         ("solve ROAD -p 1 --require a,b", "2 sites are required, but p is 1"),
@@ -215,6 +216,11 @@ def test_bad_input_is_one_message_and_status_2(run, line, message):
 
 def test_a_shared_name_asks_for_the_id(run):
     assert "Give one of their ids: 'b' and 'c'" in run("evaluate ROAD --open", "Nová Ves").err
+
+
+def test_a_name_in_quotation_marks_can_be_typed_as_it_is(run, tmp_path):
+    (tmp_path / "quoted.csv").write_text('name,lat,lon\n"""Hub"" depot",48,18\nB,48,19\n')
+    assert run("evaluate quoted.csv --json --open", '"Hub" depot').json["open"] == ['"Hub" depot']
 
 
 def test_a_busy_port_is_explained(run):

@@ -25,7 +25,13 @@ FORMS = {
     "letter case": WIDE.lower().replace(",", " , "),
     "ids and names": text([[NAMES.get(row[0], "name"), *row] for row in MATRIX]),
     "workbook": workbook(Places=[HEADER, *PLACES], Costs=[[], *(["", *row] for row in MATRIX)]),
+    "two headers": ",,ZA,KE\n,,Žilina,Košice\n"
+    + text([row[0], NAMES[row[0]], *row[1:]] for row in MATRIX[1:]),
+    "no accents": WIDE.replace("ZA", "Zilina").replace("SL", "STARA LUBOVNA"),
+    "footnote": WIDE + "Source: a route planner, by car\n",
     "long": LONG,
+    "long, QGIS": text([["InputID", "TargetID", "Distance"], *TRIPS]),
+    "long, footnote": LONG + "Forrás: KSH\n",
     "long, any order": text(
         [["Čas (min)", "Kam", "Odkiaľ"], *(row[::-1] for row in TRIPS[::-1])], ";"
     ),
@@ -134,6 +140,9 @@ def test_a_bad_cost_is_named_with_its_file_row_and_column(content, where, cell, 
         (WIDE.replace(",75.25", ""), "row 3, column 'KE': the cost is blank"),
         (WIDE.replace("75.25", "75,25"), "row 3 has 4 cells, but the header has 3"),
         (text(MATRIX[:1]), "no costs"),
+        (text(MATRIX[:1]) + "Source: none yet\n", "no costs"),
+        (WIDE.replace("75.25", "1:15"), "row 3, column 'KE': the cost '1:15' is a clock time"),
+        (LONG.replace("cost", "cost,").replace("1800", "1,800"), "row 3.*'1,800' can be one"),
         (text(row[1:] for row in MATRIX[1:]), "no header that names the sites"),
         ("id,SL\nZA,1\nSL,0\nKE,1\n", "None of the sites"),
         (LONG.replace("SL,KE", "SL,XX"), "row 5, column 'to': the id 'XX' is not in places.csv"),

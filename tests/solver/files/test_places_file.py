@@ -54,6 +54,9 @@ FORMS = {
     "empty rows": "\n\n" + CLEAN.replace("\n", "\n,,,\n  \n"),
     "title": "Towns; their latitude, longitude\nExported,2026\n\n" + CLEAN,
     "comments": "# towns\n" + CLEAN + "# end\n",
+    "comment with a comma": CLEAN.replace("SL,", "# the east, roughly\nSL,"),
+    "footnote": SLOVAK + "\r\nZdroj: sčítanie 2021;;;\r\n",
+    "KSH code": HUNGARIAN.replace("Azonosító", "Helység KSH kódja"),
     "declared separator": "sep=;\n" + SLOVAK,
     "column order": text([row[::-1] for row in [HEADER, *PLACES]]),
     "row count": text([["", *HEADER], *([at, *row] for at, row in enumerate(PLACES))]),
@@ -105,6 +108,12 @@ def test_repeated_names_stay_distinct_places():
         ("48°30′N", "19° 15' 36\" E", (48.5, 19.26)),
         ("S 33,5", "70.25°W", (-33.5, -70.25)),
         ("−0°30'", "+1e1", (-0.5, 10)),
+        ("48°30′S", "19°15′V", (48.5, 19.25)),
+        ("48,5° s. š.", "19,25° z. d.", (48.5, -19.25)),
+        ("33,5 J", "19,25 V", (-33.5, 19.25)),
+        ("é. sz. 47° 30′", "k. h. 19° 15′", (47.5, 19.25)),
+        ("D 33,5", "Ny 70,25", (-33.5, -70.25)),
+        ("33.5 S", "18.25", (-33.5, 18.25)),
     ],
 )
 def test_coordinates_in_other_notations(latitude, longitude, expected):
@@ -123,6 +132,10 @@ def test_coordinates_in_other_notations(latitude, longitude, expected):
         ("name,lat,lon,demand,beds\nA,48,18,1,5\n", "not used: 'beds'"),
         ("name,lat,lon,candidate\nA,48,18,x\nB,48,19,\n", "blank candidate cell are not"),
         ("A,48,18\nname,lat,lon\nB,48,19\n", "row 1 is above the header"),
+        ("name,lat,lon\nA,48,18\nLost,0,0\n", "address was not found: 'Lost'"),
+        (HUNGARIAN.replace("1.567,5", "9").replace("1.225.044", "9"), "'81.219' was read as 81219"),
+        ("name;lat;lon;demand\nA;48.5;18;1.087\n", "'1.087' was read as a number under 2"),
+        ("name,lat,lon,demand,Capacity used (%)\nA,48,18,1,80\n", "not used: 'Capacity used"),
     ],
 )
 def test_every_assumption_is_noted(content, note):
@@ -136,6 +149,9 @@ def test_every_assumption_is_noted(content, note):
         ("name,lat,lon,demand,demand\nA,48,18,1,2\n", "demand", "demand (E)", 2),
         ("name,lat,lon,orders\nA,48,18,7\n", "demand", "orders", 7),
         ("name,lat,lon,population density\nA,48,18,7\n", "demand", "", 1),
+        ("name,lat,lon,population (%),homes\nA,48,18,1,7\n", "demand", "homes", 7),
+        ("name,north,lon,demand\nA,48°30′N,18,7\n", "latitude", "north", 7),
+        ('name,north,lon,demand,GPS\nA,48.5,18,7,"48.5, 18.0"\n', "latitude", "north", 7),
         ("id,code,lat,lon,demand\n1,A,48,18,7\n", "id", "code", 7),
         ("depot,lat,lon,demand\nA,48,18,7\n", "name", "depot", 7),
         ("name,north,lon,demand\nA,48,18,7\n", "latitude", "north", 7),
@@ -146,6 +162,31 @@ def test_an_unclear_column_is_asked_about(content, option, answer, demand):
         load(content)
     assert answer in asked.value.choices
     assert load(content, columns={option: answer}).places.demand.tolist() == [demand]
+
+
+def test_an_answer_that_goes_against_the_coordinates_is_noted():
+    network = load("name,lat,lon,demand\nA,48.5,18,1.087\n", decimal=",")
+    assert network.places.demand.tolist() == [1087]
+    assert "'1.087' was read as 1087" in network.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("Population 2000", "people"),
+        ("Population (thousands)", "units"),
+        ("Population ('000)", "units"),
+        ("Počet obyvateľov v tis.", "units"),
+        ("Népesség (ezer fő)", "units"),
+    ],
+)
+def test_thousands_of_people_are_not_called_people(header, unit):
+    assert load(f"name,lat,lon,{header}\nA,48,18,5\n").places.demand_unit == unit
+
+
+def test_two_cells_in_a_full_row_are_not_taken_for_one_number():
+    places = load("name,lat,lon,demand,capacity\nA,48,18,81,219\nB,48,19,5,\n").places
+    assert (places.demand[0], places.capacity[0]) == (81, 219)
 
 
 def test_a_file_with_no_header_is_read_by_column_letters():
@@ -167,13 +208,18 @@ def test_a_file_with_no_header_is_read_by_column_letters():
         ("Москва", "55.75,37.6", "windows-1251"),
         ("Банско", "42.8,23.5", "windows-1251"),
         ("北京", "39.9,116.4", "gbk"),
+        ("東京", "35.7,139.7", "cp932"),
+        ("Muğla", "37.2,28.4", "windows-1254"),
+        ("Rīga", "56.9,24.1", "windows-1257"),
+        ("Panevėžys", "54.9,24.4", "windows-1257"),
+        ("Zürich", "47.4,8.5", "mac-roman"),
     ],
 )
 def test_an_unclear_encoding_is_asked_about(name, point, encoding):
     content = f"name,lat,lon\n{name},{point}\n".encode(encoding)
     with pytest.raises(AmbiguityError, match="line 2") as asked:
         load(content)
-    assert asked.value.choices[encoding].startswith(name)
+    assert f'--encoding "{encoding}" ({name}' in str(asked.value)
     assert load(content, encoding=encoding).places.names == (name,)
 
 
@@ -214,6 +260,17 @@ def test_two_sheets_of_places_are_asked_about():
         (CLEAN.encode().replace(b"ice", b"\xe9ce"), "line 4: a character is not valid UTF-8"),
         ("name,lat,lon,demand\nA,48,18,0\n", "demand is 0 here and in every other row"),
         ("name,lat\nA,48\n", "no column for the longitude"),
+        ("name,GPS\nA,x\n", "no column for the latitude"),
+        ("name;GPS;pop\nA;49.22, 18.74;5\n", "column 'GPS'.*both coordinates"),
+        ("WKT,name\nPOINT (18.74 49.22),A\n", "column 'WKT'.*both coordinates"),
+        (workbook(S=[["name,lat,lon"], ["A,48,18"]]), "row 2 has only one cell"),
+        ("Obec;Šírka;Dĺžka\nA;49,2 S;18,7\n", "row 2, column 'Šírka'.*south, or north"),
+        ("name,lat,lon\nApia,-13.8,188.2\n", "write -171.8"),
+        ("name,x,y\nA,-443000,-1172000\n", "metres on a map grid"),
+        ("name,lat,lon,demand,capacity\nA,48,18,81,219,\n", "'81,219' can be one number or two"),
+        ("name,lat,lon,demand,capacity\nA,48,18,5\nB,48,19,1,087\n", "row 3.*'1,087' can be one"),
+        ("name,lat,lon,demand,\nA,48,18,81,219\n", "column 'demand': '81,219' can be one"),
+        ("<html><table></table></html>", "is a web page"),
         (text([HEADER]), "no places"),
         (" \n", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0", "is not text"),
