@@ -28,6 +28,12 @@ _ANGLE = re.compile(
     rf"(?: ?[°º](?: ?(?P<minutes>{_NUMBER}) ?['′](?: ?(?P<seconds>{_NUMBER}) ?(?:[\"″”]|''))?)?)?"
     rf" ?(?P<side>{_SIDE})"
 )
+# In a header: a letter such as that of "Longitude (°W)", or a word. A Slovak S may be north.
+_NEGATIVE_HEADERS = {
+    "latitude": re.compile(r"^(?!.*[šs][íi]rka).*(°| \(?)s\)?$|south|ju[žz]n|\bd[ée]li"),
+    "longitude": re.compile(r"(°| \(?)w\)?$|west|z[áa]pad|nyugati"),
+}
+_POSITIVE_HEADER = re.compile(r"\b[ne]\b|north|east|sever|v[ýy]chod|[ée]szaki|keleti")
 _PAIR = re.compile(r"\D*\d+[.,]\d+[^\d]*[ ,;][^\d]*\d+[.,]\d+\D*|.*°.*°.*")
 
 
@@ -38,6 +44,14 @@ def sign_of_s(cells: Iterable[str], slovak_header: bool) -> int | None:
     if slovak:
         return None if english else 1
     return None if slovak_header and not english else -1
+
+
+def counted_backwards(header: str, cells: Iterable[str], axis: str) -> bool:
+    """Whether the header says south or west for cells that have no sign of their own."""
+    text = header.lower().replace("_", " ")
+    if not _NEGATIVE_HEADERS[axis].search(text) or _POSITIVE_HEADER.search(text):
+        return False
+    return not any(parts and _side(parts) for parts in map(_parts, cells))
 
 
 def is_angle(cell: str) -> bool:

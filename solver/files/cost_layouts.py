@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError
-from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, too_wide
+from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, runs_from_sites, too_wide
 from solver.files.numbers import Amounts, looks_numeric
 from solver.files.place_index import PlaceIndex
 from solver.files.source import quoted
@@ -136,6 +136,10 @@ def read_long(table: Table, position: int, index: PlaceIndex, columns: Columns) 
     for role in TRIP_ROLES:
         if role not in header.roles:
             raise header.question(role, header.unused(), "No header says so.")
+    origin, target = header.chosen["from"], header.chosen["to"]
+    if runs_from_sites(origin, target) and not {"from", "to"} & set(columns):
+        header.roles |= {"from": header.roles["to"], "to": header.roles["from"]}
+        table.notes.append(f"{table.name}: the sites were taken from {quoted(origin)}.")
     trips = _Trips(header, index)
     for block in _blocks(table.rows_from(position + 1), BLOCK_CELLS):
         trips.add(block)

@@ -34,6 +34,7 @@ _RATES = (
 _MULTIPLES = re.compile(r"thousand|million|\b(tis|mil|ezer|millió)|\btisíc|000", re.IGNORECASE)
 _YEAR = re.compile(r"\b2000\b")
 _SPLIT_NUMBER = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
+_NEGATED = "(.* )?(not|non|excluded|nie je|ne|nem) (a )?(candidate|kandidat|jelolt)"
 _LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
 _LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
 _FROM = "from|origin|source|input|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
@@ -67,7 +68,10 @@ _PATTERNS = {
         "(point |gps )?x",
     ],
     "demand": [_an_amount(f"{_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly")],
-    "candidate": [_containing("candidate|candidates|kandidat|jelolt"), "eligible|is site"],
+    "candidate": [
+        f"(?!{_NEGATED}){_containing('candidate|candidates|kandidat|jelolt')}",
+        "eligible|is site",
+    ],
     "capacity": [_an_amount(_containing("capacity|kapacita|kapacitas|befogadokepesseg"))],
     "from": [rf"({_FROM})( ({_ID}|{_NAME}|{_PLACE}))*", f"(client|customer)( ({_ID}))?"],
     "to": [rf"({_TO})( ({_ID}|{_NAME}|{_PLACE}))*", f"(site|facility)( ({_ID}))?"],
@@ -104,6 +108,12 @@ def counts_people(header: str) -> bool:
     if "%" in header or _MULTIPLES.search(_YEAR.sub("", header)):
         return False
     return re.fullmatch(_an_amount(_containing(_PEOPLE)), words_of(header)) is not None
+
+
+def runs_from_sites(origin: str, target: str) -> bool:
+    """Whether the headers of a long table are like "from site" and "to customer"."""
+    ends = ("site|facility", origin), ("client|customer", target)
+    return all(re.fullmatch(_containing(kind), words_of(header)) for kind, header in ends)
 
 
 def check_roles(columns: Columns) -> None:

@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, frozen
 from solver.errors import InputError
-from solver.files.coordinates import coordinate, holds_both, is_angle, sign_of_s
+from solver.files.coordinates import coordinate, counted_backwards, holds_both, is_angle, sign_of_s
 from solver.files.formats import open_table
 from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, counts_people, words_of
 from solver.files.numbers import Amounts, looks_numeric
@@ -117,7 +118,20 @@ def _open(source: Source, columns: Columns) -> tuple[Header, int]:
     if position < 0:
         return Header(table, [], max(row.width for row in table.head)), position
     _note_skipped_data(table, table.head[:position])
-    return Header(table, table.head[position].cells, 0), position
+    return Header(table, _header_cells(table, position), 0), position
+
+
+def _header_cells(table: Table, position: int) -> list[str]:
+    """With merged cells a header has two rows: "GPS" over "lat" and "lon", and the rest above."""
+    row, above = table.head[position], table.head[max(position - 1, 0)]
+    axes = [column for axis in _AXES for column in columns_for(axis, row.cells)]
+    spans_axes = any(above.cell(column).strip() for column in axes)
+    filled = [cell for cell in above.cells if cell.strip()]
+    if above.number != row.number - 1 or not spans_axes or len(filled) < 2:
+        return row.cells
+    if any(map(looks_numeric, filled)):
+        return row.cells
+    return [own.strip() or over for own, over in zip_longest(row.cells, above.cells, fillvalue="")]
 
 
 def _rows(header: Header, position: int) -> list[Row]:
@@ -181,8 +195,8 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns) -> None:
     named = "id" in header.roles or "name" in header.roles or "name" in columns
     if not named and (texts := [column for column in unused if column not in numeric]):
         raise header.question("name", texts, cause)
-    # Numbers with no header, in a file that has headers, are a row count.
-    amounts = [column for column in numeric if header.texts[column] or not any(header.texts)]
+    # Numbers to the left of all the headers are a row count.
+    amounts = [at for at in numeric if any(header.texts[: at + 1]) or not any(header.texts)]
     if "demand" not in header.roles and "demand" not in columns and amounts:
         raise header.question("demand", amounts, f"{cause} With none, all places count the same.")
 
@@ -259,6 +273,12 @@ class _Cells:
         def degrees(axis: str) -> Floats:
             cells = enumerate(self.of(axis))
             values = [coordinate(cell, axis, self.where(axis, at), s_sign) for at, cell in cells]
+            name = self.header.names[self.header.roles[axis]]
+            if counted_backwards(name, self.of(axis), axis):
+                self.note(
+                    f"the values under {quoted(name)} are south or west, so they were negated."
+                )
+                values = [0 - value for value in values]
             return frozen(values, np.float64)
 
         return degrees("latitude"), degrees("longitude")

@@ -31,6 +31,7 @@ FORMS = {
     "footnote": WIDE + "Source: a route planner, by car\n",
     "long": LONG,
     "long, QGIS": text([["InputID", "TargetID", "Distance"], *TRIPS]),
+    "long, deliveries": text([["to customer", "from site", "cost"], *TRIPS]),
     "long, footnote": LONG + "Forrás: KSH\n",
     "long, any order": text(
         [["Čas (min)", "Kam", "Odkiaľ"], *(row[::-1] for row in TRIPS[::-1])], ";"

@@ -63,6 +63,9 @@ FORMS = {
     "short rows": CLEAN.replace(",\n", "\n"),
     "total": CLEAN + "Total,,,,1307830.5,,\n",
     "workbook": workbook(Places=[HEADER, *PLACES]),
+    "merged header": workbook(
+        Places=[[*HEADER[:2], "GPS", None, *HEADER[4:]], [None, None, "lat", "lon"], *PLACES]
+    ),
     "later sheet": workbook(
         About=[["Our towns"]], Data=[[], *(["", *row] for row in [HEADER, *PLACES])]
     ),
@@ -152,6 +155,7 @@ def test_every_assumption_is_noted(content, note):
         ("name,lat,lon,population (%),homes\nA,48,18,1,7\n", "demand", "homes", 7),
         ("name,north,lon,demand\nA,48°30′N,18,7\n", "latitude", "north", 7),
         ('name,north,lon,demand,GPS\nA,48.5,18,7,"48.5, 18.0"\n', "latitude", "north", 7),
+        ("name,lat,lon,\nA,48,18,7\n", "demand", "D", 7),
         ("id,code,lat,lon,demand\n1,A,48,18,7\n", "id", "code", 7),
         ("depot,lat,lon,demand\nA,48,18,7\n", "name", "depot", 7),
         ("name,north,lon,demand\nA,48,18,7\n", "latitude", "north", 7),
@@ -162,6 +166,40 @@ def test_an_unclear_column_is_asked_about(content, option, answer, demand):
         load(content)
     assert answer in asked.value.choices
     assert load(content, columns={option: answer}).places.demand.tolist() == [demand]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("Latitude (°S),Longitude (°W)", "12,77", (-12, -77)),
+        ("lat_north,lon_west", "40,74", (40, -74)),
+        ("Déli szélesség,Nyugati hosszúság", "12,77", (-12, -77)),
+        ("Latitude (°S),Longitude (°W)", "-12,77 W", (-12, -77)),
+        ("Latitude (N/S),Longitude (east or west)", "48,18", (48, 18)),
+        ("Šírka (°S),Dĺžka (°V)", "48,18", (48, 18)),
+        ("Latitude(s),w_lon", "48,18", (48, 18)),
+        ("Šírka (s),Dĺžka", "48,18", (48, 18)),
+    ],
+)
+def test_a_header_can_give_the_hemisphere(header, row, expected):
+    places = load(f"name,{header}\nA,{row}\n").places
+    assert (places.latitude[0], places.longitude[0]) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "used"),
+    [
+        ("Not a candidate", False),
+        ("Nem jelölt", False),
+        ("Nie je kandidát", False),
+        ("Jelölt igen/nem", True),
+        ("Candidate or not", True),
+    ],
+)
+def test_a_negated_header_does_not_mark_the_candidates(header, used):
+    network = load(f"name,lat,lon,{header}\nA,48,18,yes\nB,48,19,no\n")
+    assert network.places.candidate.tolist() == [True, not used]
+    assert (header in " ".join(network.notes)) != used
 
 
 def test_an_answer_that_goes_against_the_coordinates_is_noted():
