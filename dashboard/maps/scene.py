@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
 from solver import Outcome, Parameters, Service
 from solver.arrays import Floats
+from solver.places import bundled_network
 from solver.places.base_map import map_longitudes
 from solver.places.network import Network
 
@@ -56,7 +58,16 @@ def places_data(network: Network, names: Sequence[str]) -> dict[str, Any]:
         "unit": network.unit,
         "demandUnit": places.demand_unit,
         "wholeCountry": network.bundled is not None,
+        "geoNames": network.bundled is not None
+        or not _bundled_towns().isdisjoint(zip(places.ids, places.names, strict=True)),
     }
+
+
+@cache
+def _bundled_towns() -> frozenset[tuple[str, str]]:
+    """Edited towns, and files made from the template, still owe GeoNames its credit."""
+    places = bundled_network(costs="straight").places
+    return frozenset(zip(places.ids, places.names, strict=True))
 
 
 def plan_data(scene: Scene) -> dict[str, Any]:

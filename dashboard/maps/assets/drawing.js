@@ -171,7 +171,7 @@ class PlanDrawing {
     for (const place of marked.slice(0, PlanDrawing.MOST_LABELS)) {
       const kinds = this.kinds.get(place);
       const kind = ["open", "failed", "struck", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
-      const text = [places.names[place], remarks.get(place) ?? this.utilisation(place, kind)].join(" ").trim();
+      const text = places.names[place] + (remarks.has(place) ? ` ${remarks.get(place)}` : this.utilisation(place, kind));
       const near = Math.max(this.markRadius + (kinds.includes("different") ? 6 : 3), this.radii[place] + 1);
       labels.beside(points[place], text, kind, [near, near + 12, near + 26, near + 42]);
     }
@@ -190,7 +190,9 @@ class PlanDrawing {
   utilisation(place, kind) {
     const capacity = this.places.capacity[place];
     if (kind !== "open" || !capacity || !(place in this.plan.loads)) return "";
-    return `· ${Math.round((100 * this.plan.loads[place]) / capacity)} % full`;
+    // On a narrow map, one long line finds no room near its site.
+    const separator = this.size.x < 600 ? "\n" : " · ";
+    return `${separator}${Math.round((100 * this.plan.loads[place]) / capacity)} % full`;
   }
 
   // The place under the pointer. A symbol wins over a town.

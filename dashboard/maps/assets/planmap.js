@@ -157,7 +157,7 @@ class PlanMap {
     const credit = this.parts.streets || this.atlas.hasRoads ? " · © OpenStreetMap contributors" : "";
     this.legend.innerHTML =
       entries.map(([kind, meaning]) => `<span>${PlanSymbols.legend(kind)}${meaning}</span>`).join("") +
-      `<small>Natural Earth${credit}</small>`;
+      `<small>${this.places.geoNames ? "GeoNames · " : ""}Natural Earth${credit}</small>`;
   }
 
   isClickable(place) {

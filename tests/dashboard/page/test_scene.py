@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from dashboard.maps import Scene, standalone_map
-from dashboard.maps.scene import plan_data
+from dashboard.maps.scene import places_data, plan_data
 from solver import Instance, Parameters, evaluate
 from solver.places import bundled_network
 
@@ -29,6 +29,13 @@ def test_a_failure_scene_marks_who_moves_and_who_is_unserved():
 def test_a_normal_scene_shows_no_failure():
     data = plan_data(Scene(LINE, FIRST_FAILS, "normal"))
     assert (data["failed"], data["unserved"], data["flows"]["moved"]) == ([], {}, [0, 0, 0])
+
+
+def test_geonames_is_credited_for_its_towns_only():
+    edited = replace(LINE, bundled=None)
+    own = replace(edited, places=replace(LINE.places, ids=("a", "b", "c")))
+    credited = [places_data(one, one.places.names)["geoNames"] for one in (LINE, edited, own)]
+    assert credited == [True, True, False]
 
 
 def test_names_reach_neither_jinja_nor_the_script():
