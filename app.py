@@ -8,8 +8,9 @@ from dashboard.visit import Visit
 
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")
 
+stage = Stage()
 network = source.current_network()
-visit = Visit(Stage(), network)
+visit = Visit(stage, network)
 
 if visit.settings.slide:
     presentation.present(visit)

@@ -40,6 +40,13 @@ class Stage:
             self._figures = st.container(key="figures")
         self._has_figures = False
         self.details = st.container(key="details")
+        self._marker = st.empty()
+        if state.tab().drawn not in (None, state.tab().settings):
+            self.supersede()
+
+    def supersede(self) -> None:
+        """Fade what is left of the last run, until this one replaces it."""
+        self._marker.html("<p class='superseded' hidden>Updating</p>")
 
     def say(self, sentence: str) -> None:
         with self.sentence:
@@ -57,6 +64,7 @@ class Stage:
         """Missing figures keep their room, so that the map does not jump when they arrive."""
         if not self._has_figures:
             self.figures([Figure("\xa0", "\xa0", "\xa0")])
+        self._marker.empty()
 
     def maps(self, *scenes: Scene, on_click: Callable[[str], None] | None = None) -> None:
         """`on_click` receives the id of a clicked site."""

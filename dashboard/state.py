@@ -11,6 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from dashboard import link
 from dashboard.jobs.board import Board, Finished
 from dashboard.settings import Settings
+from solver.analysis import Piece
 from solver.scenarios import Scenario
 
 _KEY = "tab"
@@ -21,7 +22,9 @@ _finished = Finished()
 class Tab:
     """`picks` holds choices that lapse when `subject` changes, such as a row clicked in a list.
 
-    `data` is the digest of the network that the last run showed.
+    `data` is the digest of the network that the last run showed, and `drawn` the settings of the
+    last whole run. `upload` is a scenario file that is yet to be read, and `sought` a clicked point
+    of the ϱ curve whose plan is yet to be shown.
     """
 
     settings: Settings
@@ -29,6 +32,9 @@ class Tab:
     board: Board
     saved: dict[str, Scenario] = field(default_factory=dict)
     compared: dict[str, str] = field(default_factory=dict)
+    upload: bytes | None = None
+    sought: Piece | None = None
+    drawn: Settings | None = None
     load_error: str | None = None
     ranges: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
     rule_to_click: str = "required"

@@ -54,7 +54,7 @@ def status_line(
                 paragraph(_working(announced[0]), "status working")
                 st.button("Stop", icon=":material/stop_circle:", on_click=_stop, args=(running,))
             else:
-                _at_rest(solved, check, watched)
+                _at_rest(solved, check, watched, named=live)
 
     first = True
     line()
@@ -90,7 +90,9 @@ def _working(one: Watched) -> str:
     return f"{one.label}… {one.job.seconds:.0f} s.{gap}"
 
 
-def _at_rest(solved: Report | None, check: Report | None, watched: list[Watched]) -> None:
+def _at_rest(
+    solved: Report | None, check: Report | None, watched: list[Watched], *, named: bool
+) -> None:
     cut_short = [
         one for one in watched if one.label and one.shown is not check and not one.shown.finished
     ]
@@ -105,7 +107,7 @@ def _at_rest(solved: Report | None, check: Report | None, watched: list[Watched]
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)
         tone = "status warning" if contradicted else "status proven"
-        paragraph(f"Proven optimal{_check_clause(solved.result, check)}", tone)
+        paragraph(f"Proven optimal{_check_clause(solved.result, check, named)}", tone)
 
 
 def _unfinished(report: Report, solved: Report | None) -> str:
@@ -121,17 +123,22 @@ def _distance(found: Result | Progress) -> str:
     return f"the best plan is at most {100 * found.gap:.3g} % cheaper"
 
 
-def _check_clause(result: Result, check: Report | None) -> str:
+def _check_clause(result: Result, check: Report | None, named: bool) -> str:
+    """C&CG is `named` only on the page that explains it."""
     if check is None:
         return ""
+    method = "C&CG" if named else "a second method"
     found = check.latest
     if found is not None and disagree(result, found):
-        return " by one method, but C&CG disagrees"
+        return f" by one method, but {method} disagrees"
     if check.running:
-        return " · double-checking with C&CG…"
+        return f" · double-checking with {method}…"
     if isinstance(found, Result) and found.status == Status.OPTIMAL:
         plural = "" if found.iterations == 1 else "s"
-        return f" · confirmed by C&CG in {found.iterations} iteration{plural}"
+        effort = f" in {found.iterations} iteration{plural}" if named else ""
+        return f" · confirmed by {method}{effort}"
+    if not named:
+        return ""  # an unfinished check takes nothing from the proof
     if found is None or found.lower_bound <= 0:
         return " · the check by C&CG ended without a bound"
     short = max(0.0, 1.0 - found.lower_bound / result.objective)

@@ -45,6 +45,7 @@ class Visit:
         self.refused = bool(self._errors)
         if self.tab.subject != self.request.key:
             self.tab.subject, self.tab.picks = self.request.key, {}
+            stage.supersede()  # also for new data, which the settings do not show
         self.tab.board.begin(self.request.key)
 
     def ask(self, task: Task, label: str, patience: float = _PATIENCE_SECONDS) -> Report:
@@ -125,7 +126,6 @@ class Visit:
 
     def finish(self) -> None:
         state.tab().board.end()
-        self.stage.finish()
         with self.stage.notices:
             for error in dict.fromkeys([*self._errors, *self._disagreement()]):
                 st.error(markdown_text(error))
@@ -134,6 +134,8 @@ class Visit:
         with self.stage.status:
             solved = self.solved if self._proof_shown else None
             status_line(solved, self.check, self._watched, live=self.live)
+        self.stage.finish()
+        self.tab.drawn = self.settings
 
     def _was_stopped_here(self) -> bool:
         """Stop also holds back the work that this question would have started next."""

@@ -17,10 +17,15 @@ def situation_figures(network: Network, outcome: Outcome) -> list[Figure]:
         )
     usual = f"normally {trip_text(network, before.average)}"
     growth = change(relative_change(outcome.normal_cost, outcome.scenario_cost))
+    unit = total_unit(network)
     return [
         Figure("Average trip", trip_text(network, after.average), usual),
         second,
-        Figure("Total cost", amount(outcome.scenario_cost), f"{total_unit(network)} ({growth})"),
+        Figure(
+            "Total cost",
+            amount(outcome.scenario_cost),
+            f"{unit} ({growth})" if outcome.failed else unit,
+        ),
     ]
 
 

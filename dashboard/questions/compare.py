@@ -13,9 +13,15 @@ from dashboard.questions.sites import ids_of
 from dashboard.visit import Visit
 from solver import Result
 from solver.analysis import compare, fail_sites
+from solver.capacity import preparation as capacitated
 from solver.scenarios import Scenario, dump_scenarios
 
 _NOW = "Present settings"
+_LOADING = "Loading the scenarios…"
+_COMPILING = (
+    f"{_LOADING} If they have capacities, the solver is compiled for those first. "
+    "This happens once per installation and takes up to a minute."
+)
 _INVITATION = (
     "Save this plan under a name, then move a slider or set a rule: "
     "the two plans appear here side by side."
@@ -23,6 +29,7 @@ _INVITATION = (
 
 
 def answer(visit: Visit) -> None:
+    _read_upload(visit)
     view = visit.choose_view(single=True)
     plan, saved = visit.plan(), visit.tab.saved
     visit.feature(plan, figures=not saved)
@@ -46,6 +53,15 @@ def answer(visit: Visit) -> None:
             table(tables.scenario_table(list(saved.values())))
             for position, scenario in enumerate(saved.values()):
                 _manage(position, scenario)
+
+
+def _read_upload(visit: Visit) -> None:
+    """Reading checks each plan's costs, and with capacities that takes compiled code."""
+    if visit.tab.upload is None:
+        return
+    with visit.stage.notices, st.spinner(_LOADING if capacitated.is_compiled() else _COMPILING):
+        saving.load(visit.tab.upload)
+        visit.tab.upload = None
 
 
 def _side_by_side(visit: Visit, now: Scenario | None, view: str) -> None:
@@ -109,7 +125,7 @@ def _file(visit: Visit) -> None:
         def chosen() -> None:
             visit.tab.load_error = None
             if upload := st.session_state["scenario-file"]:
-                saving.load(upload.getvalue())
+                visit.tab.upload = upload.getvalue()
 
         st.file_uploader("Load a scenario file", "json", key="scenario-file", on_change=chosen)
 

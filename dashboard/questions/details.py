@@ -37,6 +37,15 @@ def caveats(visit: Visit, outcome: Outcome | None) -> None:
             paragraph(" ".join(notes), "note")
 
 
+def struck_demand(visit: Visit) -> None:
+    """Unexplained, it looks wrong that losing the largest city does so little harm."""
+    theta = visit.parameters.theta
+    if theta:
+        hint = " Set θ to 0 to count them." if theta == 1 else ""
+        with visit.stage.sentence:
+            paragraph(wording.struck_demand(theta) + hint, "note")
+
+
 def table(frame: pd.DataFrame) -> None:
     if len(frame) > _MOST_PLAIN_ROWS:
         _grid(frame)

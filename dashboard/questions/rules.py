@@ -9,7 +9,7 @@ from dashboard.choices import choice_row
 from dashboard.markup import paragraph
 from dashboard.questions.details import plan_details
 from dashboard.questions.sites import site_picker, toggler
-from dashboard.settings import RULES
+from dashboard.settings import RULES, candidates
 from dashboard.visit import Visit
 from solver import Parameters
 from solver.analysis import RuleCost, cost_of_rules
@@ -33,13 +33,26 @@ def rules_text(network: Network, parameters: Parameters) -> str:
 
 def in_force(visit: Visit) -> None:
     """Rules change every answer, so they are shown with every question."""
-    if text := rules_text(visit.network, visit.parameters):
+    if text := f"{rules_text(visit.network, visit.parameters)} {_dormant(visit)}".strip():
         with visit.stage.notices.container(
             key="rules", horizontal=True, vertical_alignment="center", wrap=False
         ):
             paragraph(text)
             cleared = dict.fromkeys(RULES, ())
             st.button("Clear rules", type="tertiary", on_click=state.change, kwargs=cleared)
+
+
+def _dormant(visit: Visit) -> str:
+    """Rules outlast a change of data, and apply again when their towns come back."""
+    sites = candidates(visit.network)
+    count = sum(one not in sites for rule in RULES for one in getattr(visit.settings, rule))
+    if count == 1:
+        return "1 rule is not applied: its town is not among the present candidate sites."
+    if count:
+        return (
+            f"{count} rules are not applied: their towns are not among the present candidate sites."
+        )
+    return ""
 
 
 def answer(visit: Visit) -> None:

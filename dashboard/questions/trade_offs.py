@@ -1,23 +1,33 @@
 """Which ϱ? How many sites? Curves whose points load their plans."""
 
 from dataclasses import replace
+from math import isclose
+
+import streamlit as st
 
 from dashboard import charts, state, tables, wording
 from dashboard.choices import choice_row
 from dashboard.markup import heading, paragraph
 from dashboard.questions.details import chart, table
 from dashboard.settings import CURVES
+from dashboard.solving import is_optimal
 from dashboard.visit import Visit
 from solver.analysis import (
     Curve,
+    Piece,
     TradeOff,
     cost_by_k,
     cost_by_p,
     trade_off,
 )
+from solver.analysis.session import EXACT_GAP
 
 _LABEL = "Drawing the curve"
 _MEANWHILE = "The curve's first point is on its way…"
+_GAP_LOWERED = (
+    "Another plan is almost as good as the one that you clicked. "
+    "The accepted gap, under Advanced, was lowered to tell them apart."
+)
 _STEPS_EACH_WAY = 4
 _USUAL_FAILURES = 3
 
@@ -25,6 +35,7 @@ _USUAL_FAILURES = 3
 def answer(visit: Visit) -> None:
     view = visit.choose_view(single=True)
     plan = visit.plan()
+    _insist_on_clicked_plan(visit)
     with visit.stage.side:
         choice_row("Curve", CURVES, visit.settings.curve, lambda new: state.change(curve=new))
     if visit.settings.curve == "rho":
@@ -35,9 +46,32 @@ def answer(visit: Visit) -> None:
     visit.feature(plan)
 
 
+def _load(piece: Piece) -> None:
+    state.change(rho=piece.rho)
+    state.tab().sought = piece
+
+
+def _insist_on_clicked_plan(visit: Visit) -> None:
+    """The curve is exact, but the page's solve may stop at any plan within the accepted gap."""
+    piece, found, now = visit.tab.sought, visit.result, visit.settings
+    if piece is None or (visit.solved and visit.solved.running):
+        return
+    visit.tab.sought = None
+    if found is None or not is_optimal(found) or piece.rho != now.rho or now.gap <= EXACT_GAP:
+        return
+    if isclose(found.normal_cost, piece.normal_cost) and isclose(
+        found.worst_cost, piece.worst_cost
+    ):
+        return
+    state.change(gap=EXACT_GAP)
+    visit.tab.notices = [_GAP_LOWERED]
+    st.rerun()
+
+
 def _weights(visit: Visit) -> None:
-    # The curve is the same for every ϱ, so a click on it does not start it again.
-    request = visit.request.varied(rho=0.0)
+    # The curve is the same for every ϱ and gap, so a click on it does not start it again.
+    exact = replace(visit.settings, gap=EXACT_GAP)
+    request = replace(visit.request.varied(rho=0.0), settings=exact)
     task = request.task("trade-off", trade_off, **request.exact_options)
     curve: TradeOff | None = visit.ask(replace(task, lasting=True), _LABEL).latest
     if not curve or not curve.pieces:
@@ -48,7 +82,7 @@ def _weights(visit: Visit) -> None:
     with visit.stage.side:
         chart(
             charts.trade_off_chart(visit.network, curve, rho),
-            on_click=lambda index: state.change(rho=pieces[index].rho),
+            on_click=lambda index: _load(pieces[index]),
             key=(task.key, rho, pieces),
         )
         paragraph("Each point is a plan: cheaper to the left, safer below. Click one.", "note")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import charts, state, tables, wording
 from dashboard.markup import heading, markdown_text, paragraph
-from dashboard.questions.details import chart, table
+from dashboard.questions.details import chart, struck_demand, table
 from dashboard.questions.sites import toggler
 from dashboard.visit import Visit
 from solver import Outcome
@@ -22,6 +22,7 @@ def answer(visit: Visit) -> None:
     visit.say(
         wording.weak_points_sentence(network, weak) if weak else None, "Looking for weak points…"
     )
+    struck_demand(visit)
     failed = visit.tab.picks.get("failure")
     shown = fail_sites(network.instance, visit.parameters, plan, failed) if plan else None
     if plan and weak and shown:

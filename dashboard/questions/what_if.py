@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import wording
 from dashboard.questions.beside import situation_figures
-from dashboard.questions.details import plan_details
+from dashboard.questions.details import plan_details, struck_demand
 from dashboard.questions.sites import set_sites, site_picker, toggler
 from dashboard.settings import site_rows
 from dashboard.visit import Visit
@@ -23,6 +23,7 @@ def answer(visit: Visit) -> None:
         visit.say("What if a site goes down? Click it on the first map, or pick it below.")
     else:
         visit.say(wording.what_if_sentence(network, chosen) if chosen else None)
+    struck_demand(visit)
     with visit.stage.controls:
         site_picker(network, "failed", "Sites that are down", plan.open if plan else ())
         st.button("Restore all", on_click=set_sites, args=("failed", ()), disabled=not failed)

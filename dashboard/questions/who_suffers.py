@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import charts, state, tables, wording
 from dashboard.markup import heading, markdown_text
-from dashboard.questions.details import chart, table
+from dashboard.questions.details import chart, struck_demand, table
 from dashboard.settings import site_rows
 from dashboard.visit import Visit
 from dashboard.wording import Figure
@@ -34,6 +34,7 @@ def answer(visit: Visit) -> None:
         hardship = who_suffers(outcome, _reach(visit, outcome))
         chart(charts.coverage_chart(network, outcome, hardship.limit), 360)
     visit.say(wording.hardship_sentence(network, outcome, hardship))
+    struck_demand(visit)
     marked = hardship.hardest_hit[:_MOST_MARKED] if view == "worst" else ()
     noted = {town.client: _harm(network, town) for town in marked}
     visit.stage.maps(*visit.scenes(outcome, view, noted=noted))

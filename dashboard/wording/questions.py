@@ -52,7 +52,7 @@ def rules_sentence(network: Network, cost: RuleCost) -> str:
     if cost.change == 0:
         verdict = "These rules cost nothing"
     else:
-        verdict = f"With these rules the plan costs {more_or_less(cost.change)} overall"
+        verdict = f"With these rules the plan's weighted cost is {more_or_less(cost.change)}"
     swap = _swap(network, cost.moves)
     ending = f": it {swap}." if swap else ", and the same sites open."
     return verdict + ending + _unless(cost.complete)
@@ -66,8 +66,8 @@ def rating_sentence(network: Network, rating: Rating) -> str:
     else:
         best = "the best plan" if rating.complete else "the best plan found"
         verdict = (
-            f"This network costs {more_or_less(rating.excess)} overall than {best} with {sites}, "
-            f"which {_swap(network, rating.moves)}."
+            f"This network's weighted cost is {more_or_less(rating.excess)} than that of {best} "
+            f"with {sites}, which {_swap(network, rating.moves)}."
         )
     if not given.failed:
         return f"{verdict} With every site working, {effect(network, given)}."
@@ -128,7 +128,7 @@ def curve_sentence(curve: Curve, current: int) -> str:
     (value, change), *others = changes.items()
     rest = "".join(f" With {other}, it is {its_change}." for other, its_change in others)
     return (
-        f"With {counted(value, noun)} instead of {current}, the overall cost is {change}.{rest}"
+        f"With {counted(value, noun)} instead of {current}, the weighted cost is {change}.{rest}"
         f"{_unless(curve.complete)}"
     )
 
@@ -173,7 +173,9 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
         harm = f"{demand_text(network, town.unserved)} there cannot be served"
     else:
         after = trip_text(network, town.trip_after)
-        harm = f"its trip grows from {amount(town.trip_before)} to {after}"
+        # The ranking counts demand too, so a smaller town on the map may show a longer detour.
+        who = demand_text(network, town.demand)
+        harm = f"the trip grows from {amount(town.trip_before)} to {after} for {who}"
     return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
 
 
@@ -182,7 +184,11 @@ def comparison_sentence(first: Scenario, second: Scenario, comparison: Compariso
     lead = f"Against “{first.name}”, “{second.name}” {swap}."
     if not comparison.same_unit:
         return f"{lead} Their costs are in different units, and cannot be compared."
-    caution = "" if comparison.same_data else " They use different data, so totals are not alike."
+    caution = (
+        ""
+        if comparison.same_data
+        else " They use different data, so the totals are not comparable."
+    )
     return (
         f"{lead} It costs {more_or_less(comparison.normal_change)} on a normal day and "
         f"{more_or_less(comparison.worst_change)} in its worst case.{caution}"

@@ -29,11 +29,11 @@ def test_the_first_screen_shows_the_published_example(new_app):
     tooltip = app.map().tooltip(NETWORK.places.names[town])
     assert f"Demand: {NETWORK.instance.demand[town]:,.0f} people" in tooltip
     assert f"Reassigned to {NETWORK.places.names[plan.scenario.site[town]]}" in tooltip
-    for meaning in ("Open site", "Failed site", "Reassigned", "Usual trip"):
+    for meaning in ("Open site", "Failed site", "Reassigned", "Usual trip", "GeoNames"):
         expect(app.map().frame.locator(".legend")).to_contain_text(meaning)
     expect(app.page.locator(".table tr")).to_have_count(1 + 8)
     expect(app.page.locator(".credits")).to_contain_text("GeoNames")
-    expect(app.status).to_have_text(re.compile(r"Proven optimal · confirmed by C&CG in \d+ iter"))
+    expect(app.status).to_have_text("Proven optimal · confirmed by a second method")
 
     app.choose("Side by side")
     assert_drawn(app.map(1), plan)

@@ -139,12 +139,12 @@ def test_the_answers_by_hand():
     )
     assert wording.rules_sentence(
         network, cost_of_rules(instance, replace(parameters, rho=0, forbidden=[0]))
-    ) == ("With these rules the plan costs 14 % more overall: it opens Birch instead of Ash.")
+    ) == ("With these rules the plan's weighted cost is 14 % more: it opens Birch instead of Ash.")
     assert wording.rating_sentence(
         network, rate_network(instance, replace(parameters, rho=0), [1, 3])
     ).startswith(
-        "This network costs 14 % more overall than the best plan with 2 sites, which opens Ash "
-        "instead of Birch."
+        "This network's weighted cost is 14 % more than that of the best plan with 2 sites, "
+        "which opens Ash instead of Birch."
     )
     assert wording.weak_points_sentence(
         network, weak_points(instance, parameters, one.outcome)
@@ -154,7 +154,7 @@ def test_the_answers_by_hand():
     )
     assert wording.hardship_sentence(network, one.outcome, who_suffers(one.outcome, 30)) == (
         "100 % of people are within 30 km of a site on a normal day, and 30 % in the worst case. "
-        "Ash is hit hardest: its trip grows from 0 to 70 km."
+        "Ash is hit hardest: the trip grows from 0 to 70 km for 400 people."
     )
     other = line_scenario([0, 2], name="Other")
     assert wording.comparison_sentence(one, other, compare(one, other)) == (

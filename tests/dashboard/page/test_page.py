@@ -1,5 +1,6 @@
 """The page's script without a browser: odd settings, and faults that need a stand-in."""
 
+import contextlib
 import re
 import threading
 import time
@@ -9,18 +10,23 @@ from pathlib import Path
 from urllib.parse import parse_qs
 
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from dashboard import solving, state
+from dashboard import saving, solving, state
 from dashboard.jobs import job
 from dashboard.jobs.board import Finished
+from dashboard.questions import trade_offs
 from dashboard.settings import QUESTIONS
+from dashboard.wording import site_list
 from solver import Parameters, Status, solve
+from solver.analysis import trade_off
 from solver.native.preparation import prepare
 from solver.places import build_network, bundled_network, with_capacity
-from solver.scenarios import Scenario
+from solver.scenarios import Scenario, dump_scenarios
 
 BRATISLAVA, KOSICE, NITRA = "3060972", "724443", "3058531"
+MARTIN = "3058780"
 PATIENCE = 120
 
 
@@ -122,7 +128,10 @@ def test_a_check_that_runs_out_of_time_gives_its_bound(checks):
     optimum = solve(bundled_network(10).instance, Parameters(p=3)).objective
     checks.update(status=Status.TIME_LIMIT, lower_bound=0.9 * optimum)
     app = settled(opened("towns=10&p=3"))
-    assert text(app, "status").endswith("the check by C&CG reached a bound 10 % below it")
+    assert text(app, "status") == "Proven optimal"
+    assert text(change(app, question="solver"), "status").endswith(
+        "the check by C&CG reached a bound 10 % below it"
+    )
     assert not app.error
 
 
@@ -155,6 +164,62 @@ def test_no_plan_is_shown_while_new_settings_have_none(monkeypatch):
     released.set()
     assert text(app, "sentence") == "Looking for the best plan…"
     assert not [one for one in app.get("html") if "person-minutes" in one.proto.body]
+
+
+@pytest.mark.parametrize("gap", [0.5, 1e-4])
+def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
+    instance, clicks, lowered = bundled_network(15).instance, [], []
+    pieces = trade_off(instance, Parameters(p=3, k=2)).pieces
+
+    def solve_loosely(instance, parameters, gap, **options):
+        """The dearest of the curve's plans that the gap allows."""
+        plans = [solve(instance, replace(parameters, required=one.open)) for one in pieces]
+        least = min(one.objective for one in plans)
+        allowed = [one for one in plans if one.objective * (1 - gap) <= least]
+        return max(allowed, key=lambda one: one.objective)
+
+    def chart(drawing, on_click, key):
+        if clicks:
+            on_click(clicks.pop())
+            st.rerun()
+
+    monkeypatch.setattr(solving, "solve", solve_loosely)
+    monkeypatch.setattr(trade_offs, "chart", chart)
+    for index, piece in enumerate(pieces):
+        app = settled(opened(f"towns=15&p=3&k=2&question=trade-offs&gap={gap}"))
+        clicks.append(index)
+        lowered.append(bool(settled(app.run()).warning))
+        opening = text(change(app, question="plan"), "sentence").partition(". In the")[0]
+        assert opening == f"Open {site_list(bundled_network(15), piece.open)}"
+    assert any(lowered) == (gap == 0.5)
+
+
+def test_loading_a_scenario_file_announces_compilation(monkeypatch):
+    network, parameters = with_capacity(bundled_network(6), 5e5), Parameters(p=3, k=1)
+    scenario = Scenario("Tight", network, parameters, solve(network.instance, parameters))
+    app, events, load = settled(opened("towns=6&p=3&question=compare")), [], saving.load
+    monkeypatch.setattr(job.capacitated, "is_compiled", lambda: False)
+    monkeypatch.setattr(st, "spinner", lambda text: contextlib.nullcontext(events.append(text)))
+    monkeypatch.setattr(saving, "load", lambda contents: events.append(load(contents)))
+    app.session_state["tab"].upload = dump_scenarios([scenario])
+    app.run().run()
+    announcement, _ = events
+    assert "once per installation" in announcement
+    assert list(app.session_state["tab"].saved) == ["Tight"]
+
+
+@pytest.mark.parametrize("question", ["what-if", "weak-points", "who-suffers"])
+def test_answers_about_failure_say_that_struck_demand_vanishes(question):
+    app = settled(opened(f"towns=6&p=3&k=1&question={question}"))
+    assert "taken to vanish (θ = 1)" in text(app, "note")
+    assert "θ" not in text(change(app, theta=0.0), "note")
+
+
+def test_a_rule_for_a_town_that_has_gone_is_said_not_to_apply():
+    app = settled(opened(f"towns=10&p=3&k=1&required={MARTIN}"))
+    assert text(app, "plain") == "Must open: Martin."
+    assert text(change(app, towns=5), "plain").startswith("1 rule is not applied")
+    assert text(change(app, towns=10), "plain") == "Must open: Martin."
 
 
 def test_a_taken_name_overwrites_nothing():
