@@ -32,7 +32,7 @@ def _exercise_regions(model: Model, plan: Ints) -> None:
     from solver.regions.state import ledger_for
     from solver.regions.worker import Worker
 
-    worker = Worker(model, ledger_for(model, 0.0, False, 0))
+    worker = Worker(model, ledger_for(model, 0.0, False))
     lower_upper_bound(worker.ledger, 2.0)
     worker.start(plan, 1)
 

@@ -3,6 +3,6 @@
 docs/region-search.md explains the method and why its bound is valid.
 """
 
-from solver.regions.search import plans_below, run
+from solver.regions.search import run
 
-__all__ = ["plans_below", "run"]
+__all__ = ["run"]

@@ -14,7 +14,7 @@ from solver.regions.ledger import discards, give_up, offer
 from solver.regions.partition import allowed_total, choose, tighten
 from solver.regions.relaxation import channels_in_use, has_strikes, score_sites
 from solver.regions.scenarios import examine, inherit
-from solver.regions.state import CUTOFF, NODES, UPPER, Layers, Ledger, Partition, Relaxed
+from solver.regions.state import CUTOFF, UPPER, Layers, Ledger, Partition, Relaxed
 from solver.regions.subgradient import move_multipliers, move_weights
 
 _AIM = 1.004  # steps aim this far past the best objective
@@ -48,7 +48,7 @@ def ascend(
     is_root: bool,
 ) -> float:
     """The bound that `relaxed.best_score` gives, or infinity if the node is finished with."""
-    ledger.counters[NODES] += 1
+    ledger.nodes[0] += 1
     inherit(model, partition, layers)
     for site in range(len(model.town)):
         relaxed.share[site] = 0.0
@@ -96,7 +96,7 @@ def ascend(
     for slot in range(model.p):
         strikes.group[slot] = slot
     objective = objective_below(model, strikes, relaxed.plan, ledger.limits[UPPER])
-    offer(ledger, relaxed.plan, objective, True)
+    offer(ledger, relaxed.plan, objective)
     if is_raised(model.stop_flag):
         give_up(ledger, max(best, inherited))
     return np.inf

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.native.compiler import inner, kernel
-from solver.regions.state import COLLECTED, CUTOFF, UPPER, WEAKEST_DISCARDED, Ledger
+from solver.regions.state import CUTOFF, UPPER, WEAKEST_DISCARDED, Ledger
 
 # A bound must pass a whole number by this share of itself before it is rounded up.
 ROUNDING = 1e-9
@@ -20,18 +20,11 @@ def lower_upper_bound(ledger: Ledger, objective: float) -> None:
 
 
 @inner
-def offer(ledger: Ledger, plan: Ints, objective: float, is_leaf: bool) -> None:
-    if objective >= ledger.limits[UPPER]:
-        return
-    if len(ledger.collected) == 0:
+def offer(ledger: Ledger, plan: Ints, objective: float) -> None:
+    if objective < ledger.limits[UPPER]:
         lower_upper_bound(ledger, objective)
         for slot in range(len(plan)):
             ledger.best_plan[slot] = plan[slot]
-    elif is_leaf:
-        row = min(ledger.counters[COLLECTED], len(ledger.collected) - 1)
-        ledger.counters[COLLECTED] += 1
-        for slot in range(len(plan)):
-            ledger.collected[row, slot] = plan[slot]
 
 
 @inner

@@ -44,7 +44,7 @@ def examine(
     """
     normal_cost = rank_open_sites(model, strikes, plan)
     if len(layers.weight) == 1:
-        offer(ledger, plan, normal_cost, False)
+        offer(ledger, plan, normal_cost)
         return
     added = False
     while True:
@@ -59,7 +59,7 @@ def examine(
         added = added or _add_layer(model, partition, layers, strikes, plan)
         objective = (1.0 - model.rho) * normal_cost + model.rho * worst
         if not grouped:
-            offer(ledger, plan, objective, False)
+            offer(ledger, plan, objective)
         if not grouped or (added and objective >= ledger.limits[UPPER]):
             return
         whole_regions = False

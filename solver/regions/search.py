@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.heuristics import assess, first_plan, native_model
+from solver.heuristics import native_model
 from solver.native.model import Model
-from solver.problem import Assessment, Problem
+from solver.problem import Problem
 from solver.regions.improver import Improver
 from solver.regions.ledger import ROUNDING, lower_upper_bound
-from solver.regions.state import COLLECTED, UPPER, ledger_for, scenario_layers
+from solver.regions.state import UPPER, ledger_for, scenario_layers
 from solver.regions.worker import Worker
 from solver.tracker import Tracker
 
@@ -31,7 +31,7 @@ def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
         return
     whole_costs = _has_whole_costs(model)
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
-    workers = [Worker(model, ledger_for(model, gap, whole_costs, 0)) for _ in range(2)]
+    workers = [Worker(model, ledger_for(model, gap, whole_costs)) for _ in range(2)]
     effort = 0
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
@@ -52,38 +52,6 @@ def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
             _record(tracker, sum(worker.nodes for worker in workers))
     if not tracker.history:
         tracker.record(tracker.best, 0)
-
-
-def plans_below(
-    problem: Problem, ceiling: float, tracker: Tracker, limit: int
-) -> list[Assessment] | None:
-    """Every plan whose uncapacitated objective is below `ceiling`, cheapest first.
-
-    None if there are more than `limit`, or if the tracker stops the search.
-    """
-    if ceiling <= 0:
-        return []
-    model = native_model(problem, tracker)
-    workers = [Worker(model, ledger_for(model, 0.0, False, limit + 1)) for _ in range(2)]
-    for worker in workers:
-        lower_upper_bound(worker.ledger, float(ceiling))
-    workers[0].start(first_plan(model), _FIRST_EFFORT)
-    with ThreadPoolExecutor(1) as pool:
-        while True:
-            counts = [int(worker.ledger.counters[COLLECTED]) for worker in workers]
-            if sum(counts) > limit or tracker.should_stop():
-                return None
-            if not any(worker.waiting for worker in workers):
-                break
-            _explore_together(workers, pool, _MOST_EFFORT // 4)
-    found = []
-    for worker, count in zip(workers, counts, strict=True):
-        for plan in worker.ledger.collected[:count].tolist():
-            assessment = assess(problem, plan, tracker)
-            if assessment is None or tracker.should_stop():
-                return None
-            found.append(assessment)
-    return sorted(found)
 
 
 def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: int) -> None:

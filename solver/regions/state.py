@@ -59,16 +59,14 @@ class Ledger(NamedTuple):
     """What one worker has found and proven."""
 
     limits: Floats
-    counters: Ints
+    nodes: Ints  # one count
     best_plan: Ints
-    collected: Ints  # plan × slot; empty unless every plan below the cut-off is wanted
     gap: float
     whole_costs: bool  # every objective is a whole number
 
 
-# Entries of `Ledger.limits` and `Ledger.counters`.
+# Entries of `Ledger.limits`.
 UPPER, CUTOFF, WEAKEST_DISCARDED = 0, 1, 2
-NODES, COLLECTED = 0, 1
 
 
 def partition_for(model: Model) -> Partition:
@@ -119,12 +117,11 @@ def relaxed_for(model: Model) -> Relaxed:
     return Relaxed(np.zeros(sites), np.zeros(model.p, np.int64), np.zeros(sites), np.zeros(sites))
 
 
-def ledger_for(model: Model, gap: float, whole_costs: bool, collect: int) -> Ledger:
+def ledger_for(model: Model, gap: float, whole_costs: bool) -> Ledger:
     return Ledger(
         limits=np.full(3, np.inf),
-        counters=np.zeros(2, dtype=np.int64),
+        nodes=np.zeros(1, dtype=np.int64),
         best_plan=np.zeros(model.p, dtype=np.int64),
-        collected=np.zeros((collect, model.p), dtype=np.int64),
         gap=gap,
         whole_costs=whole_costs,
     )

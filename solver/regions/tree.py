@@ -13,7 +13,7 @@ from solver.regions.frontier import Frontier, pop, push, restore, save
 from solver.regions.ledger import discards
 from solver.regions.partition import regroup
 from solver.regions.relaxation import has_strikes
-from solver.regions.state import NODES, Layers, Ledger, Partition, Relaxed
+from solver.regions.state import Layers, Ledger, Partition, Relaxed
 
 
 @kernel
@@ -57,7 +57,7 @@ def explore(
             save(frontier, record, partition, layers)
             frontier.region[record] = region
             frontier.bound[record] = max(bound, inherited)
-            frontier.key[record] = -1.0 - ledger.counters[NODES]
+            frontier.key[record] = -1.0 - ledger.nodes[0]
             push(frontier)
 
 

@@ -7,7 +7,6 @@ from solver.native.model import Model
 from solver.native.worst_case import strikes_for
 from solver.regions import frontier as frontiers
 from solver.regions.state import (
-    NODES,
     WEAKEST_DISCARDED,
     Ledger,
     layers_for,
@@ -34,7 +33,7 @@ class Worker:
 
     @property
     def nodes(self) -> int:
-        return int(self.ledger.counters[NODES])
+        return int(self.ledger.nodes[0])
 
     @property
     def effort(self) -> int:

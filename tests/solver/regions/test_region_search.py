@@ -52,18 +52,25 @@ def test_a_loose_gap_leaves_a_true_bound(seed):
     assert tracker.proven_gap <= 0.3
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_plans_below_lists_exactly_those_plans(seed):
-    instance, parameters = random_case(seed)
-    brute = BruteForce(instance, parameters)
-    objectives = {plan: brute.objective(plan) for plan in brute.plans()}
-    ceiling = 1.0001 * float(np.median(list(objectives.values()))) + 1e-6
-    expected = {plan for plan, objective in objectives.items() if objective < ceiling}
-    problem = Problem.of(instance, parameters)
-    with Tracker(problem) as tracker:
-        found = regions.plans_below(problem, ceiling, tracker, len(expected))
-        assert sorted(problem.ids(each.plan) for each in found) == sorted(expected)
-        assert regions.plans_below(problem, ceiling, tracker, len(expected) - 1) is None
+def test_it_matches_brute_force_on_deep_trees():
+    nodes = 0
+    for seed, theta in enumerate([1, 0.5, 0, -1, -3] * 2):
+        instance, parameters = scattered(11, seed), Parameters(4, 0.8, 2, theta)
+        tracker = search(instance, parameters, swaps=False)
+        assert tracker.upper_bound == pytest.approx(BruteForce(instance, parameters).optimum())
+        nodes += tracker.iterations
+    assert nodes > 200
+
+
+@pytest.mark.parametrize("impossible", [1e5, 1e9, 1e15])
+def test_huge_costs_for_impossible_trips_leave_the_answer_exact(impossible):
+    for seed in range(40):
+        instance, parameters = random_case(seed)
+        blocked = np.random.default_rng(seed).random(instance.costs.shape) < 0.15
+        costs = np.where(blocked, impossible, instance.costs)
+        instance = Instance.from_arrays(costs, instance.demand, instance.sites)
+        found = search(instance, parameters, swaps=False).upper_bound
+        assert found == pytest.approx(BruteForce(instance, parameters).optimum()), seed
 
 
 @pytest.mark.parametrize(
