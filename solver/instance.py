@@ -30,8 +30,8 @@ class Instance:
     ) -> "Instance":
         """Check and copy the data.
 
-        `costs` is clients × sites. `sites` gives the client row of each column (default: 0, 1,
-        2, ...). `capacity` is one value per column or one for all; infinity means no limit.
+        `costs` is clients × sites. `sites[j]` says which client hosts column `j`; left out, client
+        `j` does. `capacity` is one value per column or one for all; infinity means no limit.
         """
         matrix = _amounts("costs", costs)
         if matrix.ndim != 2 or matrix.size == 0:

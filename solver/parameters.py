@@ -14,7 +14,7 @@ class Parameters:
 
     p: sites to open. rho: weight of the worst case, 0 to 1. k: sites that can be struck at once.
     theta: share of a struck town's demand that vanishes, at most 1; −1 doubles it.
-    penalty: M, the cost of a unit unserved (default: twice the largest cost).
+    penalty: M, the price of leaving one unit unserved; unless given, double the highest cost.
     required, forbidden, protected: ids of sites that must open, cannot open, cannot be struck.
     """
 
