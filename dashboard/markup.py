@@ -12,9 +12,10 @@ def markdown_text(text: str) -> str:
     return re.sub(r"(?<=[:@<-])(?=\S)|(?<=www)(?=\\\.)|(?<=>)(?=\\=)", "\u2060", escaped)
 
 
-def paragraph(text: str, kind: str = "plain") -> None:
+def paragraph(text: str, kind: str = "plain", tooltip: str = "") -> None:
     """Plain text, in the style that `style.css` gives `kind`."""
-    st.html(f"<p class='{kind}'>{escape(text)}</p>")
+    title = f" title='{escape(tooltip)}'" if tooltip else ""
+    st.html(f"<p class='{kind}'{title}>{escape(text)}</p>")
 
 
 def heading(text: str) -> None:

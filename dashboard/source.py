@@ -6,7 +6,7 @@ from functools import lru_cache
 from dashboard import link, state
 from dashboard.own_data import own_network, use_network
 from dashboard.settings import Settings
-from dashboard.wording import amount
+from dashboard.wording.numbers import counted
 from solver.places import Network, bundled_network, with_capacity
 from solver.scenarios import Scenario
 
@@ -26,7 +26,7 @@ def current_network() -> Network:
     # New data should not begin with an error. A p that a person chose for it is left alone.
     if tab.data not in (None, network.digest) and tab.settings.p > sites:
         state.change(p=max(1, sites // 2))
-        tab.notices = [f"These data have {amount(sites)} candidate sites, so p was lowered."]
+        tab.notices = [f"These data have {counted(sites, 'candidate site')}, so p was lowered."]
     tab.data = network.digest
     return _limited(network, tab.settings.capacity)
 

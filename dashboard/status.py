@@ -19,6 +19,10 @@ _POLL_SECONDS = 0.6
 _EAGER_POLL_SECONDS = 0.2
 _EAGER_SECONDS = 3.0
 _REDRAW_SECONDS = 1.0
+_PROOF = (
+    "No other plan is better, to within the accepted gap. C&CG (column-and-constraint generation) "
+    "is a second exact method, which checks that on its own. The Solver tab shows how."
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def status_line(
                 paragraph(_working(announced[0]), "status working")
                 st.button("Stop", icon=":material/stop_circle:", on_click=_stop, args=(running,))
             else:
-                _at_rest(solved, check, watched, named=live)
+                _at_rest(solved, check, watched)
 
     first = True
     line()
@@ -90,9 +94,7 @@ def _working(one: Watched) -> str:
     return f"{one.label}… {one.job.seconds:.0f} s.{gap}"
 
 
-def _at_rest(
-    solved: Report | None, check: Report | None, watched: list[Watched], *, named: bool
-) -> None:
+def _at_rest(solved: Report | None, check: Report | None, watched: list[Watched]) -> None:
     cut_short = [
         one for one in watched if one.label and one.shown is not check and not one.shown.finished
     ]
@@ -107,7 +109,9 @@ def _at_rest(
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)
         tone = "status warning" if contradicted else "status proven"
-        paragraph(f"Proven optimal{_check_clause(solved.result, check, named)}", tone)
+        paragraph(
+            f"Proven optimal{_check_clause(solved.result, check)}", tone, _PROOF if check else ""
+        )
 
 
 def _unfinished(report: Report, solved: Report | None) -> str:
@@ -123,22 +127,17 @@ def _distance(found: Result | Progress) -> str:
     return f"the best plan is at most {100 * found.gap:.3g} % cheaper"
 
 
-def _check_clause(result: Result, check: Report | None, named: bool) -> str:
-    """C&CG is `named` only on the page that explains it."""
+def _check_clause(result: Result, check: Report | None) -> str:
     if check is None:
         return ""
-    method = "C&CG" if named else "a second method"
     found = check.latest
     if found is not None and disagree(result, found):
-        return f" by one method, but {method} disagrees"
+        return " by one method, but C&CG disagrees"
     if check.running:
-        return f" · double-checking with {method}…"
+        return " · double-checking with C&CG…"
     if isinstance(found, Result) and found.status == Status.OPTIMAL:
         plural = "" if found.iterations == 1 else "s"
-        effort = f" in {found.iterations} iteration{plural}" if named else ""
-        return f" · confirmed by {method}{effort}"
-    if not named:
-        return ""  # an unfinished check takes nothing from the proof
+        return f" · confirmed by C&CG in {found.iterations} iteration{plural}"
     if found is None or found.lower_bound <= 0:
         return " · the check by C&CG ended without a bound"
     short = max(0.0, 1.0 - found.lower_bound / result.objective)

@@ -72,13 +72,15 @@ def check_solvable(problem: Problem) -> None:
     if problem.p > allowed:
         forbidden = len(problem.allowed) - allowed
         if forbidden:
+            sites = "1 site is" if allowed == 1 else f"{allowed} sites are"
             raise InputError(
-                f"p is {problem.p}, but only {allowed} sites are allowed ({forbidden} forbidden). "
+                f"p is {problem.p}, but only {sites} allowed ({forbidden} forbidden). "
                 "Lower p or forbid fewer sites."
             )
-        raise InputError(
-            f"p is {problem.p}, but there are only {allowed} candidate sites. Lower p or add sites."
+        sites = (
+            "is only 1 candidate site" if allowed == 1 else f"are only {allowed} candidate sites"
         )
+        raise InputError(f"p is {problem.p}, but there {sites}. Lower p or add sites.")
     if problem.capacity is not None:
         check_capacity(problem)
 

@@ -34,7 +34,7 @@ def failure_sentence(network: Network, parameters: Parameters, outcome: Outcome)
         return f"{lead} {event(network, outcome)}{link} {effect(network, outcome)}."
     lead = "With every site working,"
     if is_worst_case(outcome) and parameters.k:
-        lead = "No failure would raise the total cost, so"
+        lead = "No failure would raise the total cost, and"
     return f"{lead} {effect(network, outcome)}."
 
 
@@ -114,7 +114,7 @@ def proof(outcome: Outcome) -> str:
         return "These sites were given, not optimised. Their costs and worst case are exact."
     margin = percent(outcome.gap).removeprefix("under ")
     if outcome.status == Status.OPTIMAL:
-        return f"Proven optimal, to within {margin}."
+        return f"Proven optimal, to within {margin}." if outcome.gap else "Proven optimal."
     reason = "ran out of time" if outcome.status == Status.TIME_LIMIT else "was stopped"
     if outcome.lower_bound <= 0:
         return f"Not proven optimal: the search {reason} before it had a bound."

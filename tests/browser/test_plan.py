@@ -33,7 +33,8 @@ def test_the_first_screen_shows_the_published_example(new_app):
         expect(app.map().frame.locator(".legend")).to_contain_text(meaning)
     expect(app.page.locator(".table tr")).to_have_count(1 + 8)
     expect(app.page.locator(".credits")).to_contain_text("GeoNames")
-    expect(app.status).to_have_text("Proven optimal · confirmed by a second method")
+    expect(app.status).to_have_text(re.compile(r"Proven optimal · confirmed by C&CG in \d+ iter"))
+    expect(app.status).to_have_attribute("title", re.compile("a second exact method"))
 
     app.choose("Side by side")
     assert_drawn(app.map(1), plan)

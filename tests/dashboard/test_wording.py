@@ -81,7 +81,7 @@ def test_places_of_one_name_are_told_apart():
         ({"failed": [3]}, "If Dell fails, the average trip grows from 7 to 28 km."),
         ({"k": 0}, "With every site working, the average trip is 7 km."),
         ({"k": 2}, "In the worst case Ash and Dell fail, and nobody is served."),
-        ({"protected": [0, 3]}, "No failure would raise the total cost, so the average trip is 7"),
+        ({"protected": [0, 3]}, "No failure would raise the total cost, and the average trip is 7"),
         (
             {"protected": [0, 3], "theta": -1},
             "In the worst case disaster strikes Cedar (no facility there), and the average trip "

@@ -54,6 +54,7 @@ def test_the_callers_arrays_are_copied():
     [
         ({"p": 5}, "p is 5, but there are only 4 candidate sites"),
         ({"p": 3, "forbidden": [0, 1]}, r"only 2 sites are allowed \(2 forbidden\)"),
+        ({"p": 2, "forbidden": [0, 1, 2]}, "only 1 site is allowed"),
         ({"p": 1, "required": [0, 1]}, "2 sites are required, but p is 1"),
         ({"p": 2, "required": [1], "forbidden": [1]}, "Site 1 is both required and forbidden"),
         ({"p": 2, "protected": [9]}, "protected holds 9, which is not a candidate site"),

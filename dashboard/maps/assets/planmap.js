@@ -114,10 +114,12 @@ class PlanMap {
     this.map.invalidateSize({ animate: false });
     if (fit) {
       const narrow = this.element.clientWidth < 700;
-      this.map.fitBounds(this.bounds(), {
+      const bounds = this.bounds();
+      const onePoint = bounds.getNorthEast().equals(bounds.getSouthWest());
+      this.map.fitBounds(bounds, {
         paddingTopLeft: [narrow ? 8 : 20, narrow ? 36 : 14],
         paddingBottomRight: [narrow ? 8 : 20, narrow ? 62 : 44],
-        maxZoom: 14,
+        maxZoom: onePoint ? 6 : 14,
         animate: false,
       });
       this.movedByUser = false;

@@ -55,7 +55,7 @@ def opened(query):
 
 
 def text(app, kind):
-    pattern = re.compile(rf"<p class='{kind}[^']*'>(.*)</p>")
+    pattern = re.compile(rf"<p class='{kind}[^>]*>(.*)</p>")
     found = (pattern.match(element.proto.body) for element in app.get("html"))
     return unescape(" ".join(match[1] for match in found if match))
 

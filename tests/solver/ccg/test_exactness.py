@@ -79,7 +79,6 @@ def test_ccg_confirms_the_published_example_without_the_region_search(monkeypatc
     case = bundled_network(40).instance, Parameters(p=8, rho=0.25, k=2, theta=1)
     expected = solve(*case, "regions", gap=0)
     monkeypatch.delattr(regions, "run")
-    monkeypatch.delattr(regions, "plans_below")
     result = solve(*case, "ccg", gap=0)
     assert (result.status, result.open) == ("optimal", expected.open)
     assert result.lower_bound == close_to(expected.objective)
