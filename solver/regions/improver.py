@@ -38,7 +38,7 @@ class Improver:
     def keep_pace(self, workers: list[Worker]) -> None:
         """Spend up to 30 % of the tree's effort at first, and 3 % in the long run."""
         spent = sum(worker.effort for worker in workers)
-        budget = min(0.3 * spent, 1e8 + 0.03 * spent)
+        budget = min(0.3 * spent, 2e7 + 0.03 * spent)
         while self._enabled and self._effort < budget and not self._tracker.should_stop():
             if self._descents % 4 == 0:
                 self._descend(workers[0].relaxed.plan, 0)
