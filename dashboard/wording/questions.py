@@ -71,7 +71,7 @@ def rating_sentence(network: Network, rating: Rating) -> str:
         )
     if not given.failed:
         return f"{verdict} With every site working, {effect(network, given)}."
-    return f"{verdict} In its worst case {event(network, given)}, and {effect(network, given)}."
+    return f"{verdict} In your worst case {event(network, given)}, and {effect(network, given)}."
 
 
 def robustness_sentence(network: Network, robustness: Robustness) -> str:

@@ -128,10 +128,7 @@ def test_a_check_that_runs_out_of_time_gives_its_bound(checks):
     optimum = solve(bundled_network(10).instance, Parameters(p=3)).objective
     checks.update(status=Status.TIME_LIMIT, lower_bound=0.9 * optimum)
     app = settled(opened("towns=10&p=3"))
-    assert text(app, "status") == "Proven optimal"
-    assert text(change(app, question="solver"), "status").endswith(
-        "the check by C&CG reached a bound 10 % below it"
-    )
+    assert text(app, "status").endswith("the check by C&CG reached a bound 10 % below it")
     assert not app.error
 
 
