@@ -4,16 +4,16 @@ Nothing here is timed, so the figures are the same on any machine.
 """
 
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.cases import REFERENCE
 from solver import Instance, Parameters, evaluate, solve
 from solver.arrays import Floats
 from solver.files import load_network
 from solver.places import build_network
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = REFERENCE / "data"
 MEDIAN_ERROR_TARGET = 0.08
 EXTRA_COST_TARGET = 0.02
 SETTINGS = [
