@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from dashboard import actions, controls, presentation, questions, source, state
-from dashboard.stage import Stage
-from dashboard.visit import Visit
+from dashboard.page import actions, controls, presentation, questions, source, state
+from dashboard.page.stage import Stage
+from dashboard.page.visit import Visit
 
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")
 

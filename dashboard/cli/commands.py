@@ -10,7 +10,6 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from dashboard import wording
 from dashboard.cli import saving, terminal
 from dashboard.cli.inputs import network_of, rules_of
 from dashboard.cli.page import serve
@@ -18,7 +17,8 @@ from dashboard.cli.progress import Meter, watch
 from dashboard.cli.records import record, run_record
 from dashboard.cli.sites import SiteFinder
 from dashboard.cli.text import plan_text, sweep_text
-from dashboard.exports import export
+from dashboard.views import wording
+from dashboard.views.exports import export
 from solver import InputError, Outcome, Parameters, evaluate, solve
 from solver.capacity import preparation as capacity_code
 from solver.executors import dask_cluster

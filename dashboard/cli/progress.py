@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 from tqdm import tqdm
 
 from dashboard.cli import terminal
-from dashboard.wording import amount, percent
+from dashboard.views.wording import amount, percent
 from solver import Progress
 
 Value = TypeVar("Value")

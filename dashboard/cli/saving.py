@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from dashboard.cli import terminal
-from dashboard.exports import FORMATS
+from dashboard.views.exports import FORMATS
 from solver import InputError
 
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from dashboard.wording import display_names, listing
+from dashboard.views.wording import display_names, listing
 from solver import InputError
 from solver.places import Network
 

@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 
 from dashboard.cli.records import Record, run_record
 from dashboard.cli.text import sweep_heading, sweep_rows
-from dashboard.exports.csv_file import as_text
+from dashboard.views.exports.csv_file import as_text
 from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.sweep import Run
@@ -87,7 +87,7 @@ def _page(network: Network, runs: Sequence[Run]) -> bytes:
     header, *rows = sweep_rows(network, runs)
     page = _PAGE.format(
         title=html.escape(network.title),
-        style=(files("dashboard.exports") / "report.css").read_text(encoding="utf-8"),
+        style=(files("dashboard.views.exports") / "report.css").read_text(encoding="utf-8"),
         about=html.escape(sweep_heading(network, runs[0].parameters)),
         table=pd.DataFrame(rows, columns=header).to_html(index=False, border=0, justify="left"),
         credits=html.escape(". ".join(_credits())),

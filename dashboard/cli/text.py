@@ -5,7 +5,7 @@ import shutil
 import textwrap
 from collections.abc import Collection, Sequence
 
-from dashboard import wording
+from dashboard.views import wording
 from solver import Outcome, Parameters, Result, Status
 from solver.analysis import site_loads
 from solver.places import Network

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.wording import amount, percent
+from dashboard.views.wording import amount, percent
 from solver import Parameters, evaluate, solve
 from solver.analysis import trade_off, weak_points
 from solver.places import build_network, bundled_network

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from dashboard.exports import export
+from dashboard.views.exports import export
 from solver import Parameters, solve
 from solver.places import bundled_network
 from solver.scenarios import Scenario

@@ -13,12 +13,13 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from dashboard import saving, solving, state
-from dashboard.jobs import job
-from dashboard.jobs.board import Finished
-from dashboard.questions import trade_offs
-from dashboard.settings import QUESTIONS
-from dashboard.wording import site_list
+from dashboard.page import saving, state
+from dashboard.page.questions import trade_offs
+from dashboard.study import solving
+from dashboard.study.jobs import job
+from dashboard.study.jobs.board import Finished
+from dashboard.study.settings import QUESTIONS
+from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off
 from solver.native.preparation import prepare

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from dashboard import state
+from dashboard.page import state
 
 
 def test_a_late_message_from_a_replaced_widget_changes_nothing(monkeypatch):

@@ -1,0 +1,140 @@
+"""The sidebar: the four sliders, the data, and the advanced settings."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.markup import markdown_text
+from dashboard.page.own_data import own_network
+from dashboard.study import link
+from dashboard.study.settings import COSTS
+from solver.ccg import installed_backends
+from solver.places import Network, bundled_count
+from solver.solving import METHODS, SUBPROBLEMS
+
+_TOWN_COUNTS = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
+_METHODS = {
+    "auto": "Automatic",
+    "regions": "Region search",
+    "ccg": "C&CG",
+    "textbook": "C&CG as published (slow)",
+}
+_HELP = {
+    "p": "How many facilities the plan opens.",
+    "rho": "0 plans for a normal day only, and 1 for the worst case only. At 0.25 the worst case "
+    "counts for a quarter.",
+    "k": "The worst case is the most harmful failure of up to this many sites at once.",
+    "theta": "What happens to the demand of a town whose site is struck. 1: it vanishes, as in an "
+    "evacuation. 0: it stays. −1: it doubles, as for medicine after a disaster.",
+    "towns": "The largest towns of Slovakia. Each needs service, and each could host a site.",
+    "costs": "Driving minutes are an estimate from the main roads, not from a route planner.",
+    "capacity": "The most demand that one site can serve. It replaces any capacities in the data. "
+    "Solving takes longer with capacities.",
+    "penalty": "What one unit of demand costs when no site serves it. Demand that would cost more "
+    "to serve after a failure is left unserved.",
+    "method": "Automatic picks the fastest exact method, and has C&CG (column-and-constraint "
+    "generation) check its answer.",
+    "time_limit": "After this long you get the best plan so far, and how far off it can be.",
+    "gap": "A plan counts as optimal once no other can be better by more than this.",
+    "streets": "Fetches map tiles from openstreetmap.org, which then sees the area that you view.",
+}
+
+
+def sidebar(network: Network) -> None:
+    with st.sidebar:
+        st.html(
+            "<h1 class='brand'>Robust p-median"
+            "<small>Sites that still work on the worst day</small></h1>"
+        )
+        _sliders(len(network.instance.sites))
+        _data()
+        # Drawn only when open, which keeps a dozen widgets out of every redraw.
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if advanced.open:
+            with advanced:
+                _advanced(network)
+
+
+def _setting(name: str, widget: str = "") -> dict[str, Any]:
+    return {"help": _HELP.get(name), **state.tie_setting(name, widget)}
+
+
+def _sliders(sites: int) -> None:
+    now = state.tab().settings
+    most_sites = max(min(sites, 30 if sites <= 150 else 60), now.p, 2)
+    st.slider("Sites to open (p)", 1, most_sites, now.p, **_setting("p"))
+    st.slider("Weight of the worst case (ϱ)", 0.0, 1.0, now.rho, 0.01, "%g", **_setting("rho"))
+    st.slider("Sites that can fail at once (k)", 0, max(5, now.k), now.k, **_setting("k"))
+    label, lowest = "Demand lost in a struck town (θ)", min(-1.0, now.theta)
+    st.slider(label, lowest, 1.0, now.theta, 0.05, "%g", **_setting("theta"))
+
+
+def _data() -> None:
+    now, own = state.tab().settings, own_network()
+    if own is not None:
+        st.caption(f"Data: {markdown_text(own.title)}")
+        return
+    total = bundled_count()
+    st.select_slider(
+        "Number of towns",
+        sorted({*(count for count in _TOWN_COUNTS if count < total), now.towns, total}),
+        now.towns,
+        format_func=lambda count: f"All {count}" if count == total else str(count),
+        **_setting("towns"),
+    )
+    _choose("Cost of a trip", "costs", COSTS)
+
+
+def _choose(label: str, name: str, choices: dict[str, str]) -> None:
+    index = list(choices).index(getattr(state.tab().settings, name))
+    st.selectbox(label, choices, index, choices.__getitem__, filter_mode=None, **_setting(name))
+
+
+def _advanced(network: Network) -> None:
+    now = state.tab().settings
+    demand_unit, unit = markdown_text(network.places.demand_unit), markdown_text(network.unit)
+    _optional(f"Capacity of every site ({demand_unit})", "capacity", "As in the data")
+    default = f"{network.instance.default_penalty:,.0f}, twice the longest trip"
+    _optional(f"Cost of going unserved (M, {unit})", "penalty", default)
+    _choose("Method", "method", {name: _METHODS.get(name, name) for name in METHODS})
+    if now.method == "textbook":
+        _choose("Subproblem", "subproblem", {name: name for name in SUBPROBLEMS})
+    if now.method in ("ccg", "textbook") and len(backends := installed_backends()) > 1:
+        _choose("PuLP solver", "backend", {name: name for name in backends})
+    limit = _setting("time_limit")
+    st.number_input("Time limit (seconds)", 1.0, 86_400.0, now.time_limit, 10.0, "%g", **limit)
+    percent = round(100 * now.gap, 10)
+    gap = state.tie("gap", percent, lambda new: state.change(gap=round(new / 100, 12)))
+    st.number_input("Accepted gap (%)", 0.0, 100.0, percent, 0.01, "%g", help=_HELP["gap"], **gap)
+    st.toggle("Street map (uses the internet)", now.streets, **_setting("streets"))
+    _exact_values()
+
+
+def _optional(label: str, name: str, placeholder: str) -> None:
+    # A number field can be emptied again only if it started empty, so this is a text field.
+    value = getattr(state.tab().settings, name)
+    text = "" if value is None else f"{value:.15g}"
+
+    def store(typed: str) -> None:
+        try:
+            state.change(
+                **{name: link.read(name, typed.replace(" ", "")) if typed.strip() else None}
+            )
+        except ValueError as expected:
+            state.tab().notices = [f"The {name} must be {expected}, in plain digits, or empty."]
+
+    st.text_input(
+        label, text, placeholder=placeholder, help=_HELP[name], **state.tie(name, text, store)
+    )
+
+
+def _exact_values() -> None:
+    now = state.tab().settings
+    st.caption("Values between or beyond the sliders' steps")
+    left, right = st.columns(2, wrap=False)
+    left.number_input("p", 1, link.LARGEST_COUNT, now.p, **state.tie_setting("p", "-exact"))
+    right.number_input("ϱ", 0.0, 1.0, now.rho, format="%g", **state.tie_setting("rho", "-exact"))
+    left.number_input("k", 0, link.LARGEST_COUNT, now.k, **state.tie_setting("k", "-exact"))
+    theta = state.tie_setting("theta", "-exact")
+    right.number_input("θ", link.LOWEST_THETA, 1.0, now.theta, format="%g", **theta)

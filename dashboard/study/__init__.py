@@ -1,0 +1,1 @@
+"""What a planner is working on, and the jobs that solve it."""

@@ -1,0 +1,136 @@
+"""One piece of work, on a thread of its own."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dashboard.study.jobs.processes import run_isolated
+from solver import InputError, Result, SolveError, Status
+from solver.capacity import preparation as capacitated
+from solver.native import preparation as uncapacitated
+
+# Low-priority work first lets the browser draw the answer.
+_COURTESY_SECONDS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
+
+    `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
+    still be wanted after the settings change. Work with `capacities` needs more compiled code.
+    """
+
+    key: Hashable
+    work: Callable[..., Any]
+    isolated: bool = False
+    background: bool = False
+    time_limit: float | None = None
+    lasting: bool = False
+    capacities: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A job at one moment. One that is over with no result and no error had to be ended."""
+
+    running: bool = True
+    progress: Any = None
+    result: Any = None
+    error: str | None = None
+    stopped: bool = False
+
+    @property
+    def latest(self) -> Any:
+        return self.progress if self.result is None else self.result
+
+    @property
+    def finished(self) -> bool:
+        """Whether the work ran to its end, with every proof that it set out to make."""
+        if isinstance(self.result, Result):
+            return self.result.status == Status.OPTIMAL
+        return self.result is not None and getattr(self.result, "complete", True)
+
+
+class Job:
+    """Starts at once. It is abandoned when `wanted`, polled from other threads, turns false."""
+
+    def __init__(self, task: Task, wanted: Callable[[], bool] = lambda: True) -> None:
+        self.key, self.lasting = task.key, task.lasting
+        self.report = Report()
+        self.abandoned = False
+        self._wanted = wanted
+        self._compiled_parts = [uncapacitated, capacitated][: 1 + task.capacities]
+        self._stop = threading.Event()
+        self._over = threading.Event()
+        self._started = time.monotonic()
+        threading.Thread(target=self._run, args=(task,), daemon=True).start()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def compiling(self) -> str | None:
+        """The announcement, if the work is still waiting for the one-off compilation."""
+        return next((part.NOTICE for part in self._compiled_parts if not part.is_compiled()), None)
+
+    def stop(self) -> None:
+        """End the work, and keep what it has found."""
+        self._stop.set()
+
+    def abandon(self) -> None:
+        """End the work because nobody is looking at it."""
+        if self.report.running:
+            self.abandoned = True
+            self._stop.set()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        return self._over.wait(seconds)
+
+    def _cancelled(self) -> bool:
+        if not self._stop.is_set() and not self._wanted():
+            self.abandon()
+        return self._stop.is_set()
+
+    def _note(self, progress: Any) -> None:
+        self.report = Report(progress=progress)
+
+    def _run(self, task: Task) -> None:
+        result, error = None, None
+        try:
+            result = self._work(task)
+        except SolveError as failure:
+            error = None if self._stop.is_set() else str(failure)
+        except InputError as refusal:
+            error = str(refusal)
+        except Exception as fault:
+            logging.getLogger("dashboard").exception("A job failed")
+            error = (
+                f"The solver failed ({type(fault).__name__}: {fault}). The terminal has details."
+            )
+        stopped = self._stop.is_set()
+        self.report = replace(
+            self.report, running=False, result=result, error=error, stopped=stopped
+        )
+        self._over.set()
+
+    def _work(self, task: Task) -> Any:
+        for part in self._compiled_parts:
+            part.prepare()  # here, because ending a worker would waste its compilation
+        if task.background:
+            self._stop.wait(_COURTESY_SECONDS)
+        if self._cancelled():
+            return None
+        if not task.isolated:
+            return task.work(progress=self._note, cancel=self._cancelled)
+        return run_isolated(
+            task.work,
+            self._note,
+            self._cancelled,
+            background=task.background,
+            time_limit=task.time_limit,
+        )

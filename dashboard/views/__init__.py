@@ -1,0 +1,1 @@
+"""Wording, tables, charts, maps and exports, for the page and the command line alike."""

@@ -1,0 +1,22 @@
+"""The flows as CSV."""
+
+import re
+
+from dashboard.views.exports.records import flow_records
+from solver.scenarios import Scenario
+
+# Where a spreadsheet could start a cell, whichever separator it is set to, and a formula follows.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
+
+
+def write(scenario: Scenario) -> bytes:
+    flows = flow_records(scenario)
+    for name in flows.select_dtypes(exclude="number"):
+        flows[name] = flows[name].map(as_text, na_action="ignore")
+    # Without the byte order mark, Excel misreads accents.
+    return flows.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", "replace")
+
+
+def as_text(text: str) -> str:
+    """CSV has no types, so an apostrophe is all that keeps `=1+1` from being calculated."""
+    return _FORMULA.sub(r"\1'", text)

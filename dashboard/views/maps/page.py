@@ -1,0 +1,108 @@
+"""The folium objects: an empty map that needs no network, and the layer that draws a scene."""
+
+import base64
+import json
+from functools import cache, lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import folium
+from branca.element import MacroElement
+from folium.template import Template
+from xstatic.pkg import leaflet
+
+from dashboard.views.maps.scene import Scene, View, places_data, plan_data
+from dashboard.views.wording import display_names
+from solver import Outcome, Parameters
+from solver.places.base_map import base_map
+from solver.places.network import Network
+
+# What `st_folium` calls its map in JavaScript.
+PAGE_MAP = "map_div"
+_SCRIPTS = ("symbols.js", "atlas.js", "labels.js", "tooltip.js", "drawing.js", "planmap.js")
+
+
+class _Drawing(MacroElement):
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        "PlanMap.show({{ this.target }}, {{ this.parts }});"
+        "{% endmacro %}"
+    )
+
+    def __init__(self, target: str, parts: dict[str, Any]) -> None:
+        super().__init__()
+        self.target = target
+        self.parts = json.dumps(parts)
+
+    def render(self, **options: Any) -> Any:
+        # `st_folium` reads the template itself. Rendering would only compile the data as Jinja.
+        return None if self.target == PAGE_MAP else super().render(**options)
+
+
+def empty_map() -> folium.Map:
+    """The same for every scene, so that the browser keeps it, and its view, between scenes."""
+    empty = folium.Map(
+        tiles=None,
+        zoom_snap=0,
+        zoom_delta=0.75,
+        zoom_animation=False,
+        attribution_control=False,
+        track_resize=False,  # the script does, and so can tell a resize from a person's move
+    )
+    empty.default_js, empty.default_css = _resources()
+    empty.glyphicons_css = ""
+    return empty
+
+
+def scene_layer(
+    scene: Scene, target: str, *, streets: bool = False, theme: str = "page"
+) -> folium.FeatureGroup:
+    """`target` is the map's name in JavaScript. `theme` is "light", "dark" or "page"."""
+    atlas, places = _background(scene.network)
+    plan = _packed(plan_data(scene))
+    parts = {"atlas": atlas, "places": places, "plan": plan, "streets": streets, "theme": theme}
+    layer = folium.FeatureGroup(control=False)
+    layer.add_child(_Drawing(target, parts))
+    return layer
+
+
+def standalone_map(
+    network: Network,
+    outcome: Outcome,
+    view: View,
+    *,
+    title: str = "",
+    rules: Parameters | None = None,
+    theme: str = "light",
+) -> str:
+    """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
+    page = empty_map()
+    scene = Scene(network, outcome, view, title, rules)
+    page.add_child(scene_layer(scene, page.get_name(), theme=theme))
+    return page.get_root().render()
+
+
+@lru_cache(maxsize=4)
+def _background(network: Network) -> tuple[str, str]:
+    names = display_names(network.places)
+    return _packed(base_map(network.places)), _packed(places_data(network, names))
+
+
+def _packed(data: object) -> str:
+    """Base64, because folium runs Jinja over its scripts, and names must stay text."""
+    return base64.b64encode(json.dumps(data, separators=(",", ":")).encode()).decode()
+
+
+@cache
+def _resources() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    def link(kind: str, *contents: bytes) -> list[tuple[str, str]]:
+        encoded = base64.b64encode(b"\n".join(contents)).decode()
+        return [(kind, f"data:text/{kind};charset=utf-8;base64,{encoded}")]
+
+    library, assets = Path(leaflet.BASE_DIR), files(__package__) / "assets"
+    scripts = [(assets / name).read_bytes() for name in _SCRIPTS]
+    return (
+        link("javascript", (library / "leaflet.js").read_bytes(), *scripts),
+        link("css", (library / "leaflet.css").read_bytes(), (assets / "map.css").read_bytes()),
+    )

@@ -1,0 +1,129 @@
+import os
+import time
+from functools import partial
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from dashboard.study.jobs.board import Board, Finished
+from dashboard.study.jobs.job import Job, Task
+from solver import Instance
+from tests.dashboard.study.jobs import work
+
+PATIENCE = 120
+both_ways = pytest.mark.parametrize("isolated", [False, True], ids=["thread", "process"])
+
+
+def finished(job):
+    assert job.wait(PATIENCE)
+    return job.report
+
+
+def started(job):
+    deadline = time.monotonic() + PATIENCE
+    while job.report.progress is None:
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return job
+
+
+def new_board(shared=None):
+    return Board(shared or Finished(), lambda: True)
+
+
+@both_ways
+def test_a_job_returns_its_result(isolated):
+    report = finished(Job(Task("key", partial(work.answer, 42), isolated)))
+    assert (report.result, report.running, report.stopped) == (42, False, False)
+
+
+@both_ways
+def test_a_refusal_becomes_the_jobs_error(isolated):
+    assert finished(Job(Task("key", work.refuse, isolated))).error == "p is too large."
+
+
+@both_ways
+def test_stop_keeps_what_was_found(isolated):
+    job = started(Job(Task("key", work.until_cancelled, isolated)))
+    job.stop()
+    report = finished(job)
+    assert (report.result, report.stopped, job.abandoned) == ("best so far", True, False)
+
+
+@both_ways
+def test_a_closed_tab_ends_its_work(isolated):
+    tab = SimpleNamespace(open=True)
+    job = started(Job(Task("key", work.until_cancelled, isolated), lambda: tab.open))
+    tab.open = False
+    assert finished(job).stopped
+    assert job.abandoned
+
+
+def test_arrays_reach_the_worker_read_only():
+    costs = Instance.from_arrays([[0, 1], [1, 0]], [1, 1]).costs
+    assert finished(Job(Task("key", partial(work.is_writable, costs), True))).result is False
+
+
+def test_a_worker_that_ignores_stop_is_ended():
+    job = started(Job(Task("key", work.deaf, isolated=True)))
+    job.stop()
+    report = finished(job)
+    assert (report.result, report.error) == (None, None)
+    assert not psutil.pid_exists(report.progress)
+
+
+def test_a_worker_that_overruns_its_time_limit_is_ended():
+    report = finished(Job(Task("key", work.deaf, isolated=True, time_limit=0)))
+    assert not report.stopped
+    assert not psutil.pid_exists(report.progress)
+
+
+def test_a_dead_worker_is_an_error_and_the_next_job_still_runs():
+    assert "ended unexpectedly" in finished(Job(Task("key", work.crash, True))).error
+    assert finished(Job(Task("key", partial(work.answer, 1), True))).result == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "getpriority"), reason="needs Unix priorities")
+def test_background_work_has_low_priority():
+    assert finished(Job(Task("key", work.priority, isolated=True, background=True))).result >= 10
+
+
+def test_new_settings_end_the_work_of_their_own_tab_only():
+    shared = Finished()
+    mine, theirs = new_board(shared), new_board(shared)
+    task = Task("key", work.until_cancelled)
+    my_job, their_job = (started(board.ask(task)[1]) for board in (mine, theirs))
+    mine.begin("other settings")
+    assert finished(my_job).stopped
+    assert their_job.report.running
+    their_job.stop()
+
+
+def test_lasting_work_survives_new_settings_while_it_is_asked_for():
+    board, task = new_board(), Task("curve", work.until_cancelled, lasting=True)
+    job = board.ask(task)[1]
+    board.begin("other settings")
+    assert board.ask(task)[1] is job
+    board.begin("yet other settings")
+    board.end()
+    assert job.abandoned
+
+
+def test_work_that_a_run_no_longer_asks_for_is_abandoned():
+    board = new_board()
+    kept, dropped = (board.ask(Task(key, work.until_cancelled))[1] for key in "ab")
+    board.begin(None)
+    assert board.ask(Task("a", work.until_cancelled))[1] is kept
+    board.end()
+    assert (kept.abandoned, dropped.abandoned) == (False, True)
+    kept.stop()
+
+
+@pytest.mark.parametrize("complete", [True, False])
+def test_only_complete_results_are_shared(complete):
+    shared = Finished()
+    first = SimpleNamespace(complete=complete)
+    new_board(shared).ask(Task("key", partial(work.answer, first)), PATIENCE)
+    report, _ = new_board(shared).ask(Task("key", partial(work.answer, "fresh")), PATIENCE)
+    assert report.result == (first if complete else "fresh")

@@ -1,0 +1,183 @@
+import csv
+import io
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+from openpyxl.utils.escape import unescape
+from shapely.geometry import shape
+
+from dashboard.views.exports import export, findings, report
+from solver import InputError
+from tests.capacity_brute_force import capacitated_case
+from tests.scenario_cases import AWKWARD_NAMES, awkward_scenario, line_scenario, random_scenario
+from tests.solver.analysis.cases import brute_force, close
+
+
+def rows_of(scenario, **dialect):
+    return list(csv.DictReader(io.StringIO(export(scenario, "csv").decode("utf-8-sig")), **dialect))
+
+
+def book_of(scenario):
+    return openpyxl.load_workbook(io.BytesIO(export(scenario, "xlsx")))
+
+
+def features_of(scenario, kind):
+    features = json.loads(export(scenario, "geojson"))["features"]
+    return [feature for feature in features if feature["properties"]["kind"] == kind]
+
+
+def with_places(scenario, **values):
+    places = replace(scenario.network.places, **values)
+    return replace(scenario, network=replace(scenario.network, places=places))
+
+
+def test_the_extension_picks_the_format():
+    assert export(line_scenario(), ".CSV") == export(line_scenario(), "csv")
+    with pytest.raises(InputError, match=r"'\.pdf'.*\.html, \.xlsx, \.csv, \.geojson"):
+        export(line_scenario(), ".pdf")
+
+
+def test_csv_shows_split_demand_utilisation_and_unserved_demand():
+    lines = export(line_scenario(capacity=600, failed=[3]), "csv").decode().split("\r\n")
+    assert lines[0] == (
+        "\ufeffsituation,place_id,place,latitude,longitude,status,demand,service,site_id,site,"
+        "amount,share,trip,unit,site_load,site_capacity,site_utilisation"
+    )
+    rest = [re.sub(r"(?<=[a-z]),48[^a-z]*|,49[^a-z]*", ",", line, count=1) for line in lines]
+    assert rest[3] == "normal,002,Cedar,town,200.0,usual,000,Ash,100.0,0.5,30.0,km,600.0,600.0,1.0"
+    assert rest[4].startswith("normal,002,Cedar,town,200.0,usual,003,Dell,100.0,0.5,40.0,km,400.0")
+    assert rest[-3:-1] == [
+        "failure,002,Cedar,town,200.0,unserved,,,100.0,0.5,,km,,,",
+        "failure,003,Dell,failed,300.0,unserved,,,300.0,1.0,,km,,,",
+    ]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_exported_flows_add_up_to_the_costs_of_brute_force(seed):
+    one = random_scenario(seed, capacitated_case) if seed >= 20 else random_scenario(seed)
+    brute = brute_force(one.network.instance, one.parameters)
+    expected = {
+        "normal": brute.normal_cost(one.open),
+        "failure": brute.scenario_cost(one.open, one.failed),
+    }
+    rows = rows_of(one)
+    for situation, cost in expected.items():
+        flows = [row for row in rows if row["situation"] == situation]
+        paid = sum(float(row["amount"]) * float(row["trip"] or brute.penalty) for row in flows)
+        assert paid == close(cost)
+        assert {row["place_id"] for row in flows} == set(one.network.places.ids)
+    assert json.loads(export(one, "geojson"))["scenario"]["scenario_cost"] == close(cost)
+
+
+def test_csv_keeps_names_and_disarms_formulas():
+    names = [row["place"] for row in rows_of(awkward_scenario())]
+    assert set(names) == set(AWKWARD_NAMES) - {"=1+1"} | {"'=1+1"}
+    formulas = with_places(line_scenario(), names=("+1", " @SUM(1)", "a;=1", "b\n-1"))
+    for delimiter in ",;":
+        text = export(formulas, "csv").decode()
+        cells = [cell for row in csv.reader(io.StringIO(text), delimiter=delimiter) for cell in row]
+        assert not [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))]
+
+
+def test_the_workbook_holds_exact_numbers():
+    book = book_of(line_scenario(capacity=600, failed=[3]))
+    assert book.sheetnames[:4] == ["Summary", "Sites", "Places", "Flows"]
+    summary = dict(book["Summary"].values)
+    assert summary["Total, normal day (person-km)"] == 8000
+    assert summary["Unserved, chosen failure (people)"] == 400
+    assert list(book["Sites"].values)[2] == ("Dell", "fails", 400, 0, -100, 600, close(200 / 3), 0)
+    assert list(book["Places"].values)[3][:4] == ("002", "Cedar", 200, "Ash (50 %), Dell (50 %)")
+
+
+def test_the_workbook_keeps_every_word_as_text():
+    one = awkward_scenario()
+    book = book_of(one)
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert tuple(cell.value for cell in book["Places"]["B"][1:]) == AWKWARD_NAMES
+    assert book["Summary"]["B1"].value == one.name
+
+
+def test_the_workbook_escapes_what_xml_cannot_hold():
+    names = ("bell\x07", "<r>&</r>", "\ufffe", "two\nlines")
+    column = book_of(with_places(line_scenario(), names=names))["Places"]["B"][1:]
+    assert tuple(unescape(cell.value) for cell in column) == names
+
+
+def test_geojson_has_valid_points_and_lines():
+    one = line_scenario()
+    places, flows = features_of(one, "place"), features_of(one, "flow")
+    assert all(shape(feature["geometry"]).is_valid for feature in places + flows)
+    assert places[0]["geometry"] == {"type": "Point", "coordinates": [17.5, 48.3]}
+    assert places[0]["properties"] == {
+        "kind": "place",
+        "place_id": "000",
+        "place": "Ash",
+        "status": "failed",
+        "candidate": True,
+        "required": False,
+        "forbidden": False,
+        "protected": False,
+        "demand_normal": 400,
+        "demand_failure": 400,
+        "trip_normal": 0,
+        "trip_failure": 70,
+        "unserved": 0,
+        "load_normal": 700,
+        "load_failure": 0,
+        "capacity": None,
+        "utilisation_normal": None,
+        "utilisation_failure": None,
+    }
+    assert [
+        tuple(flow["properties"][name] for name in ("situation", "place", "site", "service"))
+        for flow in flows
+    ] == [
+        ("normal", "Birch", "Ash", "usual"),
+        ("normal", "Cedar", "Ash", "usual"),
+        ("failure", "Ash", "Dell", "reassigned"),
+        ("failure", "Birch", "Dell", "reassigned"),
+        ("failure", "Cedar", "Dell", "reassigned"),
+    ]
+
+
+def test_geojson_keeps_names_and_shows_capacities():
+    names = [place["properties"]["place"] for place in features_of(awkward_scenario(), "place")]
+    assert tuple(names) == AWKWARD_NAMES
+    dell = features_of(line_scenario(capacity=600, failed=[3]), "place")[3]["properties"]
+    assert (dell["utilisation_normal"], dell["unserved"]) == (close(2 / 3), 300)
+
+
+def test_a_line_is_cut_at_the_date_line():
+    one = with_places(
+        line_scenario(),
+        longitude=np.array([179.0, -177, 178, 170]),
+        latitude=np.array([0.0, 4, 0, 0]),
+    )
+    assert features_of(one, "flow")[0]["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [[[-177, 4], [-180, 1]], [[180, 1], [179, 0]]],
+    }
+
+
+@pytest.mark.parametrize("settings", [{"k": 0}, {"k": 2}, {"open": [1], "theta": 1, "penalty": 0}])
+def test_odd_plans_make_a_clean_report_and_workbook(settings):
+    one = line_scenario(**settings)
+    words = re.sub(r"<style>.*?</style>|<[^>]*>", " ", export(one, "html").decode(), flags=re.S)
+    assert "Credits" in words
+    assert not re.search(r"\b(None|nan|NaN|inf|undefined)\b", words)
+    assert (
+        dict(book_of(one)["Summary"].values)["Weighted cost (person-km)"] == one.outcome.objective
+    )
+
+
+def test_a_report_says_what_it_leaves_out(monkeypatch):
+    monkeypatch.setattr(report, "MOST_ROWS", 3)
+    monkeypatch.setattr(findings, "SEARCH_SECONDS", -1)
+    page = export(line_scenario(), "html").decode()
+    assert "The first 3 of 4 rows" in page
+    assert "was cut short" in page

@@ -1,0 +1,201 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from dashboard.views import wording
+from solver import Status, solve
+from solver.analysis import (
+    compare,
+    cost_by_p,
+    cost_of_rules,
+    fail_sites,
+    price_of_robustness,
+    rate_network,
+    trade_off,
+    weak_points,
+    who_suffers,
+)
+from tests.scenario_cases import line_scenario, network_of, random_scenario
+
+
+def headline(scenario):
+    return wording.plan_sentence(scenario.network, scenario.parameters, scenario.outcome)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (-0.0, "0"),
+        (0.012345, "0.0123"),
+        (18.24, "18.2"),
+        (99.96, "100"),
+        (81219.4, "81,219"),
+        (999_999.4, "999,999"),
+        (999_999.6, "1 million"),
+        (30_421_198, "30.4 million"),
+        (999_900_000, "1 billion"),
+        (-2.5e6, "−2.5 million"),
+    ],
+)
+def test_amounts(value, text):
+    assert wording.amount(value) == text
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (0, "0 %"),
+        (1e-7, "under 0.01 %"),
+        (0.0098, "0.98 %"),
+        (0.0999, "10 %"),
+        (0.9999, "99.9 %"),
+        (1, "100 %"),
+        (12.5, "1,250 %"),
+    ],
+)
+def test_percentages_hide_no_difference(share, text):
+    assert wording.percent(share) == text
+
+
+def test_lists_are_cut_short():
+    assert [wording.listing("ABCDE"[:count], 3) for count in (0, 1, 2, 3, 5)] == [
+        "",
+        "A",
+        "A and B",
+        "A, B and C",
+        "A, B and 3 more",
+    ]
+
+
+def test_places_of_one_name_are_told_apart():
+    places = replace(line_scenario().network.places, names=("Ves", "Ves", "", "Dell"))
+    assert wording.display_names(places) == ("Ves (000)", "Ves (001)", "002", "Dell")
+
+
+@pytest.mark.parametrize(
+    ("settings", "text"),
+    [
+        ({}, "In the worst case Ash fails, and the average trip grows from 7 to 42 km."),
+        ({"failed": [3]}, "If Dell fails, the average trip grows from 7 to 28 km."),
+        ({"k": 0}, "With every site working, the average trip is 7 km."),
+        ({"k": 2}, "In the worst case Ash and Dell fail, and nobody is served."),
+        ({"protected": [0, 3]}, "No failure would raise the total cost, and the average trip is 7"),
+        (
+            {"protected": [0, 3], "theta": -1},
+            "In the worst case disaster strikes Cedar (no facility there), and the average trip "
+            "grows from 7 to 10.8 km.",
+        ),
+        (
+            {"capacity": 600, "failed": [3]},
+            "If Dell fails, 400 people (40 %) cannot be served; for the rest, the average trip",
+        ),
+    ],
+)
+def test_the_headline(settings, text):
+    assert headline(line_scenario(**settings)).startswith(f"This plan opens Ash and Dell. {text}")
+
+
+def test_only_a_proven_plan_is_recommended_or_called_optimal():
+    given = line_scenario()
+    result = solve(given.network.instance, given.parameters)
+    stopped = replace(result, status=Status.TIME_LIMIT, gap=0.05)
+    assert headline(replace(given, outcome=result)).startswith("Open ")
+    assert headline(replace(given, outcome=stopped)).startswith("The best plan found opens ")
+    assert wording.proof(result).startswith("Proven optimal")
+    assert wording.proof(stopped) == (
+        "Not proven optimal: the search ran out of time. The best plan is at most 5 % cheaper."
+    )
+    assert "not optimised" in wording.proof(given.outcome)
+
+
+def test_the_reader_is_told_when_everything_can_fail():
+    def caveats(**settings):
+        one = line_scenario(**settings)
+        return wording.caveats(one.network, one.parameters, one.outcome)
+
+    assert "every site can fail" in caveats(k=2)[0]
+    assert caveats(k=1) == caveats(k=2, protected=[0]) == []
+
+
+def test_key_figures_with_capacities():
+    one = line_scenario(capacity=600, failed=[3])
+    figures = wording.key_figures(one.network, one.parameters, one.outcome)
+    assert figures[0] == ("Trip per person, normal day", "8 km", "total 8,000 person-km")
+    assert figures[3] == (
+        "Unserved, chosen failure",
+        "400 people",
+        "40 % of demand; 1 of 1 working sites full",
+    )
+
+
+def test_the_answers_by_hand():
+    one = line_scenario()
+    network, instance, parameters = one.network, one.network.instance, one.parameters
+    failed = fail_sites(instance, parameters, one.outcome, [3])
+    assert wording.what_if_sentence(network, failed).endswith(
+        "33 % less than the worst case planned for."
+    )
+    assert wording.rules_sentence(
+        network, cost_of_rules(instance, replace(parameters, rho=0, forbidden=[0]))
+    ) == ("With these rules the plan's weighted cost is 14 % more: it opens Birch instead of Ash.")
+    assert wording.rating_sentence(
+        network, rate_network(instance, replace(parameters, rho=0), [1, 3])
+    ).startswith(
+        "This network's weighted cost is 14 % more than that of the best plan with 2 sites, "
+        "which opens Ash instead of Birch."
+    )
+    assert wording.weak_points_sentence(
+        network, weak_points(instance, parameters, one.outcome)
+    ) == (
+        "Ash is the weakest point: losing it alone raises the total cost by 500 %. "
+        "It is also the site most worth protecting: that cuts the worst case by 33 %."
+    )
+    assert wording.hardship_sentence(network, one.outcome, who_suffers(one.outcome, 30)) == (
+        "100 % of people are within 30 km of a site on a normal day, and 30 % in the worst case. "
+        "Ash is hit hardest: the trip grows from 0 to 70 km for 400 people."
+    )
+    other = line_scenario([0, 2], name="Other")
+    assert wording.comparison_sentence(one, other, compare(one, other)) == (
+        "Against “Line”, “Other” opens Cedar instead of Dell. It costs 86 % more on a normal day "
+        "and 33 % less in its worst case."
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "text"),
+    [
+        ({"rho": 0.5}, "Pay 86 % more on a normal day to lose 33 % less on the worst day."),
+        ({"rho": 0.25}, "differ once the weight of the worst case (ϱ) is above 0.3."),
+        ({"k": 0}, "whatever the weight"),
+    ],
+)
+def test_what_robustness_buys(settings, text):
+    one = line_scenario(**settings)
+    found = price_of_robustness(one.network.instance, one.parameters)
+    assert text in wording.robustness_sentence(one.network, found)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_odd_case_reads_as_sentences(seed):
+    one = random_scenario(seed)
+    instance, parameters, outcome = one.network.instance, one.parameters, one.outcome
+    network = network_of(instance, demand_unit="units") if seed % 2 else one.network
+    stop = {"time_limit": 0} if seed % 4 == 0 else {}
+    sentences = [
+        wording.plan_sentence(network, parameters, outcome),
+        wording.normal_sentence(network, outcome),
+        wording.what_if_sentence(network, outcome),
+        wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
+        wording.rating_sentence(network, rate_network(instance, parameters, one.open, **stop)),
+        wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
+        wording.trade_off_sentence(trade_off(instance, parameters, **stop)),
+        wording.curve_sentence(cost_by_p(instance, parameters, **stop), parameters.p),
+        wording.weak_points_sentence(network, weak_points(instance, parameters, outcome)),
+        wording.hardship_sentence(network, outcome, who_suffers(outcome)),
+    ]
+    assert all(re.fullmatch(r"[A-Z0-9].*[^ .,]\.", sentence) for sentence in sentences), sentences
+    figures = wording.key_figures(network, parameters, outcome)
+    text = " ".join([*sentences, *(part for figure in figures for part in figure)])
+    assert not re.search(r"\b(None|nan|inf)\b|  | [,.]|\de[+-]|-\d", text), text
