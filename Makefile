@@ -24,6 +24,7 @@ lint: $(VENV)/installed-test
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 
 # The page's benchmark drives a browser, as the tests do.
 bench: $(VENV)/installed-bench $(VENV)/installed-test
@@ -31,8 +32,7 @@ bench: $(VENV)/installed-bench $(VENV)/installed-test
 
 # Once, here, instead of in every test process at the same time.
 compile: $(VENV)/installed-test
-	$(BIN)/python -c "from solver.native.preparation import prepare; prepare()"
-	$(BIN)/python -c "from solver.capacity.preparation import prepare; prepare()"
+	$(BIN)/python -c "from solver.methods.preparation import prepare; prepare()"
 
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable .

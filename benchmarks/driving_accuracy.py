@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.cases import REFERENCE
 from solver import Instance, Parameters, evaluate, solve
-from solver.arrays import Floats
 from solver.files import load_network
+from solver.model.arrays import Floats
 from solver.places import build_network
 
 DATA = REFERENCE / "data"

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from solver import Instance, Parameters, Status, solve
-from solver.capacity.preparation import prepare as prepare_capacities
-from solver.native.preparation import prepare
+from solver.methods.preparation import prepare
 
 GAP = 1e-4
 
@@ -36,9 +35,7 @@ class Run(NamedTuple):
 
 def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
     """Wall time of the whole call, as its caller sees it, with compilation left out."""
-    prepare()
-    if instance.capacity is not None:
-        prepare_capacities()
+    prepare(instance)
     seen: list[tuple[float, float]] = []
     started = time.perf_counter()
     result = solve(

@@ -4,11 +4,11 @@ The names below, and those that docs/python-api.md lists, are the public API.
 """
 
 from solver.errors import InputError, SolveError
-from solver.evaluation import evaluate
-from solver.instance import Instance
-from solver.parameters import Parameters
-from solver.result import Iteration, Outcome, Progress, Result, Status
-from solver.service import Service
+from solver.evaluation.plans import evaluate
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters
+from solver.model.result import Iteration, Outcome, Progress, Result, Status
+from solver.model.service import Service
 from solver.solving import solve
 
 __all__ = [

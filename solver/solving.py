@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 
-from solver import regions
-from solver.capacity import preparation as capacity_code
-from solver.capacity.feasibility import check_capacity
-from solver.ccg.backends import HIGHS, interface_of
 from solver.errors import InputError, SolveError
-from solver.evaluation import outcome_of
-from solver.instance import Instance
-from solver.native.preparation import prepare
-from solver.parameters import Parameters, number
-from solver.problem import Problem
-from solver.result import Progress, Result, Status
-from solver.tracker import Tracker
+from solver.evaluation.feasibility import check_capacity
+from solver.evaluation.plans import outcome_of
+from solver.methods import regions
+from solver.methods.ccg.backends import HIGHS, interface_of
+from solver.methods.preparation import prepare
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters, number
+from solver.model.problem import Problem
+from solver.model.result import Progress, Result, Status
+from solver.model.tracker import Tracker
 
 METHODS = ("auto", "regions", "ccg", "textbook")
 SUBPROBLEMS = ("dual", "kkt")
@@ -53,11 +52,11 @@ def solve(
             "or remove the capacities."
         )
     interface = HIGHS if backend == HIGHS else interface_of(backend)
-    prepare()
-    if problem.capacity is not None:
-        capacity_code.prepare()
+    prepare(instance)
     if method != "regions":
-        from solver.ccg import running  # PuLP is slow to import, and `regions` needs none of it
+        from solver.methods.ccg import (
+            running,  # PuLP is slow to import, and `regions` needs none of it
+        )
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
         if method == "regions":
             regions.run(problem, tracker)

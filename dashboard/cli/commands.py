@@ -20,12 +20,11 @@ from dashboard.cli.text import plan_text, sweep_text
 from dashboard.views import wording
 from dashboard.views.exports import export
 from solver import InputError, Outcome, Parameters, evaluate, solve
-from solver.capacity import preparation as capacity_code
-from solver.executors import dask_cluster
-from solver.native import preparation as search_code
+from solver.methods.preparation import prepare
 from solver.places import Network
 from solver.scenarios import Scenario
 from solver.sweep import Run, sweep
+from solver.sweep.executors import dask_cluster
 
 
 def _solve(arguments: Namespace) -> int:
@@ -34,7 +33,7 @@ def _solve(arguments: Namespace) -> int:
     setting = arguments.p, arguments.rho, arguments.k, arguments.theta
     parameters = Parameters(*setting, arguments.penalty, **rules_of(arguments, network))
     options, meter = _search_options(arguments), Meter()
-    _compile_for(network)
+    prepare(network.instance)  # while Ctrl-C still ends the program
     result, interrupted = watch(
         lambda cancel: solve(
             network.instance, parameters, progress=meter.describe, cancel=cancel, **options
@@ -71,7 +70,7 @@ def _sweep(arguments: Namespace) -> int:
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler is None:
-            _compile_for(network)
+            prepare(network.instance)
         else:
             executor = stack.enter_context(dask_cluster(arguments.scheduler))
         options |= {"executor": executor, "workers": arguments.workers, "progress": meter.count}
@@ -92,13 +91,6 @@ def _sweep(arguments: Namespace) -> int:
     if interrupted:
         return terminal.INTERRUPTED
     return terminal.DONE if all_solved else terminal.NO_RESULT
-
-
-def _compile_for(network: Network) -> None:
-    """Done while Ctrl-C still ends the program, because a compilation cannot be cancelled."""
-    search_code.prepare()
-    if network.instance.capacity is not None:
-        capacity_code.prepare()
 
 
 def _search_options(arguments: Namespace) -> dict[str, Any]:

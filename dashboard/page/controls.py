@@ -9,7 +9,7 @@ from dashboard.page.markup import markdown_text
 from dashboard.page.own_data import own_network
 from dashboard.study import link
 from dashboard.study.settings import COSTS
-from solver.ccg import installed_backends
+from solver.methods.ccg import installed_backends
 from solver.places import Network, bundled_count
 from solver.solving import METHODS, SUBPROBLEMS
 

@@ -8,9 +8,10 @@ from typing import Any
 from dashboard.study.jobs.job import Report, Task
 from dashboard.study.settings import Settings
 from solver import Iteration, Outcome, Parameters, Progress, Result, Status, solve
-from solver.evaluation import outcome_of, serve
+from solver.evaluation.plans import outcome_of, serve
+from solver.methods.preparation import compilations_for
+from solver.model.problem import Problem, columns_of
 from solver.places import Network
-from solver.problem import Problem, columns_of
 
 CHECK_SECONDS = 30.0
 _MOST_SITES_CHECKED = 150
@@ -69,7 +70,7 @@ class Request:
             work,
             self.uses_pulp,
             time_limit=options.get("time_limit"),
-            capacities=self.has_capacities,
+            compilations=compilations_for(self.network.instance),
         )
 
     def solve_task(self) -> Task:

@@ -37,7 +37,7 @@ from solver.analysis import (
     town_trips,
     trips,
 )
-from solver.arrays import Floats
+from solver.model.arrays import Floats
 from solver.places.network import Network
 from solver.scenarios import Scenario
 

@@ -6,10 +6,10 @@ from typing import Any, Literal, Unpack
 
 from solver.analysis.session import Options, Session, is_proven
 from solver.errors import InputError
-from solver.instance import Instance
-from solver.parameters import Parameters, whole_number
-from solver.problem import Problem
-from solver.result import Result
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters, whole_number
+from solver.model.problem import Problem
+from solver.model.result import Result
 from solver.solving import check_solvable
 
 _SITES_EACH_WAY = 4

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from solver.analysis.figures import Trips, town_trips, trips
 from solver.analysis.session import ROUNDING
-from solver.arrays import Floats
-from solver.parameters import number, whole_number
-from solver.result import Outcome
-from solver.service import Service
+from solver.model.arrays import Floats
+from solver.model.parameters import number, whole_number
+from solver.model.result import Outcome
+from solver.model.service import Service
 
 
 @dataclass(frozen=True)

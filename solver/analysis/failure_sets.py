@@ -9,11 +9,11 @@ import numpy as np
 
 from solver.analysis.session import is_below
 from solver.analysis.strike_bounds import CapacityBounds, NearestBounds
-from solver.arrays import Floats, Ints
 from solver.errors import InputError
-from solver.instance import Instance
-from solver.parameters import Parameters, site_ids, whole_number
-from solver.problem import Columns, Problem, columns_of
+from solver.model.arrays import Floats, Ints
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters, site_ids, whole_number
+from solver.model.problem import Columns, Problem, columns_of
 
 _Node = tuple[Columns, Ints]
 

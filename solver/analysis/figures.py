@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.session import ROUNDING
-from solver.arrays import Floats
-from solver.instance import Instance
-from solver.result import Outcome
-from solver.service import Service
+from solver.model.arrays import Floats
+from solver.model.instance import Instance
+from solver.model.result import Outcome
+from solver.model.service import Service
 
 
 @dataclass(frozen=True)

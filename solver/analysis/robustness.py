@@ -7,10 +7,10 @@ from typing import Unpack
 from solver.analysis.comparison import Moves, moves, relative_change
 from solver.analysis.session import EXACT_GAP, Options, Session, is_below, is_proven
 from solver.analysis.trade_offs import Envelope, Piece
-from solver.evaluation import evaluate
-from solver.instance import Instance
-from solver.parameters import Parameters
-from solver.result import Outcome, Progress, Result
+from solver.evaluation.plans import evaluate
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters
+from solver.model.result import Outcome, Progress, Result
 
 
 @dataclass(frozen=True, eq=False)

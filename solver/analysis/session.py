@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import TypedDict
 
 from solver.errors import SolveError
-from solver.instance import Instance
-from solver.parameters import Parameters, number
-from solver.result import Outcome, Progress, Result, Status
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters, number
+from solver.model.result import Outcome, Progress, Result, Status
 from solver.solving import solve
 
 # Costs that differ by less than this share differ by rounding only.

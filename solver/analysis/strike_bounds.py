@@ -6,9 +6,9 @@ as well adds no more than the sum of their gains.
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
-from solver.evaluation import serve
-from solver.problem import Columns, Problem
+from solver.evaluation.plans import serve
+from solver.model.arrays import Flags, Floats, Ints
+from solver.model.problem import Columns, Problem
 
 
 class NearestBounds:

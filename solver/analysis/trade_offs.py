@@ -12,9 +12,9 @@ from itertools import pairwise
 from typing import NamedTuple, Unpack
 
 from solver.analysis.session import EXACT_GAP, Options, Session, is_below, is_proven
-from solver.instance import Instance
-from solver.parameters import Parameters
-from solver.result import Outcome, Progress
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters
+from solver.model.result import Outcome, Progress
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from solver.analysis.comparison import relative_change
 from solver.analysis.failure_sets import WorstFailures, plan_of, worst_failures
 from solver.analysis.figures import Trips, trips
 from solver.analysis.session import is_below
-from solver.evaluation import assess, serve
-from solver.instance import Instance
-from solver.parameters import Parameters
-from solver.problem import Problem
-from solver.result import Outcome
-from solver.tracker import Tracker
+from solver.evaluation.plans import assess, serve
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters
+from solver.model.problem import Problem
+from solver.model.result import Outcome
+from solver.model.tracker import Tracker
 
 Cancel = Callable[[], bool] | None
 

@@ -6,11 +6,11 @@ from typing import TypeVar, Unpack
 
 from solver.analysis.comparison import Moves, moves, relative_change
 from solver.analysis.session import Options, Session, is_below, is_proven
-from solver.evaluation import evaluate, serve
-from solver.instance import Instance
-from solver.parameters import Parameters, site_ids
-from solver.problem import Problem, columns_of
-from solver.result import Outcome, Progress, Result
+from solver.evaluation.plans import evaluate, serve
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters, site_ids
+from solver.model.problem import Problem, columns_of
+from solver.model.result import Outcome, Progress, Result
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError
 from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, runs_from_sites, too_wide
 from solver.files.numbers import Amounts, looks_numeric
 from solver.files.place_index import PlaceIndex
 from solver.files.source import quoted
 from solver.files.table import Row, Table, column_letter, tidy
+from solver.model.arrays import Flags, Floats, Ints
 from solver.places.limits import MAX_CELLS, check_size
 
 BLOCK_CELLS = 100_000

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Flags, frozen
 from solver.errors import InputError
 from solver.files.cost_layouts import Costs, long_header, matrix_header, read_long, read_matrix
 from solver.files.formats import open_table
@@ -13,6 +12,7 @@ from solver.files.place_index import PlaceIndex
 from solver.files.places_file import PlacesFile, check_encoding, named_header
 from solver.files.source import Source, quoted
 from solver.files.table import Table
+from solver.model.arrays import Flags, frozen
 from solver.places.building import instance_of
 from solver.places.network import Network, Places
 

@@ -11,10 +11,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import compute
 
-from solver.arrays import Flags, Floats
 from solver.errors import InputError
 from solver.files.source import AmbiguityError, quoted
 from solver.files.table import Exact, Table
+from solver.model.arrays import Flags, Floats
 
 Where = Callable[[int], str]
 

@@ -8,7 +8,6 @@ from itertools import zip_longest
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, frozen
 from solver.errors import InputError
 from solver.files.coordinates import coordinate, counted_backwards, holds_both, is_angle, sign_of_s
 from solver.files.formats import open_table
@@ -16,6 +15,7 @@ from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, coun
 from solver.files.numbers import Amounts, looks_numeric
 from solver.files.source import Source, listed, quoted
 from solver.files.table import Exact, Row, Table, tidy
+from solver.model.arrays import Flags, Floats, frozen
 from solver.places.countries import in_slovakia
 from solver.places.limits import MAX_PLACES, check_size
 from solver.places.network import Places

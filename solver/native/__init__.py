@@ -1,1 +1,1 @@
-"""Compiled building blocks that several methods share."""
+"""How code is compiled and cached. It knows no method."""

@@ -1,6 +1,7 @@
 """Numba compilation, with a cache that notices edits and survives a read-only installation."""
 
 import hashlib
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -9,11 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _NATIVE = Path(__file__).parent
+_LIBRARY = _NATIVE.parent
+_COMPILES = re.compile(r"^@(compiled|kernel|inner)$", re.MULTILINE)
 # Numba's type stubs lack its settings and its lower-level options.
 _CONFIG: Any = numba.config
 _NJIT: Any = numba.njit
@@ -45,8 +49,8 @@ def cache_folder(package: Path) -> Path | None:
     Numba notices a change only in a function's own file, not in the files that it calls, so the
     folder is named after all the compiled sources that the package can reach.
     """
-    hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package}".encode())
-    for source in sorted({*package.glob("*.py"), *_NATIVE.glob("*.py")}):
+    hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package.name}".encode())
+    for source in _sources(package):
         hasher.update(source.read_bytes())
     name = f"compiled-{hasher.hexdigest()[:16]}"
     homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
@@ -62,13 +66,38 @@ def cache_folder(package: Path) -> Path | None:
     return None
 
 
+def _sources(package: Path) -> list[Path]:
+    """The package's files, and those of the packages of compiled code that it imports."""
+    packages = [package]
+    for found in packages:
+        for module in re.findall(r"^from solver\.([\w.]+) import", _text(found), re.MULTILINE):
+            folder = _LIBRARY.joinpath(*module.split(".")).parent
+            if folder not in packages and (folder == _NATIVE or _COMPILES.search(_text(folder))):
+                packages.append(folder)
+    return [source for found in packages for source in sorted(found.glob("*.py"))]
+
+
+@cache
+def _text(package: Path) -> str:
+    return "".join(source.read_text(encoding="utf-8") for source in sorted(package.glob("*.py")))
+
+
+class FolderLocator(UserProvidedCacheLocator):
+    """Uses the cache folder itself. Numba's own subfolder would tie it to one path on the disk."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _jit(function: Function, **options: Any) -> Function:
     folder = cache_folder(Path(function.__code__.co_filename).parent)
-    # Numba reads this setting when it decorates; other users of Numba get theirs back.
-    previous = _CONFIG.CACHE_DIR
+    # Numba reads these settings when it decorates; other users of Numba get theirs back.
+    previous = _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES
+    _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{FolderLocator.__name__}"
     _CONFIG.CACHE_DIR = str(folder or "")
     try:
         decorate = _NJIT(cache=folder is not None, nogil=True, error_model="numpy", **options)
         return cast(Function, decorate(function))
     finally:
-        _CONFIG.CACHE_DIR = previous
+        _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = previous

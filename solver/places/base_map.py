@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry import mapping, shape
 
-from solver.arrays import Floats
+from solver.model.arrays import Floats
 from solver.places.countries import HOME, countries
 from solver.places.data_files import data_file
 from solver.places.network import Places

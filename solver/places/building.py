@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Floats, frozen
 from solver.errors import InputError
-from solver.instance import Instance
-from solver.parameters import number
+from solver.model.arrays import Floats, frozen
+from solver.model.instance import Instance
+from solver.model.parameters import number
 from solver.places.countries import in_slovakia
 from solver.places.driving import driving_minutes
 from solver.places.limits import check_size

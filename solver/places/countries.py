@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import shapely
 
-from solver.arrays import Flags, Floats
+from solver.model.arrays import Flags, Floats
 from solver.places.data_files import data_file
 
 HOME = "Slovakia"

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from solver.arrays import Floats, Ints
+from solver.model.arrays import Floats, Ints
 from solver.places.roads import main_roads
 from solver.places.straight import straight_km
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from solver.arrays import Flags, Floats
-from solver.instance import Instance
+from solver.model.arrays import Flags, Floats
+from solver.model.instance import Instance
 
 CostSource = Literal["straight", "driving", "file"]
 

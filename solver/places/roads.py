@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.model.arrays import Floats, Ints
 from solver.places.data_files import data_file
 
 

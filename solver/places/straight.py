@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from solver.arrays import Floats
+from solver.model.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
 

@@ -6,9 +6,9 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from solver.arrays import Floats, frozen
 from solver.errors import InputError
-from solver.parameters import whole_number
+from solver.model.arrays import Floats, frozen
+from solver.model.parameters import whole_number
 from solver.places.building import build_network
 from solver.places.data_files import data_file
 from solver.places.network import Network, Places

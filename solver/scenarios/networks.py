@@ -7,9 +7,9 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from solver.arrays import Floats, frozen
 from solver.errors import InputError
-from solver.instance import Instance
+from solver.model.arrays import Floats, frozen
+from solver.model.instance import Instance
 from solver.places.limits import check_size
 from solver.places.network import CostSource, Network, Places
 from solver.places.straight import straight_km

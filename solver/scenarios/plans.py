@@ -3,11 +3,11 @@
 import math
 
 from solver.errors import InputError
-from solver.evaluation import outcome_of, serve
-from solver.parameters import Parameters, site_ids, whole_number
+from solver.evaluation.plans import outcome_of, serve
+from solver.model.parameters import Parameters, site_ids, whole_number
+from solver.model.problem import Columns, Problem, columns_of
+from solver.model.result import Iteration, Outcome, Result, Status
 from solver.places.network import Network
-from solver.problem import Columns, Problem, columns_of
-from solver.result import Iteration, Outcome, Result, Status
 from solver.scenarios.fields import Record, many, one, optional
 from solver.scenarios.scenario import Scenario
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from solver.parameters import Parameters
+from solver.model.parameters import Parameters
+from solver.model.result import Outcome
 from solver.places.network import Network
-from solver.result import Outcome
 
 
 @dataclass(frozen=True, eq=False)

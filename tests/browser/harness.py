@@ -75,7 +75,7 @@ def offline_tab(running: Any, outside: list[str], **options: Any) -> Iterator[An
 @contextmanager
 def server() -> Iterator[Server]:
     """The page on a free local port, with the solver already compiled."""
-    from solver.native.preparation import prepare
+    from solver.methods.preparation import prepare
 
     prepare()
     with socket.socket() as probe:

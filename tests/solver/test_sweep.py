@@ -15,11 +15,11 @@ import psutil
 import pytest
 
 from solver import InputError, Instance, Parameters, SolveError, Status
-from solver.executors import dask_cluster, usual_workers
-from solver.native.preparation import prepare
-from solver.native.swap import descend
+from solver.methods.preparation import prepare
+from solver.methods.swaps.descent import descend
 from solver.places import bundled_network
 from solver.sweep import sweep
+from solver.sweep.executors import dask_cluster, usual_workers
 from tests.brute_force import BruteForce
 
 RNG = np.random.default_rng(5)

@@ -14,7 +14,7 @@ from dashboard.views import tables, wording
 from dashboard.views.maps import Scene, View
 from solver import Result
 from solver.analysis import compare, fail_sites
-from solver.capacity import preparation as capacitated
+from solver.evaluation.preparation import FLOWS
 from solver.scenarios import Scenario, dump_scenarios
 
 _NOW = "Present settings"
@@ -60,7 +60,7 @@ def _read_upload(visit: Visit) -> None:
     """Reading checks each plan's costs, and with capacities that takes compiled code."""
     if visit.tab.upload is None:
         return
-    with visit.stage.notices, st.spinner(_LOADING if capacitated.is_compiled() else _COMPILING):
+    with visit.stage.notices, st.spinner(_LOADING if FLOWS.is_compiled() else _COMPILING):
         saving.load(visit.tab.upload)
         visit.tab.upload = None
 

@@ -3,14 +3,13 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.study.jobs.processes import run_isolated
 from solver import InputError, Result, SolveError, Status
-from solver.capacity import preparation as capacitated
-from solver.native import preparation as uncapacitated
+from solver.native.compilation import Compilation
 
 # Low-priority work first lets the browser draw the answer.
 _COURTESY_SECONDS = 0.5
@@ -21,7 +20,7 @@ class Task:
     """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
 
     `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
-    still be wanted after the settings change. Work with `capacities` needs more compiled code.
+    still be wanted after the settings change. `compilations` are done before it starts.
     """
 
     key: Hashable
@@ -30,7 +29,7 @@ class Task:
     background: bool = False
     time_limit: float | None = None
     lasting: bool = False
-    capacities: bool = False
+    compilations: Sequence[Compilation] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ class Job:
         self.report = Report()
         self.abandoned = False
         self._wanted = wanted
-        self._compiled_parts = [uncapacitated, capacitated][: 1 + task.capacities]
+        self._compiled_parts = task.compilations
         self._stop = threading.Event()
         self._over = threading.Event()
         self._started = time.monotonic()
@@ -76,7 +75,7 @@ class Job:
     @property
     def compiling(self) -> str | None:
         """The announcement, if the work is still waiting for the one-off compilation."""
-        return next((part.NOTICE for part in self._compiled_parts if not part.is_compiled()), None)
+        return next((part.notice for part in self._compiled_parts if not part.is_compiled()), None)
 
     def stop(self) -> None:
         """End the work, and keep what it has found."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from solver import Outcome, Parameters, Service
-from solver.arrays import Floats
+from solver.model.arrays import Floats
 from solver.places import bundled_network
 from solver.places.base_map import map_longitudes
 from solver.places.network import Network

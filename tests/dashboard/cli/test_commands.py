@@ -112,7 +112,7 @@ def test_a_sweep_with_a_failed_setting_keeps_the_rest(run, monkeypatch):
             raise SolveError("It broke.")
         return solve(instance, parameters, **options)
 
-    monkeypatch.setattr("solver.sweep.solve", flaky)
+    monkeypatch.setattr("solver.sweep.runs.solve", flaky)
     files = [f"--out=s.{extension}" for extension in ("csv", "xlsx", "html", "geojson")]
     ran = run(f"sweep ROAD -p 2,3 {HALF}", *files)
     assert ran.status == 1
@@ -132,7 +132,7 @@ def test_sweep_on_a_dask_scheduler(run):
 
 
 def test_a_missing_scheduler_or_extra_is_explained(run, monkeypatch):
-    monkeypatch.setattr("solver.executors._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("solver.sweep.executors._CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:  # bound, so that nobody else answers there
         ours.bind(("127.0.0.1", 0))
         line = f"sweep ROAD -p 2 --scheduler tcp://127.0.0.1:{ours.getsockname()[1]}"

@@ -22,7 +22,8 @@ from dashboard.study.settings import QUESTIONS
 from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off
-from solver.native.preparation import prepare
+from solver.evaluation.preparation import FLOWS
+from solver.methods.preparation import CAPACITIES, SEARCH, prepare
 from solver.places import build_network, bundled_network, with_capacity
 from solver.scenarios import Scenario, dump_scenarios
 
@@ -140,16 +141,14 @@ def test_above_150_sites_the_check_runs_on_request():
     assert "confirmed by C&CG" in text(settled(app.run()), "status")
 
 
-@pytest.mark.parametrize(
-    ("part", "query"), [(job.uncapacitated, ""), (job.capacitated, "capacity=1e6")]
-)
+@pytest.mark.parametrize(("part", "query"), [(SEARCH, ""), (CAPACITIES, "capacity=1e6")])
 def test_compilation_is_announced(monkeypatch, part, query):
     compiled = threading.Event()
     part.prepare()
     monkeypatch.setattr(part, "prepare", compiled.wait)
     monkeypatch.setattr(part, "is_compiled", compiled.is_set)
     app = opened(f"towns=6&p=3&k=1&{query}")
-    assert text(app, "status") == part.NOTICE
+    assert text(app, "status") == part.notice
     compiled.set()
     assert text(settled(app.run()), "sentence").startswith("Open ")
 
@@ -157,7 +156,7 @@ def test_compilation_is_announced(monkeypatch, part, query):
 def test_no_plan_is_shown_while_new_settings_have_none(monkeypatch):
     app = settled(opened("towns=10&p=3"))
     released = threading.Event()
-    monkeypatch.setattr(job.uncapacitated, "prepare", released.wait)
+    monkeypatch.setattr(SEARCH, "prepare", released.wait)
     app.slider[0].set_value(4).run()
     released.set()
     assert text(app, "sentence") == "Looking for the best plan…"
@@ -196,7 +195,7 @@ def test_loading_a_scenario_file_announces_compilation(monkeypatch):
     network, parameters = with_capacity(bundled_network(6), 5e5), Parameters(p=3, k=1)
     scenario = Scenario("Tight", network, parameters, solve(network.instance, parameters))
     app, events, load = settled(opened("towns=6&p=3&question=compare")), [], saving.load
-    monkeypatch.setattr(job.capacitated, "is_compiled", lambda: False)
+    monkeypatch.setattr(FLOWS, "is_compiled", lambda: False)
     monkeypatch.setattr(st, "spinner", lambda text: contextlib.nullcontext(events.append(text)))
     monkeypatch.setattr(saving, "load", lambda contents: events.append(load(contents)))
     app.session_state["tab"].upload = dump_scenarios([scenario])

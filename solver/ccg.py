@@ -1,0 +1,5 @@
+"""The released import path of `installed_backends`."""
+
+from solver.methods.ccg import installed_backends
+
+__all__ = ["installed_backends"]

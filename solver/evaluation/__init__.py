@@ -1,0 +1,1 @@
+"""A given plan's cost and worst case, with and without capacities."""

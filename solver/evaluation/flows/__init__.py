@@ -1,0 +1,1 @@
+"""Compiled evaluation under capacities, where service is a transportation problem."""

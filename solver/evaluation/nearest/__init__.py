@@ -1,0 +1,1 @@
+"""Compiled evaluation where each client uses its nearest working site."""

@@ -1,0 +1,47 @@
+"""The exact costs of a given plan, with capacities ignored."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.evaluation.nearest.model import Model, model_of_plan
+from solver.evaluation.nearest.worst_case import STOPPED, rank_open_sites, strikes_for, worst_strike
+from solver.evaluation.preparation import NEAREST
+from solver.model.arrays import Ints
+from solver.model.problem import Assessment, Problem
+from solver.model.tracker import Tracker
+
+
+def assess(
+    problem: Problem, plan: Sequence[int], tracker: Tracker | None = None
+) -> Assessment | None:
+    """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
+    NEAREST.prepare()
+    # In one order, a plan has one worst case among equals, however it was found.
+    sites = np.sort(np.array(plan, dtype=np.int64))
+    stop_flag = np.zeros(1, dtype=np.int64) if tracker is None else tracker.stop_flag
+    model = model_of_plan(problem, stop_flag, sites.tolist())
+    work = strikes_for(model)
+    normal_cost = rank_open_sites(model, work, np.arange(len(sites), dtype=np.int64))
+    worst_cost = worst_strike(model, work, sites, np.inf)
+    if worst_cost == STOPPED:
+        return None
+    strike = work.strike[: np.argmax(work.strike < 0)].tolist()
+    return problem.assessment(sites, normal_cost, worst_cost, _essential(model, sites, strike))
+
+
+def _essential(model: Model, plan: Ints, strike: list[int]) -> list[int]:
+    """The strike without the sites whose loss adds nothing to it."""
+
+    def cost(struck: list[int]) -> float:
+        surviving = [site not in struck for site in plan.tolist()]
+        unit_cost = model.costs[surviving].min(axis=0, initial=model.penalty)
+        unit_cost[model.town[struck]] *= 1.0 - model.theta
+        return float((model.demand * unit_cost).sum())
+
+    worst = cost(strike)
+    for site in list(strike):
+        fewer = [other for other in strike if other != site]
+        if cost(fewer) >= worst:
+            strike = fewer
+    return strike

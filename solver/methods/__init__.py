@@ -1,0 +1,1 @@
+"""The ways to find the best plan, and what they share."""

@@ -1,0 +1,115 @@
+"""What all master problems share: the plan, the scenarios so far, and the bound that they prove.
+
+    minimise   (1 − ϱ) normal cost + ϱ η
+    such that  Σ_j y_j = p,   η ≥ the cost of each scenario so far
+
+A subclass says how the cost of one situation is written.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from solver.errors import SolveError
+from solver.methods.ccg.bridge import Request
+from solver.methods.ccg.engine import Engine
+from solver.methods.ccg.program import Program, Term
+from solver.model.arrays import Floats, Ints
+from solver.model.problem import Assessment, Columns, Problem
+
+# Solvers' tolerances are absolute, so the best objective so far is scaled to this much,
+_SCALE = 1e4
+# and a bound is lowered by the tolerance with which they prune.
+_TOLERANCE = 1e-6
+# A huge M or cost would defeat those tolerances. Lowering a cost keeps every bound true.
+_LARGEST_COEFFICIENT = 1e3 * _SCALE
+
+
+class Cost(NamedTuple):
+    """constant + coefficients · variables, with nothing negative."""
+
+    constant: float
+    coefficients: Floats
+    variables: Ints
+
+
+class Master(ABC):
+    """`ceiling` is a bound on the plans that were left out of `problem`, if any were."""
+
+    options: ClassVar[Mapping[str, Any]] = {}
+
+    def __init__(self, problem: Problem, engine: Engine, ceiling: float = math.inf) -> None:
+        self.problem = problem
+        self.engine = engine
+        self.tracker = engine.tracker
+        self.columns = np.flatnonzero(problem.allowed)
+        self.strikes: list[Columns] = []
+        self.excluded: list[Columns] = []
+        self._ceiling = ceiling
+
+    @abstractmethod
+    def costs(self, program: Program, opened: Ints) -> list[Cost]:
+        """The normal cost, then each strike's. `opened` is y, for the allowed columns."""
+
+    def learn(self, examined: Assessment) -> bool:
+        """Take in a plan's worst case, and say whether the master did not know it."""
+        new = self.problem.rho > 0 and examined.strike not in self.strikes
+        if new:
+            self.strikes.append(examined.strike)
+        return new
+
+    def solve(self, cutoff: float = math.inf, *, relaxed: bool = False) -> Floats | None:
+        """Raise the tracker's bound. Return y, or None if no plan is left under `cutoff`."""
+        program = Program()
+        opened = self._add_plan(program, relaxed)
+        unit = self._add_objective(program, self.costs(program, opened))
+
+        def raise_bound(bound: float) -> None:
+            self.tracker.raise_bound(min((bound - _TOLERANCE) * unit, cutoff, self._ceiling))
+
+        request = Request(program, 0.9 * self.tracker.gap, cutoff / unit, self.options)
+        answer = self.engine.solve(request, raise_bound)
+        if answer.values is None and math.isinf(cutoff) and not self.excluded:
+            raise SolveError(
+                "The solver found no plan, although one exists. "
+                "Try another backend, or costs and demands of less extreme sizes."
+            )
+        raise_bound(answer.bound)
+        return None if answer.values is None else answer.values[opened]
+
+    def plan_of(self, opened: Floats) -> Columns:
+        """The p sites that are most open."""
+        priority = opened + self.problem.required[self.columns]
+        chosen = np.argsort(-priority, kind="stable")[: self.problem.p]
+        return tuple(sorted(self.columns[chosen].tolist()))
+
+    def _add_plan(self, program: Program, relaxed: bool) -> Ints:
+        required = self.problem.required[self.columns]
+        opened = program.variables(len(self.columns), required, 1.0, integer=not relaxed)
+        program.require([(1.0, opened)], "==", self.problem.p)
+        for plan in self.excluded:
+            program.require([(np.isin(self.columns, plan), opened)], "<=", self.problem.p - 1)
+        return opened
+
+    def _add_objective(self, program: Program, costs: list[Cost]) -> float:
+        """Returns what 1 in the objective stands for."""
+        normal, *scenarios = costs
+        size = self.tracker.upper_bound
+        if math.isinf(size):
+            size = normal.constant + float(normal.coefficients.sum()) / len(self.columns)
+        unit = (size or 1.0) / _SCALE
+        one, worst = program.variables(1, 1.0, 1.0), program.variables(1)
+
+        def terms(cost: Cost, weight: float) -> list[Term]:
+            return [
+                (np.minimum(weight * amount / unit, _LARGEST_COEFFICIENT), variables)
+                for amount, variables in ((cost.constant, one), (cost.coefficients, cost.variables))
+            ]
+
+        program.minimise([*terms(normal, 1.0 - self.problem.rho), (1.0, worst)])
+        for scenario in scenarios:
+            program.require([*terms(scenario, self.problem.rho), (-1.0, worst)], "<=", 0.0)
+        return unit

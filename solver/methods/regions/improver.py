@@ -1,0 +1,67 @@
+"""The swap search's share of the work: good plans early, so that the tree can prune."""
+
+import numpy as np
+
+from solver.evaluation.nearest.model import Model
+from solver.evaluation.uncapacitated import assess
+from solver.methods.heuristics import ALL_MOVES, first_plan
+from solver.methods.regions.state import UPPER
+from solver.methods.regions.worker import Worker
+from solver.methods.swaps.descent import descend, swaps_for
+from solver.model.arrays import Ints
+from solver.model.tracker import Tracker
+
+# What a descent costs outside compiled code, in the units of counted effort.
+_CALL_EFFORT = 20_000
+
+
+class Improver:
+    """Offers plans to the tracker: the workers' own, and what swaps make of them."""
+
+    def __init__(self, model: Model, tracker: Tracker, *, swaps: bool) -> None:
+        self._model, self._tracker, self._enabled = model, tracker, swaps
+        self._swaps = swaps_for(model, seed=1)
+        self._descents = 0
+
+    def start(self) -> None:
+        plan = first_plan(self._model)
+        self._offer(plan)
+        self._descend(plan, 0)
+        for _ in range(2):
+            self._kick()
+
+    def learn_from(self, workers: list[Worker]) -> None:
+        for worker in workers:
+            if worker.ledger.limits[UPPER] < self._tracker.upper_bound:
+                self._offer(worker.ledger.best_plan)
+                self._descend(worker.ledger.best_plan, 0)
+
+    def keep_pace(self, workers: list[Worker]) -> None:
+        """Spend up to 30 % of the tree's effort at first, and 3 % in the long run."""
+        spent = sum(worker.effort for worker in workers)
+        budget = min(0.3 * spent, 2e7 + 0.03 * spent)
+        while self._enabled and self._effort < budget and not self._tracker.should_stop():
+            if self._descents % 4 == 0:
+                self._descend(workers[0].relaxed.plan, 0)
+            else:
+                self._kick()
+
+    @property
+    def _effort(self) -> int:
+        counted = self._swaps.current.effort[0] + self._swaps.trial.effort[0]
+        return int(counted) + _CALL_EFFORT * self._descents
+
+    def _kick(self) -> None:
+        if self._tracker.best is not None:
+            self._descend(np.array(self._tracker.best.plan), 2 + self._descents % 4)
+
+    def _descend(self, start: Ints, kicks: int) -> None:
+        if self._enabled and self._tracker.best is not None:
+            self._descents += 1
+            objective = descend(self._model, self._swaps, start, kicks, ALL_MOVES)
+            if objective < self._tracker.upper_bound * (1 - 1e-12):
+                self._offer(self._swaps.plan)
+
+    def _offer(self, plan: Ints) -> None:
+        if assessment := assess(self._tracker.problem, plan.tolist(), self._tracker):
+            self._tracker.offer(assessment)

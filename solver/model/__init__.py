@@ -1,0 +1,1 @@
+"""The instance, its parameters and the results."""

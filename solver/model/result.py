@@ -1,0 +1,80 @@
+"""What `evaluate` and `solve` return."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from solver.model.service import Service
+
+
+class Status(StrEnum):
+    """Why a solve ended. Only `optimal` comes with a proof, to within the requested gap."""
+
+    OPTIMAL = "optimal"
+    TIME_LIMIT = "time_limit"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a plan costs, normally and when the sites in `failed` are struck."""
+
+    objective: float
+    normal_cost: float
+    worst_cost: float
+    scenario_cost: float
+    open: tuple[int, ...]
+    failed: tuple[int, ...]
+    worst_failed: tuple[int, ...]
+    normal: Service = field(repr=False)
+    scenario: Service = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The bounds after one iteration, with the plan that it examined and that plan's worst case."""
+
+    number: int
+    lower_bound: float
+    upper_bound: float
+    objective: float
+    open: tuple[int, ...]
+    failed: tuple[int, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best plan of a running solve, and the bound proven so far."""
+
+    objective: float
+    open: tuple[int, ...]
+    failed: tuple[int, ...]
+    lower_bound: float
+    gap: float
+    iterations: int
+    seconds: float
+    history: tuple[Iteration, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Outcome):
+    """The best plan found, in its worst case, and how good it is proven to be."""
+
+    status: Status
+    lower_bound: float
+    gap: float
+    method: str
+    iterations: int
+    seconds: float
+    history: tuple[Iteration, ...] = field(repr=False)
+
+    def summary(self) -> str:
+        verdict = {
+            Status.OPTIMAL: "Proven optimal",
+            Status.TIME_LIMIT: "Best plan at the time limit",
+            Status.CANCELLED: "Best plan when stopped",
+        }[self.status]
+        return (
+            f"{verdict} (gap {100 * self.gap:.3g} %): open {list(self.open)} at an objective of "
+            f"{self.objective:,.2f}. The worst case strikes {list(self.failed)}."
+        )

@@ -1,8 +1,0 @@
-"""Region search: branch and bound on how many facilities each region holds.
-
-docs/region-search.md explains the method and why its bound is valid.
-"""
-
-from solver.regions.search import run
-
-__all__ = ["run"]

@@ -1,0 +1,184 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.cases import known_optima, or_library, published_settings, reference_places, towns
+from solver import Instance, Parameters, Status, solve
+from solver.methods import regions
+from solver.methods.regions import worker
+from solver.model.problem import Problem
+from solver.model.tracker import Tracker
+from tests.brute_force import BruteForce
+from tests.random_cases import random_case
+from tests.shared_data import needs_shared_data
+
+
+def search(instance, parameters, *, swaps, gap=0.0):
+    problem = Problem.of(instance, parameters)
+    with Tracker(problem, gap=gap) as tracker:
+        regions.run(problem, tracker, swaps=swaps)
+    return tracker
+
+
+def scattered(count, seed):
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 100, (count, 2))
+    costs = np.linalg.norm(points[:, None] - points[None], axis=2)
+    return Instance.from_arrays(costs, rng.integers(1, 20, count))
+
+
+@pytest.mark.parametrize("first_seed", range(0, 600, 100))
+def test_it_matches_brute_force_with_and_without_swaps(first_seed):
+    for seed in range(first_seed, first_seed + 100):
+        instance, parameters = random_case(seed)
+        brute = BruteForce(instance, parameters)
+        optimum = pytest.approx(brute.optimum(), rel=1e-8, abs=1e-9)
+        for swaps in (False, True):
+            tracker = search(instance, parameters, swaps=swaps)
+            plan = tracker.problem.ids(tracker.best.plan)
+            assert tracker.proven, seed
+            assert plan in set(brute.plans()), seed
+            assert brute.objective(plan) == optimum, seed
+            assert tracker.upper_bound == optimum, seed
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_loose_gap_leaves_a_true_bound(seed):
+    """Stopped on a poor plan, the bound is not hidden behind the objective."""
+    instance, parameters = random_case(seed, most_sites=10)
+    parameters = replace(parameters, k=min(parameters.k, 2))
+    tracker = search(instance, parameters, swaps=False, gap=0.3)
+    assert tracker.lower_bound <= BruteForce(instance, parameters).optimum() * (1 + 1e-9)
+    assert tracker.proven_gap <= 0.3
+
+
+def test_it_matches_brute_force_on_deep_trees():
+    nodes = 0
+    for seed, theta in enumerate([1, 0.5, 0, -1, -3] * 2):
+        instance, parameters = scattered(11, seed), Parameters(4, 0.8, 2, theta)
+        tracker = search(instance, parameters, swaps=False)
+        assert tracker.upper_bound == pytest.approx(BruteForce(instance, parameters).optimum())
+        nodes += tracker.iterations
+    assert nodes > 200
+
+
+@pytest.mark.parametrize("impossible", [1e5, 1e9, 1e15])
+def test_huge_costs_for_impossible_trips_leave_the_answer_exact(impossible):
+    for seed in range(40):
+        instance, parameters = random_case(seed)
+        blocked = np.random.default_rng(seed).random(instance.costs.shape) < 0.15
+        costs = np.where(blocked, impossible, instance.costs)
+        instance = Instance.from_arrays(costs, instance.demand, instance.sites)
+        found = search(instance, parameters, swaps=False).upper_bound
+        assert found == pytest.approx(BruteForce(instance, parameters).optimum()), seed
+
+
+@pytest.mark.parametrize(
+    ("p", "rho", "k", "theta"), [(5, 0.3, 2, 1), (4, 0.5, 1, -1), (6, 0.2, 2, 0), (7, 0, 0, 0)]
+)
+def test_it_agrees_with_ccg_on_mid_size_instances(p, rho, k, theta):
+    instance, parameters = scattered(22, seed=p), Parameters(p, rho, k, theta)
+    expected = solve(instance, parameters, "ccg", gap=1e-6)
+    assert expected.status == Status.OPTIMAL
+    found = search(instance, parameters, swaps=False).upper_bound
+    assert found == pytest.approx(expected.objective, rel=2e-6)
+
+
+def test_depth_first_order_finds_the_same_optimum(monkeypatch):
+    instance, parameters = scattered(36, seed=1), Parameters(8, 0.7, 2, -1)
+    expected = search(instance, parameters, swaps=True).upper_bound
+    monkeypatch.setattr(worker, "_ROOMY_BYTES", 1)
+    assert search(instance, parameters, swaps=False).upper_bound == pytest.approx(expected)
+
+
+@needs_shared_data
+def test_it_matches_the_known_optima():
+    quick = [case for case in known_optima() if len(case.instance.sites) <= 500]
+    assert len(quick) == 9
+    for case in quick:
+        result = solve(case.instance, case.parameters, "regions", gap=1e-8)
+        assert result.objective == pytest.approx(case.optimum, abs=0.01, rel=2e-8), case.name
+
+
+@needs_shared_data
+@pytest.mark.parametrize("number", range(1, 11))
+def test_it_proves_the_or_library_optima(number):
+    case = or_library(number)
+    result = solve(case.instance, case.parameters, "regions", gap=0)
+    assert (result.objective, result.lower_bound) == (case.optimum, case.optimum)
+
+
+@needs_shared_data
+@pytest.mark.parametrize("gap", [1, 0.4, 0.2])
+def test_a_stopped_run_has_a_bound_below_the_known_optimum(gap):
+    problem = Problem.of(reference_places("daskin88.csv"), Parameters(10, 0.5, 2, 0))
+    tracker = Tracker(problem, cancel=lambda: tracker.proven_gap <= gap)
+    regions.run(problem, tracker, swaps=False)
+    assert tracker.stop_reason == Status.CANCELLED
+    assert not tracker.proven
+    assert tracker.lower_bound <= 1194821.27 <= tracker.upper_bound + 0.01
+
+
+def test_a_stop_in_the_middle_of_a_node_leaves_a_true_bound():
+    instance, parameters = scattered(60, seed=2), Parameters(10, 0.5, 2, 0)
+    optimum = solve(instance, parameters, gap=0).objective
+    problem = Problem.of(instance, parameters)
+    for seconds in (0, 0.01, 0.03, 0.06):
+        with Tracker(problem, time_limit=seconds) as tracker:
+            regions.run(problem, tracker, swaps=False)
+        assert tracker.lower_bound <= optimum * (1 + 1e-9) <= tracker.upper_bound * (1 + 2e-9)
+
+
+def test_no_time_still_gives_a_plan_and_no_claim():
+    result = solve(towns(40), Parameters(), time_limit=0)
+    assert (result.status, len(result.open)) == (Status.TIME_LIMIT, 8)
+    assert result.gap > 1e-4
+
+
+@needs_shared_data
+def test_the_same_input_takes_the_same_path():
+    case = next(case for case in published_settings() if "50 × 50, p 10, ϱ 0.5, k 2" in case.name)
+    first, second = (solve(case.instance, case.parameters) for _ in range(2))
+    assert first.iterations > 100
+    assert (first.open, first.failed, first.iterations, first.lower_bound) == (
+        second.open,
+        second.failed,
+        second.iterations,
+        second.lower_bound,
+    )
+
+
+@pytest.mark.parametrize(("p", "k"), [(1, 1), (69, 1), (70, 1)])
+def test_the_smallest_and_largest_plans(p, k):
+    instance = scattered(70, seed=3)
+    # Protection keeps the brute force short.
+    parameters = Parameters(p, 0.5, k, 0.0, protected=range(8, 70))
+    found = search(instance, parameters, swaps=False).upper_bound
+    assert found == pytest.approx(BruteForce(instance, parameters).optimum())
+
+
+def test_more_than_64_regions():
+    """Pairs far apart: each gets one site, at its heavier town, whatever fails."""
+    along = np.repeat(1000.0 * np.arange(70), 2) + np.tile([0, 1], 70)
+    instance = Instance.from_arrays(np.abs(along[:, None] - along), np.tile([1, 2], 70))
+    result = solve(instance, Parameters(70, 0.01, 1, 1.0, penalty=5), gap=0)
+    assert (result.status, result.open) == (Status.OPTIMAL, tuple(range(1, 140, 2)))
+    assert result.objective == pytest.approx(70 + 0.01 * 4)
+
+
+@pytest.mark.parametrize("demand", [0, 1])
+def test_every_place_at_one_point(demand):
+    instance = Instance.from_arrays(np.full((12, 12), 3.0), np.full(12, demand))
+    result = solve(instance, Parameters(4, 0.5, 2, -1))
+    assert result.status == Status.OPTIMAL
+    assert result.objective == pytest.approx(demand * 3 * (12 + 14) / 2)
+
+
+def test_the_history_only_tightens():
+    result = solve(scattered(60, seed=2), Parameters(10, 0.5, 2, 0))
+    lower, upper = zip(*((row.lower_bound, row.upper_bound) for row in result.history), strict=True)
+    assert len(lower) > 2
+    assert list(lower) == sorted(lower)
+    assert list(upper) == sorted(upper, reverse=True)
+    assert (lower[-1], upper[-1]) == (result.lower_bound, result.objective)
