@@ -10,6 +10,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from dashboard.cli.data_flags import add_data_flags
+from dashboard.cli.flag_values import list_of, number, whole
+from dashboard.cli.serving_flags import add_serving_flags
 from dashboard.cli.terminal import PROGRAM
 
 _NEGATIVE = re.compile(r"-[\d.]")
@@ -49,20 +52,19 @@ def parser() -> argparse.ArgumentParser:
         for add_group in groups:
             add_group(one)
 
-    command("app", "open the map dashboard", _serving)
-    command("solve", "find the best plan", _one_setting, _search, _data, _output)
-    command("evaluate", "cost a given plan", _given_plan, _data, _output)
+    command("app", "open the map dashboard", add_serving_flags)
+    command("solve", "find the best plan", _one_setting, _search, add_data_flags, _output)
+    command("evaluate", "cost a given plan", _given_plan, add_data_flags, _output)
     command(
-        "sweep", "solve every mix of settings", _many_settings, _search, _spread, _data, _output
+        "sweep",
+        "solve every mix of settings",
+        _many_settings,
+        _search,
+        _spread,
+        add_data_flags,
+        _output,
     )
     return top
-
-
-def _serving(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
-    add("--host", default="localhost", help="address to listen on (default: localhost)")
-    add("--port", type=_port, help="default: the first free one from 8501")
-    add("--no-browser", action="store_true", help="do not open a browser")
 
 
 def _one_setting(command: argparse.ArgumentParser) -> None:
@@ -85,16 +87,16 @@ def _model(group: Any, *, choose: bool, many: bool = False) -> None:
     def setting(flag: str, reader: Callable[[str], Any], default: str, meaning: str) -> None:
         about = f"{meaning} (default: {default})"
         group.add_argument(
-            flag, type=_list_of(reader) if many else reader, default=default, help=about
+            flag, type=list_of(reader) if many else reader, default=default, help=about
         )
 
     if choose:
-        setting("-p", _whole, "8", "sites to open")
-    setting("--rho", _number, "0.25", "weight of the worst case, 0 to 1")
-    setting("-k", _whole, "2", "sites that can be struck at once")
-    setting("--theta", _number, "1", "share of a struck town's demand that goes; -1 doubles it")
+        setting("-p", whole, "8", "sites to open")
+    setting("--rho", number, "0.25", "weight of the worst case, 0 to 1")
+    setting("-k", whole, "2", "sites that can be struck at once")
+    setting("--theta", number, "1", "share of a struck town's demand that goes; -1 doubles it")
     about = "cost of a unit unserved (default: twice the largest cost)"
-    group.add_argument("--penalty", type=_number, metavar="M", help=about)
+    group.add_argument("--penalty", type=number, metavar="M", help=about)
     if choose:
         _sites(group, "--require", f"must open: {_SITES}")
         _sites(group, "--forbid", "cannot open")
@@ -108,8 +110,8 @@ def _sites(group: Any, flag: str, meaning: str, *, required: bool = False) -> No
 def _search(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("search").add_argument
     add("--method", default="auto", help="auto (default), regions, ccg or textbook")
-    add("--time-limit", type=_number, metavar="S", help="seconds per solve (default: no limit)")
-    add("--gap", type=_number, default=1e-4, help="relative gap to prove (default: 0.0001)")
+    add("--time-limit", type=number, metavar="S", help="seconds per solve (default: no limit)")
+    add("--gap", type=number, default=1e-4, help="relative gap to prove (default: 0.0001)")
     add("--subproblem", metavar="NAME", help="for textbook: dual (default) or kkt")
     about = "PuLP's solver: HiGHS (default), Gurobi, CPLEX, Xpress, SCIP or CBC"
     add("--backend", metavar="NAME", help=about)
@@ -117,27 +119,8 @@ def _search(command: argparse.ArgumentParser) -> None:
 
 def _spread(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("where to run").add_mutually_exclusive_group().add_argument
-    add("--workers", type=_whole, metavar="N", help="solves at once (default: fill all cores)")
+    add("--workers", type=whole, metavar="N", help="solves at once (default: fill all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-
-
-def _data(command: argparse.ArgumentParser) -> None:
-    about = "a file, slovakia-N for the N largest bundled towns, or slovakia-all"
-    command.add_argument("places", metavar="PLACES", help=about)
-    add = command.add_argument_group("data").add_argument
-    about = "straight, driving or a file (default: driving for bundled towns, otherwise straight)"
-    add("--costs", help=about)
-    add("--capacity", type=_capacity, metavar="AMOUNT", help="one for every site, or none")
-    add("--unit", help="unit of a cost file, such as min")
-    about = (
-        "the header for id, name, latitude, longitude, demand, candidate, capacity, from, to or "
-        "cost; an empty one means no such column; may be repeated"
-    )
-    add("--column", action="append", type=_column, default=[], metavar="ROLE=HEADER", help=about)
-    add("--encoding", metavar="NAME", help="of files that are not in Unicode, such as cp1250")
-    add("--decimal", metavar="MARK", help=". or , where a file's numbers do not show which")
-    add("--sheet", metavar="NAME", help="sheet of the places workbook")
-    add("--cost-sheet", metavar="NAME", help="sheet of the costs workbook")
 
 
 def _output(command: argparse.ArgumentParser) -> None:
@@ -157,51 +140,6 @@ def _with_negatives_attached(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        advice = "Give a plain number, such as 0.25"
-        if "," in text:
-            advice = "Give one number, with a point for decimals and no thousands separator"
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number. {advice}") from None
-
-
-def _whole(text: str) -> int:
-    if not re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
-        advice = ". Only sweep takes a list" if "," in text else ""
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number{advice}")
-    return int(text)
-
-
-def _capacity(text: str) -> float:
-    try:
-        return float("inf") if text.lower() == "none" else _number(text)
-    except argparse.ArgumentTypeError:
-        advice = "Give the demand that one site can serve in digits alone, such as 50000, or none"
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number. {advice}") from None
-
-
-def _column(text: str) -> tuple[str, str]:
-    role, equals, header = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} has no '='. Write, say, demand=Population")
-    return role.strip().lower(), header
-
-
-def _port(text: str) -> int:
-    if not 1 <= (port := _whole(text)) <= 65535:
-        raise argparse.ArgumentTypeError(f"{port} is no port. Give a number from 1 to 65535")
-    return port
-
-
-def _list_of(reader: Callable[[str], Any]) -> Callable[[str], list[Any]]:
-    def read(text: str) -> list[Any]:
-        return list(dict.fromkeys(map(reader, text.split(","))))
-
-    return read
 
 
 def _version() -> str:
