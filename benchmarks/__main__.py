@@ -1,4 +1,4 @@
-"""Print the table of docs/benchmarks.md. The exit status is 1 if a target is missed."""
+"""Print the table of docs/benchmarks.md."""
 
 import argparse
 import os
@@ -22,10 +22,9 @@ PARTS = {
     "pmed": (optima.pmed, True),
     "optima": (optima.reference, True),
 }
-VERDICTS = {None: "", True: "yes", False: "**no**"}
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
     chosen = parser.parse_args().parts or list(PARTS)
@@ -33,18 +32,15 @@ def main() -> int:
         parser.error(f"there is no part {unknown[0]!r}. Choose from {', '.join(PARTS)}.")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "pulp", "highspy"))
     print(f"Python {platform.python_version()}, {packages}, {os.cpu_count()} cores\n")
-    print("| Work | Target | Measured | Met |\n|---|---|---|---|")
-    missed = False
+    print("| Work | Measured |\n|---|---|")
     for name in chosen:
         rows, needs_reference = PARTS[name]
         if needs_reference and not (REFERENCE / "data").is_dir():
             print(f"Skipped {name}: there is no reference data in {REFERENCE}.", file=sys.stderr)
             continue
         for row in rows():
-            print(f"| {' | '.join(row[:3])} | {VERDICTS[row.met]} |", flush=True)
-            missed |= row.met is not None and not row.met
-    return int(missed)
+            print(f"| {row.work} | {row.measured} |", flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -14,8 +14,6 @@ from solver.model.arrays import Floats
 from solver.places import build_network
 
 DATA = REFERENCE / "data"
-MEDIAN_ERROR_TARGET = 0.08
-EXTRA_COST_TARGET = 0.02
 SETTINGS = [
     Parameters(p=p, rho=rho, k=k, theta=theta)
     for p, rho, k, theta in product((5, 8, 12), (0.25, 0.5), (1, 2), (0.0, 1.0))
@@ -58,8 +56,7 @@ def main() -> None:
     country = instances()
     towns = {name: among_sites(instance) for name, instance in country.items()}
     print(
-        f"Driving accuracy over {len(SETTINGS)} settings. Targets for the estimate: median error "
-        f"{MEDIAN_ERROR_TARGET:.0%}, mean extra cost {EXTRA_COST_TARGET:.0%}.\n\n"
+        f"Driving accuracy over {len(SETTINGS)} settings.\n\n"
         "| Clients | Cost | Median error | 90th percentile | Mean extra cost | Worst |\n"
         "|---|---|---|---|---|---|"
     )

@@ -15,12 +15,8 @@ GAP = 1e-4
 
 
 class Row(NamedTuple):
-    """`met` is None for a figure that has no target."""
-
     work: str
-    target: str
     measured: str
-    met: bool | None = None
 
 
 class Run(NamedTuple):
@@ -57,9 +53,10 @@ def typical(repeats: int, instance: Instance, parameters: Parameters, **options:
     return sorted(timed(instance, parameters, **options) for _ in range(repeats))[repeats // 2]
 
 
-def agrees(run: Run, optimum: float) -> bool:
-    """Whether the plan is within the gap of a known optimum, and the bound does not exceed it."""
-    return abs(run.objective - optimum) <= GAP * optimum and run.lower_bound <= optimum * (1 + 1e-7)
+def check_agrees(run: Run, optimum: float) -> None:
+    """A wrong answer's time is worth nothing, so it ends the benchmark."""
+    if abs(run.objective - optimum) > GAP * optimum or run.lower_bound > optimum * (1 + 1e-7):
+        raise SystemExit(f"The optimum is {optimum:,.2f}, which contradicts {run}.")
 
 
 def with_peak_memory(work: Callable[..., Run], *arguments: Any) -> tuple[Run, float | None]:
@@ -83,3 +80,7 @@ def outcome(run: Run) -> str:
     if run.proven:
         return f"proven in {duration(run.seconds)}"
     return f"a gap of {100 * run.gap:.2g} % after {duration(run.seconds)}"
+
+
+def size(gigabytes: float | None) -> str:
+    return "memory not measured" if gigabytes is None else f"{gigabytes:.2f} GB"

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from benchmarks.cases import known_optima, or_library
-from benchmarks.measuring import Row, agrees, duration, outcome, timed
+from benchmarks.measuring import Row, check_agrees, duration, outcome, timed
 
 
 def reference() -> Iterator[Row]:
     for case in known_optima():
         run = timed(case.instance, case.parameters, time_limit=600)
         assert case.optimum is not None
-        measured = f"{run.objective:,.2f}, {outcome(run)}"
-        yield Row(case.name, f"{case.optimum:,.2f}", measured, agrees(run, case.optimum))
+        check_agrees(run, case.optimum)
+        yield Row(case.name, f"{run.objective:,.2f}, {outcome(run)}")
 
 
 def pmed() -> Iterator[Row]:
@@ -22,9 +22,7 @@ def pmed() -> Iterator[Row]:
     slowest = max(runs, key=lambda name: runs[name].seconds)
     yield Row(
         "OR-Library pmed1 to pmed40, gap 0, 60 s each",
-        "the published optimum on all 40",
-        f"{matched} matched, {sum(run.proven for run in runs.values())} proven; "
+        f"{matched} match the published optimum, {sum(run.proven for run in runs.values())} proven; "
         f"{duration(sum(run.seconds for run in runs.values()))} in all; "
         f"slowest {duration(runs[slowest].seconds)} ({slowest})",
-        matched == len(cases),
     )

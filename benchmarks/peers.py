@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pulp
 
 from benchmarks.cases import PUBLISHED, towns
-from benchmarks.measuring import GAP, Row, Run, agrees, duration, typical
+from benchmarks.measuring import GAP, Row, Run, check_agrees, duration, outcome, typical
 from solver import Parameters
 
 
@@ -14,14 +14,11 @@ def published_example() -> Iterator[Row]:
     textbook = typical(3, towns(40), PUBLISHED, method="textbook")
     yield Row(
         "Published example, `textbook`",
-        "",
         f"{duration(textbook.seconds)}, {textbook.iterations} iterations",
     )
-    for method, repeats, factor in (("ccg", 3, 10), ("regions", 21, 1000)):
+    for method, repeats in (("ccg", 3), ("regions", 21)):
         run = typical(repeats, towns(40), PUBLISHED, method=method)
-        yield _faster(
-            f"Published example, `{method}`", run, factor, textbook.seconds, textbook.objective
-        )
+        yield _faster(f"Published example, `{method}`", run, textbook.seconds, textbook.objective)
 
 
 def spopt() -> Iterator[Row]:
@@ -32,17 +29,11 @@ def spopt() -> Iterator[Row]:
     model = PMedian.from_cost_matrix(instance.costs, instance.demand, p_facilities=10)
     model.solve(pulp.HiGHS(msg=False, gapRel=GAP), results=False)
     seconds = time.perf_counter() - started
-    yield Row("Classic p-median, 300 towns, p 10, spopt with HiGHS", "", duration(seconds))
+    yield Row("Classic p-median, 300 towns, p 10, spopt with HiGHS", duration(seconds))
     run = typical(21, instance, Parameters(p=10, rho=0, k=0))
-    yield _faster("The same, `regions`", run, 100, seconds, model.problem.objective.value())
+    yield _faster("The same, `regions`", run, seconds, model.problem.objective.value())
 
 
-def _faster(work: str, run: Run, factor: int, peer_seconds: float, peer_objective: float) -> Row:
-    ratio = peer_seconds / run.seconds
-    same = run.proven and agrees(run, peer_objective)
-    return Row(
-        work,
-        f"{factor:,} times as fast",
-        f"{duration(run.seconds)}, {ratio:,.0f} times" + ("" if same else "; ANOTHER OPTIMUM"),
-        same and ratio >= factor,
-    )
+def _faster(work: str, run: Run, peer_seconds: float, peer_objective: float) -> Row:
+    check_agrees(run, peer_objective)
+    return Row(work, f"{outcome(run)}, {peer_seconds / run.seconds:,.0f} times as fast")

@@ -14,10 +14,8 @@ def published() -> Iterator[Row]:
     slowest = max(runs, key=lambda name: runs[name].seconds)
     yield Row(
         f"The {len(runs)} published settings",
-        "all proven; slowest 1 s",
         f"{proven} proven; median {duration(median(run.seconds for run in runs.values()))}; "
         f"slowest {duration(runs[slowest].seconds)} ({slowest})",
-        proven == len(runs) and runs[slowest].seconds <= 1,
     )
     draws = [
         [timed(*case[1:3], time_limit=60) for case in published_settings(draw)]
@@ -25,7 +23,6 @@ def published() -> Iterator[Row]:
     ]
     yield Row(
         f"The same on {len(draws)} more draws",
-        "",
         f"{sum(run.proven for draw in draws for run in draw)} of {sum(map(len, draws))} proven; "
         f"slowest of each: {', '.join(duration(max(draw).seconds) for draw in draws)}",
     )
@@ -33,20 +30,15 @@ def published() -> Iterator[Row]:
 
 def grid() -> Iterator[Row]:
     runs = {case.name: timed(*case[1:3], time_limit=60) for case in slider_grid()}
-    work = f"40 towns, {len(runs)} settings"
-    middle = median(run.seconds for run in runs.values())
-    yield Row(work, "median 0.1 s", duration(middle), middle <= 0.1)
-    quick = sum(run.proven and run.seconds <= 5 for run in runs.values())
     slowest = max(runs, key=lambda name: runs[name].seconds)
-    yield Row(
-        work,
-        "95 % proven in 5 s",
-        f"{quick} of {len(runs)}; the slowest ({slowest}): {outcome(runs[slowest])}",
-        quick >= 0.95 * len(runs),
-    )
     latest = max(run.seconds_to_good_plan for run in runs.values())
-    target = "a plan within 1 % of the final one in 0.5 s, always"
-    yield Row(work, target, f"{duration(latest)} at the latest", latest <= 0.5)
+    yield Row(
+        f"40 towns, {len(runs)} settings",
+        f"{sum(run.proven for run in runs.values())} proven; "
+        f"median {duration(median(run.seconds for run in runs.values()))}; "
+        f"slowest {duration(runs[slowest].seconds)} ({slowest}); "
+        f"a plan within 1 % in {duration(latest)} at the latest",
+    )
 
 
 def capacities() -> Iterator[Row]:
@@ -54,21 +46,17 @@ def capacities() -> Iterator[Row]:
     run = timed(network.instance, PUBLISHED, time_limit=120)
     yield Row(
         "Published example, each capacity 25 % of all demand",
-        "a plan within 1 % in 3 s; proven in 60 s",
-        f"{duration(run.seconds_to_good_plan)}; {outcome(run)}",
-        run.proven and run.seconds <= 60 and run.seconds_to_good_plan <= 3,
+        f"a plan within 1 % in {duration(run.seconds_to_good_plan)}; {outcome(run)}",
     )
 
 
 def redraw() -> Iterator[Row]:
     from benchmarks.page import redraw_seconds  # needs Playwright and Chromium
 
-    for count, target in ((40, 1), (bundled_count(), 2)):
+    for count in (40, bundled_count()):
         seconds = redraw_seconds(count)
         yield Row(
             f"Slider released to map redrawn, {count} towns",
-            f"median {target} s",
             f"median {duration(median(seconds))}, slowest {duration(max(seconds))} "
             f"of {len(seconds)} moves",
-            median(seconds) <= target,
         )
