@@ -1,7 +1,6 @@
 """Numba compilation, with a cache that notices edits and survives a read-only installation."""
 
 import hashlib
-import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -13,11 +12,13 @@ import numba
 from numba.core.caching import UserProvidedCacheLocator
 from platformdirs import user_cache_path
 
+from solver.native.sources import sources_of
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_NATIVE = Path(__file__).parent
-_LIBRARY = _NATIVE.parent
-_COMPILES = re.compile(r"^@(compiled|kernel|inner)$", re.MULTILINE)
+_OPTIONS = {"error_model": "numpy"}
+_KERNEL = {**_OPTIONS, "_nrt": False}
+_INNER = {**_KERNEL, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 # Numba's type stubs lack its settings and its lower-level options.
 _CONFIG: Any = numba.config
 _NJIT: Any = numba.njit
@@ -25,7 +26,7 @@ _NJIT: Any = numba.njit
 
 def compiled(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and run it without the GIL."""
-    return _jit(function)
+    return _jit(function, **_OPTIONS)
 
 
 def kernel(function: Function) -> Function:
@@ -33,13 +34,12 @@ def kernel(function: Function) -> Function:
 
     It skips reference counting, which otherwise costs more than a small problem's arithmetic.
     """
-    return _jit(function, _nrt=False)
+    return _jit(function, **_KERNEL)
 
 
 def inner(function: Function) -> Function:
     """A `kernel` that only compiled code calls. Without a Python wrapper it compiles faster."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, _NJIT(_nrt=False, error_model="numpy", **options)(function))
+    return cast(Function, _NJIT(**_INNER)(function))
 
 
 @cache
@@ -49,8 +49,8 @@ def cache_folder(package: Path) -> Path | None:
     Numba notices a change only in a function's own file, not in the files that it calls, so the
     folder is named after all the compiled sources that the package can reach.
     """
-    hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package.name}".encode())
-    for source in _sources(package):
+    hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package.name} {_INNER}".encode())
+    for source in sources_of(package):
         hasher.update(source.read_bytes())
     name = f"compiled-{hasher.hexdigest()[:16]}"
     homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
@@ -64,22 +64,6 @@ def cache_folder(package: Path) -> Path | None:
             continue
         return home / name
     return None
-
-
-def _sources(package: Path) -> list[Path]:
-    """The package's files, and those of the packages of compiled code that it imports."""
-    packages = [package]
-    for found in packages:
-        for module in re.findall(r"^from solver\.([\w.]+) import", _text(found), re.MULTILINE):
-            folder = _LIBRARY.joinpath(*module.split(".")).parent
-            if folder not in packages and (folder == _NATIVE or _COMPILES.search(_text(folder))):
-                packages.append(folder)
-    return [source for found in packages for source in sorted(found.glob("*.py"))]
-
-
-@cache
-def _text(package: Path) -> str:
-    return "".join(source.read_text(encoding="utf-8") for source in sorted(package.glob("*.py")))
 
 
 class FolderLocator(UserProvidedCacheLocator):
@@ -97,7 +81,7 @@ def _jit(function: Function, **options: Any) -> Function:
     _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{FolderLocator.__name__}"
     _CONFIG.CACHE_DIR = str(folder or "")
     try:
-        decorate = _NJIT(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        decorate = _NJIT(cache=folder is not None, nogil=True, **options)
         return cast(Function, decorate(function))
     finally:
         _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = previous

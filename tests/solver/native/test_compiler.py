@@ -3,7 +3,7 @@ import importlib.util
 import numba
 import pytest
 
-from solver.native import compiler
+from solver.native import compiler, sources
 from solver.native.compilation import Compilation
 
 SOURCE = """
@@ -52,10 +52,19 @@ def test_with_nowhere_to_write_it_still_compiles(package):
     assert double_from(package).stats.cache_path is None
 
 
-def test_an_edit_to_any_file_of_the_package_changes_the_folder(package):
-    before = compiler.cache_folder.__wrapped__(package)
-    (package / "other.py").write_text("LIMIT = 3\n")
-    assert compiler.cache_folder.__wrapped__(package) != before
+def test_only_an_edit_that_reaches_machine_code_changes_the_folder(package, monkeypatch):
+    monkeypatch.setattr(sources, "_LIBRARY", package.parent)
+    (package / "sums.py").write_text(SOURCE + "from solver.package.limits import (\n LIMIT\n)")
+
+    def folder_after(name, text):
+        (package / name).write_text(text)
+        sources._text.cache_clear()
+        sources._compiling.cache_clear()
+        return compiler.cache_folder.__wrapped__(package)
+
+    before = folder_after("limits.py", "LIMIT = 3")
+    assert folder_after("driver.py", "STEPS = 3") == before
+    assert folder_after("limits.py", "LIMIT = 4") != before
 
 
 def test_compilation_is_announced_once_per_installation(package, caplog):
