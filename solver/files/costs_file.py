@@ -12,9 +12,9 @@ from solver.files.place_index import PlaceIndex
 from solver.files.places_file import PlacesFile, check_encoding, named_header
 from solver.files.source import Source, quoted
 from solver.files.table import Table
-from solver.model.arrays import Flags, frozen
+from solver.model.arrays import Flags
 from solver.places.building import instance_of
-from solver.places.network import Network, Places
+from solver.places.network import Network
 
 
 def network_with_costs(file: PlacesFile, source: Source, unit: str, columns: Columns) -> Network:
@@ -29,7 +29,7 @@ def network_with_costs(file: PlacesFile, source: Source, unit: str, columns: Col
     costs = _read(table, index, columns)
     candidate = _candidates(table, file, costs)
     kept = _kept_places(table, index, costs, candidate)
-    places = _subset(replace(file.places, candidate=candidate), kept)
+    places = replace(file.places, candidate=candidate).take(np.flatnonzero(kept))
     sites = np.flatnonzero(candidate)
     order = np.argsort(costs.sites)
     matrix = costs.matrix[np.ix_(kept, order[np.searchsorted(costs.sites[order], sites)])]
@@ -91,17 +91,3 @@ def _kept_places(table: Table, index: PlaceIndex, costs: Costs, candidate: Flags
             rest = f" and {places.size - 5:,} more" if places.size > 5 else ""
             table.notes.append(f"{fate}, with demand 0 and no row in {table.name}: {named}{rest}.")
     return costs.has_row | candidate
-
-
-def _subset(places: Places, kept: Flags) -> Places:
-    rows = np.flatnonzero(kept)
-    return replace(
-        places,
-        ids=tuple(places.ids[row] for row in rows),
-        names=tuple(places.names[row] for row in rows),
-        latitude=frozen(places.latitude[rows], np.float64),
-        longitude=frozen(places.longitude[rows], np.float64),
-        demand=frozen(places.demand[rows], np.float64),
-        candidate=frozen(places.candidate[rows], np.bool_),
-        capacity=frozen(places.capacity[rows], np.float64),
-    )

@@ -1,9 +1,11 @@
 """Make a network from places and a cost measure, and changed copies of one."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, frozen
@@ -16,6 +18,7 @@ from solver.places.network import Network, Places
 from solver.places.straight import straight_km
 
 MEASURES = ("straight", "driving")
+PLANAR_UNIT = "grid units"
 _EDITED = ", edited"
 
 
@@ -26,15 +29,47 @@ def build_network(places: Places, costs: str, title: str) -> Network:
     if not places.candidate.any():
         raise InputError(f"{title} has no candidate site. Mark at least one place as a candidate.")
     check_size(len(places.ids), int(places.candidate.sum()), title)
-    points = np.column_stack([places.latitude, places.longitude])
-    sites = points[places.candidate]
+    sites = np.flatnonzero(places.candidate)
     if costs == "straight":
-        return Network(
-            places, instance_of(places, straight_km(points, sites)), "straight", "km", title
-        )
+        unit = PLANAR_UNIT if places.planar else "km"
+        instance = instance_of(places, straight_costs(places, sites))
+        return Network(places, instance, "straight", unit, title)
     _check_in_slovakia(places)
-    return Network(
-        places, instance_of(places, driving_minutes(points, sites)), "driving", "min", title
+    minutes = driving_minutes(places.points, places.points[sites])
+    return Network(places, instance_of(places, minutes), "driving", "min", title)
+
+
+def straight_costs(places: Places, sites: ArrayLike) -> Floats:
+    """From every place to the rows `sites`: great-circle km, or Euclidean if they are planar."""
+    points = places.points
+    return (cdist if places.planar else straight_km)(points, points[np.asarray(sites, np.int64)])
+
+
+def with_sites(places: Places, sites: Places) -> Places:
+    """The places as demand only, and after them the sites, with no demand."""
+    first, last = len(places.ids), len(sites.ids)
+
+    def joined(own: ArrayLike, theirs: ArrayLike, dtype: type = np.float64) -> Any:
+        return frozen(np.append(np.broadcast_to(own, first), np.broadcast_to(theirs, last)), dtype)
+
+    return replace(
+        places,
+        ids=places.ids + sites.ids,
+        names=places.names + sites.names,
+        latitude=joined(places.latitude, sites.latitude),
+        longitude=joined(places.longitude, sites.longitude),
+        demand=joined(places.demand, 0),
+        candidate=joined(False, sites.candidate, np.bool_),
+        capacity=joined(np.inf, sites.capacity),
+        site_only=joined(False, True, np.bool_),
+        existing=joined(False, sites.existing, np.bool_),
+        opening_cost=None if sites.opening_cost is None else joined(0, sites.opening_cost),
+        columns={
+            header: places.columns.get(header, ("",) * first)
+            + sites.columns.get(header, ("",) * last)
+            for header in {**places.columns, **sites.columns}
+        },
+        shapes=places.shapes + sites.shapes,
     )
 
 
@@ -78,10 +113,13 @@ def with_edits(
 def instance_of(places: Places, costs: Floats) -> Instance:
     """`costs` has one column per candidate, in the order of the places."""
     sites = np.flatnonzero(places.candidate)
-    return Instance.from_arrays(costs, places.demand, sites, places.capacity[sites])
+    prices = {} if places.opening_cost is None else {"opening_cost": places.opening_cost[sites]}
+    return Instance.from_arrays(costs, places.demand, sites, places.capacity[sites], **prices)
 
 
 def _check_in_slovakia(places: Places) -> None:
+    if places.planar:
+        raise InputError("Plain x and y lie on no road. Use straight-line costs, or a cost file.")
     outside = np.flatnonzero(~in_slovakia(places.latitude, places.longitude))
     if outside.size:
         first = outside[0]
