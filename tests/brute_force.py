@@ -1,23 +1,38 @@
 """The uncapacitated model by exhaustion, in plain Python. It shares no code with the solver."""
 
+import math
 from itertools import combinations
 
 
 class BruteForce:
-    """Sites are ids (client rows) throughout."""
+    """Sites are ids (client rows) throughout.
+
+    `costs` and `penalty` are what the objective counts: with `within`, 0, 1 or no route, and 1.
+    """
 
     def __init__(self, instance, parameters):
         self.parameters = parameters
         self.sites = instance.sites.tolist()
         self.demand = instance.demand.tolist()
         rows = instance.costs.tolist()
-        self.costs = [dict(zip(self.sites, row, strict=True)) for row in rows]
-        given = parameters.penalty
-        self.penalty = 2 * max(map(max, rows)) if given is None else given
+        self.costs = self.trips = [dict(zip(self.sites, row, strict=True)) for row in rows]
+        longest = max((trip for row in rows for trip in row if trip < math.inf), default=0)
+        self.penalty = 2 * longest if parameters.penalty is None else parameters.penalty
+        if parameters.within is not None:
+            self.penalty = 1
+            self.costs = [
+                {site: self._beyond_reach(trip) for site, trip in row.items()} for row in self.trips
+            ]
+        if instance.opening_cost is not None:
+            self.opening_cost = dict(zip(self.sites, instance.opening_cost.tolist(), strict=True))
+
+    def _beyond_reach(self, trip):
+        return trip if trip == math.inf else float(trip > self.parameters.within)
 
     def normal_cost(self, plan):
-        pairs = zip(self.demand, self.costs, strict=True)
-        return sum(demand * min(row[site] for site in plan) for demand, row in pairs)
+        nearest = [min(row[site] for site in plan) for row in self.costs]
+        pairs = zip(self.demand, nearest, strict=True)
+        return sum(demand * (cost if cost < math.inf else self.penalty) for demand, cost in pairs)
 
     def scenario_cost(self, plan, struck):
         total = 0.0
@@ -42,8 +57,16 @@ class BruteForce:
     def plans(self):
         allowed = sorted(set(self.sites) - set(self.parameters.forbidden))
         for plan in combinations(allowed, self.parameters.p):
-            if set(self.parameters.required) <= set(plan):
+            if set(self.parameters.required) <= set(plan) and self.affordable(plan):
                 yield plan
 
+    def affordable(self, plan):
+        most, budget = self.parameters.max_new, self.parameters.budget
+        new = [site for site in plan if site not in self.parameters.existing]
+        if most is not None and len(new) > most:
+            return False
+        return budget is None or round(sum(self.opening_cost[site] for site in new), 9) <= budget
+
     def optimum(self):
-        return min(self.objective(plan) for plan in self.plans())
+        """Infinite if there is no plan."""
+        return min(map(self.objective, self.plans()), default=math.inf)

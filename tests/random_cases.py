@@ -1,8 +1,12 @@
 """Seeded small problems that cover the cases of the model that are easy to get wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver import Instance, Parameters
+
+FEATURES = ("no_route", "max_new", "budget", "within")
 
 
 def random_case(seed, most_sites=8):
@@ -35,6 +39,56 @@ def random_case(seed, most_sites=8):
         **rules,
     )
     return Instance.from_arrays(costs, demand, sites), parameters
+
+
+def decision_case(seed, most_sites=8, features=None):
+    """A random case with these `FEATURES`, or a random choice of them. It has a legal plan."""
+    return with_features(*random_case(seed, most_sites), seed, features)
+
+
+def with_features(instance, parameters, seed, features=None):
+    """Some plan obeys the rules and both limits. Whether it fits any capacities is left open."""
+    rng = np.random.default_rng([seed, 2])
+    if features is None:
+        features = [name for name in FEATURES if rng.random() < 0.5] or [rng.choice(FEATURES)]
+    costs, sites, changes = instance.costs, instance.sites, {}
+    if "no_route" in features:
+        costs = _without_routes(rng, costs, sites)
+        if rng.random() < 0.4:  # an M below real trips makes no route cheaper than a route
+            changes["penalty"] = np.quantile(instance.costs, rng.choice([0.1, 0.3, 0.6]))
+    if "within" in features:
+        changes["within"] = np.quantile(instance.costs, rng.uniform(0, 0.7), method="lower")
+    existing = sites[rng.random(len(sites)) < rng.choice([0, 0.3, 0.6])].tolist()
+    ruled = {*parameters.required, *parameters.forbidden}
+    free = [site for site in rng.permutation(sites).tolist() if site not in ruled]
+    if rng.random() < 0.5:
+        free.sort(key=lambda site: site not in existing)
+    plan = [*parameters.required, *free][: parameters.p]
+    new = np.isin(sites, plan) & ~np.isin(sites, existing)
+    opening_cost = None
+    if "max_new" in features:
+        changes["max_new"] = new.sum() + rng.choice([0, 0, 0, 1])
+    if "budget" in features:
+        opening_cost = [
+            rng.integers(0, 4, len(sites)) / 10,  # ties, free sites, and sums that round
+            rng.integers(1, 20, len(sites)),
+            rng.lognormal(13, 1, len(sites)).round(),
+        ][rng.integers(3)]
+        changes["budget"] = round(float(opening_cost[new].sum() * rng.choice([1, 1, 1.2])), 9)
+    instance = Instance.from_arrays(costs, instance.demand, sites, instance.capacity, opening_cost)
+    return instance, replace(parameters, existing=existing, **changes)
+
+
+def _without_routes(rng, costs, sites):
+    kind = rng.integers(4)
+    if kind == 0:  # a router's cut-off
+        missing = costs > np.quantile(costs, rng.uniform(0.2, 0.9))
+    elif kind == 1:  # islands, some of them without a site
+        island = rng.integers(0, 3, len(costs))
+        missing = island[:, None] != island[sites]
+    else:  # anywhere, even from a town to its own site
+        missing = rng.random(costs.shape) < (0.15 if kind == 2 else 0.6)
+    return np.where(missing, np.inf, costs)
 
 
 def _costs(rng, clients):

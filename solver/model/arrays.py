@@ -15,3 +15,9 @@ def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     array = np.array(values, dtype=dtype, order="C")
     array.setflags(write=False)
     return array
+
+
+def largest_finite(costs: Floats) -> float:
+    """The longest trip that has a route, or 0 if none has."""
+    largest = costs.max(initial=0.0)
+    return float(largest if largest < np.inf else costs.max(initial=0.0, where=costs < np.inf))

@@ -1,4 +1,4 @@
-"""The data of a problem: costs, demand, candidate sites and capacities."""
+"""The data of a problem: costs, demand, candidate sites, capacities and opening costs."""
 
 import hashlib
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.errors import InputError
-from solver.model.arrays import Floats, Ints, frozen
+from solver.model.arrays import Floats, Ints, frozen, largest_finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,7 @@ class Instance:
     demand: Floats
     sites: Ints
     capacity: Floats | None
+    opening_cost: Floats | None = None
 
     @classmethod
     def from_arrays(
@@ -27,13 +28,15 @@ class Instance:
         demand: ArrayLike,
         sites: ArrayLike | None = None,
         capacity: ArrayLike | None = None,
+        opening_cost: ArrayLike | None = None,
     ) -> "Instance":
         """Check and copy the data.
 
-        `costs` is clients × sites. `sites[j]` says which client hosts column `j`; left out, client
-        `j` does. `capacity` is one value per column or one for all; infinity means no limit.
+        `costs` is clients × sites, and infinite where there is no route. `sites[j]` says which
+        client hosts column `j`; left out, client `j` does. `capacity` and `opening_cost` are one
+        value per column or one for all. An infinite capacity means no limit.
         """
-        matrix = _amounts("costs", costs)
+        matrix = _amounts("costs", costs, allow_infinite=True)
         if matrix.ndim != 2 or matrix.size == 0:
             raise InputError(
                 f"costs must be a table of clients × sites, but its shape is {matrix.shape}. "
@@ -42,10 +45,11 @@ class Instance:
         clients, columns = matrix.shape
         weights = _amounts("demand", demand)
         _check_length("demand", weights, clients, "row")
-        if not np.isfinite(4.0 * float(matrix.max()) * float(weights.max()) * clients):
+        if not np.isfinite(4.0 * largest_finite(matrix) * float(weights.max()) * clients):
             raise InputError("Cost times demand is too large to add up. Use larger units.")
         rows = _site_rows(sites, clients, columns)
-        return cls(matrix, weights, rows, _capacities(capacity, columns))
+        prices = None if opening_cost is None else _per_site("opening_cost", opening_cost, columns)
+        return cls(matrix, weights, rows, _capacities(capacity, columns), prices)
 
     @cached_property
     def digest(self) -> str:
@@ -54,12 +58,14 @@ class Instance:
         for array in (self.costs, self.demand, self.sites, self.capacity):
             if array is not None:
                 hasher.update(array.data)
+        if self.opening_cost is not None:
+            hasher.update(b"opening_cost" + self.opening_cost.tobytes())
         return hasher.hexdigest()
 
     @cached_property
     def default_penalty(self) -> float:
-        """M when none is given: twice the largest cost."""
-        return 2.0 * float(self.costs.max())
+        """M when none is given: twice the largest finite cost."""
+        return 2.0 * largest_finite(self.costs)
 
 
 def _amounts(name: str, values: ArrayLike, *, allow_infinite: bool = False) -> Floats:
@@ -113,8 +119,15 @@ def _site_rows(sites: ArrayLike | None, clients: int, columns: int) -> Ints:
 def _capacities(capacity: ArrayLike | None, columns: int) -> Floats | None:
     if capacity is None:
         return None
-    limits = _amounts("capacity", capacity, allow_infinite=True)
-    if limits.ndim == 0:
-        limits = frozen(np.full(columns, limits), np.float64)
-    _check_length("capacity", limits, columns, "column")
+    limits = _per_site("capacity", capacity, columns, allow_infinite=True)
     return None if np.isinf(limits).all() else limits
+
+
+def _per_site(
+    name: str, values: ArrayLike, columns: int, *, allow_infinite: bool = False
+) -> Floats:
+    amounts = _amounts(name, values, allow_infinite=allow_infinite)
+    if amounts.ndim == 0:
+        amounts = frozen(np.full(columns, amounts), np.float64)
+    _check_length(name, amounts, columns, "column")
+    return amounts

@@ -14,8 +14,11 @@ class Parameters:
 
     p: sites to open. rho: weight of the worst case, 0 to 1. k: sites that can be struck at once.
     theta: share of a struck town's demand that vanishes, at most 1; −1 doubles it.
-    penalty: M, the price of leaving one unit unserved; unless given, double the highest cost.
+    penalty: M, the price of leaving one unit unserved; unless given, double the longest trip.
     required, forbidden, protected: ids of sites that must open, cannot open, cannot be struck.
+    existing: ids of today's sites. Alone, it restricts nothing.
+    max_new, budget: the most open sites that are not existing ones, and the most that they cost.
+    within: minimise the demand that is unserved or beyond this reach, and not the trips.
     """
 
     p: int = 8
@@ -26,6 +29,10 @@ class Parameters:
     required: Sequence[int] = ()
     forbidden: Sequence[int] = ()
     protected: Sequence[int] = ()
+    existing: Sequence[int] = ()
+    max_new: int | None = None
+    budget: float | None = None
+    within: float | None = None
 
     def __post_init__(self) -> None:
         checked = {
@@ -37,6 +44,10 @@ class Parameters:
             "required": site_ids("required", self.required),
             "forbidden": site_ids("forbidden", self.forbidden),
             "protected": site_ids("protected", self.protected),
+            "existing": site_ids("existing", self.existing),
+            "max_new": None if self.max_new is None else whole_number("max_new", self.max_new, 0),
+            "budget": None if self.budget is None else number("budget", self.budget, 0),
+            "within": None if self.within is None else number("within", self.within, 0),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

@@ -1,7 +1,7 @@
 """An instance with its parameters, in the column numbers that the methods work with."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,9 @@ from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 
 Columns = tuple[int, ...]
+
+# Opening costs of 0.1 and 0.2 must fit a budget of 0.3.
+_BUDGET_ROUNDING = 1e-12
 
 
 class Assessment(NamedTuple):
@@ -26,7 +29,13 @@ class Assessment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`sites` is the client row of each column. The three rules are one flag per column."""
+    """`sites` is the client row of each column. The rules and `existing` are a flag per column.
+
+    `costs` and `penalty` are what the objective counts, and `trips` and `trip_penalty` the real
+    costs and M. They differ only with `within`. An infinite cost means that there is no route.
+    `prices` has a row for `max_new`, then one for the budget, each only if it is given, and
+    `allowances` has the most that a plan may add up to in each.
+    """
 
     costs: Floats
     demand: Floats
@@ -40,6 +49,12 @@ class Problem:
     required: Flags
     allowed: Flags
     protected: Flags
+    existing: Flags
+    prices: Floats
+    allowances: Floats
+    within: float | None
+    trips: Floats
+    trip_penalty: float
 
     @classmethod
     def of(cls, instance: Instance, parameters: Parameters) -> "Problem":
@@ -52,7 +67,9 @@ class Problem:
         heaviest = float(instance.demand.sum()) * max(1.0, 1.0 - parameters.theta)
         if not np.isfinite(2.0 * heaviest * penalty):
             raise InputError("penalty (M) times demand is too large to add up. Lower M or raise θ.")
-        return cls(
+        existing = flags("existing", parameters.existing)
+        prices, allowances = _price_rows(instance, parameters, existing)
+        problem = cls(
             costs=instance.costs,
             demand=instance.demand,
             sites=instance.sites,
@@ -65,7 +82,30 @@ class Problem:
             required=flags("required", parameters.required),
             allowed=~flags("forbidden", parameters.forbidden),
             protected=flags("protected", parameters.protected),
+            existing=existing,
+            prices=prices,
+            allowances=allowances,
+            within=None,
+            trips=instance.costs,
+            trip_penalty=penalty,
         )
+        return problem if parameters.within is None else problem.on_reach(parameters.within)
+
+    def on_reach(self, within: float) -> "Problem":
+        """The same problem, counting the demand that is unserved or beyond this reach."""
+        costs = (self.trips > within).astype(np.float64)
+        if self.capacity is not None:  # otherwise no route and a long trip count the same
+            costs[np.isinf(self.trips)] = np.inf
+        costs.setflags(write=False)
+        return replace(self, costs=costs, penalty=1.0, within=within)
+
+    def on_trips(self) -> "Problem":
+        """The same problem, counting the real trips."""
+        return replace(self, costs=self.trips, penalty=self.trip_penalty, within=None)
+
+    def affords(self, plan: Iterable[int]) -> bool:
+        """Whether these columns keep to the budget and to the limit on new sites."""
+        return bool((self.prices[:, list(plan)].sum(axis=1) <= self.allowances).all())
 
     def ids(self, columns: Iterable[int]) -> tuple[int, ...]:
         return tuple(sorted(int(self.sites[column]) for column in columns))
@@ -86,6 +126,24 @@ class Problem:
             tuple(sorted(map(int, plan))),
             tuple(sorted(map(int, strike))),
         )
+
+
+def _price_rows(
+    instance: Instance, parameters: Parameters, existing: Flags
+) -> tuple[Floats, Floats]:
+    prices, allowances = [], []
+    if parameters.max_new is not None:
+        prices.append(np.ones(len(existing)))
+        allowances.append(float(parameters.max_new))
+    if parameters.budget is not None:
+        if instance.opening_cost is None:
+            raise InputError(
+                "A budget is set, but the sites have no opening costs. "
+                "Give each site an opening_cost, or remove the budget."
+            )
+        prices.append(instance.opening_cost)
+        allowances.append(parameters.budget * (1.0 + _BUDGET_ROUNDING))
+    return np.reshape(prices, (-1, len(existing))) * ~existing, np.array(allowances)
 
 
 def columns_of(sites: Ints, name: str, ids: Iterable[int]) -> Columns:

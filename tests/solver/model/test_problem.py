@@ -78,7 +78,8 @@ def test_impossible_settings_say_which_and_why(settings, message):
     [
         (([[0, math.nan], [1, 0]], [1, 1]), r"costs\[0, 1\] is NaN"),
         (([[0, 1], [-2, 0]], [1, 1]), r"costs\[1, 0\] is -2 \(negative\)"),
-        (([[0, math.inf], [1, 0]], [1, 1]), r"costs\[0, 1\] is inf"),
+        (([[0, -math.inf], [1, 0]], [1, 1]), r"costs\[0, 1\] is -inf"),
+        ((COSTS, [1] * 4, None, None, [1, 2, math.inf, 1]), r"opening_cost\[2\] is inf"),
         (([[0, 1], [1]], [1, 1]), "rows of equal length"),
         (([0, 1], [1, 1]), "clients × sites"),
         (([[0, 1]], [1]), "2 sites but only 1 clients"),
