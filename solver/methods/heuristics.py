@@ -1,5 +1,6 @@
 """Good plans without a proof. Capacities are ignored."""
 
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from solver.evaluation.nearest.model import Model, model_of
 from solver.evaluation.uncapacitated import assess
 from solver.methods.swaps.descent import descend, swaps_for
+from solver.model.allowances import legal_plan
 from solver.model.arrays import Ints
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.tracker import Tracker
@@ -22,7 +24,7 @@ def swap_search(
     """Ever better plans, the best last, from `rounds` descents. It offers none to the tracker."""
     model = native_model(problem, tracker)
     work = swaps_for(model, seed=1)
-    plans = [first_plan(model) if start is None else np.array(start, dtype=np.int64)]
+    plans = [start_plan(problem, first_plan(model).tolist() if start is None else start)]
     best = descend(model, work, plans[-1], 0, 0)
     while (objective := descend(model, work, plans[-1], 0, 1)) < best:
         best = objective
@@ -43,8 +45,17 @@ def native_model(problem: Problem, tracker: Tracker) -> Model:
     return _models[problem]._replace(stop_flag=tracker.stop_flag)
 
 
+def start_plan(problem: Problem, preferred: Sequence[int]) -> Ints:
+    """The plan itself, or as much of it as the budgets allow."""
+    plan = preferred if problem.affords(preferred) else legal_plan(problem, preferred)
+    return np.array(plan, dtype=np.int64)
+
+
 def first_plan(model: Model) -> Ints:
-    """The required sites, then again and again the best free site for the worst-served client."""
+    """The required sites, then again and again the best free site for the worst-served client.
+
+    It may be over budget.
+    """
     plan = np.flatnonzero(model.required).tolist()
     free = model.allowed & ~model.required
     nearest = model.costs[plan].min(axis=0, initial=model.ceiling)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Problem
+from solver.native.compiler import inner
 from solver.native.lanes import WIDTH
 
 # Neighbouring clients are stored in blocks of this many, so that far blocks can be skipped whole.
@@ -14,7 +15,11 @@ BLOCK = 64
 
 
 class Model(NamedTuple):
-    """Clients are reordered, and padded to whole lanes with clients of demand 0."""
+    """Clients are reordered, and padded to whole lanes with clients of demand 0.
+
+    All costs are finite. Where no trip costs more than M, a missing route is the same as a trip of
+    M, and is stored so. Otherwise it is stored as a cost above `ceiling`.
+    """
 
     costs: Floats  # site × client
     demand: Floats
@@ -23,18 +28,21 @@ class Model(NamedTuple):
     required: Flags
     allowed: Flags
     protected: Flags
+    prices: Floats  # budget × site
+    allowances: Floats
     stop_flag: Ints
     p: int
     k: int
     rho: float
     theta: float
     penalty: float
-    ceiling: float  # no cost is higher
+    ceiling: float  # no client pays more on a normal day
     total_demand: float
+    has_cheap_gaps: bool  # some route is missing, and M is below the longest trip
 
 
 def model_of(problem: Problem, stop_flag: Ints) -> Model:
-    order = _neighbours_together(problem.costs)
+    order = _neighbours_together(problem.trips)
     return _model(problem, stop_flag, order, np.arange(len(problem.sites)))
 
 
@@ -42,6 +50,17 @@ def model_of_plan(problem: Problem, stop_flag: Ints, plan: Sequence[int]) -> Mod
     """Enough to assess one plan: row `i` of the costs is the plan's site `i`."""
     model = _model(problem, stop_flag, np.arange(len(problem.demand)), np.array(plan))
     return model._replace(p=len(plan))
+
+
+@inner
+def is_affordable(model: Model, plan: Ints) -> bool:
+    affordable = True
+    for budget in range(len(model.allowances)):
+        spent = 0.0
+        for site in plan:
+            spent += model.prices[budget, site]
+        affordable &= spent <= model.allowances[budget]
+    return affordable
 
 
 def table(rows: int, columns: int) -> Floats:
@@ -58,7 +77,7 @@ def _model(problem: Problem, stop_flag: Ints, order: Ints, columns: Ints) -> Mod
     for start in range(0, clients, 256):
         rows = order[start : start + 256]
         costs[:, start : start + len(rows)] = problem.costs[np.ix_(rows, columns)].T
-    ceiling = float(costs.max())
+    ceiling = _replace_missing_routes(costs, problem.penalty)
     costs[:, clients:] = ceiling
     demand = np.zeros(padded)
     demand[:clients] = problem.demand[order]
@@ -71,8 +90,10 @@ def _model(problem: Problem, stop_flag: Ints, order: Ints, columns: Ints) -> Mod
         town,
         own_site,
         problem.required.copy(),
-        problem.allowed.copy(),
+        problem.allowed & (problem.prices <= problem.allowances[:, None]).all(axis=0),
         problem.protected.copy(),
+        np.array(problem.prices, dtype=np.float64, order="C"),
+        np.array(problem.allowances, dtype=np.float64),
         stop_flag,
         int(problem.p),
         int(problem.k),
@@ -81,12 +102,25 @@ def _model(problem: Problem, stop_flag: Ints, order: Ints, columns: Ints) -> Mod
         float(problem.penalty),
         ceiling,
         float(problem.demand.sum()),
+        bool(ceiling > problem.penalty and costs.max() > ceiling),
     )
+
+
+def _replace_missing_routes(costs: Floats, penalty: float) -> float:
+    """Returns the ceiling."""
+    longest = float(costs.max())
+    if longest < np.inf:
+        return longest
+    missing = np.isinf(costs)
+    longest = float(costs.max(where=~missing, initial=0.0))
+    costs[missing] = penalty if longest <= penalty else 2.0 * longest
+    return max(longest, penalty)
 
 
 def _neighbours_together(costs: Floats) -> Ints:
     """Order the clients by halving them again and again, on their costs to a few sites."""
     landmarks = costs[:, :: max(1, costs.shape[1] // 16)].copy()
+    _replace_missing_routes(landmarks, 0.0)
 
     def arrange(rows: Ints) -> list[Ints]:
         if len(rows) <= WIDTH:

@@ -87,7 +87,8 @@ def rank_open_sites(model: Model, work: Strikes, rows: Ints) -> float:
     work.effort[0] += len(model.demand) * (model.p + 8)
     normal_cost = 0.0
     for client in range(len(model.demand)):
-        normal_cost += model.demand[client] * work.near_cost[0, client]
+        cost = work.near_cost[0, client]
+        normal_cost += model.demand[client] * (cost if cost <= model.ceiling else model.penalty)
     return normal_cost
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, objective_below
 from solver.methods.regions.ledger import discards, give_up, offer
-from solver.methods.regions.partition import allowed_total, choose, tighten
+from solver.methods.regions.partition import allowed_total, choose, keep_affordable, tighten
 from solver.methods.regions.relaxation import channels_in_use, has_strikes, score_sites
 from solver.methods.regions.scenarios import examine, inherit
 from solver.methods.regions.state import CUTOFF, UPPER, Layers, Ledger, Partition, Relaxed
@@ -49,6 +49,8 @@ def ascend(
 ) -> float:
     """The bound that `relaxed.best_score` gives, or infinity if the node is finished with."""
     ledger.nodes[0] += 1
+    if not keep_affordable(model, partition, relaxed.plan):
+        return np.inf
     inherit(model, partition, layers)
     for site in range(len(model.town)):
         relaxed.share[site] = 0.0
@@ -66,7 +68,7 @@ def ascend(
         bound = constant + choose(partition, relaxed.score, relaxed.plan)
         passes = (2 + channels_in_use(layers)) * (len(sites) + model.p + 8)
         strikes.effort[0] += passes * (len(model.demand) // WIDTH + 8)
-        if discards(ledger, bound):
+        if discards(ledger, max(inherited, bound)):
             return np.inf
         for site in sites:
             relaxed.share[site] *= _MEMORY
@@ -96,7 +98,7 @@ def ascend(
     for slot in range(model.p):
         strikes.group[slot] = slot
     objective = objective_below(model, strikes, relaxed.plan, ledger.limits[UPPER])
-    offer(ledger, relaxed.plan, objective)
+    offer(model, ledger, relaxed.plan, objective)
     if is_raised(model.stop_flag):
         give_up(ledger, max(best, inherited))
     return np.inf

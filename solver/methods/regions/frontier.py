@@ -24,6 +24,7 @@ class Frontier(NamedTuple):
     region_of: NDArray[np.int32]
     counts: NDArray[np.int32]
     weight: Floats
+    toll: Floats
     fate: Bytes
     multipliers: Floats
 
@@ -42,6 +43,7 @@ def frontier_for(partition: Partition, layers: Layers, records: int) -> Frontier
         region_of=rows(partition.region_of, np.int32),
         counts=rows(partition.counts, np.int32),
         weight=rows(layers.weight, np.float64),
+        toll=rows(layers.toll, np.float64),
         fate=rows(layers.fate, np.int8),
         multipliers=rows(layers.multipliers, np.float64),
     )
@@ -82,6 +84,7 @@ def save(frontier: Frontier, record: int, partition: Partition, layers: Layers) 
     _copy(partition.region_of, frontier.region_of[record])
     _copy(partition.counts, frontier.counts[record])
     _copy(layers.weight, frontier.weight[record])
+    _copy(layers.toll, frontier.toll[record])
     for layer in range(len(layers.weight)):
         _copy(layers.fate[layer], frontier.fate[record, layer])
     for channel in range(len(layers.multipliers)):
@@ -93,6 +96,7 @@ def restore(frontier: Frontier, record: int, partition: Partition, layers: Layer
     _copy(frontier.region_of[record], partition.region_of)
     _copy(frontier.counts[record], partition.counts)
     _copy(frontier.weight[record], layers.weight)
+    _copy(frontier.toll[record], layers.toll)
     for layer in range(len(layers.weight)):
         _copy(frontier.fate[record, layer], layers.fate[layer])
     for channel in range(len(layers.multipliers)):

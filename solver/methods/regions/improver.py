@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.uncapacitated import assess
-from solver.methods.heuristics import ALL_MOVES, first_plan
+from solver.methods.heuristics import ALL_MOVES, first_plan, start_plan
 from solver.methods.regions.state import UPPER
 from solver.methods.regions.worker import Worker
 from solver.methods.swaps.descent import descend, swaps_for
@@ -24,7 +24,7 @@ class Improver:
         self._descents = 0
 
     def start(self) -> None:
-        plan = first_plan(self._model)
+        plan = start_plan(self._tracker.problem, first_plan(self._model).tolist())
         self._offer(plan)
         self._descend(plan, 0)
         for _ in range(2):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.evaluation.nearest.model import Model, is_affordable
 from solver.methods.regions.state import CUTOFF, UPPER, WEAKEST_DISCARDED, Ledger
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
@@ -20,8 +21,8 @@ def lower_upper_bound(ledger: Ledger, objective: float) -> None:
 
 
 @inner
-def offer(ledger: Ledger, plan: Ints, objective: float) -> None:
-    if objective < ledger.limits[UPPER]:
+def offer(model: Model, ledger: Ledger, plan: Ints, objective: float) -> None:
+    if objective < ledger.limits[UPPER] and is_affordable(model, plan):
         lower_upper_bound(ledger, objective)
         for slot in range(len(plan)):
             ledger.best_plan[slot] = plan[slot]

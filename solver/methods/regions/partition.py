@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.evaluation.nearest.model import Model
 from solver.methods.regions.ledger import discards
 from solver.methods.regions.state import DROPPED, Ledger, Partition
 from solver.model.arrays import Floats, Ints
@@ -80,6 +81,24 @@ def choose(partition: Partition, score: Floats, plan: Ints) -> float:
             chosen += score[plan[slot]]
             slot += 1
     return chosen
+
+
+@inner
+def keep_affordable(model: Model, partition: Partition, plan: Ints) -> bool:
+    """Drop the sites that even the cheapest plan cannot afford. False if it is over budget."""
+    for budget in range(len(model.allowances)):
+        prices = model.prices[budget]
+        # The order of a sum must not decide, so a plan on the edge is left to `is_affordable`.
+        spare = model.allowances[budget] * (1.0 + 1e-12) - choose(partition, prices, plan)
+        if spare < 0.0:
+            return False
+        for region in range(region_total(partition)):
+            middle = partition.start[region] + partition.counts[region]
+            for site in partition.members[middle : partition.start[region + 1]]:
+                if prices[site] - prices[partition.members[middle - 1]] > spare:
+                    partition.region_of[site] = DROPPED
+        regroup(partition)
+    return True
 
 
 @inner

@@ -86,6 +86,10 @@ def score_sites(model: Model, layers: Layers, sites: Ints, score: Floats) -> flo
                 if layers.fate[layer, site] != SAFE:
                     layers.score[layer, site] = _lost_score(model, layers, layer, site)
                 score[site] += layers.weight[layer] * layers.score[layer, site]
+    for budget in range(len(layers.toll)):
+        constant -= layers.toll[budget] * model.allowances[budget]
+        for site in sites:
+            score[site] += layers.toll[budget] * model.prices[budget, site]
     return constant
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import STOPPED, Strikes, rank_open_sites, worst_strike
 from solver.methods.regions.ledger import offer
-from solver.methods.regions.partition import size
+from solver.methods.regions.partition import region_total, size
 from solver.methods.regions.relaxation import added_channel, set_demand
 from solver.methods.regions.state import (
     DROPPED,
@@ -44,7 +44,7 @@ def examine(
     """
     normal_cost = rank_open_sites(model, strikes, plan)
     if len(layers.weight) == 1:
-        offer(ledger, plan, normal_cost)
+        offer(model, ledger, plan, normal_cost)
         return
     added = False
     while True:
@@ -59,7 +59,7 @@ def examine(
         added = added or _add_layer(model, partition, layers, strikes, plan)
         objective = (1.0 - model.rho) * normal_cost + model.rho * worst
         if not grouped:
-            offer(ledger, plan, objective)
+            offer(model, ledger, plan, objective)
         if not grouped or (added and objective >= ledger.limits[UPPER]):
             return
         whole_regions = False
@@ -82,6 +82,25 @@ def inherit(model: Model, partition: Partition, layers: Layers) -> None:
     for channel in range(len(layers.direction)):
         for client in range(len(model.demand)):
             layers.direction[channel, client] = 0.0
+    for budget in range(len(layers.toll)):
+        layers.toll_direction[budget] = 0.0
+    if model.has_cheap_gaps:
+        _cap_normal_multipliers(model, partition, layers)
+
+
+@inner
+def _cap_normal_multipliers(model: Model, partition: Partition, layers: Layers) -> None:
+    """A client may pay as little as M unless some region is sure to hold a site with a route."""
+    for client in range(len(model.demand)):
+        cap = model.penalty
+        for region in range(region_total(partition)):
+            missing = 0
+            for position in range(partition.start[region], partition.start[region + 1]):
+                missing += model.costs[partition.members[position], client] > model.ceiling
+            if missing < partition.counts[region]:
+                cap = model.ceiling
+        layers.normal_cap[0, client] = cap
+        layers.multipliers[0, client] = min(layers.multipliers[0, client], cap)
 
 
 @inner

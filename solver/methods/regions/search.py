@@ -78,4 +78,6 @@ def _record(tracker: Tracker, nodes: int) -> None:
 def _has_whole_costs(model: Model) -> bool:
     if scenario_layers(model) > 0:
         return False
+    if model.has_cheap_gaps and model.penalty % 1:
+        return False
     return all((row == np.floor(row)).all() for row in (model.demand, *model.costs))

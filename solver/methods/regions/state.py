@@ -44,6 +44,10 @@ class Layers(NamedTuple):
     block_reach: Floats  # channel × block: the highest multiplier
     score: Floats  # layer × site
     value: Floats  # per layer
+    normal_cap: Floats  # 1 × client: the highest multiplier that is valid in layer 0
+    toll: Floats  # per budget: its multiplier
+    toll_direction: Floats
+    price_unit: Floats
 
 
 class Relaxed(NamedTuple):
@@ -87,6 +91,9 @@ def layers_for(model: Model) -> Layers:
     scenarios = scenario_layers(model)
     channels = 1 + scenarios * (2 if model.theta < 0 else 1)
     site_floor = np.minimum.reduceat(model.costs, np.arange(0, clients, BLOCK), axis=1)
+    normal_cap = table(1, clients)
+    normal_cap[:] = model.ceiling
+    price_unit = np.sqrt((model.prices[:, model.allowed] ** 2).mean(axis=1))
     return Layers(
         weight=np.zeros(1 + scenarios),
         fate=np.zeros((2 + scenarios, sites), dtype=np.int8),
@@ -100,6 +107,10 @@ def layers_for(model: Model) -> Layers:
         block_reach=np.zeros((channels, site_floor.shape[1])),
         score=np.zeros((1 + scenarios, sites)),
         value=np.zeros(1 + scenarios),
+        normal_cap=normal_cap,
+        toll=np.zeros(len(model.allowances)),
+        toll_direction=np.zeros(len(model.allowances)),
+        price_unit=np.where(price_unit > 0.0, price_unit, 1.0),
     )
 
 

@@ -1,5 +1,7 @@
 """One step of the multipliers and of the scenario weights, towards a higher bound."""
 
+from typing import Any
+
 import numpy as np
 
 from solver.evaluation.nearest.model import Model
@@ -23,6 +25,7 @@ _MOMENTUM = 0.48
 # A client's step is in proportion to the average trip plus this share of its own multiplier.
 _OWN_SCALE = 0.8
 _LONGEST_STRIDE = 0.23
+_TOLL_SCALE = 0.3  # of the objective per facility
 _LARGEST_WEIGHT_CHANGE = 1.5  # as a logarithm
 _LEAST_WEIGHT = 0.002  # of ϱ; a lighter scenario is forgotten
 
@@ -38,7 +41,14 @@ def move_multipliers(
         weight = layers.weight[layer_of(layers, channel)]
         if weight > 0.0:
             length += weight * _turn(model, layers, plan, channel, trip)
-    stride = spread(min(wanted_rise / length, _LONGEST_STRIDE) if length > 0.0 else 0.0)
+    toll_scale = _TOLL_SCALE * objective / model.p
+    for budget in range(len(layers.toll)):
+        length += toll_scale * _turn_toll(model, layers, plan, budget) ** 2
+    step = min(wanted_rise / length, _LONGEST_STRIDE) if length > 0.0 else 0.0
+    for budget in range(len(layers.toll)):
+        change = step * toll_scale * layers.toll_direction[budget] / layers.price_unit[budget]
+        layers.toll[budget] = max(0.0, layers.toll[budget] + change)
+    stride = spread(step)
     for channel in range(len(layers.demand)):
         layer = layer_of(layers, channel)
         if layers.weight[layer] == 0.0:
@@ -47,7 +57,7 @@ def move_multipliers(
             multiplier = load(layers.multipliers, channel, client)
             scale = spread(trip) + spread(_OWN_SCALE) * multiplier
             moved = multiplier + stride * scale * load(layers.direction, channel, client)
-            moved = minimum(maximum(moved, spread(0.0)), spread(_cap(model, layer)))
+            moved = minimum(maximum(moved, spread(0.0)), _cap(model, layers, layer, client))
             store(layers.multipliers, channel, client, moved)
 
 
@@ -69,7 +79,7 @@ def _turn(model: Model, layers: Layers, plan: Ints, channel: int, trip: float) -
             cost = load(model.costs, layers.survivors[position], client)
             lacking = lacking - if_less(cost, multiplier, spread(1.0), zero)
         direction = lacking + spread(_MOMENTUM) * load(layers.direction, channel, client)
-        cap = spread(_cap(model, layer))
+        cap = _cap(model, layers, layer, client)
         direction = if_less(multiplier, cap, direction, minimum(direction, zero))
         store(layers.direction, channel, client, direction)
         scale = spread(trip) + spread(_OWN_SCALE) * multiplier
@@ -89,8 +99,18 @@ def _set_coverage(model: Model, layers: Layers, plan: Ints, channel: int, layer:
 
 
 @inner
-def _cap(model: Model, layer: int) -> float:
-    return model.penalty if layer else model.ceiling
+def _cap(model: Model, layers: Layers, layer: int, client: int) -> Any:
+    return spread(model.penalty) if layer else load(layers.normal_cap, 0, client)
+
+
+@inner
+def _turn_toll(model: Model, layers: Layers, plan: Ints, budget: int) -> float:
+    excess = -model.allowances[budget]
+    for site in plan:
+        excess += model.prices[budget, site]
+    direction = excess / layers.price_unit[budget] + _MOMENTUM * layers.toll_direction[budget]
+    layers.toll_direction[budget] = direction if layers.toll[budget] > 0.0 else max(direction, 0.0)
+    return float(layers.toll_direction[budget])
 
 
 @inner

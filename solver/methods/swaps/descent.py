@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.evaluation.nearest.model import Model, table
+from solver.evaluation.nearest.model import Model, is_affordable, table
 from solver.evaluation.nearest.worst_case import (
     Strikes,
     objective_below,
@@ -76,8 +76,10 @@ def swaps_for(model: Model, seed: int) -> Swaps:
 def descend(model: Model, work: Swaps, start: Ints, kicks: int, most_moves: int) -> float:
     """Make `kicks` random swaps in `start`, then improving ones, into `work.plan`.
 
-    Returns its objective, or infinity if stopped before that was known.
+    Returns its objective, or infinity if `start` is over budget or a stop came first.
     """
+    if not is_affordable(model, start):
+        return np.inf
     sites = len(model.town)
     for site in range(sites):
         work.is_open[site] = False
@@ -113,9 +115,18 @@ def _kick(model: Model, work: Swaps, kicks: int) -> None:
     for _ in range(20 * kicks):
         slot, site = _random_below(work, model.p), _random_below(work, len(model.town))
         free = model.allowed[site] and not work.is_open[site]
-        if kicks > 0 and free and not model.required[work.plan[slot]]:
+        if kicks > 0 and free and _can_swap(model, work, slot, site):
             _exchange(work, slot, site)
             kicks -= 1
+
+
+@inner
+def _can_swap(model: Model, work: Swaps, slot: int, site: int) -> bool:
+    leaving = work.plan[slot]
+    work.plan[slot] = site
+    affordable = is_affordable(model, work.plan)
+    work.plan[slot] = leaving
+    return affordable and not model.required[leaving]
 
 
 @inner
@@ -171,7 +182,7 @@ def _try_site(model: Model, work: Swaps, site: int, target: float) -> float:
     """Swap `site` in if that beats `target`, and return the objective. Otherwise infinity."""
     _price(model, work, 0, site)
     for slot in range(model.p):
-        fixed = model.required[work.plan[slot]]
+        fixed = not _can_swap(model, work, slot, site)
         work.normal_part[slot] = np.inf if fixed else (1.0 - model.rho) * work.prices[slot]
         work.bound[slot] = work.normal_part[slot]
     position = 0
@@ -248,7 +259,6 @@ def _price(model: Model, work: Swaps, view: int, site: int) -> None:
 @inner
 def _refresh(model: Model, work: Swaps, view: int) -> None:
     near_cost, near_slot = work.current.near_cost, work.current.near_slot
-    limit = model.ceiling if view == 0 else model.penalty
     for client in range(len(model.demand)):
         work.demand[view, client] = model.demand[client]
     for slot in range(model.p + 1):
@@ -261,6 +271,10 @@ def _refresh(model: Model, work: Swaps, view: int) -> None:
         work.demand[view, model.town[site]] *= 1.0 - model.theta
     cost = 0.0
     for client in range(len(model.demand)):
+        # A swap may leave a client with a single route unserved, and that can be cheaper.
+        limit = model.penalty
+        if view == 0 and (not model.has_cheap_gaps or near_cost[1, client] <= model.ceiling):
+            limit = model.ceiling
         rank = 0
         while work.struck[view, int(near_slot[rank, client])]:
             rank += 1

@@ -10,7 +10,7 @@ from solver.methods.regions import worker
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce
-from tests.random_cases import random_case
+from tests.random_cases import decision_case, random_case
 from tests.shared_data import needs_shared_data
 
 
@@ -28,10 +28,11 @@ def scattered(count, seed):
     return Instance.from_arrays(costs, rng.integers(1, 20, count))
 
 
-@pytest.mark.parametrize("first_seed", range(0, 600, 100))
-def test_it_matches_brute_force_with_and_without_swaps(first_seed):
+@pytest.mark.parametrize("case", [random_case, decision_case])
+@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+def test_it_matches_brute_force_with_and_without_swaps(case, first_seed):
     for seed in range(first_seed, first_seed + 100):
-        instance, parameters = random_case(seed)
+        instance, parameters = case(seed)
         brute = BruteForce(instance, parameters)
         optimum = pytest.approx(brute.optimum(), rel=1e-8, abs=1e-9)
         for swaps in (False, True):
