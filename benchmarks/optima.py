@@ -22,7 +22,8 @@ def pmed() -> Iterator[Row]:
     slowest = max(runs, key=lambda name: runs[name].seconds)
     yield Row(
         "OR-Library pmed1 to pmed40, gap 0, 60 s each",
-        f"{matched} match the published optimum, {sum(run.proven for run in runs.values())} proven; "
+        f"{matched} match the published optimum, "
+        f"{sum(run.proven for run in runs.values())} proven; "
         f"{duration(sum(run.seconds for run in runs.values()))} in all; "
         f"slowest {duration(runs[slowest].seconds)} ({slowest})",
     )

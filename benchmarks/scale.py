@@ -21,7 +21,8 @@ def municipalities() -> Iterator[Row]:
     whole, peak = with_peak_memory(_solve_largest, None)
     yield Row(
         "All 2,927 municipalities",
-        f"a plan within 1 % in {duration(whole.seconds_to_good_plan)}; {outcome(whole)}; {size(peak)}",
+        f"a plan within 1 % in {duration(whole.seconds_to_good_plan)}; "
+        f"{outcome(whole)}; {size(peak)}",
     )
     stopped = timed(reference_places("municipalities.csv"), _HARD, time_limit=60)
     yield Row(f"The same places, {describe(_HARD)}, limited to 60 s", outcome(stopped))

@@ -6,13 +6,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from solver.errors import InputError
-from solver.scenarios.fields import Record, entry, many
+from solver.model.arrays import Floats
+from solver.scenarios.fields import Record, as_bytes, as_text, entry, many
+from solver.scenarios.matrices import Matrices, matrix_digest, pack
 from solver.scenarios.networks import network_record, read_network
 from solver.scenarios.plans import plan_record, read_plan
 from solver.scenarios.scenario import Scenario
 
 FORMAT = "robust-pmedian scenarios"
-VERSION = 1
+VERSION = 2
+# The flows of a plan take about 200 bytes a place, and a plan takes few in the file.
+_MOST_PLACES_IN_PLANS = 10_000_000
 _NEXT_STEP = "Nothing was loaded. Use another copy of the file, or download it again."
 
 
@@ -20,11 +24,19 @@ def dump_scenarios(scenarios: Iterable[Scenario]) -> bytes:
     """The scenarios with their data, as JSON that opens on any machine."""
     matrices: list[str] = []
     networks: list[Record] = []
+    positions: dict[str, str] = {}
     plans = []
+
+    def keep(costs: Floats) -> str:
+        if (digest := matrix_digest(costs)) not in positions:
+            positions[digest] = str(len(matrices))
+            matrices.append(as_text(pack(costs)))
+        return positions[digest]
+
     scenarios = list(scenarios)
     _check_names(scenarios)
     distinct = dict.fromkeys(scenario.network for scenario in scenarios)
-    records = {network: network_record(network, matrices) for network in distinct}
+    records = {network: network_record(network, keep) for network in distinct}
     for scenario in scenarios:
         if (record := records[scenario.network]) not in networks:
             networks.append(record)
@@ -40,15 +52,32 @@ def load_scenarios(data: bytes | str) -> list[Scenario]:
     try:
         if document.get("checksum") != checksum(document):
             raise InputError("Its contents have changed since it was saved.")
-        matrices = many(document, "matrices", str)
-        networks = [read_network(record, matrices) for record in many(document, "networks", dict)]
-        scenarios = [
-            read_plan(record, entry(record, "network", networks))
-            for record in many(document, "scenarios", dict)
-        ]
+        scenarios = _read(document)
         _check_names(scenarios)
     except (InputError, RecursionError) as error:
         raise InputError(f"The scenario file is damaged. {error} {_NEXT_STEP}") from error
+    return scenarios
+
+
+def _read(document: Record) -> list[Scenario]:
+    packed = {str(at): text for at, text in enumerate(many(document, "matrices", str))}
+
+    def fetch(position: str) -> bytes:
+        if position not in packed:
+            raise InputError(f"'matrix' refers to entry {position}, which is not in the file.")
+        return as_bytes(packed[position], "A cost matrix")
+
+    matrices = Matrices(fetch)
+    networks = [read_network(record, matrices) for record in many(document, "networks", dict)]
+    plans = [(one, entry(one, "network", networks)) for one in many(document, "scenarios", dict)]
+    if sum(len(network.places.ids) for _, network in plans) > _MOST_PLACES_IN_PLANS:
+        raise InputError(
+            f"Its scenarios have over {_MOST_PLACES_IN_PLANS:,} places in all, which is the limit."
+        )
+    scenarios = []
+    for record, network in plans:
+        scenarios.append(read_plan(record, network))
+        matrices.release()
     return scenarios
 
 
@@ -94,7 +123,7 @@ def _parse(data: bytes | str) -> Record:
             f"The scenario file has version {version:g}, and this installation reads up to "
             f"version {VERSION}. Upgrade robust-pmedian to open it."
         )
-    if not isinstance(version, float) or version != VERSION:
+    if not isinstance(version, float) or version not in range(1, VERSION + 1):
         raise InputError(f"The scenario file is damaged. It has no valid version. {_NEXT_STEP}")
     return document
 

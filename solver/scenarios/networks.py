@@ -1,119 +1,148 @@
 """A network as JSON. Networks that differ only in demand or capacity share one cost matrix."""
 
-import base64
 import math
-import zlib
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, cast, get_args
 
 import numpy as np
+import shapely
 
 from solver.errors import InputError
-from solver.model.arrays import Floats, frozen
+from solver.model.arrays import Flags, Floats, frozen
 from solver.model.instance import Instance
+from solver.places.building import straight_costs
 from solver.places.limits import check_size
 from solver.places.network import CostSource, Network, Places
-from solver.places.straight import straight_km
-from solver.scenarios.fields import Record, entry, many, one, optional
-
-_DOUBLE = np.dtype("<f8")
+from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some
+from solver.scenarios.matrices import Matrices
 
 
-def network_record(network: Network, matrices: list[str]) -> Record:
-    """Adds the costs to `matrices`, unless they are there or follow from the coordinates."""
+def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
+    """`keep` stores the costs and gives their key. Those that follow from the points need none."""
     places, instance = network.places, network.instance
-    position = None
-    if network.cost_source != "straight" or not np.array_equal(
-        instance.costs, _straight(places, instance.sites.tolist())
-    ):
-        packed = _pack(instance.costs)
-        if packed not in matrices:
-            matrices.append(packed)
-        position = matrices.index(packed)
+    derived = network.cost_source == "straight" and np.array_equal(
+        instance.costs, straight_costs(places, instance.sites)
+    )
+    shapes = [shape and as_text(shape) for shape in places.shapes]
     return {
         "title": network.title,
         "bundled": network.bundled,
         "notes": list(network.notes),
         "cost_source": network.cost_source,
+        "roads": network.roads,
         "unit": network.unit,
         "demand_unit": places.demand_unit,
         "ids": list(places.ids),
         "names": list(places.names),
+        "planar": places.planar,
         "latitude": places.latitude.tolist(),
         "longitude": places.longitude.tolist(),
+        "shapes": shapes if any(shapes) else None,
         "demand": instance.demand.tolist(),
         # JSON has no infinity.
         "capacity": [None if math.isinf(limit) else limit for limit in places.capacity.tolist()],
+        "opening_cost": None if places.opening_cost is None else places.opening_cost.tolist(),
+        # A list, because the order of an object's members is not kept.
+        "columns": [
+            {"header": header, "cells": list(cells)} for header, cells in places.columns.items()
+        ],
         "sites": instance.sites.tolist(),
-        "matrix": position,
+        "site_only": np.flatnonzero(places.site_only).tolist(),
+        "existing": np.flatnonzero(places.existing).tolist(),
+        "matrix": None if derived else keep(instance.costs),
     }
 
 
-def read_network(record: Record, matrices: list[str]) -> Network:
+def read_network(record: Record, matrices: Matrices) -> Network:
     ids = many(record, "ids", str)
-    sites = many(record, "sites", float)
-    check_size(len(ids), len(sites), "A network")
-    if len(set(ids)) < len(ids):
-        raise InputError("'ids' holds an id twice.")
-    if not sites or not set(sites) <= set(range(len(ids))):
-        raise InputError("'sites' does not list rows of the places.")
-    rows = [int(site) for site in sites]
-    places = _read_places(record, ids, rows)
+    check_size(len(ids), len(many(record, "sites", float)), "A network")
+    sites = _rows(record, "sites", len(ids))
+    if not sites:
+        raise InputError("'sites' is empty.")
+    places = _read_places(record, ids, sites)
     source = one(record, "cost_source", str)
     if source not in get_args(CostSource):
         raise InputError(f"'cost_source' is {source!r}, which is no cost measure.")
     if source == "straight" and record.get("matrix") is None:
-        costs = _straight(places, rows)
+        key = places.planar, places.points.tobytes(), tuple(sites)
+        costs = matrices.derived(key, lambda: straight_costs(places, sites))
     else:
-        costs = _unpack(entry(record, "matrix", matrices), len(ids), len(rows))
+        costs = matrices.stored(_matrix_key(record), len(ids), len(sites))
+    prices = None if places.opening_cost is None else places.opening_cost[sites]
+    checked = Instance.from_arrays(costs, places.demand, sites, places.capacity[sites], prices)
+    matrices.release()
     return Network(
         places,
-        Instance.from_arrays(costs, places.demand, rows, places.capacity[rows]),
+        replace(checked, costs=costs),
         cast(CostSource, source),
         one(record, "unit", str),
         one(record, "title", str),
         optional(record, "bundled", str),
         tuple(many(record, "notes", str)),
+        optional(record, "roads", str),
     )
+
+
+def _matrix_key(record: Record) -> str:
+    """Version 1 gave the matrix's position as a number."""
+    if isinstance(record.get("matrix"), str):
+        return one(record, "matrix", str)
+    return f"{one(record, 'matrix', float):g}"
 
 
 def _read_places(record: Record, ids: list[str], sites: list[int]) -> Places:
+    count, planar = len(ids), bool(optional(record, "planar", bool))
+
     def numbers(name: str, largest: float = math.inf) -> Floats:
-        values: Floats = frozen(many(record, name, float, len(ids)), np.float64)
-        if np.abs(values).max() > largest:
+        values: Floats = frozen(many(record, name, float, count), np.float64)
+        if not planar and np.abs(values).max() > largest:
             raise InputError(f"'{name}' goes beyond ±{largest:g}.")
         return values
 
-    limits: list[Any] = many(record, "capacity", object, len(ids))
-    if not all(limit is None or isinstance(limit, float) for limit in limits):
+    def flags(rows: list[int]) -> Flags:
+        return frozen(np.isin(np.arange(count), rows), np.bool_)
+
+    site_only = flags(_rows(record, "site_only", count))
+    if len(set(zip(ids, site_only, strict=True))) < count:
+        raise InputError("'ids' holds an id twice.")
+    limits: list[Any] = many(record, "capacity", object, count)
+    if not all(limit is None or type(limit) in (int, float) for limit in limits):
         raise InputError("An entry of 'capacity' is neither a number nor null.")
     return Places(
         ids=tuple(ids),
-        names=tuple(many(record, "names", str, len(ids))),
+        names=tuple(many(record, "names", str, count)),
         latitude=numbers("latitude", 90),
         longitude=numbers("longitude", 180),
         demand=numbers("demand"),
-        candidate=frozen(np.isin(np.arange(len(ids)), sites), np.bool_),
+        candidate=flags(sites),
         capacity=frozen([math.inf if limit is None else limit for limit in limits], np.float64),
         demand_unit=one(record, "demand_unit", str),
+        site_only=site_only,
+        existing=flags(_rows(record, "existing", count)),
+        opening_cost=None if record.get("opening_cost") is None else numbers("opening_cost"),
+        columns={
+            one(column, "header", str): tuple(many(column, "cells", str, count))
+            for column in some(record, "columns", dict)
+        },
+        shapes=tuple(map(_shape, some(record, "shapes", object, count))),
+        planar=planar,
     )
 
 
-def _straight(places: Places, sites: list[int]) -> Floats:
-    points = np.column_stack([places.latitude, places.longitude])
-    return straight_km(points, points[sites])
+def _rows(record: Record, name: str, count: int) -> list[int]:
+    rows = some(record, name, float)
+    if not set(rows) <= set(range(count)):
+        raise InputError(f"'{name}' does not list rows of the places.")
+    return [int(row) for row in rows]
 
 
-def _pack(costs: Floats) -> str:
-    return base64.b64encode(zlib.compress(costs.astype(_DOUBLE, copy=False).data, 1)).decode()
-
-
-def _unpack(packed: str, clients: int, sites: int) -> Floats:
-    size = clients * sites * _DOUBLE.itemsize
-    try:
-        # Asking for one byte more shows an excess without unpacking it.
-        raw = zlib.decompressobj().decompress(base64.b64decode(packed, validate=True), size + 1)
-    except (ValueError, zlib.error) as error:
-        raise InputError("A cost matrix cannot be unpacked.") from error
-    if len(raw) != size:
-        raise InputError(f"A cost matrix does not hold {clients:,} × {sites:,} costs.")
-    return np.frombuffer(raw, _DOUBLE).reshape(clients, sites)
+def _shape(stored: object) -> bytes | None:
+    if stored is None:
+        return None
+    shape = as_bytes(stored, "A shape") if isinstance(stored, str) else b""
+    if not isinstance(
+        shapely.from_wkb(shape, on_invalid="ignore"), shapely.Polygon | shapely.MultiPolygon
+    ):
+        raise InputError("An entry of 'shapes' is neither a polygon nor null.")
+    return shape

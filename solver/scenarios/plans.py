@@ -3,35 +3,61 @@
 import math
 
 from solver.errors import InputError
+from solver.evaluation.detours import fail_with_detours
 from solver.evaluation.plans import outcome_of, serve
 from solver.model.parameters import Parameters, site_ids, whole_number
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Result, Status
+from solver.places.hazard import Hazard
 from solver.places.network import Network
-from solver.scenarios.fields import Record, many, one, optional
+from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some
+from solver.scenarios.matrices import pack, unpack
 from solver.scenarios.scenario import Scenario
 
 
 def plan_record(scenario: Scenario) -> Record:
-    outcome = scenario.outcome
-    return {
+    outcome, today, detours = scenario.outcome, scenario.today, scenario.detours
+    return _outcome_record(outcome) | {
         "name": scenario.name,
         "parameters": vars(scenario.parameters),
-        "open": outcome.open,
-        "failed": outcome.failed,
-        "worst_failed": outcome.worst_failed,
-        "normal_cost": outcome.normal_cost,
-        "worst_cost": outcome.worst_cost,
         "solve": _solve_record(outcome) if isinstance(outcome, Result) else None,
+        "today": None if today is None else _outcome_record(today),
+        "reach": scenario.reach,
+        "hazard": scenario.hazard.to_json() if scenario.hazard else None,
+        "detours": None if detours is None else as_text(pack(detours)),
     }
 
 
 def read_plan(record: Record, network: Network) -> Scenario:
     parameters = _read_parameters(one(record, "parameters", dict))
-    outcome = _read_outcome(record, Problem.of(network.instance, parameters))
+    problem = Problem.of(network.instance, parameters)
+    outcome, detours = _read_outcome(record, problem), None
+    if (packed := optional(record, "detours", str)) is not None:
+        detours = unpack(as_bytes(packed, "'detours'"), len(problem.demand), len(outcome.open))
+        outcome = fail_with_detours(network.instance, parameters, outcome, outcome.failed, detours)
     if (solve := optional(record, "solve", dict)) is not None:
         outcome = _read_result(solve, outcome)
-    return Scenario(one(record, "name", str), network, parameters, outcome)
+    today, hazard = optional(record, "today", dict), optional(record, "hazard", dict)
+    return Scenario(
+        one(record, "name", str),
+        network,
+        parameters,
+        outcome,
+        None if today is None else _read_outcome(today, problem),
+        optional(record, "reach", float),
+        Hazard() if hazard is None else Hazard.from_json(hazard),
+        detours,
+    )
+
+
+def _outcome_record(outcome: Outcome) -> Record:
+    return {
+        "open": list(outcome.open),
+        "failed": list(outcome.failed),
+        "worst_failed": list(outcome.worst_failed),
+        "normal_cost": outcome.normal_cost,
+        "worst_cost": outcome.worst_cost,
+    }
 
 
 def _solve_record(result: Result) -> Record:
@@ -54,6 +80,10 @@ def _read_parameters(record: Record) -> Parameters:
         required=_sites(record, "required"),
         forbidden=_sites(record, "forbidden"),
         protected=_sites(record, "protected"),
+        existing=site_ids("'existing'", some(record, "existing", float)),
+        max_new=None if record.get("max_new") is None else _count(record, "max_new"),
+        budget=optional(record, "budget", float),
+        within=optional(record, "within", float),
     )
 
 

@@ -6,23 +6,30 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 from solver import InputError, Parameters, Result, evaluate, solve
 from solver.analysis import fail_sites
-from solver.places import bundled_network, with_capacity
-from solver.scenarios import Scenario, dump_scenarios, load_scenarios
+from solver.evaluation.detours import fail_with_detours
+from solver.places import Network, Places, bundled_network, with_capacity
+from solver.places.building import instance_of
+from solver.places.hazard import Circle, Hazard, Road
+from solver.scenarios import Scenario, dump_scenarios, load_scenarios, matrices
 from solver.scenarios.file import checksum
 from tests.capacity_brute_force import capacitated_case
 from tests.scenario_cases import awkward_scenario, line_scenario, random_scenario
 
 # Saved by version 1. Never write it again: it stands for the files that users have kept.
 SAMPLE = (Path(__file__).parent / "version-1.json").read_bytes()
+SAMPLE_2 = (Path(__file__).parent / "version-2.json").read_bytes()
 
 
 def contents(value):
     """Everything in a scenario, as plain values."""
     if isinstance(value, np.ndarray):
         return value.tolist()
+    if isinstance(value, dict):
+        return list(value.items())
     if hasattr(value, "__dataclass_fields__"):
         return {name: contents(getattr(value, name)) for name in value.__dataclass_fields__}
     return value
@@ -34,15 +41,87 @@ def check_round_trip(*scenarios):
     return loaded
 
 
-def resealed(change):
+def resealed(change, sample=SAMPLE):
     """The sample after `change`, with a checksum that fits, as another program might write it."""
-    document = json.loads(SAMPLE)
+    document = json.loads(sample)
     change(document)
     return json.dumps(document | {"checksum": checksum(document)})
 
 
 def test_scenarios_come_back_whole():
     check_round_trip(awkward_scenario(), *map(random_scenario, range(30)))
+
+
+def with_everything():
+    """Two places, and two depots of their own. Depot 1 has no route to place 2."""
+    places = Places(
+        ids=("1", "2", "1", "2"),
+        names=("Ash", "Birch", "North depot", "South depot"),
+        latitude=np.array([1000.0, 2000, 1100, 1900]),
+        longitude=np.array([500.0, 500, 600, 600]),
+        demand=np.array([10.0, 30, 0, 0]),
+        candidate=np.array([False, False, True, True]),
+        capacity=np.full(4, np.inf),
+        site_only=np.array([False, False, True, True]),
+        existing=np.array([False, False, True, False]),
+        opening_cost=np.array([0.0, 0, 5, 7]),
+        columns={"Ward": ("007", "=1+1", "", ""), "Kind": ("", "", "hub", "shop")},
+        shapes=(shapely.box(400, 900, 600, 1100).wkb, None, None, None),
+        planar=True,
+    )
+    instance = instance_of(places, np.array([[1, 9], [np.inf, 2], [0, np.inf], [np.inf, 0]]))
+    network = Network(places, instance, "roads", "min", "Depots", roads="a" * 64)
+    parameters = Parameters(p=2, k=1, theta=0, existing=[2], max_new=1, budget=7)
+    detours = np.array([[1, 12], [np.inf, 2], [0, np.inf], [np.inf, 0]])
+    plan = evaluate(instance, parameters, [2, 3])
+    road = Road("High Street", [(47.1, 9.5)], [[(47.0, 9.5), (47.2, 9.5)]])
+    return Scenario(
+        "Flood",
+        network,
+        parameters,
+        fail_with_detours(instance, parameters, plan, [2], detours),
+        today=evaluate(instance, parameters, [2]),
+        reach=5,
+        hazard=Hazard(Circle(1100, 600, 50, True), (road,)),
+        detours=detours,
+    )
+
+
+def test_separate_sites_decisions_and_hazards_come_back_whole():
+    flood = with_everything()
+    covering = replace(flood.parameters, within=5)
+    plan = evaluate(flood.network.instance, covering, [3])
+    check_round_trip(flood, Scenario("Reach", flood.network, covering, plan))
+
+
+def test_the_version_2_sample_still_opens():
+    (flood,) = load_scenarios(SAMPLE_2)
+    assert contents(flood) == contents(with_everything())
+    assert flood.outcome.scenario_cost == 10 * 12 + 30 * 2
+    assert flood.today.normal.unserved.tolist() == [0, 30, 0, 0]
+
+
+@pytest.mark.parametrize("costs", ["driving", "straight"])
+def test_loaded_networks_with_equal_costs_share_one_matrix(costs):
+    networks = [with_capacity(bundled_network(6, costs), limit) for limit in (None, 1e7, 2e7)]
+    plan = evaluate(networks[0].instance, Parameters(), [0])
+    saved = [Scenario(str(at), one, Parameters(), plan) for at, one in enumerate(networks)]
+    assert len({id(one.network.instance.costs) for one in check_round_trip(*saved)}) == 1
+
+
+def test_matrices_are_bounded_by_bytes(monkeypatch):
+    saved = [
+        Scenario(str(count), one, Parameters(), evaluate(one.instance, Parameters(), [0]))
+        for count in (10, 11, 12)
+        for one in [bundled_network(count, "straight")]
+    ]
+    monkeypatch.setattr(matrices, "MOST_BYTES_IN_MEMORY", 1000)
+    loaded = [one.network.instance for one in check_round_trip(*saved)]
+    assert [one.costs.flags.owndata for one in loaded] == [True, False, False]
+    assert solve(loaded[2], Parameters(p=2)).status == "optimal"
+    monkeypatch.setattr(matrices, "MOST_BYTES", 2000)
+    with pytest.raises(InputError, match="which is the limit"):
+        load_scenarios(dump_scenarios(saved))
 
 
 def test_scenarios_with_capacities_come_back_whole():
@@ -71,7 +150,7 @@ def test_costs_are_stored_once_and_straight_lines_not_at_all():
         for number, one in enumerate(networks)
     ]
     document = json.loads(dump_scenarios(scenarios))
-    assert [network["matrix"] for network in document["networks"]] == [0, 0, None]
+    assert [network["matrix"] for network in document["networks"]] == ["0", "0", None]
     assert len(document["matrices"]) == 1
     check_round_trip(*scenarios)
 
@@ -105,7 +184,7 @@ def test_a_file_saved_again_by_an_editor_opens(encoding):
         (b"[1]", "not a scenario file"),
         (b"[" * 100_000, "not a scenario file"),
         (SAMPLE[:-40], "cut short"),
-        (SAMPLE.replace(b'"version": 1', b'"version": 2'), "has version 2.*Upgrade"),
+        (SAMPLE.replace(b'"version": 1', b'"version": 3'), "has version 3.*Upgrade"),
         (SAMPLE.replace(b'"version": 1', b'"version": true'), "no valid version"),
         (SAMPLE.replace(b"Cedar", b"Cider"), "changed since it was saved.*Nothing was loaded"),
     ],
@@ -139,7 +218,7 @@ def test_no_changed_byte_goes_unnoticed():
         ("networks", {"demand": [1, 2]}, "'demand' has 2 entries instead of 4"),
         ("networks", {"latitude": [0, 0, 0, 91]}, "'latitude' goes beyond"),
         ("networks", {"ids": ["a"] * 4}, "an id twice"),
-        ("networks", {"ids": [""] * 7000, "sites": [0] * 7000}, "the limit is"),
+        ("networks", {"ids": [""] * 8000, "sites": [0] * 8000}, "the limit is"),
     ],
 )
 def test_contradictions_are_named(part, values, message):
@@ -153,14 +232,15 @@ def test_a_matrix_that_unpacks_to_too_much_is_refused():
         load_scenarios(resealed(lambda document: document.update(matrices=[packed])))
 
 
-def test_a_wrong_type_anywhere_is_an_input_error():
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE_2], ids=["1", "2"])
+def test_a_wrong_type_anywhere_is_an_input_error(sample):
     def paths(value, path=()):
         if isinstance(value, dict | list):
             for key in value if isinstance(value, dict) else range(min(1, len(value))):
                 yield (*path, key)
                 yield from paths(value[key], (*path, key))
 
-    for *parents, last in paths(json.loads(SAMPLE) | {"checksum": None}):
+    for *parents, last in paths(json.loads(sample) | {"checksum": None}):
 
         def spoil(part, parents=parents, last=last):
             for key in parents:
@@ -169,7 +249,7 @@ def test_a_wrong_type_anywhere_is_an_input_error():
 
         if last != "checksum":
             with pytest.raises(InputError):
-                load_scenarios(resealed(spoil))
+                load_scenarios(resealed(spoil, sample))
 
 
 def test_a_file_that_would_not_load_is_not_written():
