@@ -13,7 +13,8 @@ from solver import InputError
 
 
 def check_targets(arguments: Namespace) -> None:
-    inputs = [name for name in (arguments.places, arguments.costs) if name]
+    sources = (getattr(arguments, flag, None) for flag in ("places", "sites", "costs", "roads"))
+    inputs = [name for name in sources if name]
     for target in arguments.out:
         if _extension(target) not in FORMATS:
             known = ", ".join(f".{extension}" for extension in FORMATS)

@@ -2,12 +2,11 @@
 
 import csv
 import difflib
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from dashboard.views.wording import display_names, listing
+from dashboard.views.wording import display_names, listing, plain
 from solver import InputError
 from solver.places import Network
 
@@ -36,8 +35,9 @@ class SiteFinder:
     def _row(self, flag: str, word: str) -> int:
         matches = self._matches(word)
         if not matches:
+            noun = "site" if self._places.separate_sites else "place"
             raise InputError(
-                f"{flag} names '{word}', which is not a place in {self._network.title}. "
+                f"{flag} names '{word}', which is not a {noun} in {self._network.title}. "
                 f"{self._advice(word)}"
             )
         sites = [row for row in matches if self._places.candidate[row]]
@@ -55,26 +55,33 @@ class SiteFinder:
         return sites[0]
 
     def _matches(self, word: str) -> list[int]:
-        """The closest kind of match decides, so that an id always means its own place."""
-        for spellings in (self._places.ids, self._places.names, display_names(self._places)):
-            if rows := [row for row, spelling in enumerate(spellings) if spelling == word]:
-                return rows
-        return sorted(self._by_plain_spelling.get(_plain(word), ()))
+        """The closest kind of match decides, so that an id always means its own place.
+
+        Separate sites have ids and names of their own, which come before those of the places.
+        """
+        places = self._places
+        kinds = [
+            [row for row, spelling in enumerate(spellings) if spelling == word]
+            for spellings in (places.ids, places.names, display_names(places))
+        ]
+        kinds.append(sorted(self._by_plain_spelling.get(plain(word), ())))
+        sites = [[row for row in rows if places.site_only[row]] for rows in kinds]
+        return next(filter(None, sites + kinds), [])
 
     @cached_property
     def _by_plain_spelling(self) -> dict[str, set[int]]:
         rows = defaultdict(set)
         for row, spellings in enumerate(zip(self._places.ids, self._places.names, strict=True)):
             for spelling in spellings:
-                rows[_plain(spelling)].add(row)
+                rows[plain(spelling)].add(row)
         return rows
 
     def _advice(self, word: str) -> str:
-        for close in difflib.get_close_matches(_plain(word), self._by_plain_spelling, 1, 0.8):
-            return f"Did you mean '{self.name(min(self._by_plain_spelling[close]))}'?"
+        sites = {
+            spelling: min(candidates)
+            for spelling, rows in self._by_plain_spelling.items()
+            if (candidates := [row for row in rows if self._places.candidate[row]])
+        }
+        for close in difflib.get_close_matches(plain(word), sites, 1, 0.8):
+            return f"Did you mean '{self.name(sites[close])}'?"
         return f"Give an id or a name, such as '{self.name(int(self._network.instance.sites[0]))}'."
-
-
-def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", " ".join(text.casefold().split()))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -20,11 +20,20 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
         f"p {parameters.p}, rho {parameters.rho:g}, k {parameters.k}, theta {parameters.theta:g}"
     )
     subject = f"{network.title}. {wording.cost_measure(network)}"
-    figures = list(wording.key_figures(network, parameters, outcome))
-    paragraphs = [wording.plan_sentence(network, parameters, outcome)]
+    figures = [
+        *wording.key_figures(network, parameters, outcome),
+        *wording.total_figures(network, parameters, outcome),
+        wording.weighted_cost(network, parameters, outcome),
+    ]
+    paragraphs = [
+        wording.plan_sentence(network, parameters, outcome),
+        wording.left_out_note(network, parameters, outcome),
+    ]
+    if wording.recount(network, outcome):
+        paragraphs[-1] += " To count everyone as usual, evaluate this plan with --theta 0."
     if outcome.failed != outcome.worst_failed:
         struck = wording.site_list(network, outcome.worst_failed) or "no site"
-        cost = wording.total_text(network, outcome.worst_cost)
+        cost = wording.total_text(network, outcome.worst_cost, parameters)
         paragraphs.append(f"The worst case strikes {struck}, and costs {cost}.")
     paragraphs += wording.caveats(network, parameters, outcome)
     proof = wording.proof(outcome)
@@ -32,8 +41,8 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
         proof += f" Method {outcome.method}, {outcome.seconds:.2f} s."
     blocks = [
         _wrapped(f"{subject}; {setting}.{_rules(network, parameters)}"),
-        *map(_wrapped, paragraphs),
-        _columns(figures, right=()),
+        *map(_wrapped, filter(None, paragraphs)),
+        _columns(list(dict.fromkeys(figures)), right=()),
         _sites(network, outcome),
         _wrapped(proof),
     ]
@@ -47,7 +56,7 @@ def sweep_text(network: Network, runs: Sequence[Run]) -> str:
 
 def sweep_heading(network: Network, parameters: Parameters) -> str:
     """What all the settings of a sweep have in common."""
-    unit = wording.total_unit(network)
+    unit = wording.total_unit(network, parameters)
     return f"{wording.cost_measure(network)}; totals in {unit}.{_rules(network, parameters)}"
 
 
@@ -74,12 +83,7 @@ def sweep_rows(network: Network, runs: Sequence[Run]) -> list[tuple[str, ...]]:
 
 
 def _rules(network: Network, parameters: Parameters) -> str:
-    rules = {name: getattr(parameters, name) for name in ("required", "forbidden", "protected")}
-    return "".join(
-        f" {name.capitalize()}: {wording.site_list(network, sites, _MOST_LISTED)}."
-        for name, sites in rules.items()
-        if sites
-    )
+    return f" {wording.rules_text(network, parameters, _MOST_LISTED)}".rstrip()
 
 
 def _sites(network: Network, outcome: Outcome) -> str:

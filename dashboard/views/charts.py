@@ -17,13 +17,23 @@ from dashboard.views.wording import (
     amount,
     change,
     display_names,
+    goal_reach,
     site_list,
     situation,
     total_text,
     total_unit,
 )
-from solver import Iteration, Outcome
-from solver.analysis import Curve, Damage, TradeOff, coverage_curve, is_proven, site_loads, trips
+from solver import Iteration, Outcome, Parameters
+from solver.analysis import (
+    Curve,
+    Damage,
+    Piece,
+    TradeOff,
+    coverage_curve,
+    is_proven,
+    site_loads,
+    trips,
+)
 from solver.places.network import Network
 
 SELECTION = "point"
@@ -41,7 +51,12 @@ _SHORT_NUMBER = (
 Chart = Any  # Altair has a class for each kind of composition
 
 
-def trade_off_chart(network: Network, trade_off: TradeOff, rho: float | None = None) -> Chart:
+def trade_off_chart(
+    network: Network,
+    trade_off: TradeOff,
+    rho: float | None = None,
+    parameters: Parameters | None = None,
+) -> Chart:
     """Worst-case against normal cost, one point per plan. The plan for `rho` is ringed."""
     pieces = trade_off.pieces
     reached = (
@@ -56,11 +71,11 @@ def trade_off_chart(network: Network, trade_off: TradeOff, rho: float | None = N
             "label": f"ϱ {piece.rho_from:.2g}–{piece.rho_to:.2g}",
             "current": index == current,
             "Best for ϱ": f"{piece.rho_from:.4g} to {piece.rho_to:.4g}" + _doubt(piece.proven),
-            **_described(network, piece.normal_cost, piece.worst_cost, piece.open),
+            **_described(network, parameters, piece),
         }
         for index, piece in enumerate(pieces)
     ]
-    unit = total_unit(network)
+    unit = total_unit(network, parameters)
     base = _chart(rows).encode(
         x=alt.X("normal:Q", axis=_cost_axis(f"Normal day ({unit})")).scale(zero=False, padding=30),
         y=alt.Y("worst:Q", axis=_cost_axis(f"Worst case ({unit})")).scale(zero=False, padding=22),
@@ -83,6 +98,7 @@ def trade_off_chart(network: Network, trade_off: TradeOff, rho: float | None = N
 def curve_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
     """Cost against p or k. The axis has room for the points that are still to come."""
     title = "Sites open (p)" if curve.parameter == "p" else "Sites that can fail at once (k)"
+    parameters = curve.points[0].parameters if curve.points else None
     colours = {"Worst case": FAILURE, "Weighted": WEIGHTED, "Normal day": NORMAL}
     rows = [
         {
@@ -92,7 +108,7 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
             "cost": cost,
             "current": point.value == current and series == "Weighted",
             "Plan": f"{curve.parameter} = {point.value}" + _doubt(is_proven(result)),
-            **_described(network, result.normal_cost, result.worst_cost, result.open),
+            **_described(network, parameters, result),
         }
         for index, point in enumerate(curve.points)
         for result in [point.result]
@@ -102,7 +118,7 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
     ]
     base = _chart(rows).encode(
         x=alt.X("value:O", title=title).scale(domain=list(curve.wanted)).axis(labelAngle=0),
-        y=alt.Y("cost:Q", axis=_cost_axis(f"Total ({total_unit(network)})")),
+        y=alt.Y("cost:Q", axis=_cost_axis(f"Total ({total_unit(network, parameters)})")),
     )
     series = base.encode(color=_series(colours))
     points = series.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
@@ -118,7 +134,10 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
 
 
 def bounds_chart(
-    network: Network, history: Sequence[Iteration], current: int | None = None
+    network: Network,
+    history: Sequence[Iteration],
+    current: int | None = None,
+    parameters: Parameters | None = None,
 ) -> Chart:
     """Both bounds by iteration. `current` is a position in `history`."""
     colours = {"Upper bound (best plan)": WEIGHTED, "Lower bound (proof)": NORMAL}
@@ -129,7 +148,7 @@ def bounds_chart(
             "series": series,
             "cost": bound,
             "current": index == current,
-            "Bound": total_text(network, bound),
+            "Bound": total_text(network, bound, parameters),
             "Scenario": site_list(network, step.failed) or "no failure",
         }
         for index, step in enumerate(history)
@@ -138,7 +157,9 @@ def bounds_chart(
     ]
     base = _chart(rows).encode(
         x=alt.X("Iteration:Q").axis(tickMinStep=1, format=",d").scale(zero=False, padding=14),
-        y=alt.Y("cost:Q", axis=_cost_axis(total_unit(network))).scale(zero=False, padding=14),
+        y=alt.Y("cost:Q", axis=_cost_axis(total_unit(network, parameters))).scale(
+            zero=False, padding=14
+        ),
     )
     series = base.encode(color=_series(colours))
     points = series.mark_circle(size=90 if len(history) < 40 else 25, opacity=1, cursor="pointer")
@@ -147,7 +168,9 @@ def bounds_chart(
     )
 
 
-def damage_chart(network: Network, ranking: Sequence[Damage]) -> Chart:
+def damage_chart(
+    network: Network, ranking: Sequence[Damage], parameters: Parameters | None = None
+) -> Chart:
     """What losing each site alone adds to the total cost, for the first sites of the ranking."""
     names = display_names(network.places)
     rows = [
@@ -157,13 +180,14 @@ def damage_chart(network: Network, ranking: Sequence[Damage]) -> Chart:
             "added": damage.added,
             "end": max(damage.added, 0.0),
             "protected": damage.protected,
-            "Change": change(damage.change),
-            "Total": total_text(network, damage.cost),
+            "Change": _added(damage, parameters),
+            "Total": total_text(network, damage.cost, parameters),
         }
         for index, damage in enumerate(ranking[:MOST_BARS])
     ]
     longest = max((abs(damage.added) for damage in ranking), default=0.0)
-    axis = _cost_axis(f"Added by losing it alone ({total_unit(network)}){_cut(len(ranking))}")
+    unit = total_unit(network, parameters)
+    axis = _cost_axis(f"Added to a normal day's total ({unit}){_cut(len(ranking))}")
     base = _chart(rows).encode(y=_site_axis())
     bars = base.mark_bar(cursor="pointer", cornerRadiusEnd=2).encode(
         # The axis runs past the longest bar, to leave room for its label.
@@ -266,13 +290,20 @@ def _clickable(marks: alt.Chart, *tooltip: str) -> alt.Chart:
 
 
 def _described(
-    network: Network, normal: float, worst: float, open: Sequence[int]
+    network: Network, parameters: Parameters | None, plan: Piece | Outcome
 ) -> dict[str, str]:
     return {
-        "Normal day": total_text(network, normal),
-        "Worst case": total_text(network, worst),
-        "Open": site_list(network, open, 12),
+        "Normal day": total_text(network, plan.normal_cost, parameters),
+        "Worst case": total_text(network, plan.worst_cost, parameters),
+        "Open": site_list(network, plan.open, 12),
     }
+
+
+def _added(damage: Damage, parameters: Parameters | None) -> str:
+    """A share of the few who are normally beyond reach would say little."""
+    if goal_reach(parameters) is None:
+        return change(damage.change)
+    return "+" * (damage.added > 0) + amount(damage.added)
 
 
 def _cut(sites: int) -> str:

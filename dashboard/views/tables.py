@@ -6,7 +6,7 @@ and headers are plain text that may hold users' words.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,16 @@ from dashboard.views.wording import (
     cost_measure,
     demand_text,
     display_names,
+    event,
+    goal_reach,
+    group_name,
+    is_worst_case,
+    objective_label,
     percent,
+    recount,
     site_list,
     situation,
+    total_text,
     total_unit,
     trip_text,
 )
@@ -29,7 +36,9 @@ from solver.analysis import (
     Damage,
     Hardship,
     TradeOff,
+    Trips,
     WorstFailures,
+    coverage,
     is_proven,
     moves,
     relative_change,
@@ -37,6 +46,9 @@ from solver.analysis import (
     town_trips,
     trips,
 )
+from solver.analysis.figures import without_route
+from solver.analysis.groups import Breakdown
+from solver.analysis.session import is_below
 from solver.model.arrays import Floats
 from solver.places.network import Network
 from solver.scenarios import Scenario
@@ -44,16 +56,21 @@ from solver.scenarios import Scenario
 _MOST_DECIMALS = 6
 
 
-def site_table(network: Network, outcome: Outcome) -> pd.DataFrame:
+def site_table(
+    network: Network, outcome: Outcome, today: Iterable[int] | None = None
+) -> pd.DataFrame:
     """The open sites, the busiest first, with their load before and after the failure."""
     loads = site_loads(network.instance, outcome)
+    rows = [load.site for load in loads]
     names, unit, case = display_names(network.places), network.places.demand_unit, _case(outcome)
-    columns: dict[str, Any] = {
-        "Site": [names[load.site] for load in loads],
+    columns: dict[str, Any] = {"Site": [names[row] for row in rows]}
+    if existing := set(today or ()):
+        columns["Today"] = ["open" if row in existing else "new" for row in rows]
+    columns |= {
         situation(outcome): ["fails" if load.failed else "works" for load in loads],
         f"Load, normal day ({unit})": [load.normal for load in loads],
         f"Load, {case} ({unit})": [load.scenario for load in loads],
-        "Change (%)": _percents(relative_change(load.normal, load.scenario) for load in loads),
+        "Change in load (%)": _percents(relative_change(one.normal, one.scenario) for one in loads),
     }
     if network.instance.capacity is not None:
         columns |= {
@@ -61,24 +78,77 @@ def site_table(network: Network, outcome: Outcome) -> pd.DataFrame:
             "Utilisation, normal day (%)": _percents(one.utilisation(one.normal) for one in loads),
             f"Utilisation, {case} (%)": _percents(one.utilisation(one.scenario) for one in loads),
         }
-    return pd.DataFrame(columns, index=[load.site for load in loads])
+    if (prices := network.places.opening_cost) is not None:
+        columns["Opening cost"] = [0.0 if row in existing else prices[row] for row in rows]
+    return with_own_columns(network, pd.DataFrame(columns, index=rows))
 
 
 def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
     """Every place, with who serves it. Split demand shows each site's share."""
     unit, case = network.places.demand_unit, _case(outcome)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "Place": display_names(network.places),
             f"Demand, normal day ({unit})": outcome.normal.demand,
-            "Served from, normal day": _served_from(network, outcome.normal),
+            "Served from, normal day": _served_from(network, outcome.normal, "no route"),
             f"Trip, normal day ({network.unit})": town_trips(outcome.normal),
             f"Demand, {case} ({unit})": outcome.scenario.demand,
-            f"Served from, {case}": _served_from(network, outcome.scenario),
+            f"Served from, {case}": _served_from(network, outcome.scenario, "none"),
             f"Trip, {case} ({network.unit})": town_trips(outcome.scenario),
             f"Unserved, {case} ({unit})": outcome.scenario.unserved,
         }
     )
+    gone = (outcome.scenario.demand == 0) & (outcome.normal.demand > 0)
+    table.loc[gone, [f"Served from, {case}", f"Trip, {case} ({network.unit})"]] = "left out", np.nan
+    return with_own_columns(network, table[~network.places.site_only])
+
+
+def with_own_columns(network: Network, table: pd.DataFrame) -> pd.DataFrame:
+    """A table indexed by row, with those of the user's columns that say something about it."""
+    own = {}
+    for header, cells in network.places.columns.items():
+        if any(values := [cells[row] for row in table.index]):
+            own[free_header(header, [*table.columns, *own])] = values
+    return pd.concat([table, pd.DataFrame(own, index=table.index, dtype=str)], axis=1)
+
+
+def free_header(header: str, taken: Iterable[str]) -> str:
+    """A user's header, with a suffix if the table has that one. A GIS ignores case."""
+    used = {name.casefold() for name in taken}
+    while header.casefold() in used:
+        header += "_own"
+    return header
+
+
+def no_route_table(network: Network, outcome: Outcome) -> pd.DataFrame:
+    """The places that no open site reaches on a normal day, and whether any candidate would."""
+    rows, names = list(without_route(outcome)), display_names(network.places)
+    reachable = np.isfinite(network.instance.costs[rows]).any(axis=1)
+    columns = {
+        "Place": [names[row] for row in rows],
+        f"Demand ({network.places.demand_unit})": outcome.normal.unserved[rows],
+        "Another site could reach it": [_yes(flag) for flag in reachable],
+    }
+    return pd.DataFrame(columns, index=rows)
+
+
+def group_table(
+    network: Network, outcome: Outcome, breakdown: Breakdown, header: str
+) -> pd.DataFrame:
+    """One row per group, in order. `header` names the column that the groups come from."""
+    groups, unit, case = breakdown.groups, network.places.demand_unit, _case(outcome)
+    within = f"Within {trip_text(network, breakdown.limit)}"
+    columns: dict[str, Any] = {
+        "Places": [len(group.places) for group in groups],
+        f"Demand ({unit})": [group.normal.demand for group in groups],
+        f"Average trip, normal day ({network.unit})": _finite(one.normal.average for one in groups),
+        f"Average trip, {case} ({network.unit})": _finite(one.scenario.average for one in groups),
+        f"{within}, normal day (%)": _percents(group.normal_share for group in groups),
+        f"{within}, {case} (%)": _percents(group.scenario_share for group in groups),
+    }
+    columns |= _uncounted(network, [(group.normal.demand, group.scenario) for group in groups])
+    labels = {free_header(header, columns): [group_name(group.label) for group in groups]}
+    return pd.DataFrame(labels | columns)
 
 
 def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
@@ -87,27 +157,41 @@ def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
     split = outcome.scenario.unserved > 0
     for service in outcome.normal, outcome.scenario:
         split |= np.bincount(service.client, minlength=count) > 1
-    return town_table(network, outcome)[split]
+    return town_table(network, outcome)[split[~network.places.site_only]]
 
 
-def plan_table(network: Network, plans: dict[str, Outcome]) -> pd.DataFrame:
-    """One row for each of a few named plans on the same data."""
-    total, outcomes = total_unit(network), plans.values()
-    return pd.DataFrame(
-        {
-            "Plan": list(plans),
-            f"Normal day ({total})": [one.normal_cost for one in outcomes],
-            f"Worst case ({total})": [one.worst_cost for one in outcomes],
-            f"Weighted cost ({total})": [one.objective for one in outcomes],
-            "Worst failure": [_sites(network, one.worst_failed) for one in outcomes],
-            "Open sites": [_sites(network, one.open) for one in outcomes],
-        }
+def plan_table(
+    network: Network, plans: Mapping[str, Outcome], parameters: Parameters | None = None
+) -> pd.DataFrame:
+    """One row for each of a few named plans on the same data, each under its own failure."""
+    outcomes, reach = list(plans.values()), goal_reach(parameters)
+    case = "worst case" if all(map(is_worst_case, outcomes)) else "failure"
+    services = {"normal day": [one.normal for one in outcomes]}
+    services[case] = [one.scenario for one in outcomes]
+    columns: dict[str, Any] = {"Plan": list(plans)}
+    for name, flows in services.items():
+        if reach is None:
+            averages = _finite(trips(service).average for service in flows)
+            columns[f"Average trip, {name} ({network.unit})"] = averages
+        else:
+            shares = _percents(coverage(service, reach) for service in flows)
+            columns[f"Within {trip_text(network, reach)}, {name} (%)"] = shares
+    columns |= _uncounted(
+        network, [(trips(one.normal).demand, trips(one.scenario)) for one in outcomes]
     )
+    columns |= {
+        _objective(network, parameters): [one.objective for one in outcomes],
+        "Struck": [_sites(network, one.failed) for one in outcomes],
+        "Open sites": [_sites(network, one.open) for one in outcomes],
+    }
+    return pd.DataFrame(columns)
 
 
-def trade_off_table(network: Network, trade_off: TradeOff) -> pd.DataFrame:
+def trade_off_table(
+    network: Network, trade_off: TradeOff, parameters: Parameters | None = None
+) -> pd.DataFrame:
     """One row per piece, in order, with the sites that move from the row before."""
-    pieces, total = trade_off.pieces, total_unit(network)
+    pieces, total = trade_off.pieces, total_unit(network, parameters)
     before = [(), *(piece.open for piece in pieces)]
     steps = [moves(old, piece.open) for old, piece in zip(before, pieces, strict=False)]
     return pd.DataFrame(
@@ -125,31 +209,43 @@ def trade_off_table(network: Network, trade_off: TradeOff) -> pd.DataFrame:
 
 def curve_table(network: Network, curve: Curve) -> pd.DataFrame:
     results = {str(point.value): point.result for point in curve.points}
-    table = plan_table(network, dict(results)).rename(columns={"Plan": curve.parameter})
+    parameters = curve.points[0].parameters if curve.points else None
+    table = plan_table(network, results, parameters).rename(columns={"Plan": curve.parameter})
     return table.assign(Proven=[_proven(result) for result in results.values()])
 
 
-def damage_table(network: Network, ranking: Sequence[Damage]) -> pd.DataFrame:
-    names = display_names(network.places)
+def damage_table(
+    network: Network, ranking: Sequence[Damage], parameters: Parameters | None = None
+) -> pd.DataFrame:
+    names, everyone = display_names(network.places), float(network.instance.demand.sum())
     columns: dict[str, Any] = {
-        "Site lost": [names[one.site] + " (protected)" * one.protected for one in ranking],
-        "Change in total cost (%)": _percents(one.change for one in ranking),
+        "Site lost": [names[one.site] + " (protected)" * one.protected for one in ranking]
+    }
+    if goal_reach(parameters) is None:
+        columns["Change in total cost (%)"] = _percents(one.change for one in ranking)
+    else:
+        columns[f"Change ({total_unit(network, parameters)})"] = [one.added for one in ranking]
+    columns |= {
         f"Average trip ({network.unit})": _finite(one.trips.average for one in ranking),
         f"Longest trip ({network.unit})": _finite(one.trips.longest for one in ranking),
+        **_uncounted(network, [(everyone, one.trips) for one in ranking]),
     }
-    if any(unserved := [one.trips.unserved for one in ranking]):
-        columns[f"Unserved ({network.places.demand_unit})"] = unserved
     return pd.DataFrame(columns, index=[one.site for one in ranking])
 
 
-def failure_table(network: Network, outcome: Outcome, failures: WorstFailures) -> pd.DataFrame:
+def failure_table(
+    network: Network,
+    outcome: Outcome,
+    failures: WorstFailures,
+    parameters: Parameters | None = None,
+) -> pd.DataFrame:
     """One row per failure set, in order."""
     sets = failures.sets
     return pd.DataFrame(
         {
             "Struck": [_sites(network, one.failed) for one in sets],
-            f"Total cost ({total_unit(network)})": [one.cost for one in sets],
-            "Against a normal day (%)": _percents(
+            f"Total ({total_unit(network, parameters)})": [one.cost for one in sets],
+            "Against a normal day's total (%)": _percents(
                 relative_change(outcome.normal_cost, one.cost) for one in sets
             ),
         }
@@ -171,7 +267,7 @@ def hardest_hit_table(network: Network, hardship: Hardship) -> pd.DataFrame:
 
 
 def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
-    """One row per scenario. Units have a column of their own, as they can differ."""
+    """One row per scenario, under its saved failure. Units can differ, so cells carry them."""
     return pd.DataFrame(
         {
             "Scenario": one.name,
@@ -180,12 +276,10 @@ def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
             "k": one.parameters.k,
             "θ": one.parameters.theta,
             "Average trip, normal day": trip_text(one.network, trips(one.outcome.normal).average),
-            "Total, normal day": one.outcome.normal_cost,
-            "Total, worst case": one.outcome.worst_cost,
-            "Weighted cost": one.outcome.objective,
-            "Unit": total_unit(one.network),
+            "Average trip, failure": trip_text(one.network, trips(one.outcome.scenario).average),
+            "Failure": _failure(one),
+            "Weighted total": total_text(one.network, one.outcome.objective, one.parameters),
             "Proven optimal": _proven(one.outcome),
-            "Worst failure": _sites(one.network, one.outcome.worst_failed),
             "Open sites": _sites(one.network, one.open),
             "Data": one.network.title,
         }
@@ -207,12 +301,17 @@ def iteration_table(network: Network, history: Sequence[Iteration]) -> pd.DataFr
 
 
 def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -> pd.DataFrame:
-    """Everything that the plan depends on, in words."""
+    """Everything that the plan depends on, in words. It names no file."""
     instance = network.instance
     penalty = instance.default_penalty if parameters.penalty is None else parameters.penalty
+    goal = "the shortest trips"
+    if parameters.within is not None:
+        goal = f"the most demand within {trip_text(network, parameters.within)}"
     rows = {
-        "Data": network.title,
-        "Places": f"{len(instance.demand):,}, of which {len(instance.sites):,} can host a site",
+        **({"Data": network.title} if network.bundled else {}),
+        "Places": f"{network.places.count:,}, with {demand_text(network, instance.demand.sum())}",
+        "Candidate sites": f"{len(instance.sites):,}",
+        "Goal": goal,
         "Cost of a trip": cost_measure(network),
         "Sites open (p)": str(len(outcome.open)),
         "Weight of the worst case (ϱ)": f"{parameters.rho:g}",
@@ -224,6 +323,14 @@ def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -
         "Forbidden sites": _sites(network, parameters.forbidden),
         "Protected sites": _sites(network, parameters.protected),
     }
+    if parameters.within is not None:
+        del rows["Penalty per unit unserved (M)"]
+    if parameters.existing:
+        rows["Today's sites"] = _sites(network, parameters.existing)
+    if parameters.max_new is not None:
+        rows["Most new sites"] = str(parameters.max_new)
+    if parameters.budget is not None:
+        rows["Budget for new sites"] = amount(parameters.budget)
     if isinstance(outcome, Result):
         rows["Method"] = outcome.method
     return pd.DataFrame({"Setting": list(rows), "Value": list(rows.values())})
@@ -259,16 +366,44 @@ def decimals(column: pd.Series) -> int:
     return next(places for places in range(enough + 1) if (shown.round(places) == shown).all())
 
 
-def _served_from(network: Network, service: Service) -> list[str]:
+def _uncounted(network: Network, cases: Sequence[tuple[float, Trips]]) -> dict[str, Any]:
+    """The demand that an average trip misses, if any. A case is (usual demand, trips)."""
+    unit = network.places.demand_unit
+    columns = {
+        f"Unserved in the failure ({unit})": [found.unserved for _, found in cases],
+        f"Left out by θ ({unit})": [
+            usual - found.demand if is_below(found.demand, usual) else 0.0 for usual, found in cases
+        ],
+    }
+    return {header: values for header, values in columns.items() if any(values)}
+
+
+def _objective(network: Network, parameters: Parameters | None) -> str:
+    return f"{objective_label(parameters)} ({total_unit(network, parameters)})"
+
+
+def _failure(scenario: Scenario) -> str:
+    network, outcome = scenario.network, scenario.outcome
+    what = event(network, outcome, scenario.hazard) or "none"
+    lost = trips(outcome.scenario).unserved
+    remarks = [
+        "worst case" * (is_worst_case(outcome) and bool(outcome.failed)),
+        f"{demand_text(network, lost)} unserved" if lost else "",
+        recount(network, outcome),
+    ]
+    return f"{what} ({'; '.join(filter(None, remarks))})" if any(remarks) else what
+
+
+def _served_from(network: Network, service: Service, nobody: str) -> list[str]:
     names = display_names(network.places)
     parts: list[list[str]] = [[] for _ in names]
     is_split = (np.bincount(service.client, minlength=len(names)) > 1) | (service.unserved > 0)
-    for flow in np.argsort(-service.amount, kind="stable"):
+    for flow in np.argsort(-service.amount, kind="stable").tolist():
         client, name = service.client[flow], names[service.site[flow]]
         if is_split[client]:
             name += f" ({percent(service.amount[flow] / service.demand[client])})"
         parts[client].append(name)
-    return [", ".join(sites) or "none" for sites in parts]
+    return [", ".join(sites) or nobody for sites in parts]
 
 
 def _sites(network: Network, sites: Iterable[int]) -> str:

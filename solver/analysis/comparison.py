@@ -27,7 +27,7 @@ class Comparison:
 
     `moves.kept` and `moves.closed` are ids in the first scenario's network, and `moves.opened`
     in the second's. Changes are shares of the first's cost; they are None where that cost is 0
-    or the units differ. Totals are like for like only with `same_data`.
+    or the units or the goals differ. Totals are like for like only with `same_data`.
     """
 
     moves: Moves
@@ -55,6 +55,7 @@ def compare(first: "Scenario", second: "Scenario") -> Comparison:
     before, after = _open_places(first), _open_places(second)
     one, other = first.network, second.network
     same_unit = (one.unit, one.places.demand_unit) == (other.unit, other.places.demand_unit)
+    same_total = same_unit and first.parameters.within == second.parameters.within
     normal = relative_change(first.outcome.normal_cost, second.outcome.normal_cost)
     worst = relative_change(first.outcome.worst_cost, second.outcome.worst_cost)
     return Comparison(
@@ -67,8 +68,8 @@ def compare(first: "Scenario", second: "Scenario") -> Comparison:
         and np.array_equal(one.instance.demand, other.instance.demand)
         and np.array_equal(one.instance.costs, other.instance.costs),
         same_unit=same_unit,
-        normal_change=normal if same_unit else None,
-        worst_change=worst if same_unit else None,
+        normal_change=normal if same_total else None,
+        worst_change=worst if same_total else None,
     )
 
 

@@ -52,19 +52,27 @@ def coverage(service: Service, limit: float) -> float:
 
 
 def usual_limit(outcome: Outcome) -> float:
-    """The shortest round length of trip that covers three quarters of demand on a normal day."""
-    longest = trips(outcome.normal).longest or 1.0
-    power = math.floor(math.log10(longest))
+    """The shortest round length that covers three quarters of the trips of a normal day."""
+    normal = trips(outcome.normal)
+    power = math.floor(math.log10(normal.longest or 1.0))
     limits = [
         float(f"{step}e{power + shift}") for shift in (-1, 0, 1) for step in (1, 1.5, 2, 3, 5)
     ]
-    return limits[int(np.argmax(coverage_curve(outcome.normal, limits) >= 0.75))]
+    enough = 0.75 * (1.0 - normal.unserved_share)
+    return limits[int(np.argmax(coverage_curve(outcome.normal, limits) >= enough))]
+
+
+def usual_reach(outcome: Outcome, unit: str) -> float:
+    """The reach to report when none is chosen: 30 minutes or km, where trips are of that order."""
+    longest = trips(outcome.normal).longest or 0.0
+    return 30.0 if unit in ("min", "km") and 30 < longest < 300 else usual_limit(outcome)
 
 
 def who_suffers(outcome: Outcome, limit: float | None = None, count: int = 10) -> Hardship:
     """Compare normal operation with the outcome's scenario. `limit` defaults to `usual_limit`.
 
-    Towns are ranked by unserved demand, then by added travel. Those no worse off are left out.
+    Towns are ranked by unserved demand, then by added travel. Those no worse off are left out,
+    and so are those that nothing reaches on a normal day either.
     """
     limit = usual_limit(outcome) if limit is None else limit
     return Hardship(
@@ -81,7 +89,8 @@ def _hardest_hit(outcome: Outcome, count: int) -> tuple[HitTown, ...]:
     demand, unserved = outcome.scenario.demand, outcome.scenario.unserved
     before, after = town_trips(outcome.normal), town_trips(outcome.scenario)
     added = np.where(after > before * (1 + ROUNDING), (demand - unserved) * (after - before), 0.0)
-    order = np.lexsort((-added, -unserved))
-    hit = order[(unserved[order] > 0) | (added[order] > 0)][:count]
+    lost = np.where(outcome.normal.unserved > 0, 0.0, unserved)
+    order = np.lexsort((-added, -lost))
+    hit = order[(lost[order] > 0) | (added[order] > 0)][:count]
     columns = demand, unserved, before, after, added
     return tuple(HitTown(int(town), *(float(values[town]) for values in columns)) for town in hit)

@@ -72,6 +72,21 @@ def town_trips(service: Service) -> Floats:
         return np.asarray(travel / np.bincount(service.client, weights, clients), dtype=np.float64)
 
 
+def left_out(outcome: Outcome) -> float:
+    """The demand of struck places that θ removes from the outcome's scenario."""
+    return float(np.maximum(outcome.normal.demand - outcome.scenario.demand, 0.0).sum())
+
+
+def added_demand(outcome: Outcome) -> float:
+    """The demand that a negative θ adds in struck places."""
+    return float(np.maximum(outcome.scenario.demand - outcome.normal.demand, 0.0).sum())
+
+
+def without_route(outcome: Outcome) -> tuple[int, ...]:
+    """The places with demand that no open site reaches, even on a normal day."""
+    return tuple(np.flatnonzero(outcome.normal.unserved > 0).tolist())
+
+
 def site_loads(instance: Instance, outcome: Outcome) -> tuple[SiteLoad, ...]:
     """One entry per open site, the busiest first."""
     clients = len(instance.demand)

@@ -34,7 +34,7 @@ def findings_of(scenario: Scenario) -> Findings:
         network.instance, parameters, outcome, cancel=lambda: time.monotonic() > deadline
     )
     return Findings(
-        wording.plan_sentence(network, parameters, outcome),
+        wording.plan_sentence(network, parameters, outcome, scenario.hazard),
         notes,
         who_suffers(outcome),
         weak,

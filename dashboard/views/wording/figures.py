@@ -1,21 +1,31 @@
-"""The few key figures beside a map."""
+"""The few key figures beside a map. A percentage compares the very figures that it stands under."""
 
 from typing import NamedTuple
 
+from dashboard.views.wording.failure import is_calm, is_worst_case, recount, situation
+from dashboard.views.wording.goal import goal_reach, objective_label, total_text, total_unit
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
     change,
+    counted,
     demand_text,
-    is_people,
+    everyone,
     percent,
-    total_text,
-    total_unit,
+    points,
     trip_text,
 )
-from dashboard.views.wording.plan import situation
-from solver import Outcome, Parameters
-from solver.analysis import relative_change, site_loads, trips
+from solver import Outcome, Parameters, Service
+from solver.analysis import (
+    Hardship,
+    HitTown,
+    coverage,
+    relative_change,
+    site_loads,
+    town_trips,
+    trips,
+)
+from solver.analysis.longest import longest_trip
 from solver.places.network import Network
 
 
@@ -26,43 +36,183 @@ class Figure(NamedTuple):
 
 
 def key_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:
-    """Four figures, and one more for capacities or unserved demand. Trips come with totals."""
-    before, after = trips(outcome.normal), trips(outcome.scenario)
-    case = situation(outcome).lower()
-    each = "Trip per person" if is_people(network) else "Average trip"
-    growth = change(relative_change(outcome.normal_cost, outcome.scenario_cost))
-    longest = f"normally {trip_text(network, before.longest)}"
-    if after.longest_from is not None:
-        longest = f"from {site_list(network, [after.longest_from])}; {longest}"
-    figures = [
-        Figure(
-            f"{each}, normal day",
-            trip_text(network, before.average),
-            f"total {total_text(network, outcome.normal_cost)}",
-        ),
-        Figure(
-            f"{each}, {case}",
-            trip_text(network, after.average),
-            f"total {total_text(network, outcome.scenario_cost)}"
-            f"{' with penalty' if after.unserved else ''} ({growth})",
-        ),
-        Figure(f"Longest trip, {case}", trip_text(network, after.longest), longest),
+    """Four figures: the goal's on a normal day and under the failure, and two more."""
+    if parameters.within is None:
+        first = _averages(network, outcome)
+        third = longest_figure(network, parameters, outcome)
+    else:
+        first = _shares(network, outcome, parameters.within)
+        third = _averages(network, outcome)[1]
+    if outcome.scenario.unserved.any() or network.instance.capacity is not None:
+        return [*first, third, _unserved(network, outcome)]
+    return [*first, third, weighted_cost(network, parameters, outcome)]
+
+
+def situation_figures(
+    network: Network, outcome: Outcome, parameters: Parameters | None = None
+) -> list[Figure]:
+    """Two figures for one failure, to stand under one of two maps."""
+    reach = goal_reach(parameters)
+    first = _averages(network, outcome) if reach is None else _shares(network, outcome, reach)
+    if outcome.scenario.unserved.any():
+        return [first[1], _unserved(network, outcome)]
+    return [first[1], _longest_in_failure(network, outcome)]
+
+
+def plan_figures(
+    network: Network,
+    outcome: Outcome,
+    base: Outcome | None = None,
+    parameters: Parameters | None = None,
+) -> list[Figure]:
+    """Two figures for one plan. With a `base`, each says how it differs from that plan's."""
+    reach = goal_reach(parameters)
+
+    def figure(case: str, service: Service, other: Service | None, remark: str) -> Figure:
+        found = trips(service)
+        lost = f"{demand_text(network, found.unserved)} unserved" if found.unserved else ""
+        if reach is not None:
+            share = coverage(service, reach)
+            step = "" if other is None else points(share - coverage(other, reach))
+            label = f"Within {trip_text(network, reach)}, {case}"
+            return Figure(label, percent(share), _note(step, lost, remark))
+        step = "" if other is None else _growth(trips(other).average, found.average)
+        average = trip_text(network, found.average)
+        return Figure(f"Average trip, {case}", average, _note(step, lost, remark))
+
+    return [
+        figure("normal day", outcome.normal, base and base.normal, ""),
+        figure(_case(outcome), outcome.scenario, base and base.scenario, recount(network, outcome)),
     ]
-    if after.unserved or network.instance.capacity is not None:
-        note = f"{percent(after.unserved_share)} of demand{_full_sites(network, outcome)}"
-        figures.append(Figure(f"Unserved, {case}", demand_text(network, after.unserved), note))
-    return [*figures, weighted_cost(network, parameters, outcome)]
+
+
+def hardship_figures(network: Network, outcome: Outcome, hardship: Hardship) -> list[Figure]:
+    normal = hardship.normal
+    start = "nobody is served"
+    if normal.longest_from is not None:
+        start = f"from {site_list(network, [normal.longest_from])}"
+    return [
+        *_shares(network, outcome, hardship.limit),
+        Figure("Longest trip, normal day", trip_text(network, normal.longest), start),
+        _longest_in_failure(network, outcome),
+    ]
+
+
+def harm(network: Network, town: HitTown) -> str:
+    """What a failure does to one place, to follow its name on a map."""
+    if town.unserved:
+        return "· not served" if town.unserved >= town.demand else "· partly served"
+    return f"+{trip_text(network, town.trip_after - town.trip_before)}"
+
+
+def longest_figure(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
+    """Beside the worst case, the longest trip over all failures, where that can be known."""
+    found = None
+    if parameters.k and is_worst_case(outcome):
+        found = longest_trip(network.instance, parameters, outcome)
+    if found is None:
+        return _longest_in_failure(network, outcome)
+    failures = "any failure" if parameters.k == 1 else f"any {parameters.k} failures"
+    return Figure(
+        f"Longest trip, {failures}",
+        trip_text(network, found.trip),
+        _note(
+            _origin(network, outcome, found.client), "some leave demand unserved" * found.strands
+        ),
+    )
 
 
 def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """The objective."""
     mix = f"{percent(1 - parameters.rho)} normal, {percent(parameters.rho)} worst case"
-    return Figure("Weighted cost", amount(outcome.objective), f"{total_unit(network)}: {mix}")
+    unit = total_unit(network, parameters)
+    return Figure(objective_label(parameters), amount(outcome.objective), f"{unit}: {mix}")
 
 
-def _full_sites(network: Network, outcome: Outcome) -> str:
-    if network.instance.capacity is None:
-        return ""
+def total_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:
+    """The totals behind the objective, for those who want them."""
+    lost = parameters.within is None and outcome.scenario.unserved.any()
+    growth = change(relative_change(outcome.normal_cost, outcome.scenario_cost))
+    return [
+        Figure("Total, normal day", total_text(network, outcome.normal_cost, parameters), ""),
+        Figure(
+            f"Total, {_case(outcome)}",
+            total_text(network, outcome.scenario_cost, parameters),
+            _note(growth.strip("–"), "with the penalty" if lost else ""),
+        ),
+    ]
+
+
+def _averages(network: Network, outcome: Outcome) -> list[Figure]:
+    before, after = trips(outcome.normal), trips(outcome.scenario)
+    whom = f"the {demand_text(network, before.served)} served" if before.unserved else None
+    usual = f"normally {trip_text(network, before.average)}"
+    growth = _growth(before.average, after.average)
+    if growth.endswith("%"):
+        usual = f"{growth} on {trip_text(network, before.average)}"
+    return [
+        Figure(
+            "Average trip, normal day",
+            trip_text(network, before.average),
+            f"for {whom or everyone(network)}",
+        ),
+        Figure(
+            f"Average trip, {_case(outcome)}",
+            trip_text(network, after.average),
+            _note(usual, recount(network, outcome)),
+        ),
+    ]
+
+
+def _shares(network: Network, outcome: Outcome, reach: float) -> list[Figure]:
+    within, remark = f"Within {trip_text(network, reach)}", recount(network, outcome)
+    those = f"of {demand_text(network, trips(outcome.scenario).demand)}"
+    return [
+        Figure(
+            f"{within}, normal day",
+            percent(coverage(outcome.normal, reach)),
+            f"of {everyone(network)}",
+        ),
+        Figure(
+            f"{within}, {_case(outcome)}",
+            percent(coverage(outcome.scenario, reach)),
+            _note(those, remark),
+        ),
+    ]
+
+
+def _longest_in_failure(network: Network, outcome: Outcome) -> Figure:
+    after = trips(outcome.scenario)
+    start = after.longest_from
+    note = "nobody is served" if start is None else _origin(network, outcome, start)
+    label = "Longest trip" if is_calm(outcome) else "Longest trip in this failure"
+    return Figure(label, trip_text(network, after.longest), note)
+
+
+def _origin(network: Network, outcome: Outcome, client: int) -> str:
+    usual = trip_text(network, float(town_trips(outcome.normal)[client]))
+    return f"from {site_list(network, [client])}, normally {usual}"
+
+
+def _unserved(network: Network, outcome: Outcome) -> Figure:
+    after, full = trips(outcome.scenario), ""
     working = [load for load in site_loads(network.instance, outcome) if not load.failed]
-    full = sum(load.is_full(load.scenario) for load in working)
-    return f"; {full} of {len(working)} working sites full" if working else ""
+    if network.instance.capacity is not None and working:
+        count = sum(load.is_full(load.scenario) for load in working)
+        full = f"{count} of {counted(len(working), 'working site')} full"
+    share = f"{percent(after.unserved_share)} of {demand_text(network, after.demand)}"
+    unserved = demand_text(network, after.unserved)
+    return Figure(f"Unserved, {_case(outcome)}", unserved, _note(share, full))
+
+
+def _growth(before: float | None, after: float | None) -> str:
+    share = None if before is None or after is None else relative_change(before, after)
+    return "" if share is None else change(share)
+
+
+def _note(*parts: str) -> str:
+    return "; ".join(filter(None, parts))
+
+
+def _case(outcome: Outcome) -> str:
+    return situation(outcome).lower()

@@ -1,20 +1,31 @@
-"""The names of places, alone and in lists."""
+"""The names of places: alone, in lists, and as people type them."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from solver.places.network import Network, Places
 
+# Letters that Unicode does not split into a base and an accent.
+_STROKED = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ŧ": "t", "þ": "th"}
+    | {"æ": "ae", "œ": "oe", "’": "'", "-": " ", "–": " "}
+)
+
 
 @lru_cache(maxsize=8)
 def display_names(places: Places) -> tuple[str, ...]:
-    """One per place. A name that several places share is followed by the id."""
-    uses = Counter(places.names)
-    return tuple(
-        name if name and uses[name] == 1 else code if name in code else f"{name} ({code})"
-        for name, code in zip(places.names, places.ids, strict=True)
-    )
+    """One per row. A name that several places, or several separate sites, share gets the id."""
+    is_site = places.site_only.tolist()
+    uses = Counter(zip(places.names, is_site, strict=True))
+
+    def shown(name: str, code: str, site: bool) -> str:
+        if not name or uses[name, site] > 1:
+            name = code if name in code else f"{name} ({code})"
+        return f"Site {name}" if site and name.isdigit() else name
+
+    return tuple(map(shown, places.names, places.ids, is_site))
 
 
 def listing(words: Sequence[str], most: int | None = None) -> str:
@@ -25,6 +36,40 @@ def listing(words: Sequence[str], most: int | None = None) -> str:
 
 
 def site_list(network: Network, sites: Iterable[int], most: int | None = None) -> str:
-    """The sites' names, the largest town first."""
+    """The names of sites or places, the largest town first."""
     names, demand = display_names(network.places), network.instance.demand
     return listing([names[site] for site in sorted(sites, key=lambda site: -demand[site])], most)
+
+
+def plain(text: str) -> str:
+    """For matching: without case, accents, hyphens or doubled spaces."""
+    return " ".join(_unaccented(text.casefold()).translate(_STROKED).split())
+
+
+def searchable(name: str) -> str:
+    """The name, followed by its plain spelling if a filter that minds accents would need it."""
+    return name if name.isascii() or plain(name) == name.casefold() else f"{name} ({plain(name)})"
+
+
+def matching_places(network: Network, query: str, rows: Iterable[int] | None = None) -> list[int]:
+    """Those of `rows` whose name holds the query or whose id is it: closest first, then largest."""
+    wanted, spellings = plain(query), _plain_spellings(network.places)
+    ranked = []
+    for row in range(len(spellings)) if rows is None else rows:
+        name, code = spellings[row]
+        fits = [wanted in (name, code), name.startswith(wanted), f" {wanted}" in name]
+        if fits[0] or wanted in name:
+            ranked.append(([*fits, True].index(True), -network.instance.demand[row], int(row)))
+    return [row for *_, row in sorted(ranked)]
+
+
+@lru_cache(maxsize=2)
+def _plain_spellings(places: Places) -> list[tuple[str, str]]:
+    return list(zip(map(plain, display_names(places)), map(plain, places.ids), strict=True))
+
+
+def _unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

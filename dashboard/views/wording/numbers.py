@@ -41,11 +41,22 @@ def change(share: float | None) -> str:
     return ("+" if share > 0 else "−") + percent(abs(share))
 
 
-def more_or_less(share: float | None) -> str:
-    """Completes "costs ...". None is a rise from nothing."""
+def points(difference: float) -> str:
+    """The difference between two shares, such as +3.5 points."""
+    if abs(difference) < 1e-4:
+        return change(0.0 if abs(difference) < 1e-12 else difference)
+    return f"{change(difference).removesuffix(' %')} points"
+
+
+def higher_or_lower(share: float | None) -> str:
+    """Completes "the total is ...". None is a rise from nothing."""
     if share is None:
-        return "more"
-    return f"{percent(abs(share))} {'more' if share > 0 else 'less'}" if share else "the same"
+        return "higher"
+    return f"{percent(abs(share))} {'higher' if share > 0 else 'lower'}" if share else "the same"
+
+
+def unless(complete: bool) -> str:
+    return "" if complete else " The search has not finished, so this may change."
 
 
 def counted(count: int, noun: str) -> str:
@@ -53,7 +64,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def trip_text(network: Network, cost: float | None) -> str:
-    return NONE if cost is None else f"{amount(cost)} {network.unit}"
+    return NONE if cost is None or not math.isfinite(cost) else f"{amount(cost)} {network.unit}"
 
 
 def demand_text(network: Network, demand: float) -> str:
@@ -62,15 +73,17 @@ def demand_text(network: Network, demand: float) -> str:
     return f"{figure} {_SINGULAR.get(unit, unit) if figure == '1' else unit}"
 
 
-def total_unit(network: Network) -> str:
-    """The unit of demand times cost."""
-    if not is_people(network):
-        return f"{network.places.demand_unit} × {network.unit}"
-    return "person-minutes" if network.unit == "min" else f"person-{network.unit}"
+def everyone(network: Network) -> str:
+    """Whose trips the figures are about: those in the data, and not a whole country's."""
+    places, demand = network.places, demand_text(network, float(network.instance.demand.sum()))
+    if places.count == 1:
+        return f"the {demand} in this place"
+    return f"the {demand} in these {places.count:,} {'towns' if network.bundled else 'places'}"
 
 
-def total_text(network: Network, cost: float) -> str:
-    return f"{amount(cost)} {total_unit(network)}"
+def whole(network: Network) -> str:
+    """What a share is a share of."""
+    return "people" if is_people(network) else "demand"
 
 
 def is_people(network: Network) -> bool:

@@ -1,131 +1,126 @@
-"""What a plan is, and what failure does to it."""
+"""What a plan is, what it rests on, and how sure it is."""
 
+from dashboard.views.wording.failure import failure_sentence
+from dashboard.views.wording.goal import goal_reach
 from dashboard.views.wording.names import site_list
-from dashboard.views.wording.numbers import amount, counted, demand_text, percent, trip_text
+from dashboard.views.wording.numbers import (
+    amount,
+    counted,
+    demand_text,
+    everyone,
+    percent,
+    trip_text,
+)
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import trips
+from solver.analysis import coverage, trips
+from solver.analysis.figures import without_route
+from solver.places.hazard import Hazard
 from solver.places.network import Network
 
 _MOST_OPEN = 10
-_MOST_FAILED = 5
+_MOST_NAMED = 5
+_RULES = {"required": "Must open", "forbidden": "Cannot open", "protected": "Protected"}
 
 
-def plan_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
-    """The headline: what to open, what the failure is, and what it does to the average trip."""
-    return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome)}"
+def plan_sentence(
+    network: Network, parameters: Parameters, outcome: Outcome, hazard: Hazard | None = None
+) -> str:
+    """The headline: what to open, what the failure is, and what it does."""
+    return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome, hazard)}"
 
 
-def normal_sentence(network: Network, outcome: Outcome) -> str:
+def normal_sentence(
+    network: Network, outcome: Outcome, parameters: Parameters | None = None
+) -> str:
     normal = trips(outcome.normal)
     if normal.longest_from is None:
-        return f"{_opening(network, outcome)}. There is no demand to serve."
-    return (
-        f"{_opening(network, outcome)}. On a normal day the average trip is "
-        f"{trip_text(network, normal.average)}, and the longest "
-        f"{trip_text(network, normal.longest)}, from {site_list(network, [normal.longest_from])}."
-    )
-
-
-def failure_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
-    """About the outcome's scenario, be it the worst case or one chosen by hand."""
-    if outcome.failed:
-        lead = "In the worst case" if is_worst_case(outcome) else "If"
-        link = ", and" if is_worst_case(outcome) else ","
-        return f"{lead} {event(network, outcome)}{link} {effect(network, outcome)}."
-    lead = "With every site working,"
-    if is_worst_case(outcome) and parameters.k:
-        lead = "No failure would raise the total cost, and"
-    return f"{lead} {effect(network, outcome)}."
-
-
-def event(network: Network, outcome: Outcome) -> str:
-    """Who is struck, as a clause."""
-    down = [site for site in outcome.failed if site in outcome.open]
-    elsewhere = [site for site in outcome.failed if site not in outcome.open]
-    parts = []
-    if len(down) == len(outcome.open) > 2:
-        parts.append(f"all {len(down)} sites fail")
-    elif down:
-        parts.append(f"{site_list(network, down, _MOST_FAILED)} fail{'s' * (len(down) == 1)}")
-    if elsewhere:
-        towns = site_list(network, elsewhere, _MOST_FAILED)
-        parts.append(f"disaster strikes {towns} (no facility there)")
-    return " while ".join(parts)
-
-
-def effect(network: Network, outcome: Outcome) -> str:
-    """What the scenario does to the average trip, and who goes unserved, as a clause."""
-    before, after = trips(outcome.normal), trips(outcome.scenario)
-    if before.average is None or after.average is None:
-        return "nobody is served" if after.unserved else "there is no demand to serve"
-    old, new = amount(before.average), trip_text(network, after.average)
-    verb = "grows" if after.average > before.average else "falls"
-    if old == amount(after.average):
-        trend = f"{'stays at' if outcome.failed else 'is'} {new}"
+        fact = "Nobody is served." if normal.unserved else "There is no demand to serve."
+    elif (reach := goal_reach(parameters)) is not None:
+        fact = (
+            f"On a normal day it keeps {percent(coverage(outcome.normal, reach))} of "
+            f"{everyone(network)} within {trip_text(network, reach)}, and the average trip is "
+            f"{trip_text(network, normal.average)}."
+        )
     else:
-        trend = f"{verb} from {old} to {new}"
-    if not after.unserved:
-        return f"the average trip {trend}"
+        fact = (
+            f"On a normal day the average trip is {trip_text(network, normal.average)}, and the "
+            f"longest {trip_text(network, normal.longest)}, from "
+            f"{site_list(network, [normal.longest_from])}."
+        )
+    return f"{_opening(network, outcome)}. {fact} {no_route_note(network, outcome)}".strip()
+
+
+def no_route_note(network: Network, outcome: Outcome) -> str:
+    """Names the places that the plan does not reach even on a normal day. Empty if none."""
+    places = without_route(outcome)
+    if not places:
+        return ""
     return (
-        f"{demand_text(network, after.unserved)} ({percent(after.unserved_share)}) cannot be "
-        f"served; for the rest, the average trip {trend}"
+        f"No open site has a route to {site_list(network, places, _MOST_NAMED)} "
+        f"({demand_text(network, trips(outcome.normal).unserved)}), even on a normal day."
     )
-
-
-def situation(outcome: Outcome) -> str:
-    """A heading for the outcome's scenario."""
-    return "Worst case" if is_worst_case(outcome) else "Chosen failure"
-
-
-def is_worst_case(outcome: Outcome) -> bool:
-    return outcome.failed == outcome.worst_failed
 
 
 def caveats(network: Network, parameters: Parameters, outcome: Outcome) -> list[str]:
     """What a reader needs in order not to misread the figures. Usually nothing."""
-    notes = []
+    notes, by_trips = [no_route_note(network, outcome)], parameters.within is None
     if parameters.k >= len(outcome.open) and not set(parameters.protected) & set(outcome.open):
         notes.append(
             f"With {counted(parameters.k, 'failure')} and {counted(len(outcome.open), 'site')}, "
-            "every site can fail at once. The penalty for unserved demand (M) then decides the "
-            "worst case."
+            "every site can fail at once."
+            + " The penalty for unserved demand (M) then decides the worst case."
+            * by_trips
         )
     if parameters.rho == 0 and parameters.k and isinstance(outcome, Result):
         notes.append("With ϱ at 0 the plan is chosen for a normal day alone.")
-    if parameters.penalty is not None and parameters.penalty < (trips(outcome.normal).longest or 0):
+    penalty = parameters.penalty
+    if by_trips and penalty is not None and penalty < (trips(outcome.normal).longest or 0):
         notes.append(
-            f"The penalty for unserved demand (M) is {trip_text(network, parameters.penalty)}, "
+            f"The penalty for unserved demand (M) is {trip_text(network, penalty)}, "
             "so under failure anyone further away than that counts as unserved."
         )
-    return notes
+    return [note for note in notes if note]
 
 
-def struck_demand(theta: float) -> str:
-    """What θ does, and why a large town's failure may cost less than one would expect."""
-    if theta == 1:
-        return "A struck town's own demand is taken to vanish (θ = 1), so its trips do not count."
-    fate = f"fall by {percent(theta)}" if theta > 0 else f"grow by {percent(-theta)}"
-    return f"A struck town's own demand is taken to {fate} (θ = {amount(theta)})."
+def rules_text(network: Network, parameters: Parameters, most: int | None = None) -> str:
+    """The goal, limits and rules in force. Empty when there are only p, ϱ, k and θ."""
+    parts = [
+        f"{label}: {site_list(network, sites, most)}."
+        for rule, label in _RULES.items()
+        if (sites := getattr(parameters, rule))
+    ]
+    if parameters.budget is not None:
+        parts.insert(0, f"Budget for new sites: {amount(parameters.budget)}.")
+    if parameters.max_new is not None:
+        most_new = f"At most {counted(parameters.max_new, 'new site')}."
+        parts.insert(0, most_new if parameters.max_new else "No new sites.")
+    if parameters.within is not None:
+        parts.insert(0, f"Goal: the most within {trip_text(network, parameters.within)}.")
+    return " ".join(parts)
 
 
 def proof(outcome: Outcome) -> str:
     """How far the plan is known to be the best."""
     if not isinstance(outcome, Result):
-        return "These sites were given, not optimised. Their costs and worst case are exact."
+        return "These sites were given, not optimised. Their figures and worst case are exact."
     margin = percent(outcome.gap).removeprefix("under ")
     if outcome.status == Status.OPTIMAL:
         return f"Proven optimal, to within {margin}." if outcome.gap else "Proven optimal."
     reason = "ran out of time" if outcome.status == Status.TIME_LIMIT else "was stopped"
+    lead = "This plan's figures are exact, but it is not proven optimal"
     if outcome.lower_bound <= 0:
-        return f"Not proven optimal: the search {reason} before it had a bound."
-    return f"Not proven optimal: the search {reason}. The best plan is at most {margin} cheaper."
+        return f"{lead}: the search {reason} before it could say how much better another may be."
+    return f"{lead}: the search {reason}. Another could be better by at most {margin}."
 
 
 def cost_measure(network: Network) -> str:
+    unit = "" if network.unit == "cost units" else f", in {network.unit}"
     return {
         "driving": "Estimated driving minutes",
-        "straight": "Straight-line km",
-        "file": f"From a cost file, in {network.unit}",
+        "straight": f"Straight-line {network.unit}",
+        "roads": "Driving minutes on OpenStreetMap roads",
+        "router": "Driving minutes from a routing server",
+        "file": f"From a cost file{unit}",
     }[network.cost_source]
 
 

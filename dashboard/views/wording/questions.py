@@ -1,102 +1,57 @@
-"""The answer to each of a planner's questions, in a sentence or two."""
+"""What breaks a plan, who suffers, and what the curves say, in a sentence or two."""
 
+from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
+from dashboard.views.wording.goal import goal_reach, objective_name, total_name
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
     counted,
     demand_text,
-    is_people,
-    more_or_less,
+    everyone,
+    higher_or_lower,
     percent,
     trip_text,
+    unless,
 )
-from dashboard.views.wording.plan import effect, event, is_worst_case
-from solver import Outcome
+from solver import Outcome, Parameters
 from solver.analysis import (
-    Comparison,
     Curve,
     Hardship,
-    Moves,
     Protection,
-    Rating,
-    Robustness,
-    RuleCost,
     TradeOff,
     WeakPoints,
     relative_change,
 )
+from solver.analysis.figures import added_demand, left_out
+from solver.analysis.groups import Breakdown
+from solver.places.hazard import Hazard
 from solver.places.network import Network
-from solver.scenarios import Scenario
-
-_MOST_MOVED = 4
-_UNFINISHED = " The search has not finished, so this may change."
 
 
-def what_if_sentence(network: Network, outcome: Outcome) -> str:
-    """`outcome` is what `fail_sites` gave."""
-    if not outcome.failed:
-        return f"With every site working, {effect(network, outcome)}."
+def what_if_sentence(
+    network: Network,
+    outcome: Outcome,
+    parameters: Parameters | None = None,
+    hazard: Hazard | None = None,
+) -> str:
+    """`outcome` is what `fail_sites` or `fail_hazard` gave."""
+    result = effect(network, outcome, parameters)
+    if not outcome.failed and not hazard:
+        return f"With every site working, {result}."
     against = relative_change(outcome.worst_cost, outcome.scenario_cost)
+    total = total_name(network, parameters)
     if is_worst_case(outcome):
         verdict = "This is the worst case."
     elif against == 0:
-        verdict = "That costs as much as the worst case."
+        verdict = f"The {total} is as high as in the worst case."
     else:
-        verdict = f"That costs {more_or_less(against)} than the worst case planned for."
-    return f"If {event(network, outcome)}, {effect(network, outcome)}. {verdict}"
+        verdict = f"The {total} is {higher_or_lower(against)} than in the worst case planned for."
+        if (gone := left_out(outcome)) and against is not None and against < 0:
+            verdict = f"Without the {demand_text(network, gone)} left out, t{verdict[1:]}"
+    return f"If {event(network, outcome, hazard)}, {result}. {verdict}"
 
 
-def rules_sentence(network: Network, cost: RuleCost) -> str:
-    if cost.ruled is cost.free:
-        return "No rules are in force, so the plan is free to use any site."
-    if cost.change == 0:
-        verdict = "These rules cost nothing"
-    else:
-        verdict = f"With these rules the plan's weighted cost is {more_or_less(cost.change)}"
-    swap = _swap(network, cost.moves)
-    ending = f": it {swap}." if swap else ", and the same sites open."
-    return verdict + ending + _unless(cost.complete)
-
-
-def rating_sentence(network: Network, rating: Rating) -> str:
-    given = rating.given
-    sites = counted(len(given.open), "site")
-    if rating.excess == 0:
-        verdict = f"No plan with {sites} {'is' if rating.complete else 'found so far is'} better."
-    else:
-        best = "the best plan" if rating.complete else "the best plan found"
-        verdict = (
-            f"This network's weighted cost is {more_or_less(rating.excess)} than that of {best} "
-            f"with {sites}, which {_swap(network, rating.moves)}."
-        )
-    if not given.failed:
-        return f"{verdict} With every site working, {effect(network, given)}."
-    return f"{verdict} In your worst case {event(network, given)}, and {effect(network, given)}."
-
-
-def robustness_sentence(network: Network, robustness: Robustness) -> str:
-    if not robustness.same:
-        price = "more" if robustness.premium is None else f"{percent(robustness.premium)} more"
-        sentence = (
-            f"Pay {price} on a normal day to lose {percent(robustness.saving)} less on the worst "
-            f"day. The robust plan {_swap(network, robustness.moves)}."
-        )
-    elif robustness.differ_from is not None:
-        sentence = (
-            "The robust plan is the same as the classic one, which ignores failures. They differ "
-            f"once the weight of the worst case (ϱ) is above {robustness.differ_from:.3g}."
-        )
-    elif robustness.complete:
-        sentence = (
-            "The robust plan is the same as the classic one, which ignores failures, "
-            "whatever the weight of the worst case (ϱ)."
-        )
-    else:
-        sentence = "So far the robust plan is the same as the classic one, which ignores failures."
-    return sentence + _unless(robustness.complete)
-
-
-def trade_off_sentence(trade_off: TradeOff) -> str:
+def trade_off_sentence(trade_off: TradeOff, parameters: Parameters | None = None) -> str:
     if not trade_off.pieces:
         return "No plan has been found yet."
     first, last = trade_off.pieces[0], trade_off.pieces[-1]
@@ -107,67 +62,83 @@ def trade_off_sentence(trade_off: TradeOff) -> str:
     lead = "are each the best for some weight of the worst case (ϱ)"
     if not trade_off.complete:
         lead = "have been found so far"
+    total = "total cost" if goal_reach(parameters) is None else "demand beyond reach"
+    normal = higher_or_lower(relative_change(first.normal_cost, last.normal_cost))
+    worst = higher_or_lower(relative_change(first.worst_cost, last.worst_cost))
     return (
-        f"{len(trade_off.pieces)} plans {lead}. Against the cheapest, the safest costs "
-        f"{more_or_less(relative_change(first.normal_cost, last.normal_cost))} on a normal day and "
-        f"{more_or_less(relative_change(first.worst_cost, last.worst_cost))} in the worst case."
+        f"{len(trade_off.pieces)} plans {lead}. Against the best for a normal day, the safest "
+        f"plan's {total} is {normal} on a normal day and {worst} in the worst case."
     )
 
 
-def curve_sentence(curve: Curve, current: int) -> str:
-    """What one step either way from the `current` p or k does to the weighted cost."""
+def curve_sentence(curve: Curve, current: int, network: Network | None = None) -> str:
+    """What one step either way from the `current` p or k does to the objective."""
     costs = {point.value: point.result.objective for point in curve.points}
     changes = {
-        value: more_or_less(relative_change(costs[current], costs[value]))
+        value: higher_or_lower(relative_change(costs[current], costs[value]))
         for value in (current + 1, current - 1)
         if current in costs and value in costs
     }
     noun = "site" if curve.parameter == "p" else "failure"
     if not changes:
-        return f"Each point is the best plan for that number of {noun}s.{_unless(curve.complete)}"
+        return f"Each point is the best plan for that number of {noun}s.{unless(curve.complete)}"
+    parameters = curve.points[0].parameters
+    name = "weighted cost" if parameters.within is None else "weighted demand beyond reach"
+    if network is not None:
+        name = objective_name(network, parameters)
     (value, change), *others = changes.items()
     rest = "".join(f" With {other}, it is {its_change}." for other, its_change in others)
     return (
-        f"With {counted(value, noun)} instead of {current}, the weighted cost is {change}.{rest}"
-        f"{_unless(curve.complete)}"
+        f"With {counted(value, noun)} instead of {current}, the {name} is {change}.{rest}"
+        f"{unless(curve.complete)}"
     )
 
 
-def weak_points_sentence(network: Network, weak: WeakPoints) -> str:
+def weak_points_sentence(
+    network: Network, weak: WeakPoints, parameters: Parameters | None = None
+) -> str:
     exposed = [damage for damage in weak.damage if not damage.protected]
-    second = protection_sentence(network, weak)
+    total, second = total_name(network, parameters), protection_sentence(network, weak, parameters)
     if not exposed:
         first = "Every open site is protected." if weak.damage else ""
     elif exposed[0].change is not None and exposed[0].change <= 0:
-        first = "No single site's failure raises the total cost."
+        first = f"No single site's failure raises the {total}."
     else:
-        rise = "" if exposed[0].change is None else f" by {percent(exposed[0].change)}"
+        weakest = exposed[0]
+        rise = "" if weakest.change is None else f" by {percent(weakest.change)}"
+        if goal_reach(parameters) is not None:
+            rise = f" by {demand_text(network, weakest.added).removesuffix(' people')}"
         first = (
-            f"{site_list(network, [exposed[0].site])} is the weakest point: losing it alone "
-            f"raises the total cost{rise}."
+            f"{site_list(network, [weakest.site])} is the weakest point: losing it alone "
+            f"raises the {total}{rise}."
         )
-        if weak.protection and weak.protection.site == exposed[0].site:
-            second = f"It is also {_worth_protecting(weak.protection)}"
+        if weak.protection and weak.protection.site == weakest.site:
+            second = f"It is also {_worth_protecting(weak.protection, total)}"
     return f"{first} {second}".strip()
 
 
-def protection_sentence(network: Network, weak: WeakPoints) -> str:
+def protection_sentence(
+    network: Network, weak: WeakPoints, parameters: Parameters | None = None
+) -> str:
     if weak.protection is None:
         if not weak.complete:
             return "The site most worth protecting is not known yet."
         return "Protecting one more site would not ease the worst case."
-    return f"{site_list(network, [weak.protection.site])} is {_worth_protecting(weak.protection)}"
+    worth = _worth_protecting(weak.protection, total_name(network, parameters))
+    return f"{site_list(network, [weak.protection.site])} is {worth}"
 
 
 def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) -> str:
-    case = "in the worst case" if is_worst_case(outcome) else "under the chosen failure"
-    subject = "of people are" if is_people(network) else "of demand is"
+    whom = ""
+    if left_out(outcome) or added_demand(outcome):
+        whom = f" of the {demand_text(network, hardship.scenario.demand)} then counted"
     shares = (
-        f"{percent(hardship.normal_share)} {subject} within {trip_text(network, hardship.limit)} "
-        f"of a site on a normal day, and {percent(hardship.scenario_share)} {case}."
+        f"Of {everyone(network)}, {percent(hardship.normal_share)} are within "
+        f"{trip_text(network, hardship.limit)} of a site on a normal day, and "
+        f"{percent(hardship.scenario_share)}{whom} {in_situation(outcome)}."
     )
     if not hardship.hardest_hit:
-        return f"{shares} No town's trip gets longer."
+        return f"{shares} Nobody who is counted travels further."
     town = hardship.hardest_hit[0]
     if town.unserved:
         harm = f"{demand_text(network, town.unserved)} there cannot be served"
@@ -179,37 +150,24 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
     return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
 
 
-def comparison_sentence(first: Scenario, second: Scenario, comparison: Comparison) -> str:
-    swap = _swap(first.network, comparison.moves, second.network) or "opens the same sites"
-    lead = f"Against “{first.name}”, “{second.name}” {swap}."
-    if not comparison.same_unit:
-        return f"{lead} Their costs are in different units, and cannot be compared."
-    caution = (
-        ""
-        if comparison.same_data
-        else " They use different data, so the totals are not comparable."
-    )
+def group_sentence(network: Network, outcome: Outcome, breakdown: Breakdown) -> str:
+    """Which group fares worst under the outcome's failure."""
+    group, reach = breakdown.worst_served, trip_text(network, breakdown.limit)
+    if group is None or group.normal_share is None or group.scenario_share is None:
+        return "No demand is counted in this failure."
+    if group.scenario_share == 1:
+        return f"Every group is wholly within {reach} {in_situation(outcome)}."
     return (
-        f"{lead} It costs {more_or_less(comparison.normal_change)} on a normal day and "
-        f"{more_or_less(comparison.worst_change)} in its worst case.{caution}"
+        f"{group_name(group.label)} fares worst {in_situation(outcome)}: "
+        f"{percent(group.scenario_share)} of the {demand_text(network, group.scenario.demand)} "
+        f"counted there are within {reach}, against {percent(group.normal_share)} on a normal day."
     )
 
 
-def _worth_protecting(protection: Protection) -> str:
+def group_name(label: str) -> str:
+    return label or "(blank)"
+
+
+def _worth_protecting(protection: Protection, total: str) -> str:
     saving = percent(protection.saving)
-    return f"the site most worth protecting: that cuts the worst case by {saving}."
-
-
-def _swap(network: Network, moves: Moves, second: Network | None = None) -> str:
-    """Which sites move, as a predicate. Empty if none does."""
-    opened = site_list(second or network, moves.opened, _MOST_MOVED)
-    closed = site_list(network, moves.closed, _MOST_MOVED)
-    if opened and closed:
-        return f"opens {opened} instead of {closed}"
-    if opened:
-        return f"also opens {opened}"
-    return f"does without {closed}" if closed else ""
-
-
-def _unless(complete: bool) -> str:
-    return "" if complete else _UNFINISHED
+    return f"the site most worth protecting: that cuts the worst case's {total} by {saving}."

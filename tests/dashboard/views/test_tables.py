@@ -47,14 +47,15 @@ def test_the_tables_of_the_questions():
     pieces = cells(tables.trade_off_table(network, trade_off(instance, parameters)))
     assert pieces[0][2:] == ["7,000", "42,000", "Ash and Dell", "none", "yes"]
     curve = tables.curve_table(network, cost_by_k(instance, parameters, [0]))
-    assert cells(curve) == [["0", "7,000", "7,000", "7,000", "none", "Ash and Dell", "yes"]]
+    assert cells(curve) == [["0", "7", "7", "7,000", "none", "Ash and Dell", "yes"]]
     history = solve(instance, parameters).history
     assert len(tables.iteration_table(network, history)) == len(history) > 0
 
 
 def test_scenarios_side_by_side():
-    table = tables.scenario_table([line_scenario(), line_scenario([0, 2], name="Other")])
-    assert table["Total, worst case"].tolist() == [42_000, 28_000]
+    table = tables.scenario_table([line_scenario(), line_scenario([0, 2], [0], name="Other")])
+    assert table["Average trip, failure"].tolist() == ["42 km", "26 km"]
+    assert table["Failure"].tolist() == ["Ash fails (worst case)", "Ash fails"]
     assert table["Proven optimal"].tolist() == ["no", "no"]
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from dashboard.views import wording
-from solver import Status, solve
+from solver import Status, evaluate, solve
 from solver.analysis import (
     compare,
     cost_by_p,
@@ -16,6 +16,8 @@ from solver.analysis import (
     weak_points,
     who_suffers,
 )
+from solver.analysis.groups import by_group
+from tests.random_cases import decision_case
 from tests.scenario_cases import line_scenario, network_of, random_scenario
 
 
@@ -105,7 +107,8 @@ def test_only_a_proven_plan_is_recommended_or_called_optimal():
     assert headline(replace(given, outcome=stopped)).startswith("The best plan found opens ")
     assert wording.proof(result).startswith("Proven optimal")
     assert wording.proof(stopped) == (
-        "Not proven optimal: the search ran out of time. The best plan is at most 5 % cheaper."
+        "This plan's figures are exact, but it is not proven optimal: the search ran out of time. "
+        "Another could be better by at most 5 %."
     )
     assert "not optimised" in wording.proof(given.outcome)
 
@@ -122,11 +125,15 @@ def test_the_reader_is_told_when_everything_can_fail():
 def test_key_figures_with_capacities():
     one = line_scenario(capacity=600, failed=[3])
     figures = wording.key_figures(one.network, one.parameters, one.outcome)
-    assert figures[0] == ("Trip per person, normal day", "8 km", "total 8,000 person-km")
+    assert figures[0] == (
+        "Average trip, normal day",
+        "8 km",
+        "for the 1,000 people in these 4 places",
+    )
     assert figures[3] == (
         "Unserved, chosen failure",
         "400 people",
-        "40 % of demand; 1 of 1 working sites full",
+        "40 % of 1,000 people; 1 of 1 working site full",
     )
 
 
@@ -135,38 +142,41 @@ def test_the_answers_by_hand():
     network, instance, parameters = one.network, one.network.instance, one.parameters
     failed = fail_sites(instance, parameters, one.outcome, [3])
     assert wording.what_if_sentence(network, failed).endswith(
-        "33 % less than the worst case planned for."
+        "33 % lower than in the worst case planned for."
     )
     assert wording.rules_sentence(
         network, cost_of_rules(instance, replace(parameters, rho=0, forbidden=[0]))
-    ) == ("With these rules the plan's weighted cost is 14 % more: it opens Birch instead of Ash.")
+    ) == (
+        "With these rules the plan's weighted cost is 14 % higher: it opens Birch instead of Ash."
+    )
     assert wording.rating_sentence(
         network, rate_network(instance, replace(parameters, rho=0), [1, 3])
     ).startswith(
-        "This network's weighted cost is 14 % more than that of the best plan with 2 sites, "
-        "which opens Ash instead of Birch."
+        "The best plan with 2 sites opens Ash instead of Birch. The average trip falls from 8 to 7 "
+        "km on a normal day, and stays at 42 km in the worst case."
     )
     assert wording.weak_points_sentence(
         network, weak_points(instance, parameters, one.outcome)
     ) == (
         "Ash is the weakest point: losing it alone raises the total cost by 500 %. "
-        "It is also the site most worth protecting: that cuts the worst case by 33 %."
+        "It is also the site most worth protecting: that cuts the worst case's total cost by 33 %."
     )
     assert wording.hardship_sentence(network, one.outcome, who_suffers(one.outcome, 30)) == (
-        "100 % of people are within 30 km of a site on a normal day, and 30 % in the worst case. "
+        "Of the 1,000 people in these 4 places, 100 % are within 30 km of a site on a normal day, "
+        "and 30 % in the worst case. "
         "Ash is hit hardest: the trip grows from 0 to 70 km for 400 people."
     )
     other = line_scenario([0, 2], name="Other")
     assert wording.comparison_sentence(one, other, compare(one, other)) == (
-        "Against “Line”, “Other” opens Cedar instead of Dell. It costs 86 % more on a normal day "
-        "and 33 % less in its worst case."
+        "Against “Line”, “Other” opens Cedar instead of Dell. The average trip rises from 7 to "
+        "13 km on a normal day, and falls from 42 to 28 km in the worst case."
     )
 
 
 @pytest.mark.parametrize(
     ("settings", "text"),
     [
-        ({"rho": 0.5}, "Pay 86 % more on a normal day to lose 33 % less on the worst day."),
+        ({"rho": 0.5}, "rises from 7 to 13 km on a normal day, and falls from 42 to 28 km"),
         ({"rho": 0.25}, "differ once the weight of the worst case (ϱ) is above 0.3."),
         ({"k": 0}, "whatever the weight"),
     ],
@@ -179,23 +189,78 @@ def test_what_robustness_buys(settings, text):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_odd_case_reads_as_sentences(seed):
-    one = random_scenario(seed)
+    one = random_scenario(seed, decision_case) if seed >= 20 else random_scenario(seed)
     instance, parameters, outcome = one.network.instance, one.parameters, one.outcome
     network = network_of(instance, demand_unit="units") if seed % 2 else one.network
     stop = {"time_limit": 0} if seed % 4 == 0 else {}
+    other = evaluate(instance, parameters, instance.sites[-1:])
+    labels = [str(row % 2) for row in range(len(instance.demand))]
     sentences = [
         wording.plan_sentence(network, parameters, outcome),
-        wording.normal_sentence(network, outcome),
-        wording.what_if_sentence(network, outcome),
-        wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
-        wording.rating_sentence(network, rate_network(instance, parameters, one.open, **stop)),
-        wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
-        wording.trade_off_sentence(trade_off(instance, parameters, **stop)),
-        wording.curve_sentence(cost_by_p(instance, parameters, **stop), parameters.p),
-        wording.weak_points_sentence(network, weak_points(instance, parameters, outcome)),
+        wording.normal_sentence(network, outcome, parameters),
+        wording.what_if_sentence(network, outcome, parameters),
+        wording.today_sentence(network, parameters, other, outcome),
+        wording.weak_points_sentence(
+            network, weak_points(instance, parameters, outcome), parameters
+        ),
         wording.hardship_sentence(network, outcome, who_suffers(outcome)),
+        wording.group_sentence(network, outcome, by_group(outcome, labels)),
     ]
+    if seed < 20:
+        sentences += [
+            wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
+            wording.rating_sentence(network, rate_network(instance, parameters, one.open, **stop)),
+            wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
+            wording.trade_off_sentence(trade_off(instance, parameters, **stop)),
+            wording.curve_sentence(cost_by_p(instance, parameters, **stop), parameters.p),
+        ]
     assert all(re.fullmatch(r"[A-Z0-9].*[^ .,]\.", sentence) for sentence in sentences), sentences
-    figures = wording.key_figures(network, parameters, outcome)
-    text = " ".join([*sentences, *(part for figure in figures for part in figure)])
+    figures = [
+        *wording.key_figures(network, parameters, outcome),
+        *wording.situation_figures(network, outcome, parameters),
+        *wording.plan_figures(network, outcome, other, parameters),
+        *wording.hardship_figures(network, outcome, who_suffers(outcome)),
+    ]
+    assert len(figures) == 4 + 2 + 2 + 4
+    text = "|".join([*sentences, *(part for figure in figures for part in figure)])
     assert not re.search(r"\b(None|nan|inf)\b|  | [,.]|\de[+-]|-\d", text), text
+    if parameters.within is not None:
+        assert not re.search("person-|cost|×", text), text
+
+
+def test_an_unknown_unit_is_not_glued_to_people():
+    network = replace(line_scenario().network, unit="cost units")
+    assert wording.total_text(network, 5) == "5 (people × cost)"
+    assert wording.total_unit(replace(network, unit="EUR")) == "people × EUR"
+
+
+def test_search_is_blind_to_accents_and_case():
+    names = ("Nová Žilina", "Žilina", "ŁÓDŹ", "Žilinská Lehota")
+    network = network_of(line_scenario().network.instance, names)
+    assert wording.matching_places(network, "zilin") == [3, 1, 0]
+    assert wording.matching_places(network, " ZILINA") == [1, 0]
+    assert wording.matching_places(network, "lodz") == [2]
+    assert wording.matching_places(network, "002", [0, 1]) == []
+    assert [wording.searchable(name) for name in ("Žilina", "Nitra")] == [
+        "Žilina (zilina)",
+        "Nitra",
+    ]
+
+
+def test_under_a_reach_the_figures_are_shares():
+    one = line_scenario(within=10)
+    # Ash, Birch and Dell are within 10 km of a site, and only Dell once Ash fails.
+    assert headline(one).endswith("the share of people within 10 km falls from 80 % to 30 %.")
+    figures = wording.key_figures(one.network, one.parameters, one.outcome)
+    assert [figure.value for figure in figures] == ["80 %", "30 %", "42 km", "325"]
+    assert figures[3].note.startswith("people beyond 10 km")
+
+
+def test_today_against_the_proposal():
+    today, proposal = line_scenario([1, 3]), line_scenario([0, 2, 3])
+    assert wording.today_sentence(
+        today.network, today.parameters, today.outcome, proposal.outcome
+    ) == (
+        "The proposal opens Ash and Cedar, closes Birch, and keeps the other site. The average "
+        "trip falls from 8 to 1 km on a normal day, and falls from 42 to 14 km in the worst case."
+    )

@@ -1,0 +1,181 @@
+"""One plan against another, in the trips or shares that people think in."""
+
+from dashboard.views.wording.failure import in_situation, is_worst_case
+from dashboard.views.wording.goal import goal_reach, objective_name, total_name
+from dashboard.views.wording.names import site_list
+from dashboard.views.wording.numbers import (
+    amount,
+    counted,
+    demand_text,
+    higher_or_lower,
+    percent,
+    trip_text,
+    unless,
+    whole,
+)
+from solver import Outcome, Parameters, Service
+from solver.analysis import (
+    Comparison,
+    Moves,
+    Rating,
+    Robustness,
+    RuleCost,
+    coverage,
+    moves,
+    relative_change,
+    trips,
+)
+from solver.analysis.figures import left_out
+from solver.places.network import Network
+from solver.scenarios import Scenario
+
+_MOST_MOVED = 4
+
+
+def today_sentence(
+    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
+) -> str:
+    """The moves from today's network to the proposal, and what they change."""
+    steps = moves(today.open, proposal.open)
+    if not steps.opened and not steps.closed:
+        return "The proposal is today's network: no site moves."
+    opened, closed = (site_list(network, one, _MOST_MOVED) for one in (steps.opened, steps.closed))
+    actions = [f"opens {opened}"] * bool(opened) + [f"closes {closed}"] * bool(closed)
+    if steps.kept:
+        others = "the other " * bool(closed) or "today's "
+        actions.append(f"keeps {others}{counted(len(steps.kept), 'site').removeprefix('1 ')}")
+    done = ", ".join(actions[:-1]) + ", and " * (len(actions) > 1) + actions[-1]
+    return f"The proposal {done}. {contrast(network, today, proposal, parameters)}"
+
+
+def contrast(
+    network: Network, first: Outcome, second: Outcome, parameters: Parameters | None = None
+) -> str:
+    """From the first plan to the second, on a normal day and each under its own failure."""
+    reach = goal_reach(parameters)
+    subject = "average trip"
+    if reach is not None:
+        subject = f"share of {whole(network)} within {trip_text(network, reach)}"
+    normal = _step(network, first.normal, second.normal, reach)
+    failure = _step(network, first.scenario, second.scenario, reach)
+    sentences = [f"The {subject} {normal} on a normal day, and {failure} {_cases(first, second)}."]
+    lost = [trips(one.scenario).unserved for one in (first, second)]
+    gone = [left_out(one) for one in (first, second)]
+    if any(lost):
+        sentences.append(f"Demand unserved in the failure {_demand_step(network, *lost)}.")
+    if relative_change(*gone) != 0 and _misleads(first, second, reach):
+        total = higher_or_lower(relative_change(first.scenario_cost, second.scenario_cost))
+        sentences.append(
+            f"The failure's {total_name(network, parameters)} is {total}, since the demand that "
+            f"θ leaves out {_demand_step(network, *gone)}."
+        )
+    return " ".join(sentences)
+
+
+def rules_sentence(network: Network, cost: RuleCost, parameters: Parameters | None = None) -> str:
+    if cost.ruled is cost.free:
+        return "No rules are in force, so the plan is free to use any site."
+    verdict = "These rules cost nothing"
+    if cost.change != 0:
+        name = objective_name(network, parameters)
+        verdict = f"With these rules the plan's {name} is {higher_or_lower(cost.change)}"
+    swap = _swap(network, cost.moves)
+    ending = f": it {swap}." if swap else ", and the same sites open."
+    return verdict + ending + unless(cost.complete)
+
+
+def rating_sentence(network: Network, rating: Rating, parameters: Parameters | None = None) -> str:
+    sites = counted(len(rating.given.open), "site")
+    if rating.excess == 0:
+        return f"No plan with {sites} {'is' if rating.complete else 'found so far is'} better."
+    best = "The best plan" if rating.complete else "The best plan found"
+    return (
+        f"{best} with {sites} {_swap(network, rating.moves)}. "
+        f"{contrast(network, rating.given, rating.best, parameters)}"
+    )
+
+
+def robustness_sentence(
+    network: Network, robustness: Robustness, parameters: Parameters | None = None
+) -> str:
+    same = "robust plan is the same as the classic one, which ignores failures"
+    if not robustness.same:
+        sentence = (
+            f"Against the classic plan, the robust one {_swap(network, robustness.moves)}. "
+            f"{contrast(network, robustness.classic, robustness.robust, parameters)}"
+        )
+    elif robustness.differ_from is not None:
+        sentence = (
+            f"The {same}. They differ once the weight of the worst case (ϱ) is above "
+            f"{robustness.differ_from:.3g}."
+        )
+    elif robustness.complete:
+        sentence = f"The {same}, whatever the weight of the worst case (ϱ)."
+    else:
+        sentence = f"So far the {same}."
+    return sentence + unless(robustness.complete)
+
+
+def comparison_sentence(first: Scenario, second: Scenario, comparison: Comparison) -> str:
+    """Each scenario is taken under the failure that it was saved with."""
+    swap = _swap(first.network, comparison.moves, second.network) or "opens the same sites"
+    lead = f"Against “{first.name}”, “{second.name}” {swap}."
+    if not comparison.same_unit:
+        return f"{lead} Their trips are in different units, and cannot be compared."
+    same_goal = first.parameters.within == second.parameters.within
+    change = contrast(
+        first.network, first.outcome, second.outcome, first.parameters if same_goal else None
+    )
+    caution = "" if comparison.same_data else " They use different data."
+    return f"{lead} {change}{caution}"
+
+
+def _step(network: Network, first: Service, second: Service, reach: float | None) -> str:
+    old, new = _figure(first, reach), _figure(second, reach)
+    if old is None or new is None:
+        known = [trip_text(network, one) if one is not None else "no trips" for one in (old, new)]
+        return "has no trips to count" if old is new else f"goes from {known[0]} to {known[1]}"
+    if reach is not None:
+        return _trend(old, new, percent(old), percent(new))
+    return f"{_trend(old, new, amount(old), amount(new))} {network.unit}"
+
+
+def _demand_step(network: Network, old: float, new: float) -> str:
+    return _trend(old, new, demand_text(network, old), demand_text(network, new))
+
+
+def _trend(old: float, new: float, old_text: str, new_text: str) -> str:
+    if old_text == new_text:
+        return f"stays at {new_text}"
+    return f"{'rises' if new > old else 'falls'} from {old_text} to {new_text}"
+
+
+def _figure(service: Service, reach: float | None) -> float | None:
+    return trips(service).average if reach is None else coverage(service, reach)
+
+
+def _misleads(first: Outcome, second: Outcome, reach: float | None) -> bool:
+    """Whether the failure's figure moves one way, and its total the other."""
+    old, new = _figure(first.scenario, reach), _figure(second.scenario, reach)
+    if old is None or new is None or not (is_worst_case(first) and is_worst_case(second)):
+        return False
+    worse = new > old if reach is None else new < old
+    return worse != (second.scenario_cost > first.scenario_cost)
+
+
+def _cases(first: Outcome, second: Outcome) -> str:
+    if is_worst_case(first) == is_worst_case(second):
+        return in_situation(second)
+    cases = [in_situation(one).split(" ", 2)[2] for one in (first, second)]
+    return f"between the first's {cases[0]} and the second's {cases[1]}"
+
+
+def _swap(network: Network, steps: Moves, second: Network | None = None) -> str:
+    """Which sites move, as a predicate. Empty if none does."""
+    opened = site_list(second or network, steps.opened, _MOST_MOVED)
+    closed = site_list(network, steps.closed, _MOST_MOVED)
+    if opened and closed:
+        return f"opens {opened} instead of {closed}"
+    if opened:
+        return f"also opens {opened}"
+    return f"does without {closed}" if closed else ""

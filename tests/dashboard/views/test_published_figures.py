@@ -1,0 +1,120 @@
+"""The default example's figures, each worked out again from its label with plain loops."""
+
+from itertools import combinations
+
+import pytest
+
+from dashboard.views import tables, wording
+from solver import Parameters, evaluate
+from solver.analysis import compare, fail_sites, who_suffers
+from solver.places import bundled_network
+from solver.scenarios import Scenario
+
+NETWORK, PARAMETERS = bundled_network(40), Parameters()
+NAMES, PEOPLE, MINUTES = NETWORK.places.names, NETWORK.instance.demand, NETWORK.instance.costs
+
+
+def rows(names):
+    return [NAMES.index(name) for name in names.split(", ")]
+
+
+PLAN = rows(
+    "Bratislava, Košice, Nitra, Žilina, Banská Bystrica, Poprad, Michalovce, Nové Mesto nad Váhom"
+)
+WORST, CHOSEN = rows("Žilina, Banská Bystrica"), rows("Bratislava, Nitra")
+
+
+def trips(failed=(), everyone=False):
+    return {
+        town: min(MINUTES[town, site] for site in PLAN if site not in failed)
+        for town in range(40)
+        if everyone or town not in failed
+    }
+
+
+def average(minutes):
+    return sum(PEOPLE[town] * trip for town, trip in minutes.items()) / people(minutes)
+
+
+def people(towns):
+    return sum(PEOPLE[town] for town in towns)
+
+
+@pytest.fixture(scope="module")
+def worst():
+    return evaluate(NETWORK.instance, PARAMETERS, PLAN)
+
+
+@pytest.fixture(scope="module")
+def chosen(worst):
+    return fail_sites(NETWORK.instance, PARAMETERS, worst, CHOSEN)
+
+
+def test_a_percentage_compares_the_figures_beside_it(worst):
+    before, after = average(trips()), average(trips(WORST))
+    assert (f"{before:.1f}", f"{after:.1f}", f"{after / before - 1:.0%}") == ("15.2", "21.9", "44%")
+    normal, failure, _, _ = wording.key_figures(NETWORK, PARAMETERS, worst)
+    assert normal[1:] == ("15.2 min", "for the 2 million people in these 40 towns")
+    assert failure[1:] == ("21.9 min", f"+44 % on 15.2 min; leaves out {people(WORST):,.0f} people")
+
+
+def test_the_longest_trip_is_over_all_failures(worst):
+    trip, town = max(
+        (trip, town) for pair in combinations(PLAN, 2) for town, trip in trips(pair).items()
+    )
+    assert round(trip) == 119
+    assert wording.key_figures(NETWORK, PARAMETERS, worst)[2] == (
+        "Longest trip, any 2 failures",
+        "119 min",
+        f"from {NAMES[town]}, normally {trips()[town]:.1f} min",
+    )
+
+
+def test_a_town_is_compared_with_its_own_normal_trip(worst):
+    (town,) = rows("Lučenec")
+    assert (f"{trips(WORST)[town]:.1f}", f"{trips()[town]:.1f}") == ("99.8", "54.4")
+    expected = ("Longest trip in this failure", "99.8 min", "from Lučenec, normally 54.4 min")
+    assert wording.situation_figures(NETWORK, worst)[1] == expected
+    assert wording.hardship_figures(NETWORK, worst, who_suffers(worst, 30))[3] == expected
+
+
+def test_a_longer_average_than_the_worst_case_is_explained(chosen):
+    gone = f"{people(CHOSEN):,.0f} people"
+    assert f"{average(trips(CHOSEN)):.1f}" == "26.2"
+    assert f"to 26.2 min. Without the {gone} left out, the total cost is" in (
+        wording.what_if_sentence(NETWORK, chosen)
+    )
+    assert f"{gone} in Bratislava and Nitra" in wording.left_out_note(NETWORK, PARAMETERS, chosen)
+    towns = tables.formatted(tables.town_table(NETWORK, chosen))
+    assert towns.iloc[0, 4:7].tolist() == ["0", "left out", "–"]
+
+
+def test_with_everyone_counted_nobody_is_left_out():
+    counted = Parameters(theta=0)
+    outcome = evaluate(NETWORK.instance, counted, PLAN, CHOSEN)
+    figure = wording.key_figures(NETWORK, counted, outcome)[1]
+    assert figure.value == f"{average(trips(CHOSEN, everyone=True)):.1f} min"
+    assert "leaves out" not in figure.note
+    assert wording.left_out_note(NETWORK, counted, outcome) == ""
+
+
+def test_a_share_says_of_whom(worst):
+    before, after = (
+        people(town for town, trip in minutes.items() if trip <= 30) / people(minutes)
+        for minutes in (trips(), trips(WORST))
+    )
+    assert wording.hardship_sentence(NETWORK, worst, who_suffers(worst, 30)).startswith(
+        f"Of the 2 million people in these 40 towns, {100 * before:.0f} % are within 30 min of a "
+        f"site on a normal day, and {100 * after:.0f} % of the "
+        f"{people(trips(WORST)) / 1e6:.2f} million people then counted in the worst case."
+    )
+
+
+def test_a_comparison_is_in_minutes_and_about_the_saved_failures(worst, chosen):
+    first, second = (Scenario("A", NETWORK, PARAMETERS, one) for one in (worst, chosen))
+    sentence = wording.comparison_sentence(first, second, compare(first, second))
+    assert "stays at 15.2 min on a normal day, and rises from 21.9 to 26.2 min" in sentence
+    growth = average(trips(CHOSEN)) / average(trips(WORST)) - 1
+    figure = wording.plan_figures(NETWORK, chosen, worst)[1]
+    assert figure.value == "26.2 min"
+    assert figure.note.startswith(f"+{100 * growth:.0f} %")
