@@ -34,6 +34,18 @@ WELL_KNOWN_NAMES = 10
 # a namesake that has no record of its own, so the rule for copies misses them.
 MISPLACED = {724493: "Klokočov", 3056713: "Vozokany", 3060029: "Horná Poruba", 3060774: "Cerová"}
 
+# The package has GeoNames' codes of the regions, but not their names. Each is named after its seat.
+REGIONS = {
+    "01": "Banská Bystrica",
+    "02": "Bratislava",
+    "03": "Košice",
+    "04": "Nitra",
+    "05": "Prešov",
+    "06": "Trenčín",
+    "07": "Trnava",
+    "08": "Žilina",
+}
+
 # Misspelt and foreign names, and villages that carry the population of their municipality.
 SLOVAK_NAMES = {
     "Cigelka": "Cigeľka",
@@ -66,15 +78,17 @@ class Town:
     longitude: float
     population: int
     other_names: int
+    region: str = ""
 
 
 def write(geonames: bytes, path: Path) -> None:
     towns = without_double_counts(_slovak_records(geonames))
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["id", "name", "latitude", "longitude", "population"])
+        writer.writerow(["id", "name", "latitude", "longitude", "population", "region"])
         for town in sorted(towns, key=lambda town: (-town.population, town.id)):
-            writer.writerow([town.id, town.name, town.latitude, town.longitude, town.population])
+            point = town.latitude, town.longitude
+            writer.writerow([town.id, town.name, *point, town.population, town.region])
 
 
 def without_double_counts(towns: list[Town]) -> list[Town]:
@@ -94,6 +108,7 @@ def _slovak_records(geonames: bytes) -> list[Town]:
             record["longitude"],
             record["population"],
             len([name for name in record["alternatenames"] if name]),
+            REGIONS[record["admin1code"]],
         )
         for record in json.loads(geonames).values()
         if record["countrycode"] == "SK" and record["geonameid"] not in MISPLACED

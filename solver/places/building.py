@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from solver.errors import InputError
-from solver.model.arrays import Floats, frozen
+from solver.model.arrays import Floats, frozen, largest_finite
 from solver.model.instance import Instance
 from solver.model.parameters import number
 from solver.places.countries import in_slovakia
@@ -26,9 +26,7 @@ def build_network(places: Places, costs: str, title: str) -> Network:
     """Cost every trip in straight-line km ("straight") or estimated minutes ("driving")."""
     if costs not in MEASURES:
         raise InputError(f"costs is {costs!r}. Choose one of: {', '.join(MEASURES)}.")
-    if not places.candidate.any():
-        raise InputError(f"{title} has no candidate site. Mark at least one place as a candidate.")
-    check_size(len(places.ids), int(places.candidate.sum()), title)
+    check_sites(places, title)
     sites = np.flatnonzero(places.candidate)
     if costs == "straight":
         unit = PLANAR_UNIT if places.planar else "km"
@@ -39,10 +37,18 @@ def build_network(places: Places, costs: str, title: str) -> Network:
     return Network(places, instance_of(places, minutes), "driving", "min", title)
 
 
+def check_sites(places: Places, title: str) -> None:
+    """Before any cost is worked out: there must be a site, and not too many."""
+    if not places.candidate.any():
+        raise InputError(f"{title} has no candidate site. Mark at least one place as a candidate.")
+    check_size(places.count, int(places.candidate.sum()), title)
+
+
 def straight_costs(places: Places, sites: ArrayLike) -> Floats:
     """From every place to the rows `sites`: great-circle km, or Euclidean if they are planar."""
     points = places.points
-    return (cdist if places.planar else straight_km)(points, points[np.asarray(sites, np.int64)])
+    costs = (cdist if places.planar else straight_km)(points, points[np.asarray(sites, np.int64)])
+    return _with_site_rows_capped(places, costs)
 
 
 def with_sites(places: Places, sites: Places) -> Places:
@@ -106,15 +112,45 @@ def with_edits(
             raise InputError(f"The {noun} of {name} must be a number of 0 or more.")
     if not places.demand.any():
         raise InputError("Every demand is 0. Give at least one place some demand.")
+    return edited(network, places)
+
+
+def edited(network: Network, places: Places) -> Network:
+    """The network with other values for the same rows. One of today's sites stays a candidate."""
+    places = replace(places, candidate=frozen(places.candidate | places.existing, np.bool_))
     title = network.title.removesuffix(_EDITED) + _EDITED
-    return build_network(places, network.cost_source, title)
+    added = places.candidate & ~network.places.candidate
+    if added.any() and network.cost_source in MEASURES:
+        return replace(build_network(places, network.cost_source, title), notes=network.notes)
+    if added.any():
+        raise InputError(
+            f"'{places.names[added.argmax()]}' cannot become a candidate, since the data have no "
+            "costs to it. Mark it in your files, and read them again."
+        )
+    check_sites(places, title)
+    costs = network.instance.costs[:, places.candidate[network.instance.sites]]
+    instance = instance_of(places, costs)
+    return replace(network, places=places, instance=instance, title=title, bundled=None)
 
 
 def instance_of(places: Places, costs: Floats) -> Instance:
     """`costs` has one column per candidate, in the order of the places."""
     sites = np.flatnonzero(places.candidate)
-    prices = {} if places.opening_cost is None else {"opening_cost": places.opening_cost[sites]}
-    return Instance.from_arrays(costs, places.demand, sites, places.capacity[sites], **prices)
+    prices = None if places.opening_cost is None else places.opening_cost[sites]
+    costs = _with_site_rows_capped(places, costs)
+    return Instance.from_arrays(costs, places.demand, sites, places.capacity[sites], prices)
+
+
+def _with_site_rows_capped(places: Places, costs: Floats) -> Floats:
+    """Nobody travels between two separate sites, so such a trip must not set the default M."""
+    if not places.separate_sites:
+        return costs
+    longest, between = largest_finite(costs[: places.count]), costs[places.count :]
+    too_long = (between > longest) & np.isfinite(between)
+    if too_long.any():
+        costs = costs.copy()
+        costs[places.count :][too_long] = longest
+    return costs
 
 
 def _check_in_slovakia(places: Places) -> None:

@@ -23,6 +23,20 @@ def countries() -> dict[str, shapely.MultiPolygon]:
         return dict(zip(stored["names"].tolist(), outlines, strict=True))
 
 
+def nearby_countries(latitude: Floats, longitude: Floats, degrees: float) -> list[set[int]]:
+    """For each point, a number for every country within that distance. At sea there is none."""
+    parts, owners = shapely.get_parts(list(countries().values()), return_index=True)
+    points = shapely.points(longitude, latitude)
+    found: list[set[int]] = [set() for _ in points]
+    for point, part in shapely.STRtree(parts).query(points, "dwithin", degrees).T:
+        found[point].add(owners[part])
+    return found
+
+
 def in_slovakia(latitude: Floats, longitude: Floats) -> Flags:
-    area = countries()[HOME].buffer(BORDER_MARGIN_DEGREES)
-    return shapely.contains_xy(area, longitude, latitude)
+    return shapely.contains_xy(_home(), longitude, latitude)
+
+
+@cache
+def _home() -> shapely.Geometry:
+    return countries()[HOME].buffer(BORDER_MARGIN_DEGREES)

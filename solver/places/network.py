@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,13 +12,6 @@ from solver.model.arrays import Flags, Floats, Ints, frozen
 from solver.model.instance import Instance
 
 CostSource = Literal["straight", "driving", "file", "roads", "router"]
-
-
-class Roads(Protocol):
-    """The road network that gave the costs. It is defined in `solver.roads`, a layer above."""
-
-    @property
-    def digest(self) -> str: ...
 
 
 def _no_flags() -> Flags:
@@ -93,7 +86,8 @@ class Network:
     """Places with their costs. Row `i` of the instance is place `i`.
 
     `unit` is the unit of one trip's cost. `bundled` is the name that loads these very places
-    again on any machine, such as "slovakia-40", or None for uploaded or edited places.
+    again on any machine, such as "slovakia-40", or None for uploaded or edited places. `roads` is
+    the digest of the OpenStreetMap extract that gave the costs.
     """
 
     places: Places
@@ -103,7 +97,7 @@ class Network:
     title: str
     bundled: str | None = None
     notes: tuple[str, ...] = ()
-    roads: Roads | None = None
+    roads: str | None = None
 
     @cached_property
     def digest(self) -> str:
