@@ -7,6 +7,7 @@ from solver.errors import InputError, SolveError
 from solver.evaluation.plans import evaluate
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
+from solver.model.refusals import NoPlanError
 from solver.model.result import Iteration, Outcome, Progress, Result, Status
 from solver.model.service import Service
 from solver.solving import solve
@@ -15,6 +16,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Iteration",
+    "NoPlanError",
     "Outcome",
     "Parameters",
     "Progress",

@@ -1,21 +1,24 @@
 """`solve`: check the request, run a method, and report what was proven."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 
 from solver.errors import InputError, SolveError
-from solver.evaluation.feasibility import check_capacity
-from solver.evaluation.plans import outcome_of
-from solver.methods import regions
-from solver.methods.ccg.backends import HIGHS, interface_of
+from solver.evaluation.feasibility import check_capacity, holds_demand
+from solver.evaluation.plans import assess, outcome_of
+from solver.methods.ccg.backends import HIGHS
+from solver.methods.choice import METHODS, SUBPROBLEMS, Method
 from solver.methods.preparation import prepare
+from solver.methods.ties import shorten_trips
+from solver.model.allowances import legal_plan
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, number
-from solver.model.problem import Problem
+from solver.model.parameters import Parameters, number, site_ids
+from solver.model.problem import Columns, Problem, columns_of
+from solver.model.refusals import check_legal
 from solver.model.result import Progress, Result, Status
 from solver.model.tracker import Tracker
 
-METHODS = ("auto", "regions", "ccg", "textbook")
-SUBPROBLEMS = ("dual", "kkt")
+__all__ = ["METHODS", "SUBPROBLEMS", "solvable_problem", "solve"]
 
 
 def solve(
@@ -29,64 +32,49 @@ def solve(
     backend: str = HIGHS,
     progress: Callable[[Progress], None] | None = None,
     cancel: Callable[[], bool] | None = None,
+    start: Iterable[int] | None = None,
 ) -> Result:
     """Find the best plan, and prove it to within the relative `gap`.
 
     `subproblem` is the formulation that `textbook` uses. `backend` names the PuLP solver for
     `ccg` and `textbook`. `progress` receives the best plan so far. `cancel` is polled, also from
     another thread; when it returns true, or after `time_limit` seconds, the best plan so far is
-    returned with a true lower bound.
+    returned with a true lower bound. `start` holds the sites of a plan to beat.
     """
-    _check_choice("method", method, METHODS)
-    _check_choice("subproblem", subproblem, SUBPROBLEMS)
     gap = number("gap", gap, 0, 1)
     if time_limit is not None:
         time_limit = number("time_limit", time_limit, 0)
-    problem = Problem.of(instance, parameters)
-    check_solvable(problem)
-    if method == "auto":
-        method = "regions" if problem.capacity is None else "ccg"
-    if method == "regions" and problem.capacity is not None:
-        raise InputError(
-            "The method regions cannot handle capacities. Choose auto, ccg or textbook, "
-            "or remove the capacities."
-        )
-    interface = HIGHS if backend == HIGHS else interface_of(backend)
+    problem = solvable_problem(instance, parameters)
+    chosen = Method.choose(problem, method, subproblem, backend)
+    first = None if start is None else _starting_plan(problem, start)
     prepare(instance)
-    if method != "regions":
-        from solver.methods.ccg import (
-            running,  # PuLP is slow to import, and `regions` needs none of it
-        )
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
-        if method == "regions":
-            regions.run(problem, tracker)
-        else:
-            running.run(problem, tracker, method, subproblem, interface)
-    return _result(tracker, method)
+        if first is not None and holds_demand(problem, first):
+            found = assess(problem, first, tracker)
+            if found is not None and math.isfinite(found.objective):
+                tracker.offer(found)
+        chosen.run(tracker)
+        shorten_trips(tracker)
+    return _result(tracker, chosen.name)
 
 
-def check_solvable(problem: Problem) -> None:
-    """Explain why no plan exists, before any work is done."""
-    allowed = int(problem.allowed.sum())
-    if problem.p > allowed:
-        forbidden = len(problem.allowed) - allowed
-        if forbidden:
-            sites = "1 site is" if allowed == 1 else f"{allowed} sites are"
-            raise InputError(
-                f"p is {problem.p}, but only {sites} allowed ({forbidden} forbidden). "
-                "Lower p or forbid fewer sites."
-            )
-        sites = (
-            "is only 1 candidate site" if allowed == 1 else f"are only {allowed} candidate sites"
-        )
-        raise InputError(f"p is {problem.p}, but there {sites}. Lower p or add sites.")
+def solvable_problem(instance: Instance, parameters: Parameters) -> Problem:
+    """The problem, or an explanation of why it has no plan, before any work is done."""
+    problem = Problem.of(instance, parameters)
+    check_legal(problem, parameters)
     if problem.capacity is not None:
         check_capacity(problem)
+    return problem
 
 
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
+def _starting_plan(problem: Problem, start: Iterable[int]) -> Columns:
+    plan = columns_of(problem.sites, "start", site_ids("start", start))
+    if legal_plan(problem, plan) != plan:
+        raise InputError(
+            f"start is no plan of {problem.p} sites that obeys the rules and limits. "
+            "Correct it, or leave it out."
+        )
+    return plan
 
 
 def _result(tracker: Tracker, method: str) -> Result:

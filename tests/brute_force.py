@@ -18,6 +18,7 @@ class BruteForce:
         self.costs = self.trips = [dict(zip(self.sites, row, strict=True)) for row in rows]
         longest = max((trip for row in rows for trip in row if trip < math.inf), default=0)
         self.penalty = 2 * longest if parameters.penalty is None else parameters.penalty
+        self.unserved_trip = max(longest, self.penalty)
         if parameters.within is not None:
             self.penalty = 1
             self.costs = [
@@ -54,6 +55,23 @@ class BruteForce:
         rho = self.parameters.rho
         return (1 - rho) * self.normal_cost(plan) + rho * self.worst_cost(plan)
 
+    def weighted_trips(self, plan):
+        """What breaks a tie on reach: the trips of a normal day and of the worst failure."""
+
+        def trips(struck):
+            total = 0.0
+            for client, row in enumerate(self.trips):
+                trip = min(
+                    [self.unserved_trip] + [row[site] for site in plan if site not in struck]
+                )
+                factor = 1 - self.parameters.theta if client in struck else 1
+                total += factor * self.demand[client] * trip
+            return total
+
+        worst, rho = self.worst_cost(plan) * (1 - 1e-12), self.parameters.rho
+        failures = [one for one in self.strikes() if self.scenario_cost(plan, one) >= worst]
+        return (1 - rho) * trips(()) + rho * max(map(trips, failures))
+
     def plans(self):
         allowed = sorted(set(self.sites) - set(self.parameters.forbidden))
         for plan in combinations(allowed, self.parameters.p):
@@ -68,5 +86,13 @@ class BruteForce:
         return budget is None or round(sum(self.opening_cost[site] for site in new), 9) <= budget
 
     def optimum(self):
-        """Infinite if there is no plan."""
-        return min(map(self.objective, self.plans()), default=math.inf)
+        """Infinite if there is no plan. A plan is dropped at the first strike that beats it."""
+        best, rho = math.inf, self.parameters.rho
+        for plan in sorted(self.plans(), key=self.normal_cost):
+            normal = self.normal_cost(plan)
+            if math.isfinite(normal) and all(
+                (1 - rho) * normal + rho * self.scenario_cost(plan, struck) < best
+                for struck in self.strikes()
+            ):
+                best = self.objective(plan)
+        return best

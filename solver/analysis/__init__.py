@@ -4,8 +4,16 @@ Analyses that optimise take `method`, `backend`, `gap`, `time_limit` (for the wh
 `progress` and `cancel`. One that is stopped returns what it has, with `complete` false.
 """
 
+from solver.analysis.changes import Changes, changes_of
 from solver.analysis.comparison import Comparison, Moves, compare, moves, relative_change
-from solver.analysis.curves import Curve, CurvePoint, cost_by_k, cost_by_p
+from solver.analysis.curves import (
+    Curve,
+    CurvePoint,
+    budget_curve,
+    cost_by_k,
+    cost_by_p,
+    moves_curve,
+)
 from solver.analysis.equity import (
     Hardship,
     HitTown,
@@ -15,7 +23,9 @@ from solver.analysis.equity import (
     who_suffers,
 )
 from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
+from solver.analysis.fewest import Fewest, FewestProgress, OutOfReachError, fewest_sites
 from solver.analysis.figures import SiteLoad, Trips, site_loads, town_trips, trips
+from solver.analysis.fortification import Fortification, fortification_curve, fortify
 from solver.analysis.robustness import Robustness, price_of_robustness
 from solver.analysis.session import is_proven
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off
@@ -30,14 +40,19 @@ from solver.analysis.weakness import (
 from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
 
 __all__ = [
+    "Changes",
     "Comparison",
     "Curve",
     "CurvePoint",
     "Damage",
     "FailureSet",
+    "Fewest",
+    "FewestProgress",
+    "Fortification",
     "Hardship",
     "HitTown",
     "Moves",
+    "OutOfReachError",
     "Piece",
     "Protection",
     "Rating",
@@ -49,6 +64,8 @@ __all__ = [
     "WeakPoints",
     "WorstFailures",
     "best_protection",
+    "budget_curve",
+    "changes_of",
     "compare",
     "cost_by_k",
     "cost_by_p",
@@ -56,8 +73,12 @@ __all__ = [
     "coverage",
     "coverage_curve",
     "fail_sites",
+    "fewest_sites",
+    "fortification_curve",
+    "fortify",
     "is_proven",
     "moves",
+    "moves_curve",
     "price_of_robustness",
     "rate_network",
     "relative_change",

@@ -1,19 +1,25 @@
-"""The best plan's cost against the number of sites, and against the number of failures."""
+"""The best plan's cost against the number of sites, of failures and of new sites."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Unpack
 
-from solver.analysis.session import Options, Session, is_proven
+import numpy as np
+
+from solver.analysis.session import Options, Session, is_below, is_proven
 from solver.errors import InputError
+from solver.model.allowances import most_sites
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, whole_number
 from solver.model.problem import Problem
 from solver.model.result import Result
-from solver.solving import check_solvable
+from solver.solving import solvable_problem
 
 _SITES_EACH_WAY = 4
 _USUAL_FAILURES = 3
+_USUAL_MOVES = 8
+
+Varied = Literal["p", "k", "max_new"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +33,20 @@ class CurvePoint:
 class Curve:
     """Points in ascending order. `wanted` lists the values that the finished curve holds."""
 
-    parameter: Literal["p", "k"]
+    parameter: Varied
     points: tuple[CurvePoint, ...]
     wanted: tuple[int, ...]
 
     @property
     def complete(self) -> bool:
         return sum(is_proven(point.result) for point in self.points) == len(self.wanted)
+
+    @property
+    def best(self) -> CurvePoint | None:
+        """The first point with the lowest objective."""
+        lowest = min((point.result.objective for point in self.points), default=0.0)
+        tied = (point for point in self.points if not is_below(lowest, point.result.objective))
+        return next(tied, None)
 
 
 def cost_by_p(
@@ -65,10 +78,66 @@ def cost_by_k(
     return _curve(instance, parameters, "k", values, progress, options)
 
 
+def moves_curve(
+    instance: Instance,
+    parameters: Parameters,
+    values: Iterable[int] | None = None,
+    *,
+    progress: Callable[[Curve], None] | None = None,
+    **options: Unpack[Options],
+) -> Curve:
+    """What each further new site buys: solve for each `max_new` that allows a plan.
+
+    The default runs from the fewest that p needs, through eight more or one more than now, up to p.
+    """
+    if not parameters.existing:
+        raise InputError("No site is marked as existing. Name today's sites to see what moves buy.")
+    if values is None:
+        fewest = max(0, parameters.p - len(set(parameters.existing) - set(parameters.forbidden)))
+        most = max(fewest + _USUAL_MOVES, (parameters.max_new or 0) + 1)
+        values = range(fewest, min(most, parameters.p) + 1)
+    return _curve(instance, parameters, "max_new", values, progress, options)
+
+
+def budget_curve(
+    instance: Instance,
+    parameters: Parameters,
+    *,
+    progress: Callable[[Curve], None] | None = None,
+    **options: Unpack[Options],
+) -> Curve:
+    """Solve for every p that could make the best use of the budget. `best` is the one that does.
+
+    The most sites need not be best: a few dear ones can beat many cheap ones.
+    """
+    if parameters.budget is None and parameters.max_new is None:
+        raise InputError("The best number of sites needs a limit. Set a budget, or max_new.")
+    problem = Problem.of(instance, parameters)
+    least = max(1, len(parameters.required))
+    most = max(least, most_sites(problem))
+    first = max(least, min(_always_extendable(problem), most - _SITES_EACH_WAY))
+    return _curve(instance, parameters, "p", range(first, most + 1), progress, options)
+
+
+def _always_extendable(problem: Problem) -> int:
+    """A plan with fewer sites than this can afford one more, which does it no harm."""
+    if problem.capacity is not None or problem.within is None:
+        # A first route to a place can cost more than M, or bring more demand than fits.
+        finite = np.isfinite(problem.costs)
+        harmful = problem.capacity is not None or (problem.costs[finite] > problem.penalty).any()
+        if harmful and not finite.all():
+            return 0
+    prices = problem.prices[:, problem.allowed]
+    paid = prices[:, prices.any(axis=0)]
+    dearest_first = -np.sort(-paid, axis=1)
+    fitting = (dearest_first.cumsum(axis=1) <= problem.allowances[:, None]).all(axis=0)
+    return int(prices.shape[1] - paid.shape[1] + fitting.sum())
+
+
 def _curve(
     instance: Instance,
     parameters: Parameters,
-    name: Literal["p", "k"],
+    name: Varied,
     values: Iterable[int],
     progress: Callable[[Curve], None] | None,
     options: Options,
@@ -77,7 +146,9 @@ def _curve(
     settings = _possible(instance, parameters, name, values)
     curve = Curve(name, (), tuple(settings))
     for value, setting in settings.items():
-        result = session.attempt(setting)
+        # One more move allows the last plan too, so that a gap or a stop cannot bend the curve up.
+        start = curve.points[-1].result.open if curve.points and name == "max_new" else None
+        result = session.attempt(setting, start=start)
         if result is None:
             break
         curve = replace(curve, points=(*curve.points, CurvePoint(value, setting, result)))
@@ -95,7 +166,7 @@ def _possible(
         change: dict[str, Any] = {name: value}
         try:
             setting = replace(parameters, **change)
-            check_solvable(Problem.of(instance, setting))
+            solvable_problem(instance, setting)
         except InputError as error:
             refusal = error
         else:

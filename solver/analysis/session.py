@@ -1,12 +1,15 @@
 """A series of solves that share one clock and one way to be cancelled."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypedDict
 
 from solver.errors import SolveError
+from solver.methods.ccg.backends import HIGHS
+from solver.methods.choice import Method
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, number
+from solver.model.problem import Problem
 from solver.model.result import Outcome, Progress, Result, Status
 from solver.solving import solve
 
@@ -40,20 +43,39 @@ class Session:
         cancel = self._options.get("cancel")
         return self._seconds_left() == 0 or (cancel is not None and cancel())
 
+    @property
+    def stop_reason(self) -> Status:
+        return Status.TIME_LIMIT if self._seconds_left() == 0 else Status.CANCELLED
+
+    def method(self, problem: Problem) -> Method:
+        option = self._options.get
+        return Method.choose(
+            problem,
+            option("method", "auto"),
+            option("subproblem", "dual"),
+            option("backend", HIGHS),
+        )
+
     def solve(
-        self, parameters: Parameters, progress: Callable[[Progress], None] | None = None
+        self,
+        parameters: Parameters,
+        progress: Callable[[Progress], None] | None = None,
+        start: Iterable[int] | None = None,
     ) -> Result:
         options: Options = {**self._options, "time_limit": self._seconds_left()}
-        return solve(self._instance, parameters, progress=progress, **options)
+        return solve(self._instance, parameters, progress=progress, start=start, **options)
 
     def attempt(
-        self, parameters: Parameters, progress: Callable[[Progress], None] | None = None
+        self,
+        parameters: Parameters,
+        progress: Callable[[Progress], None] | None = None,
+        start: Iterable[int] | None = None,
     ) -> Result | None:
         """As `solve`, but None if the session stops before there is a plan."""
         if self.stopped():
             return None
         try:
-            return self.solve(parameters, progress)
+            return self.solve(parameters, progress, start)
         except SolveError:
             if self.stopped():
                 return None

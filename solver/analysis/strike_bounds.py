@@ -90,7 +90,10 @@ class CapacityBounds:
 
         room = np.maximum(self._capacity[safe] - load[problem.sites[safe]], 0.0) / more
         rooms = np.where(safe == candidates[:, None], 0.0, room)
-        present = np.bincount(service.site, service.amount * service.unit_cost, clients)
+        column = np.zeros(clients, dtype=np.int64)
+        column[problem.sites] = np.arange(len(problem.sites))
+        counted = problem.costs[service.client, column[service.site]]
+        present = np.bincount(service.site, service.amount * counted, clients)
         return service.cost, self._fill(displaced, prices, rooms) - present[towns]
 
     def _fill(self, amounts: Floats, prices: Floats, rooms: Floats) -> Floats:

@@ -103,7 +103,7 @@ def rate_network(
     progress: Callable[[Progress], None] | None = None,
     **options: Unpack[Options],
 ) -> Rating:
-    """Compare `open` with the best plan of the same size, under those rules that `open` obeys."""
+    """Compare `open` with the best plan of the same size, under the rules and limits it obeys."""
     session = Session(instance, options)
     given = evaluate(instance, parameters, open)
     alike = replace(
@@ -112,4 +112,9 @@ def rate_network(
         required=[site for site in parameters.required if site in given.open],
         forbidden=[site for site in parameters.forbidden if site not in given.open],
     )
+    plan = columns_of(instance.sites, "open", given.open)
+    if not Problem.of(instance, replace(alike, within=None, budget=None)).affords(plan):
+        alike = replace(alike, max_new=None)
+    if not Problem.of(instance, replace(alike, within=None)).affords(plan):
+        alike = replace(alike, budget=None)
     return Rating(given, session.solve(alike, progress))

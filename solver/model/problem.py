@@ -25,6 +25,7 @@ class Assessment(NamedTuple):
     worst_cost: float
     plan: Columns
     strike: Columns
+    worst_proven: bool = True  # if not, `worst_cost` and `objective` are upper bounds
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,8 @@ from solver.errors import InputError, SolveError
 from solver.methods.ccg.backends import HIGHS
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, whole_number
-from solver.model.problem import Problem
 from solver.model.result import Result
-from solver.solving import check_solvable, solve
+from solver.solving import solvable_problem, solve
 from solver.sweep.executors import local_pool, usual_workers
 
 _POLL_SECONDS = 0.05
@@ -95,7 +94,7 @@ def _rehearse(work: Callable[..., Result], instance: Instance) -> None:
 def _check_setting(instance: Instance, parameters: Parameters) -> None:
     if not isinstance(parameters, Parameters):
         raise InputError(f"settings holds {parameters!r}. Give a list of Parameters.")
-    check_solvable(Problem.of(instance, parameters))
+    solvable_problem(instance, parameters)
 
 
 def _fill_in(
@@ -168,5 +167,5 @@ def _solve(
     # Pickling can leave arrays writable or unaligned, and Numba would compile afresh for those.
     arrays = instance.costs, instance.demand, instance.sites
     if any(array.flags.writeable or not array.flags.aligned for array in arrays):
-        instance = Instance.from_arrays(*arrays, instance.capacity)
+        instance = Instance.from_arrays(*arrays, instance.capacity, instance.opening_cost)
     return solve(instance, parameters, cancel=cancel, **options)

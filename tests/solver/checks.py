@@ -1,8 +1,12 @@
 """What must hold for any result, judged by a brute force."""
 
-from itertools import pairwise
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import pytest
+
+from solver import evaluate
+from solver.analysis import OutOfReachError, fewest_sites, fortification_curve
 
 PULP_METHODS = {
     "ccg": {"method": "ccg"},
@@ -40,3 +44,43 @@ def check_optimal(result, truth):
     assert result.status == "optimal"
     assert result.objective == close_to(optimum)
     assert result.lower_bound == close_to(optimum)
+
+
+def check_short_trips(result, truth):
+    """No plan that ties on reach has shorter trips. Without capacities."""
+    best = truth.optimum()
+    tied = [plan for plan in truth.plans() if truth.objective(plan) <= best * (1 + 1e-12)]
+    assert result.open in tied
+    shortest = min(map(truth.weighted_trips, tied))
+    assert truth.weighted_trips(result.open) <= shortest * 1.001 + 1e-9
+
+
+def check_fewest(instance, parameters, share, judge, **options):
+    """`judge` is the brute force's class."""
+    most_beyond = (1 - share + 1e-9) * instance.demand.sum()
+    for p in range(max(1, len(parameters.required)), len(instance.sites) + 1):
+        truth = judge(instance, replace(parameters, p=p, rho=1, theta=0))
+        if truth.optimum() <= most_beyond:
+            found = fewest_sites(instance, parameters, parameters.within, share, gap=0, **options)
+            assert (found.p, found.proven) == (p, True)
+            assert found.share >= share - 1e-9
+            check_optimal(found.result, truth)
+            return
+    with pytest.raises(OutOfReachError):
+        fewest_sites(instance, parameters, parameters.within, share, **options)
+
+
+def check_fortification(instance, parameters, plan, judge):
+    def worst(protected):
+        hardened = replace(parameters, protected=[*parameters.protected, *protected])
+        return judge(instance, hardened).worst_cost(plan)
+
+    exposed = set(plan) - set(parameters.protected)
+    curve = fortification_curve(instance, parameters, evaluate(instance, parameters, plan))
+    assert len(curve) == len(exposed) + 1
+    for count, point in enumerate(curve):
+        assert point.complete
+        assert len(point.protected) == count
+        assert set(point.needed) <= set(point.protected) <= exposed
+        assert point.worst_cost == close_to(min(map(worst, combinations(exposed, count))))
+        assert point.worst_cost == close_to(worst(point.needed))

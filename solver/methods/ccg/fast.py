@@ -44,7 +44,7 @@ def _iterate_relaxed(master: RadiusMaster, seen: list[Columns]) -> bool:
         tracker.record(tracker.best)
         return True
     deeper = master.deepen(opened, ())
-    learned = _learn_by_swaps(master, [master.plan_of(opened), tracker.best.plan], seen)
+    learned = _learn_by_swaps(master, [master.legal_plan_of(opened), tracker.best.plan], seen)
     if learned or deeper:
         tracker.record(learned[0] if learned else tracker.best)
     return bool(learned) or deeper

@@ -19,6 +19,9 @@ def iterate(master: Master, subproblem: Subproblem, cutoff: float = math.inf) ->
         tracker.record(tracker.best)
         return
     plan = master.plan_of(opened)
+    if not master.problem.affords(plan):  # over the budget, by less than the solver's tolerance
+        master.excluded.append(plan)
+        return
     examined = subproblem(plan)
     if examined is None:
         raise StoppedError

@@ -1,7 +1,7 @@
 """What all master problems share: the plan, the scenarios so far, and the bound that they prove.
 
     minimise   (1 − ϱ) normal cost + ϱ η
-    such that  Σ_j y_j = p,   η ≥ the cost of each scenario so far
+    such that  Σ_j y_j = p,   prices · y ≤ allowances,   η ≥ the cost of each scenario so far
 
 A subclass says how the cost of one situation is written.
 """
@@ -17,6 +17,7 @@ from solver.errors import SolveError
 from solver.methods.ccg.bridge import Request
 from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.program import Program, Term
+from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Assessment, Columns, Problem
 
@@ -86,10 +87,21 @@ class Master(ABC):
         chosen = np.argsort(-priority, kind="stable")[: self.problem.p]
         return tuple(sorted(self.columns[chosen].tolist()))
 
+    def legal_plan_of(self, opened: Floats) -> Columns:
+        """A legal plan of the sites that are most open, for a y that may be fractional."""
+        plan = legal_plan(self.problem, self.columns[np.argsort(-opened, kind="stable")])
+        assert plan is not None
+        return plan
+
     def _add_plan(self, program: Program, relaxed: bool) -> Ints:
         required = self.problem.required[self.columns]
-        opened = program.variables(len(self.columns), required, 1.0, integer=not relaxed)
+        prices, allowances = self.problem.prices[:, self.columns], self.problem.allowances
+        affordable = (prices <= allowances[:, None]).all(axis=0)
+        opened = program.variables(len(self.columns), required, affordable, integer=not relaxed)
         program.require([(1.0, opened)], "==", self.problem.p)
+        for row, allowance in zip(prices * affordable, allowances, strict=True):
+            if row.any():
+                program.require([(row / allowance, opened)], "<=", 1.0)
         for plan in self.excluded:
             program.require([(np.isin(self.columns, plan), opened)], "<=", self.problem.p - 1)
         return opened

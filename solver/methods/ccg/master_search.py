@@ -24,8 +24,9 @@ class MasterSearch:
         self._struck = np.zeros((len(strikes), len(problem.sites)), dtype=np.bool_)
         for layer, strike in enumerate(strikes):
             self._struck[layer, list(strike)] = True
+        self._unit_costs = np.where(np.isinf(problem.costs), problem.penalty, problem.costs)
         self._cap = np.full(len(strikes), problem.penalty)
-        self._cap[0] = problem.costs.max()
+        self._cap[0] = self._unit_costs.max()
 
     def descend(self, start: Columns) -> tuple[float, Columns]:
         """Make the best swap until none helps. Returns the plan with the master's cost of it."""
@@ -35,6 +36,8 @@ class MasterSearch:
             values = self._after_swaps(plan)
             current = float(values[0, plan[0]])
             values[:, plan] = values[:, ~problem.allowed] = values[problem.required[plan]] = np.inf
+            for prices, allowance in zip(problem.prices, problem.allowances, strict=True):
+                values[prices[plan].sum() - prices[plan, None] + prices > allowance] = np.inf
             old, new = np.unravel_index(values.argmin(), values.shape)
             if values[old, new] >= current * (1.0 - 1e-9):
                 return current, tuple(sorted(plan.tolist()))
@@ -51,7 +54,7 @@ class MasterSearch:
     def _costs(self, plan: Ints, layers: slice) -> Floats:
         check_running(self._master.tracker)
         demand, cap = self._demand[layers, None, :], self._cap[layers, None, None]
-        costs = np.where(self._struck[layers, None, :], cap, self._master.problem.costs)
+        costs = np.where(self._struck[layers, None, :], cap, self._unit_costs)
         own = np.minimum(costs[:, :, plan], cap)
         serves = own.argmin(axis=2)[:, :, None] == np.arange(len(plan))
         first = own.min(axis=2, keepdims=True)

@@ -7,6 +7,11 @@ scenario. Let A_t be the unstruck ones among the first t, and r_A be 1 if none o
 
 One variable for each distinct set serves all clients and scenarios. A chain that is cut short
 understates the cost, so the bound stays true. It grows when a plan runs past its end.
+
+On a normal day, a client that lacks some route is capped at M too, which is its cost when no open
+site has a route. Each step above M then has a variable e of its own, which u excuses in that case:
+
+    e_t ≥ r_(A_t) − u        u ≤ 1 − y_j  for each site j that has a route
 """
 
 from collections.abc import Mapping
@@ -34,6 +39,8 @@ class Links(NamedTuple):
     site: Ints
     cost: Floats
     constant: float
+    client: Ints
+    above_cap: Floats
 
 
 class RadiusMaster(Master):
@@ -56,7 +63,13 @@ class RadiusMaster(Master):
         self.order = self._nearest_first()
         depth = _FIRST_DEPTH * len(self.columns) / problem.p
         depth = min(depth, _MOST_FIRST_LINKS / len(self.clients), len(self.columns))
-        self.depth = np.full(len(self.clients), max(1, int(depth)))
+        costs = problem.costs[np.ix_(self.clients, self.columns)]
+        dearest = costs.max(axis=1)
+        self._cap = np.full(len(problem.demand), np.inf)
+        self._cap[self.clients] = np.where(np.isinf(dearest), problem.penalty, dearest)
+        # No step beyond these sites costs anything.
+        self._longest = (costs < np.maximum(dearest, problem.penalty)[:, None]).sum(axis=1)
+        self.depth = np.maximum(1, np.minimum(self._longest, int(depth)))
         # A set is known by the exclusive or of its sites' 104 random bits.
         self._bits = np.random.default_rng(0).integers(1, 2**52, (len(self.columns), 2))
         if problem.rho > 0:
@@ -75,6 +88,7 @@ class RadiusMaster(Master):
         check_running(self.tracker)
         working = np.where(np.isin(self.columns, strike), 0.0, opened).astype(np.float32)
         needed = (np.cumsum(working[self.order], axis=1) < 1.0 - 1e-4).sum(axis=1)
+        needed = np.minimum(needed, self._longest)
         short = needed > self.depth
         self.depth[short] = needed[short]
         return bool(short.any())
@@ -96,10 +110,33 @@ class RadiusMaster(Master):
         )
         ends = np.cumsum([len(links.site) for links in layers])
         parts = np.split(radius[numbers[1:]], ends[:-1])
+        scenarios = zip(layers[1:], parts[1:], strict=True)
         return [
-            Cost(links.constant, links.cost, part)
-            for links, part in zip(layers, parts, strict=True)
+            self._normal_cost(program, opened, layers[0], parts[0]),
+            *(Cost(links.constant, links.cost, part) for links, part in scenarios),
         ]
+
+    def _normal_cost(self, program: Program, opened: Ints, links: Links, radius: Ints) -> Cost:
+        """Adds the steps above M of the clients that may have no route, as the module describes."""
+        problem = self.problem
+        nearest = problem.costs[self.clients, self.columns[self.order[:, 0]]]
+        first = np.flatnonzero(np.isfinite(nearest) & (nearest > self._cap[self.clients]))
+        steps = np.flatnonzero(links.above_cap)
+        client = np.append(links.client[steps], self.clients[first])
+        if not client.size:
+            return Cost(links.constant, links.cost, radius)
+        first_step = problem.demand[self.clients[first]] * (nearest[first] - problem.penalty)
+        passed = np.append(radius[steps], program.variables(len(first), 1.0, 1.0))
+        rows, row_of = np.unique(client, return_inverse=True)
+        cut_off, extra = program.variables(len(rows)), program.variables(len(client))
+        row, site = np.nonzero(np.isfinite(problem.costs[np.ix_(rows, self.columns)]))
+        check_size(program.size + len(row))
+        program.require([(1.0, cut_off[row]), (1.0, opened[site])], "<=", np.ones(len(row)))
+        program.require(
+            [(1.0, extra), (-1.0, passed), (1.0, cut_off[row_of])], ">=", np.zeros(len(extra))
+        )
+        coefficients = np.concatenate([links.cost, links.above_cap[steps], first_step])
+        return Cost(links.constant, coefficients, np.append(radius, extra))
 
     def _links(self, strike: Columns | None) -> Links:
         check_running(self.tracker)
@@ -115,19 +152,25 @@ class RadiusMaster(Master):
         client = self.clients[chain]
         near = problem.costs[client, self.columns[site]]
         far = problem.costs[client, self.columns[self.order[chain, np.minimum(rank + 1, last)]]]
-        if strike is not None:
-            near = np.minimum(near, problem.penalty)
-            far = np.where(rank == last, problem.penalty, np.minimum(far, problem.penalty))
+        far[rank == last] = np.inf
         demand = problem.demand_under(strike or ())[client]
-        kept = demand > 0
-        if strike is not None:
-            kept &= near < problem.penalty
+        cap = self._cap[client] if strike is None else problem.penalty
+        kept = near < cap
+        above_cap = np.zeros(len(chain))
+        if strike is None:
+            above = np.isfinite(far) & (far > cap)
+            above_cap[above] = demand[above] * (far[above] - np.maximum(near, cap)[above])
+            kept |= above
+        kept &= demand > 0
+        near, far = np.minimum(near, cap), np.minimum(far, cap)
         return Links(
             _keys((after ^ bits)[kept]),
             _keys(after[kept]),
             site[kept],
             (demand * (far - near))[kept],
             float(demand[starts] @ near[starts]),
+            client[kept],
+            above_cap[kept],
         )
 
     def _nearest_first(self) -> NDArray[np.int32]:

@@ -10,7 +10,7 @@ from solver.methods.capacity.search import with_enough_room
 from solver.methods.ccg import capacitated, fast, textbook
 from solver.methods.ccg.engine import Engine, StoppedError
 from solver.methods.ccg.program import TooLargeError
-from solver.methods.heuristics import first_plan, native_model, swap_search
+from solver.methods.heuristics import first_plan, native_model, start_plan, swap_search
 from solver.model.problem import Problem
 from solver.model.result import Status
 from solver.model.tracker import Tracker
@@ -53,7 +53,7 @@ def _find_any_plan(problem: Problem, tracker: Tracker) -> None:
     """A run that ends before its first iteration still owes a plan."""
     with Tracker(problem, _GRACE_SECONDS) as grace:
         plans = [found.plan for found in swap_search(problem, grace)]
-    plan = plans[-1] if plans else tuple(first_plan(native_model(problem, grace)).tolist())
+    plan = plans[-1] if plans else start_plan(problem, first_plan(native_model(problem, grace)))
     if problem.capacity is not None:
         plan = with_enough_room(problem, plan)
     with Tracker(problem, _GRACE_SECONDS) as grace:

@@ -9,7 +9,7 @@ import pytest
 from solver import Instance, Parameters
 from tests.brute_force import BruteForce
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
-from tests.random_cases import random_case
+from tests.random_cases import random_case, with_features
 
 
 def over_cases(plain, capacitated):
@@ -22,6 +22,14 @@ def over_cases(plain, capacitated):
 def make_case(case):
     limited, seed = case
     return capacitated_case(seed, 5) if limited else random_case(seed, 7)
+
+
+def mixed_case(case):
+    """Every other one has a mix of budgets, today's sites, reach and trips with no route."""
+    plain, seed = make_case(case), case[1]
+    if seed % 2 and feasible_plans(brute_force(*(featured := with_features(*plain, seed)))):
+        return featured
+    return plain
 
 
 def brute_force(instance, parameters, **changes):

@@ -9,7 +9,7 @@ from tests.solver.analysis.cases import (
     brute_force,
     close,
     feasible_plans,
-    make_case,
+    mixed_case,
     over_cases,
     rich_case,
 )
@@ -52,7 +52,7 @@ def check_curve(instance, parameters, **options):
 
 @over_cases(60, 6)
 def test_the_curve_is_that_of_brute_force(case):
-    check_curve(*make_case(case))
+    check_curve(*mixed_case(case))
 
 
 def test_every_breakpoint_of_rich_curves_is_found():
@@ -124,7 +124,7 @@ def check_robustness(instance, parameters):
 
 @over_cases(40, 4)
 def test_the_price_of_robustness_is_that_of_brute_force(case):
-    check_robustness(*make_case(case))
+    check_robustness(*mixed_case(case))
 
 
 @pytest.mark.parametrize(("rho", "same"), [(0.0, True), (0.42, True), (0.44, False), (1.0, False)])

@@ -8,7 +8,7 @@ from tests.solver.analysis.cases import (
     brute_force,
     close,
     line_of_towns,
-    make_case,
+    mixed_case,
     over_cases,
     rich_case,
     some_plan,
@@ -32,7 +32,7 @@ def check_failures(instance, parameters, plan, count):
 
 @over_cases(150, 25)
 def test_the_worst_failures_are_those_of_brute_force(case):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     plan = some_plan(brute_force(instance, parameters), case)
     # A short list prunes hardest, and so shows a bound that is too low.
     check_failures(instance, parameters, plan, [1, 2, 10][case[1] % 3])
@@ -47,7 +47,7 @@ def test_the_ten_worst_of_many_failures(theta, towns, capacity):
 
 @over_cases(40, 10)
 def test_damage_and_protection_are_those_of_brute_force(case):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     brute = brute_force(instance, parameters)
     plan = some_plan(brute, case)
     outcome = evaluate(instance, parameters, plan)

@@ -11,7 +11,7 @@ from tests.solver.analysis.cases import (
     close,
     feasible_plans,
     line_of_towns,
-    make_case,
+    mixed_case,
     over_cases,
     rich_case,
     some_plan,
@@ -20,7 +20,7 @@ from tests.solver.analysis.cases import (
 
 @over_cases(30, 10)
 def test_any_number_of_sites_can_be_failed_and_restored(case):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     brute = brute_force(instance, parameters)
     plan = some_plan(brute, case)
     outcome = evaluate(instance, parameters, plan)
@@ -50,7 +50,7 @@ def test_only_sites_can_fail():
 
 @over_cases(30, 4)
 def test_the_cost_of_rules_is_that_of_brute_force(case):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     brute = brute_force(instance, parameters)
     plan = some_plan(brute, case)
     rules = {"required": plan[:1], "forbidden": sorted(set(brute.sites) - set(plan))[:2]}
@@ -77,7 +77,7 @@ def test_a_stopped_search_never_makes_a_restriction_look_like_a_saving():
 
 @over_cases(30, 4)
 def test_a_network_is_rated_against_the_best_of_its_size(case):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     parameters = replace(parameters, required=(), forbidden=())
     brute = brute_force(instance, parameters)
     plan = some_plan(brute, case)
@@ -104,7 +104,7 @@ def test_a_network_short_of_capacity_is_explained():
 @over_cases(15, 2)
 @pytest.mark.parametrize(("name", "curve_of"), [("p", cost_by_p), ("k", cost_by_k)])
 def test_cost_curves_are_those_of_brute_force(case, name, curve_of):
-    instance, parameters = make_case(case)
+    instance, parameters = mixed_case(case)
     values = range(max(1, len(parameters.required)), 9) if name == "p" else range(3)
     brutes = {value: brute_force(instance, parameters, **{name: value}) for value in values}
     expected = {value: brute.optimum() for value, brute in brutes.items() if feasible_plans(brute)}

@@ -1,0 +1,53 @@
+"""The methods, and which of them `auto` means."""
+
+from typing import NamedTuple
+
+from solver.errors import InputError
+from solver.methods import regions
+from solver.methods.ccg.backends import HIGHS, interface_of
+from solver.model.problem import Problem
+from solver.model.tracker import Tracker
+
+METHODS = ("auto", "regions", "ccg", "textbook")
+SUBPROBLEMS = ("dual", "kkt")
+
+
+class Method(NamedTuple):
+    name: str
+    subproblem: str
+    interface: str
+
+    @classmethod
+    def choose(
+        cls, problem: Problem, method: str = "auto", subproblem: str = "dual", backend: str = HIGHS
+    ) -> "Method":
+        _check_choice("method", method, METHODS)
+        _check_choice("subproblem", subproblem, SUBPROBLEMS)
+        if method == "auto":
+            method = "regions" if problem.capacity is None else "ccg"
+        if method == "regions" and problem.capacity is not None:
+            raise InputError(
+                "The method regions cannot handle capacities. Choose auto, ccg or textbook, "
+                "or remove the capacities."
+            )
+        interface = HIGHS if backend == HIGHS else interface_of(backend)
+        if method != "regions":
+            # PuLP is slow to import. `regions` needs none of it, and no clock is running yet.
+            import solver.methods.ccg.running  # noqa: F401
+        return cls(method, subproblem, interface)
+
+    def run(self, tracker: Tracker) -> None:
+        """Solve the tracker's problem, until it is proven or stopped."""
+        if tracker.best is not None and tracker.proven:  # a plan to start from that costs nothing
+            tracker.record(tracker.best, iterations=0)
+        elif self.name == "regions":
+            regions.run(tracker.problem, tracker)
+        else:
+            from solver.methods.ccg import running
+
+            running.run(tracker.problem, tracker, self.name, self.subproblem, self.interface)
+
+
+def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
