@@ -10,6 +10,8 @@ from solver.places.limits import check_size
 from solver.places.network import Places
 from solver.roads.snapping import FAR_METRES
 
+# Minutes are rounded so that a short text file holds them exactly.
+DECIMALS = 4
 _MOST_NAMED = 200
 
 
@@ -33,7 +35,7 @@ def check_places(places: Places) -> None:
         )
     if not places.candidate.any():
         raise InputError("There is no candidate site. Mark at least one place as a candidate.")
-    check_size(len(places.ids), int(places.candidate.sum()), "This study")
+    check_size(places.count, int(places.candidate.sum()), "This study")
 
 
 def driven(

@@ -15,7 +15,7 @@ import numpy as np
 from solver.errors import InputError, SolveError
 from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
-from solver.roads.findings import Driven, check_places, driven
+from solver.roads.findings import DECIMALS, Driven, check_places, driven
 from solver.roads.snapping import REACH_METRES
 from solver.roads.watching import TICK_SECONDS, Cancel, Report, Watch
 
@@ -76,7 +76,7 @@ def router_minutes(
         rows, columns = blocks.pop()
         try:
             seconds, gaps[rows] = server.table(points[rows], points[sites[columns]])
-            minutes[np.ix_(rows, columns)] = seconds / 60
+            minutes[np.ix_(rows, columns)] = (seconds / 60).round(DECIMALS)
         except _TooBig:
             if len(rows) >= len(columns):
                 blocks += [(half, columns) for half in np.array_split(rows, 2)]

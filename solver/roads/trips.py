@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.model.arrays import Floats, Ints
 from solver.roads.closures import Closures
+from solver.roads.findings import DECIMALS
 from solver.roads.graph import LAST_RESORT, TICKS_PER_SECOND, RoadGraph
 from solver.roads.hierarchy import Access
 from solver.roads.snapping import Snaps
@@ -34,7 +35,7 @@ def trip_minutes(
         direct = _ticks_along(graph, closures, edge, origins.position[beside], position)
         weight[beside] = np.fmin(weight[beside], direct)
         weight -= LAST_RESORT * np.floor(weight / LAST_RESORT)
-        minutes[:, column] = np.fmin(weight / (60 * TICKS_PER_SECOND), np.inf)
+        minutes[:, column] = np.fmin(weight / (60 * TICKS_PER_SECOND), np.inf).round(DECIMALS)
     return minutes
 
 

@@ -1,0 +1,109 @@
+"""What a circle, or closed roads, do to a given plan."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Generic
+
+import numpy as np
+
+from solver.analysis.circles import sites_in
+from solver.errors import InputError
+from solver.evaluation.detours import AnyOutcome, fail_with_detours
+from solver.model.arrays import Flags, Floats, frozen
+from solver.model.parameters import Parameters
+from solver.model.problem import columns_of
+from solver.model.service import Service
+from solver.places.hazard import Hazard
+from solver.places.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Impact(Generic[AnyOutcome]):
+    """`outcome` shows the failure, as that of `fail_sites` does.
+
+    `detours` is the trips from each place to each open site, or None if no road is closed.
+    The rest are rows of the places that have demand during the failure. Those `cut_off` had a
+    route to an open site, and have none to a working one. Those `reassigned` use a site that
+    they normally do not. Those `delayed` are served, by a longer trip than normally.
+    """
+
+    outcome: AnyOutcome
+    hazard: Hazard
+    detours: Floats | None = field(repr=False)
+    cut_off: tuple[int, ...]
+    reassigned: tuple[int, ...]
+    delayed: tuple[int, ...]
+
+
+def fail_hazard(
+    network: Network,
+    parameters: Parameters,
+    outcome: AnyOutcome,
+    hazard: Hazard,
+    also_failed: Iterable[int] = (),
+) -> Impact[AnyOutcome]:
+    """Strike the open sites in the circle and `also_failed`, close the roads, and serve again.
+
+    Nothing is optimised again, and M stays as it was. Neither k nor protection limits the strike.
+    """
+    failed = set(also_failed)
+    if hazard.circle is not None:
+        failed.update(sites_in(network.places, outcome.open, hazard.circle))
+    detours = _detours(network, outcome.open, hazard) if hazard.closes_roads else None
+    struck = fail_with_detours(network.instance, parameters, outcome, failed, detours)
+    return impact_of(network, struck, hazard, detours)
+
+
+def impact_of(
+    network: Network, outcome: AnyOutcome, hazard: Hazard, detours: Floats | None
+) -> Impact[AnyOutcome]:
+    """The impact of a failure that is priced already, such as a saved one. Needs no extract."""
+    before = _trips(network, outcome.open)
+    during = (before if detours is None else detours)[:, ~np.isin(outcome.open, outcome.failed)]
+    normal, failure = outcome.normal, outcome.scenario
+    count = len(failure.demand)
+    is_new = ~np.isin(failure.client * count + failure.site, normal.client * count + normal.site)
+
+    def rows(flags: Flags) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(flags & (failure.demand > 0)).tolist())
+
+    return Impact(
+        outcome,
+        hazard,
+        detours,
+        cut_off=rows(np.isfinite(before).any(axis=1) & ~np.isfinite(during).any(axis=1)),
+        reassigned=rows(np.isin(np.arange(count), failure.client[is_new])),
+        delayed=rows(_mean_trips(failure) > _mean_trips(normal) * (1 + 1e-9)),
+    )
+
+
+def _trips(network: Network, open: tuple[int, ...]) -> Floats:
+    instance = network.instance
+    return instance.costs[:, [columns_of(instance.sites, "open", [site])[0] for site in open]]
+
+
+def _detours(network: Network, open: tuple[int, ...], hazard: Hazard) -> Floats:
+    # Imported only now, since most studies have no roads.
+    from solver.roads import detour_minutes, find_roads
+
+    if network.roads is None:
+        raise InputError(
+            "Roads can be closed only when the trips come from an OpenStreetMap extract. "
+            "Load one, or leave the roads open."
+        )
+    if (graph := find_roads(network.roads)) is None:
+        raise InputError(
+            "The extract that these trips came from is not on this machine. "
+            "Load it again to close roads."
+        )
+    # A closure can force a short cut through an access-only street, but must never be a gain.
+    minutes = np.maximum(detour_minutes(graph, network.places, open, hazard), _trips(network, open))
+    return frozen(minutes, np.float64)
+
+
+def _mean_trips(service: Service) -> Floats:
+    """NaN for a place that is not served."""
+    count = len(service.demand)
+    served = np.bincount(service.client, service.amount, count)
+    travelled = np.bincount(service.client, service.amount * service.unit_cost, count)
+    return travelled / np.where(served > 0, served, np.nan)
