@@ -1,26 +1,38 @@
 """The one-off compilation of the methods, and the one place that decides which are needed."""
 
-from pathlib import Path
+from collections.abc import Callable
 
-from solver.evaluation.preparation import CAPACITY_NOTICE, FLOWS, NEAREST, NOTICE
+from solver.evaluation.preparation import FLOWS, NEAREST
 from solver.methods.capacity.native.exercise import exercise_capacities
 from solver.methods.regions.exercise import exercise_search
+from solver.methods.swaps.exercise import exercise_swaps
 from solver.model.instance import Instance
 from solver.native.compilation import Compilation
+from solver.native.unit import Unit
+from solver.native.workshop import WORKSHOP
 
-_HERE = Path(__file__).parent
-SEARCH = Compilation(_HERE / "regions", NOTICE, exercise_search, [NEAREST])
-CAPACITIES = Compilation(
-    _HERE / "capacity" / "native", CAPACITY_NOTICE, exercise_capacities, [FLOWS]
-)
+SEARCH = Compilation(Unit(exercise_search), Unit(exercise_swaps), *NEAREST.units)
+EVERYTHING = Compilation(*SEARCH.units, Unit(exercise_capacities), *FLOWS.units)
+CAPACITIES = EVERYTHING
+
+
+def compilation_for(instance: Instance | None) -> Compilation:
+    """What solving this instance needs. None asks for everything."""
+    return SEARCH if instance is not None and instance.capacity is None else EVERYTHING
 
 
 def compilations_for(instance: Instance | None) -> list[Compilation]:
-    """What solving this instance needs. None asks for everything."""
-    plain = instance is not None and instance.capacity is None
-    return [SEARCH] if plain else [SEARCH, CAPACITIES]
+    return [compilation_for(instance)]
 
 
-def prepare(instance: Instance | None = None) -> None:
-    for compilation in compilations_for(instance):
-        compilation.prepare()
+def prepare(instance: Instance | None = None, cancel: Callable[[], bool] | None = None) -> bool:
+    """Compile or load what this instance needs. False if `cancel` ended the compiling.
+
+    A first start goes on to compile the rest, so that nobody waits a second time.
+    """
+    needed = compilation_for(instance)
+    if not needed.is_compiled():
+        if cancel is not None and cancel():
+            return False
+        WORKSHOP.start(EVERYTHING.units)
+    return needed.prepare(cancel)

@@ -1,50 +1,21 @@
-"""A one-off compilation, done and announced before any clock starts."""
+"""All the compiled code that one kind of work needs."""
 
-import logging
-import threading
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable
 
-from solver.native.compiler import cache_folder
+from solver.native.unit import Unit
+from solver.native.workshop import WORKSHOP
 
 
 class Compilation:
-    """`exercise` calls every compiled entry point of `package` once, on a tiny problem.
+    """Its units compile side by side, and start in this order. Put the slowest first."""
 
-    `needs` are the compilations whose code it calls. One notice covers them all.
-    """
-
-    def __init__(
-        self,
-        package: Path,
-        notice: str,
-        exercise: Callable[[], None],
-        needs: Sequence["Compilation"] = (),
-    ) -> None:
-        self.notice = notice
-        self._package, self._exercise, self._needs = package, exercise, needs
-        self._lock = threading.Lock()
-        self._loaded = False
+    def __init__(self, *units: Unit) -> None:
+        self.units = units
 
     def is_compiled(self) -> bool:
         """Whether `prepare` will be quick."""
-        marker = self._marker()
-        return self._loaded or (marker is not None and marker.exists())
+        return all(unit.is_compiled() for unit in self.units)
 
-    def prepare(self, *, announce: bool = True) -> None:
-        """Compile the code, or load it from the cache."""
-        with self._lock:
-            if self._loaded:
-                return
-            if announce and not self.is_compiled():
-                logging.getLogger("solver").warning(self.notice)
-            for needed in self._needs:
-                needed.prepare(announce=False)
-            self._exercise()
-            self._loaded = True
-            if marker := self._marker():
-                marker.touch()
-
-    def _marker(self) -> Path | None:
-        folder = cache_folder(self._package)
-        return folder / "ready" if folder else None
+    def prepare(self, cancel: Callable[[], bool] | None = None) -> bool:
+        """Compile the code, or load it from the cache. False if `cancel` ended the compiling."""
+        return WORKSHOP.prepare(self.units, cancel)

@@ -2,16 +2,15 @@
 
 import hashlib
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import UserProvidedCacheLocator
-from platformdirs import user_cache_path
 
+from solver.native.cache import cache_in
+from solver.native.folders import writable_folder
 from solver.native.sources import sources_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,9 +18,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy"}
 _KERNEL = {**_OPTIONS, "_nrt": False}
 _INNER = {**_KERNEL, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-# Numba's type stubs lack its settings and its lower-level options.
-_CONFIG: Any = numba.config
+# Numba's type stubs lack its lower-level options.
 _NJIT: Any = numba.njit
+
+# The cache folders of the packages that were imported, by name.
+folders: dict[str, Path] = {}
 
 
 def compiled(function: Function) -> Function:
@@ -52,36 +53,15 @@ def cache_folder(package: Path) -> Path | None:
     hasher = hashlib.sha256(f"{sys.version} {numba.__version__} {package.name} {_INNER}".encode())
     for source in sources_of(package):
         hasher.update(source.read_bytes())
-    name = f"compiled-{hasher.hexdigest()[:16]}"
-    homes = [package / "__pycache__", user_cache_path("robust-pmedian")]
-    if _CONFIG.CACHE_DIR:
-        homes.insert(0, Path(_CONFIG.CACHE_DIR))
-    for home in homes:
-        try:
-            (home / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=home / name).close()
-        except OSError:
-            continue
-        return home / name
-    return None
-
-
-class FolderLocator(UserProvidedCacheLocator):
-    """Uses the cache folder itself. Numba's own subfolder would tie it to one path on the disk."""
-
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return ""
+    folder = writable_folder(package, f"compiled-{hasher.hexdigest()[:16]}")
+    if folder is not None:
+        folders[folder.name] = folder
+    return folder
 
 
 def _jit(function: Function, **options: Any) -> Function:
+    dispatcher = _NJIT(nogil=True, **options)(function)
     folder = cache_folder(Path(function.__code__.co_filename).parent)
-    # Numba reads these settings when it decorates; other users of Numba get theirs back.
-    previous = _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES
-    _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{FolderLocator.__name__}"
-    _CONFIG.CACHE_DIR = str(folder or "")
-    try:
-        decorate = _NJIT(cache=folder is not None, nogil=True, **options)
-        return cast(Function, decorate(function))
-    finally:
-        _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = previous
+    if folder is not None and dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        dispatcher._cache = cache_in(folder, function)
+    return cast(Function, dispatcher)

@@ -1,60 +1,53 @@
-import importlib.util
-
-import numba
 import pytest
 
-from solver.native import compiler, sources
-from solver.native.compilation import Compilation
+from solver.native import compiler, folders, sources
+from tests.solver.native.stand_in import SOURCE, restarted
 
-SOURCE = """
-from solver.native.compiler import kernel
-
-@kernel
-def double(value):
-    return 2 * value
-"""
-
-
-@pytest.fixture
-def package(tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(compiler, "user_cache_path", lambda name: tmp_path / "home" / name)
-    folder = tmp_path / "package"
-    folder.mkdir()
-    (folder / "sums.py").write_text(SOURCE)
-    return folder
+DAMAGE = {
+    "empty": lambda content: b"",
+    "cut short": lambda content: content[: len(content) // 2],
+    "garbage": lambda content: bytes(range(256)),
+    "a hole": lambda content: content[:200] + b"\xff" * 20 + content[220:],
+}
 
 
-def double_from(package):
-    compiler.cache_folder.cache_clear()
-    spec = importlib.util.spec_from_file_location("sums", package / "sums.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    assert module.double(21) == 42
-    return module.double
+def double():
+    function = restarted("sums").double
+    assert function(21) == 42
+    return function
 
 
-def test_machine_code_is_kept_beside_the_source(package):
-    double_from(package)
+def test_machine_code_is_kept_beside_the_source_and_reused(package):
+    assert not double().stats.cache_hits
     assert list((package / "__pycache__").rglob("*.nbc"))
+    assert double().stats.cache_hits
 
 
-def test_a_read_only_installation_uses_the_users_cache(package):
+@pytest.mark.parametrize(
+    ("blocked", "used"), [([], "home"), (["home"], "temporary"), (["home", "temporary"], None)]
+)
+def test_a_read_only_installation_uses_the_next_folder_or_none(package, blocked, used):
     # A file in the folder's place blocks writing even for root, which permissions do not.
-    (package / "__pycache__").touch()
-    double_from(package)
-    assert list((package.parent / "home").rglob("*.nbc"))
+    for path in [package / "__pycache__", *(package.parent / name for name in blocked)]:
+        path.touch()
+    double()
+    written = {path.relative_to(package.parent).parts[0] for path in package.parent.rglob("*.nbc")}
+    assert written == ({used} if used else set())
 
 
-def test_with_nowhere_to_write_it_still_compiles(package):
-    (package / "__pycache__").touch()
-    (package.parent / "home").touch()
-    assert double_from(package).stats.cache_path is None
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_file_is_compiled_again_and_mended(package, pattern, damage):
+    double()
+    (path,) = package.rglob(pattern)
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert not double().stats.cache_hits
+    assert double().stats.cache_hits
 
 
 def test_only_an_edit_that_reaches_machine_code_changes_the_folder(package, monkeypatch):
     monkeypatch.setattr(sources, "_LIBRARY", package.parent)
-    (package / "sums.py").write_text(SOURCE + "from solver.package.limits import (\n LIMIT\n)")
+    (package / "sums.py").write_text(f"{SOURCE}from solver.{package.name}.limits import (\nLIMIT)")
 
     def folder_after(name, text):
         (package / name).write_text(text)
@@ -67,12 +60,26 @@ def test_only_an_edit_that_reaches_machine_code_changes_the_folder(package, monk
     assert folder_after("limits.py", "LIMIT = 4") != before
 
 
-def test_compilation_is_announced_once_per_installation(package, caplog):
-    calls = []
-    first, restarted = (Compilation(package, "Compiling.", lambda: calls.append(1)) for _ in "12")
-    assert not first.is_compiled()
-    first.prepare()
-    first.prepare()
-    assert restarted.is_compiled()
-    restarted.prepare()
-    assert (caplog.messages, len(calls)) == (["Compiling."], 2)
+def test_no_path_passes_the_limit_of_windows(package, monkeypatch):
+    monkeypatch.setattr(folders, "LONGEST_FOLDER", folders.LONGEST_ON_WINDOWS)
+    deep = package / ("d" * max(1, 200 - len(str(package))))
+    assert folders.writable_folder(deep, "compiled").is_relative_to(package.parent / "home")
+    name = "long" * 30
+    (package / "sums.py").write_text(SOURCE.replace("double", name))
+    getattr(restarted("sums"), name)(1)
+    longest = max(len(path.name) for path in package.rglob("*.nb?")) + len(".tmp.") + 16
+    assert folders.LONGEST_ON_WINDOWS + 1 + longest <= 259
+
+
+def test_a_folder_that_cannot_be_written_is_tried_once(package, monkeypatch):
+    """Windows reports such a folder in a way that makes `tempfile` try name after name."""
+    tried = []
+
+    def refuse(path, *arguments, **options):
+        tried.append(path)
+        raise PermissionError
+
+    monkeypatch.setattr("os.open", refuse)
+    assert folders.writable_folder(package, "compiled") is None
+    assert len(tried) == 3
+    assert all("compiled" in str(path) for path in tried)

@@ -1,0 +1,191 @@
+"""Compiles in child processes: on every core, and in a way that can be ended at once.
+
+The children write to the cache, from which this process then loads. Each finished function stays
+there, so a compilation that was ended resumes.
+"""
+
+import contextlib
+import logging
+import os
+import pickle
+import threading
+import time
+import traceback
+from collections.abc import Callable, Sequence
+
+from filelock import FileLock, Timeout
+
+from solver.errors import SolveError
+from solver.native.children import Child, leave, pipes
+from solver.native.unit import Unit
+
+NOTICE = "Compiling the solver, once per installation."
+
+_POLL_SECONDS = 0.05
+_MOST_CHILDREN = 4
+
+
+class Workshop:
+    """Any thread may use it. A lock in the cache keeps processes from repeating each other."""
+
+    def __init__(self, cores: int | None = None) -> None:
+        self._cores = cores or min(os.cpu_count() or 1, _MOST_CHILDREN)
+        self._forget()
+        if hasattr(os, "register_at_fork"):  # a fork has none of the threads that do the work
+            os.register_at_fork(after_in_child=self._forget)
+
+    def _forget(self) -> None:
+        self._lock = threading.Lock()
+        self._builds: dict[Unit, _Build] = {}
+        self._waiters = 0
+
+    @property
+    def busy(self) -> bool:
+        return not all(build.over for build in list(self._builds.values()))
+
+    def start(self, units: Sequence[Unit], *, background: bool = False) -> None:
+        """Compile, in this order, those that are neither compiled nor on their way."""
+        with self._lock:
+            missing = [one for one in units if one not in self._builds and not one.is_compiled()]
+            if missing and not self.busy:
+                logging.getLogger("solver").warning(f"{NOTICE} That takes about a minute.")
+            for unit in missing:
+                self._builds[unit] = _Build(unit, background)
+        self._advance()
+
+    def wait(self, units: Sequence[Unit], cancel: Callable[[], bool]) -> bool:
+        """Whether `units` are loaded. If `cancel` comes first, the compiling goes on."""
+        with self._lock:
+            self._waiters += 1
+        try:
+            self.start(units)
+            while not all(map(self._is_over, units)):
+                if cancel():
+                    return False
+                time.sleep(_POLL_SECONDS)
+        finally:
+            with self._lock:
+                self._waiters -= 1
+        for unit in units:
+            unit.load()
+        return True
+
+    def prepare(self, units: Sequence[Unit], cancel: Callable[[], bool] | None = None) -> bool:
+        """As `wait`, but a cancel or a Ctrl-C also ends the compiling."""
+        if all(unit.loaded for unit in units):
+            return True
+        done = False
+        try:
+            done = self.wait(units, cancel or (lambda: False))
+        finally:
+            if not done:
+                self.stop()
+        return done
+
+    def stop(self) -> None:
+        """End all compiling, unless somebody is still waiting for it."""
+        with self._lock:
+            if self._waiters:
+                return
+            builds, self._builds = self._builds, {}
+        for build in builds.values():
+            build.end()
+
+    def finish(self) -> None:
+        """Wait for whatever is being compiled."""
+        while self.busy:
+            time.sleep(_POLL_SECONDS)
+
+    def _is_over(self, unit: Unit) -> bool:
+        build = self._builds.get(unit)
+        if build is not None and build.fault:
+            raise SolveError(f"The solver could not be compiled. {build.fault}")
+        return build is None or build.over
+
+    def _advance(self) -> None:
+        with self._lock:
+            for build in [one for one in self._builds.values() if not one.over][: self._cores]:
+                build.begin(self._advance)
+
+
+class _Build:
+    """The compiling of one unit, watched by a thread."""
+
+    def __init__(self, unit: Unit, background: bool) -> None:
+        self.over = False
+        self.fault = ""
+        self._unit, self._background = unit, background
+        self._begun = self._ended = False
+        self._child: Child | None = None
+        self._lock = threading.Lock()
+
+    def begin(self, then: Callable[[], None]) -> None:
+        if not self._begun:
+            self._begun = True
+            threading.Thread(target=self._run, args=(then,), daemon=True).start()
+
+    def end(self) -> None:
+        with self._lock:
+            self._ended = True
+            if self._child is not None:
+                self._child.end()
+
+    def _run(self, then: Callable[[], None]) -> None:
+        try:
+            with contextlib.suppress(OSError, NotImplementedError):
+                self._compile_once()
+            # With no cache to pass the code through, or no child, it is left to this process.
+            if not (self._ended or self.fault or self._unit.is_compiled()):
+                self._unit.load()
+        except Exception:
+            self.fault = traceback.format_exc()
+        finally:
+            self.over = True
+            then()
+
+    def _compile_once(self) -> None:
+        if self._unit.record is None:
+            return
+        lock = FileLock(self._unit.record.with_suffix(".lock"))
+        while not self._ended and not self._unit.is_compiled():
+            with contextlib.suppress(Timeout), lock.acquire(4 * _POLL_SECONDS):
+                if not self._unit.is_compiled():
+                    self._compile_in_child()
+                return
+
+    def _compile_in_child(self) -> None:
+        with self._lock:
+            if self._ended:
+                return
+            child = self._child = Child(compile_for_parent, background=self._background)
+        try:
+            with child.input, child.output:
+                pickle.dump(self._unit.exercise, child.input)
+                child.input.flush()
+                self.fault = child.output.read().decode(errors="replace")
+        finally:
+            with self._lock:
+                child.end()
+
+
+def compile_for_parent() -> None:
+    """The child's program. Its only reply is a fault."""
+    orders, replies = pipes()
+
+    def leave_with_parent() -> None:
+        orders.read()
+        leave()
+
+    try:
+        unit = Unit(pickle.load(orders))
+        threading.Thread(target=leave_with_parent, daemon=True).start()
+        unit.load()
+        unit.note_files()
+    except Exception:
+        replies.write(traceback.format_exc().encode())
+        replies.flush()
+    finally:
+        leave()
+
+
+WORKSHOP = Workshop()

@@ -1,0 +1,1 @@
+from tests.solver.native.stand_in import package  # noqa: F401

@@ -1,0 +1,77 @@
+"""Real child processes, on a stand-in package. A `Workshop` of its own stands for a process."""
+
+import os
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from solver import SolveError
+from solver.native.unit import Unit
+from solver.native.workshop import NOTICE, Workshop
+from tests.solver.native.stand_in import SOURCE, eventually, is_gone, restarted
+
+
+def children_run(package):
+    runs = (package / "runs").read_text().split() if (package / "runs").exists() else []
+    return [int(run) for run in runs if int(run) != os.getpid()]
+
+
+def test_one_child_compiles_for_all_who_start_together_and_again_after_damage(package, caplog):
+    module = restarted("exercise")
+    other = Workshop()
+    other.start([Unit(module.exercise)])
+    assert Workshop().prepare([Unit(module.exercise)])
+    other.finish()
+    assert len(children_run(package)) == 1
+    assert module.double.stats.cache_hits and not module.double.stats.cache_misses
+    assert NOTICE in caplog.text
+
+    caplog.clear()
+    assert Workshop().prepare([Unit(restarted("exercise").exercise)])
+    assert (len(children_run(package)), caplog.text) == (1, "")
+
+    next(package.rglob("*.nbc")).write_bytes(b"damaged")
+    module = restarted("exercise")
+    assert Workshop().prepare([Unit(module.exercise)])
+    assert len(children_run(package)) == 2
+    assert not module.double.stats.cache_misses
+
+
+def test_units_compile_side_by_side_and_a_cancel_ends_them(package):
+    (package / "hold").touch()
+    module = restarted("exercise")
+    units = [Unit(module.exercise), Unit(module.second)]
+    assert not Workshop(2).prepare(units, cancel=lambda: len(children_run(package)) == 2)
+    assert not any(map(psutil.pid_exists, children_run(package)))
+    assert not any(unit.is_compiled() for unit in units)
+
+
+def test_the_compiler_does_not_outlive_a_killed_parent(package):
+    (package / "hold").touch()
+    program = (
+        "from solver.native.workshop import *; from stand_in_package.exercise import exercise;"
+        "WORKSHOP.prepare([Unit(exercise)])"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with subprocess.Popen([sys.executable, "-c", program], env=environment) as parent:
+        try:
+            (child,) = eventually(lambda: children_run(package))
+        finally:
+            parent.kill()
+    eventually(lambda: is_gone(child))
+
+
+def test_with_nowhere_to_write_this_process_compiles(package):
+    for path in (package / "__pycache__", package.parent / "home", package.parent / "temporary"):
+        path.touch()
+    module = restarted("exercise")
+    assert Workshop().prepare([Unit(module.exercise)])
+    assert module.double.signatures and not children_run(package)
+
+
+def test_a_fault_in_the_child_is_reported(package):
+    (package / "sums.py").write_text(SOURCE.replace("2 *", "3 *"))
+    with pytest.raises(SolveError, match=r"(?s)could not be compiled.*a wrong sum"):
+        Workshop().prepare([Unit(restarted("exercise").exercise)])
