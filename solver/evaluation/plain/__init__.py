@@ -1,0 +1,1 @@
+"""A plan's costs without compiled code, for use while that is being compiled."""
