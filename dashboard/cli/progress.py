@@ -11,8 +11,11 @@ from typing import Generic, NamedTuple, TypeVar
 from tqdm import tqdm
 
 from dashboard.cli import terminal
-from dashboard.views.wording import amount, percent
+from dashboard.views.wording import amount, percent, site_list
 from solver import Progress
+from solver.methods.preparation import compilation_for
+from solver.native.workshop import WORKSHOP
+from solver.places import Network
 
 Value = TypeVar("Value")
 
@@ -31,7 +34,9 @@ class Finished(NamedTuple, Generic[Value]):
 class Meter:
     """What the work has to tell. Any thread may write it; `watch` draws it."""
 
-    def __init__(self, total: int | None = None) -> None:
+    def __init__(self, total: int | None = None, network: Network | None = None) -> None:
+        self._network = network
+        self.notes: list[str] = []
         self.total = total
         self.done = 0
         self.text = "Looking for a first plan"
@@ -40,6 +45,11 @@ class Meter:
         self.done += 1
 
     def describe(self, progress: Progress) -> None:
+        if self._network and not compilation_for(self._network.instance).is_compiled():
+            sites = site_list(self._network, progress.open)
+            self.notes.append(f"A first plan, not yet proven: {sites}.")
+            self.text = f"Compiling. The first plan costs {amount(progress.objective)}"
+            return
         self.text = (
             f"Best {amount(progress.objective)}, bound {amount(progress.lower_bound)}, "
             f"gap {percent(progress.gap)}"
@@ -68,6 +78,13 @@ def watch(
         return Finished(running.result(), pressed.is_set())
 
 
+def finish_compiling() -> None:
+    """After a first start's result: what is left would otherwise be a second wait."""
+    if WORKSHOP.busy:
+        terminal.note("Compiling the rest of the solver, for later runs. Ctrl-C skips that.")
+        WORKSHOP.finish()
+
+
 class _Display:
     def __init__(self, meter: Meter, quiet: bool) -> None:
         self._meter = meter
@@ -77,6 +94,8 @@ class _Display:
         self._quiet = quiet
 
     def draw(self) -> None:
+        while self._meter.notes and not self._quiet:
+            terminal.note(self._meter.notes.pop(0))
         if time.monotonic() - self._started >= self._due:
             self._show()
 

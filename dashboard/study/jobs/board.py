@@ -1,34 +1,34 @@
 """The jobs of one browser tab, and the finished results that all tabs share."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
+from cachetools import LRUCache
+
+from dashboard.study.jobs.footprint import footprint
 from dashboard.study.jobs.job import Job, Report, Task
 
-_KEPT_RESULTS = 100
+_KEPT_BYTES = 100_000_000
 
 
 class Finished:
-    """The most recently used results. Only what ran to its end is kept."""
+    """The most recently used results, up to `most_bytes`. Only what ran to its end is kept."""
 
-    def __init__(self, size: int = _KEPT_RESULTS) -> None:
-        self._size = size
-        self._reports: OrderedDict[Hashable, Report] = OrderedDict()
+    def __init__(self, most_bytes: int = _KEPT_BYTES) -> None:
+        self._reports: LRUCache = LRUCache(most_bytes, getsizeof=lambda entry: entry[1])
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Report | None:
         with self._lock:
-            if key in self._reports:
-                self._reports.move_to_end(key)
-            return self._reports.get(key)
+            return self._reports.get(key, (None, 0))[0]
 
     def offer(self, key: Hashable, report: Report) -> None:
-        if report.finished:
+        if not report.finished:
+            return
+        size = footprint((key, report.result))
+        if size <= self._reports.maxsize:
             with self._lock:
-                self._reports[key] = Report(running=False, result=report.result)
-                if len(self._reports) > self._size:
-                    self._reports.popitem(last=False)
+                self._reports[key] = Report(running=False, result=report.result), size
 
 
 class Board:
@@ -56,7 +56,7 @@ class Board:
             return report, None
         job = self._jobs.get(task.key)
         if job is None or job.abandoned:
-            job = self._jobs[task.key] = Job(task, self._tab_is_open)
+            job = self._jobs[task.key] = Job(task, self._tab_is_open, id(self))
         job.wait(max(0.0, patience - job.seconds))
         report = job.report
         self._finished.offer(task.key, report)

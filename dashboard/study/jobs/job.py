@@ -8,8 +8,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.study.jobs.processes import run_isolated
+from dashboard.study.jobs.turns import CHECKS, SOLVES, Turn
 from solver import InputError, Result, SolveError, Status
+from solver.methods.preparation import EVERYTHING
 from solver.native.compilation import Compilation
+from solver.native.workshop import NOTICE, WORKSHOP
 
 # Low-priority work first lets the browser draw the answer.
 _COURTESY_SECONDS = 0.5
@@ -20,7 +23,8 @@ class Task:
     """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
 
     `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
-    still be wanted after the settings change. `compilations` are done before it starts.
+    still be wanted after the settings change. `compilations` are done before it starts, and if
+    that takes time, `meanwhile()` is its progress until then.
     """
 
     key: Hashable
@@ -30,6 +34,7 @@ class Task:
     time_limit: float | None = None
     lasting: bool = False
     compilations: Sequence[Compilation] = ()
+    meanwhile: Callable[[], Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +60,20 @@ class Report:
 
 
 class Job:
-    """Starts at once. It is abandoned when `wanted`, polled from other threads, turns false."""
+    """Starts when it is the `visitor`'s turn.
 
-    def __init__(self, task: Task, wanted: Callable[[], bool] = lambda: True) -> None:
+    It is abandoned when `wanted`, polled from other threads, turns false.
+    """
+
+    def __init__(
+        self, task: Task, wanted: Callable[[], bool] = lambda: True, visitor: Hashable = None
+    ) -> None:
         self.key, self.lasting = task.key, task.lasting
         self.report = Report()
         self.abandoned = False
-        self._wanted = wanted
-        self._compiled_parts = task.compilations
+        self.queued = False
+        self._wanted, self._visitor = wanted, visitor
+        self._units = [unit for part in task.compilations for unit in part.units]
         self._stop = threading.Event()
         self._over = threading.Event()
         self._started = time.monotonic()
@@ -75,7 +86,7 @@ class Job:
     @property
     def compiling(self) -> str | None:
         """The announcement, if the work is still waiting for the one-off compilation."""
-        return next((part.notice for part in self._compiled_parts if not part.is_compiled()), None)
+        return None if all(unit.is_compiled() for unit in self._units) else NOTICE
 
     def stop(self) -> None:
         """End the work, and keep what it has found."""
@@ -118,18 +129,55 @@ class Job:
         self._over.set()
 
     def _work(self, task: Task) -> Any:
-        for part in self._compiled_parts:
-            part.prepare()  # here, because ending a worker would waste its compilation
+        if not self._await_compiler(task):
+            return None
         if task.background:
             self._stop.wait(_COURTESY_SECONDS)
-        if self._cancelled():
-            return None
-        if not task.isolated:
-            return task.work(progress=self._note, cancel=self._cancelled)
-        return run_isolated(
-            task.work,
-            self._note,
-            self._cancelled,
-            background=task.background,
-            time_limit=task.time_limit,
-        )
+        turns, long = CHECKS if task.background else SOLVES, False
+        while True:
+            with turns.take(self._visitor, self._cancelled_in_queue, long=long) as turn:
+                self.queued = False
+                if turn is None or self._cancelled():
+                    return None
+                result = self._take_turn(task, turn)
+            if not turn.recalled or self._cancelled() or Report(result=result).finished:
+                return result
+            long = True
+
+    def _cancelled_in_queue(self) -> bool:
+        self.queued = True
+        return self._cancelled()
+
+    def _await_compiler(self, task: Task) -> bool:
+        """Only Stop ends the compiling: after a slider has moved, the next job needs it too."""
+        if not self._units:
+            return True
+        WORKSHOP.start([*self._units, *EVERYTHING.units], background=True)
+        if self.compiling and task.meanwhile is not None:
+            with SOLVES.take(self._visitor, self._cancelled) as turn:
+                if turn is not None and not self._cancelled():
+                    self._note(task.meanwhile())
+        if WORKSHOP.wait(self._units, self._cancelled):
+            return True
+        if not self.abandoned:
+            WORKSHOP.stop()
+        return False
+
+    def _take_turn(self, task: Task, turn: Turn) -> Any:
+        def cancelled() -> bool:
+            return turn.recalled or self._cancelled()
+
+        try:
+            if not task.isolated:
+                return task.work(progress=self._note, cancel=cancelled)
+            return run_isolated(
+                task.work,
+                self._note,
+                cancelled,
+                background=task.background,
+                time_limit=task.time_limit,
+            )
+        except SolveError:
+            if turn.recalled:  # it was ended before it had anything to give
+                return None
+            raise

@@ -2,42 +2,27 @@
 
 import contextlib
 import math
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from dashboard.study.jobs.worker import STOP, send
+from dashboard.study.jobs.worker import STOP, main, send
 from solver import SolveError
+from solver.native.children import Child
 
 _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.05
-_LOW_PRIORITY = 10
 
 # Starting Python takes longer than most solves, so one worker of each priority stays.
 _idle: dict[bool, queue.Queue["_Worker"]] = {False: queue.Queue(1), True: queue.Queue(1)}
 
 
 class _Worker:
-    # Not `multiprocessing`: its children import the main script, which here is the page.
     def __init__(self, background: bool) -> None:
-        paths = [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH")]
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "dashboard.study.jobs.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
-            creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0) if background else 0,
-        )
-        if background and hasattr(os, "setpriority"):
-            with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.process.pid, _LOW_PRIORITY)
+        self.child = Child(main, background=background)
         self.orders: queue.SimpleQueue = queue.SimpleQueue()
         self.messages: queue.SimpleQueue = queue.SimpleQueue()
         # A pipe blocks while the worker is busy, and whoever supervises it must not.
@@ -45,25 +30,23 @@ class _Worker:
         threading.Thread(target=self._read, daemon=True).start()
 
     def end(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        self.child.end()
         self.orders.put(None)
 
     def _write(self) -> None:
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError), self.process.stdin as stream:
+        with contextlib.suppress(OSError), self.child.input as stream:
             while (order := self.orders.get()) is not None:
                 try:
                     send(stream, order)
                 except (pickle.PicklingError, AttributeError, TypeError) as error:
                     self.messages.put(("error", error))
+                del order  # an idle worker must not keep the last job's matrix
 
     def _read(self) -> None:
-        assert self.process.stdout is not None
         try:
             with (
                 contextlib.suppress(EOFError, pickle.UnpicklingError),
-                self.process.stdout as stream,
+                self.child.output as stream,
             ):
                 while True:
                     self.messages.put(pickle.load(stream))
@@ -114,7 +97,7 @@ def run_isolated(
 def _take(background: bool) -> _Worker:
     with contextlib.suppress(queue.Empty):
         worker = _idle[background].get_nowait()
-        if worker.process.poll() is None:
+        if worker.child.process.poll() is None:
             return worker
         worker.end()
     return _Worker(background)

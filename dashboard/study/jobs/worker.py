@@ -4,14 +4,17 @@ PuLP holds the GIL while it builds a model, and HiGHS can overrun. In a process 
 cannot slow the page, and can always be ended.
 """
 
-import os
+import contextlib
+import gc
 import pickle
 import queue
-import signal
 import sys
 import threading
+from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
+
+from solver.native.children import leave, pipes
 
 STOP = "stop"
 
@@ -23,42 +26,40 @@ def send(stream: IO[bytes], message: object) -> None:
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C ends the server, and so this process
-    messages = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a solver prints must not reach the messages
+    source, messages = pipes()
     orders: queue.SimpleQueue = queue.SimpleQueue()
-    threading.Thread(target=_read, args=(orders,), daemon=True).start()
+    threading.Thread(target=_read, args=(source, orders), daemon=True).start()
     lock = threading.Lock()
 
     def tell(kind: str, value: Any) -> None:
-        with lock:
+        with lock, contextlib.suppress(OSError):  # the server is gone, as `_read` will find
             send(messages, (kind, value))
 
-    while True:
-        work, stop = orders.get()
+    def perform(work: Callable[..., Any], stop: threading.Event) -> None:
         tell("started", None)
         try:
             tell("result", work(progress=partial(tell, "progress"), cancel=stop.is_set))
         except Exception as error:
             tell("error", error)
 
+    while True:
+        perform(*orders.get())
+        gc.collect()  # PuLP's models are full of cycles, which would keep the matrix
 
-def _read(orders: queue.SimpleQueue) -> None:
+
+def _read(source: IO[bytes], orders: queue.SimpleQueue) -> None:
     stop = threading.Event()
     try:
         while True:
-            order = pickle.load(sys.stdin.buffer)
+            order = pickle.load(source)
             if order == STOP:
                 stop.set()
             else:
                 stop = threading.Event()
                 orders.put((order, stop))
-    except EOFError:
+            del order
+    except (EOFError, pickle.UnpicklingError):
         pass
     except Exception:
         sys.excepthook(*sys.exc_info())
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    main()
+    leave()

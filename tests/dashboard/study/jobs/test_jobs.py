@@ -9,6 +9,9 @@ import pytest
 from dashboard.study.jobs.board import Board, Finished
 from dashboard.study.jobs.job import Job, Task
 from solver import Instance
+from solver.methods.preparation import SEARCH
+from solver.native.workshop import WORKSHOP
+from tests.cold_start import held_compiler
 from tests.dashboard.study.jobs import work
 
 PATIENCE = 120
@@ -127,3 +130,21 @@ def test_only_complete_results_are_shared(complete):
     new_board(shared).ask(Task("key", partial(work.answer, first)), PATIENCE)
     report, _ = new_board(shared).ask(Task("key", partial(work.answer, "fresh")), PATIENCE)
     assert report.result == (first if complete else "fresh")
+
+
+def test_a_first_answer_stands_in_until_the_compiler_is_done_and_only_stop_ends_that(monkeypatch):
+    compiled = held_compiler(monkeypatch)
+    task = Task("key", partial(work.answer, "proven"), compilations=[SEARCH], meanwhile=lambda: 1)
+    moved_on = started(Job(task))
+    assert moved_on.compiling and moved_on.report.progress == 1
+    moved_on.abandon()
+    assert finished(moved_on).result is None
+    assert WORKSHOP.busy
+
+    stopped = started(Job(task))
+    stopped.stop()
+    assert (finished(stopped).latest, WORKSHOP.busy) == (1, False)
+
+    again = started(Job(task))
+    compiled.set()
+    assert (finished(again).result, again.compiling) == ("proven", None)
