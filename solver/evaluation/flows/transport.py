@@ -23,7 +23,8 @@ _TOLL, _LEAST_TOLL = 4e-15, 1e-300
 class Transport(NamedTuple):
     """Rows are the open sites, and a last one for unserved demand. Columns are clients.
 
-    `costs`, `capacity` and `demand` are the input. `flow` and `spare` are the result.
+    `costs`, `capacity` and `demand` are the input. `flow` and `spare` are the result. An infinite
+    cost is a trip with no route.
     `mover[a, b]` is the client of `a` that is cheapest to move to `b`.
     """
 
@@ -37,6 +38,8 @@ class Transport(NamedTuple):
     distance: Floats
     previous: Ints
     settled: Flags
+    least: Floats
+    nearest: Ints
 
 
 def new_transport(sites: int, clients: int) -> Transport:
@@ -52,19 +55,23 @@ def new_transport(sites: int, clients: int) -> Transport:
         np.zeros(rows),
         np.zeros(rows, dtype=np.int64),
         np.zeros(rows, dtype=np.bool_),
+        np.zeros(clients),
+        np.zeros(clients, dtype=np.int64),
     )
 
 
 @kernel
-def load_plan(transport: Transport, costs: Floats, plan: Ints, penalty: float) -> None:
-    """`costs` is sites × clients."""
-    largest = 0.0
+def load_plan(transport: Transport, costs: Floats, plan: Ints, penalty: float) -> bool:
+    """`costs` is sites × clients. Returns whether every trip has a route."""
+    largest, complete = 0.0, True
     for row in range(len(plan)):
         for client in range(costs.shape[1]):
-            transport.costs[row, client] = costs[plan[row], client]
-            largest = max(largest, costs[plan[row], client])
+            cost = transport.costs[row, client] = costs[plan[row], client]
+            largest = max(largest, cost if cost < np.inf else 0.0)
+            complete &= cost < np.inf
     # No path costs this much, so a larger M gives the same flows, and would only drown the costs.
     transport.costs[len(plan)] = min(penalty, (len(plan) + 1) * largest + 1.0)
+    return complete
 
 
 @kernel
@@ -85,7 +92,8 @@ def cheapest(transport: Transport, penalty: float, stop: Ints) -> float:
     total = penalty * flow[-1].sum()
     for row in range(len(spare) - 1):
         for client in range(flow.shape[1]):
-            total += flow[row, client] * costs[row, client]
+            if flow[row, client] > 0.0:
+                total += flow[row, client] * costs[row, client]
     return total
 
 
@@ -94,21 +102,22 @@ def _send_to_nearest(transport: Transport) -> float:
     """Returns the highest unit cost in use, which is infinite if someone has nowhere to go."""
     costs, capacity, demand = transport.costs, transport.capacity, transport.demand
     flow, spare = transport.flow, transport.spare
-    flow[:] = dearest = 0.0
+    least, nearest, dearest = transport.least, transport.nearest, 0.0
+    least[:] = np.inf
     for row in range(len(spare)):
         spare[row] = capacity[row]
         transport.price[row] = 0.0
         transport.mover[row, row] = _UNKNOWN
+        for client in range(len(demand)):
+            flow[row, client] = 0.0
+        for client in range(len(demand) if capacity[row] > 0.0 else 0):
+            nearest[client] = row if costs[row, client] < least[client] else nearest[client]
+            least[client] = min(least[client], costs[row, client])
     for client in range(len(demand)):
-        nearest, least = -1, np.inf
-        for row in range(len(spare)):
-            if capacity[row] > 0.0 and costs[row, client] < least:
-                nearest, least = row, costs[row, client]
-        if nearest >= 0:
-            flow[nearest, client] = demand[client]
-            spare[nearest] -= demand[client]
         if demand[client] > 0.0:
-            dearest = max(dearest, least)
+            dearest = max(dearest, least[client])
+            flow[nearest[client], client] = demand[client]
+            spare[nearest[client]] -= demand[client]
     return dearest
 
 

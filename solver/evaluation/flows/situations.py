@@ -1,0 +1,45 @@
+"""What a plan costs in one situation: normal operation, or a given strike."""
+
+import numpy as np
+
+from solver.evaluation.flows.judge import Judge
+from solver.evaluation.flows.transport import cheapest, load_plan
+from solver.model.arrays import Ints
+from solver.native.compiler import inner, kernel
+
+
+@kernel
+def normal_cost(judge: Judge, plan: Ints) -> float:
+    """Load the plan, and serve all who have a route to it. Infinite if they do not fit."""
+    transport, model = judge.transport, judge.model
+    complete = load_plan(transport, model.costs, plan, model.penalty)
+    _apply_strike(judge, plan)
+    transport.capacity[-1] = cut_off = 0.0
+    for client in range(0 if complete else len(model.demand)):
+        reached = False
+        for row in range(len(plan)):
+            reached |= transport.costs[row, client] < np.inf
+        if not reached:
+            cut_off += model.demand[client]
+            transport.demand[client] = 0.0
+    return cheapest(transport, 0.0, judge.stop) + model.penalty * cut_off
+
+
+@kernel
+def scenario_cost(judge: Judge, plan: Ints) -> float:
+    """The loaded plan's cost under `judge.struck`."""
+    _apply_strike(judge, plan)
+    return cheapest(judge.transport, judge.model.penalty, judge.stop)
+
+
+@inner
+def _apply_strike(judge: Judge, plan: Ints) -> None:
+    model, struck = judge.model, judge.struck
+    demand, capacity = judge.transport.demand, judge.transport.capacity
+    for client in range(len(demand)):
+        hit = model.own_site[client] >= 0 and struck[model.own_site[client]]
+        demand[client] = model.demand[client] * (1.0 - model.theta if hit else 1.0)
+    for row in range(len(plan)):
+        capacity[row] = 0.0 if struck[plan[row]] else model.capacity[plan[row]]
+    capacity[-1] = np.inf
+    judge.solves[0] += 1
