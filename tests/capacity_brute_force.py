@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from solver import Instance
 from tests.brute_force import BruteForce
-from tests.random_cases import random_case
+from tests.random_cases import random_case, with_features
 
 
 class CapacityBruteForce(BruteForce):
@@ -17,7 +17,13 @@ class CapacityBruteForce(BruteForce):
         self._solved = {}
 
     def normal_cost(self, plan):
-        return self._transport(tuple(plan), tuple(self.demand), may_refuse=False)
+        """Infinite if the demand that has a route to the plan does not fit."""
+        demand = tuple(
+            amount if any(row[site] < math.inf for site in plan) else 0
+            for amount, row in zip(self.demand, self.costs, strict=True)
+        )
+        cut_off = sum(all - reached for all, reached in zip(self.demand, demand, strict=True))
+        return self._transport(tuple(plan), demand, may_refuse=False) + self.penalty * cut_off
 
     def scenario_cost(self, plan, struck):
         factor = 1 - self.parameters.theta
@@ -45,8 +51,10 @@ class CapacityBruteForce(BruteForce):
         if key not in self._solved:
             costs = [[row[site] for site in working] + [self.penalty] for row in self.costs]
             limits = [self.capacity[site] for site in working] + [math.inf if may_refuse else 0]
+            missing = np.isinf(np.ravel(costs))
             answer = linprog(
-                np.ravel(costs),
+                np.where(missing, 0, np.ravel(costs)),
+                bounds=[(0, 0 if barred else None) for barred in missing],
                 A_ub=np.tile(np.eye(len(limits)), len(demand)),
                 b_ub=np.minimum(limits, sum(demand)),
                 A_eq=np.repeat(np.eye(len(demand)), len(limits), axis=1),
@@ -70,3 +78,8 @@ def capacitated_case(seed, most_sites=6):
         capacity = np.where(np.isin(instance.sites, kept), capacity, varied)
     limited = Instance.from_arrays(instance.costs, instance.demand, instance.sites, capacity)
     return limited, parameters
+
+
+def capacitated_decision_case(seed, most_sites=6, features=None):
+    """With no routes, prices or a reach too. Some plan is legal, but perhaps none fits."""
+    return with_features(*capacitated_case(seed, most_sites), seed, features)

@@ -1,50 +1,91 @@
 """The costs and flows of a given plan under capacities."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
-from solver.evaluation.flows.judge import judge_of
+from solver.evaluation.flows.judge import BOUND, FOUND, Judge, judge_of
+from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.evaluation.flows.transport import ROUNDING
-from solver.evaluation.flows.worst_case import normal_cost, scenario_cost, worst_cost
+from solver.evaluation.flows.worst_case import ENDLESS, search
 from solver.evaluation.preparation import FLOWS
-from solver.model.arrays import Floats, Ints
+from solver.model.arrays import Floats, Ints, largest_finite
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.service import Service, serve_nearest
 from solver.model.tracker import Tracker
 
+# Searches that allow this much slack end far sooner, and each tightens the bound that a stop leaves.
+_SLACKS = (1.0, 0.5, 0.25, 0.1, 0.0)
+
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
     """The exact costs, which are infinite if the plan is short of capacity. None after a stop."""
-    FLOWS.prepare()
-    columns = np.array(sorted(plan), dtype=np.int64)
-    judge = judge_of(problem, len(plan), columns, None if tracker is None else tracker.stop_flag)
+    judge, columns = _judge_of_plan(problem, plan, tracker)
     normal = normal_cost(judge, columns)
-    if np.isinf(normal):
+    if math.isinf(normal):
         return Assessment(np.inf, np.inf, np.inf, tuple(columns.tolist()), ())
-    worst = worst_cost(judge, columns)
-    if judge.stop[0]:
-        return None
-    return problem.assessment(plan, normal, worst, judge.strike[judge.strike >= 0])
+    judge.worst[FOUND] = -1.0
+    search(judge, columns, np.inf, 0.0, ENDLESS)
+    found = _assessment(problem, judge, columns, normal, judge.worst[BOUND])
+    return found if found.worst_proven else None
+
+
+def bracket(problem: Problem, plan: Columns, tracker: Tracker) -> Assessment:
+    """As `assess` for a plan that fits, but a stop leaves bounds on its worst case."""
+    judge, columns = _judge_of_plan(problem, plan, None)
+    normal = normal_cost(judge, columns)
+    judge.worst[FOUND] = -1.0
+    search(judge, columns, np.inf, 0.0, problem.k + 1)  # one dive, which nothing stops
+    judge, bound = judge._replace(stop=tracker.stop_flag), judge.worst[BOUND]
+    for slack in _SLACKS:
+        if bound > judge.worst[FOUND] * (1.0 + slack):
+            search(judge, columns, np.inf, slack, ENDLESS)
+            bound = min(bound, judge.worst[BOUND])
+    return _assessment(problem, judge, columns, normal, bound)
 
 
 def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
-    """The cheapest flows. In normal operation (`strike` None) the plan must hold all demand."""
+    """The cheapest flows. In normal operation (`strike` None) the plan must hold its demand."""
     assert problem.capacity is not None
     nearest = serve_nearest(problem, plan, strike)
     loads = np.bincount(nearest.site, nearest.amount, minlength=len(problem.demand))
     if (loads[problem.sites] <= problem.capacity).all():
         return nearest
-    FLOWS.prepare()
-    columns = np.array(plan, dtype=np.int64)
-    judge = judge_of(problem, len(plan), columns, None)
-    cost = normal_cost(judge, columns)
+    plan = tuple(sorted(plan))
+    return service_of_flows(problem, plan, strike, flows(flow_problem(problem), plan, strike))
+
+
+def flows(problem: Problem, plan: Columns, strike: Columns | None) -> Floats:
+    """The cheapest flows: a row for each site in ascending order, and one for unserved demand."""
+    judge, columns = _judge_of_plan(problem, plan, None)
+    normal_cost(judge, columns)
     if strike is not None:
         judge.struck[list(strike)] = True
-        cost = scenario_cost(judge, columns)
-    flow = judge.transport.flow
-    flow[flow <= ROUNDING * nearest.demand] = 0.0
+        scenario_cost(judge, columns)
+    return judge.transport.flow
+
+
+def flow_problem(problem: Problem) -> Problem:
+    """The problem whose cheapest flows are reported. With `within`, short trips break the ties."""
+    if problem.within is None:
+        return problem
+    # Rerouting a unit along any path of sites changes its trips by less than this.
+    longest_path = (len(problem.sites) + 1) * largest_finite(problem.trips) + 1.0
+    unserved = min(max(problem.trip_penalty, problem.within), longest_path)
+    weight = 2.0 * longest_path
+    return replace(problem, costs=weight * problem.costs + problem.trips, penalty=weight + unserved)
+
+
+def service_of_flows(
+    problem: Problem, plan: Columns, strike: Columns | None, flow: Floats
+) -> Service:
+    """`flow` has a row for each site of `plan`, and a last one for what a strike leaves unserved."""
+    nearest, columns = serve_nearest(problem, plan, strike), np.array(plan, dtype=np.int64)
+    flow = np.where(flow > ROUNDING * nearest.demand, flow, 0.0)
     client, row = np.nonzero(flow[:-1].T)
-    site, amount = problem.sites[columns[row]], flow[row, client]
-    unit_cost = problem.costs[client, columns[row]]
+    amount, unserved = flow[row, client], nearest.unserved if strike is None else flow[-1].copy()
+    cost = amount @ problem.costs[client, columns[row]] + problem.penalty * unserved.sum()
     # A client of demand 0 keeps its flow of 0 to the nearest working site.
     idle = nearest.amount == 0.0
     order = np.argsort(np.append(client, nearest.client[idle]), kind="stable")
@@ -54,10 +95,25 @@ def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
 
     return Service(
         merged(client, nearest.client),
-        merged(site, nearest.site),
+        merged(problem.sites[columns[row]], nearest.site),
         merged(amount, nearest.amount),
-        merged(unit_cost, nearest.unit_cost),
+        merged(problem.trips[client, columns[row]], nearest.unit_cost),
         nearest.demand,
-        flow[-1].copy(),
-        cost,
+        unserved,
+        float(cost),
     )
+
+
+def _judge_of_plan(problem: Problem, plan: Columns, tracker: Tracker | None) -> tuple[Judge, Ints]:
+    FLOWS.prepare()
+    columns = np.array(sorted(plan), dtype=np.int64)
+    stop = None if tracker is None else tracker.stop_flag
+    return judge_of(problem, len(plan), columns, stop), columns
+
+
+def _assessment(
+    problem: Problem, judge: Judge, plan: Ints, normal: float, bound: float
+) -> Assessment:
+    worst = float(max(bound, judge.worst[FOUND]))
+    found = problem.assessment(plan, normal, worst, judge.strike[judge.strike >= 0])
+    return found._replace(worst_proven=bool(bound <= judge.worst[FOUND]))

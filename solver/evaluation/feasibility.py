@@ -1,24 +1,24 @@
 """Too little capacity, explained with numbers before any solving."""
 
-import math
 from bisect import bisect
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.evaluation.flows.transport import ROUNDING
+from solver.evaluation.fitting import (
+    Cancel,
+    closest_plan,
+    has_all_routes,
+    held,
+    holds_demand,
+    roomiest_first,
+    shortfall,
+)
 from solver.model.problem import Columns, Problem
 
-
-def holds_demand(problem: Problem, plan: Columns) -> bool:
-    """Whether these sites can serve everyone in normal operation."""
-    return _held(problem, plan) >= float(problem.demand.sum()) * (1.0 - ROUNDING / 2)
-
-
-def roomiest_plan(problem: Problem) -> Columns:
-    """The valid plan with the most capacity, and among those the one in the largest towns."""
-    return tuple(sorted(_roomiest_first(problem)[: problem.p]))
+__all__ = ["check_capacity", "check_plan", "holds_demand"]
 
 
 def check_plan(problem: Problem, plan: Columns) -> None:
@@ -30,39 +30,76 @@ def check_plan(problem: Problem, plan: Columns) -> None:
         )
 
 
-def check_capacity(problem: Problem) -> None:
-    plan = roomiest_plan(problem)
+def check_capacity(problem: Problem, cancel: Cancel = None) -> None:
+    """Refuse unless a legal plan holds its demand. Some plan must be legal."""
+    plan = closest_plan(problem, cancel)
     if holds_demand(problem, plan):
         return
-    ranked, demand = _roomiest_first(problem), float(problem.demand.sum())
-    sizes = range(len(ranked) + 1)
-    enough = bisect(sizes, False, key=lambda size: holds_demand(problem, ranked[:size]))
-    remedy = f"the capacities to {_amount(_rounded_up(demand / problem.p))} a site"
-    if enough in sizes:
-        remedy = f"p to {enough}, or {remedy}"
-    else:
-        remedy += f": even all {len(ranked)} allowed sites hold only "
-        remedy += _amount(_held(problem, ranked))
-    ruled = problem.required.any() or not problem.allowed.all()
+    limits = [f"p = {problem.p}"]
+    limits += [
+        f"{_name(problem, row)} at {_amount(most)}" for row, most in enumerate(problem.allowances)
+    ]
+    if problem.required.any() or not problem.allowed.all():
+        limits.append("the rules in force")
+    given = " and ".join(filter(None, [", ".join(limits[:-1]), limits[-1]]))
+    complete = has_all_routes(problem, np.flatnonzero(problem.allowed))
+    sites = "the open sites can hold at most" if complete else "the plan that comes closest holds"
+    remedies = _higher_allowances(problem, cancel)
+    remedies.append(_more_room(problem) if complete else _more_room_within_reach(problem, plan))
     raise InputError(
-        f"Too little capacity. With p = {problem.p}{' and the rules in force' if ruled else ''}, "
-        f"the open sites can hold at most {_shortfall(problem, plan)}. Raise {remedy}."
+        f"Too little capacity. With {given}, {sites} {_shortfall(problem, plan)}. "
+        f"Raise {', or '.join(remedies)}."
     )
 
 
-def _roomiest_first(problem: Problem) -> Columns:
-    assert problem.capacity is not None
-    order = np.lexsort((-problem.demand[problem.sites], -problem.capacity, ~problem.required))
-    return tuple(order[problem.allowed[order]].tolist())
+def _higher_allowances(problem: Problem, cancel: Cancel) -> list[str]:
+    """For each row of prices, the least allowance that would do, if any would."""
+    remedies = []
+    for row, prices in enumerate(problem.prices):
+        from solver.evaluation.fitting_program import cheapest_fit  # slow to import
+
+        others = np.arange(len(problem.prices)) != row
+        freed = replace(
+            problem, prices=problem.prices[others], allowances=problem.allowances[others]
+        )
+        if plan := cheapest_fit(freed, prices, lambda plan: shortfall(problem, plan), cancel):
+            least = float(f"{prices[list(plan)].sum():.14g}")
+            remedies.append(f"{_name(problem, row)} to {_amount(_rounded_up(least))}")
+    return remedies
 
 
-def _held(problem: Problem, plan: Columns) -> float:
-    return math.inf if problem.capacity is None else float(problem.capacity[list(plan)].sum())
+def _more_room(problem: Problem) -> str:
+    ranked, demand = roomiest_first(problem), float(problem.demand.sum())
+    sizes = range(len(ranked) + 1)
+    enough = bisect(sizes, False, key=lambda size: holds_demand(problem, ranked[:size]))
+    remedy = f"the capacities to {_amount(_rounded_up(demand / problem.p))} a site"
+    if enough not in sizes:
+        total = _amount(held(problem, ranked))
+        return f"{remedy}: even all {len(ranked)} allowed sites hold only {total}"
+    if enough > problem.p and problem.affords(ranked[:enough]):
+        return f"p to {enough}, or {remedy}"
+    return remedy
+
+
+def _more_room_within_reach(problem: Problem, plan: Columns) -> str:
+    return f"each capacity by {_amount(_rounded_up(shortfall(problem, plan)))}"
+
+
+def _name(problem: Problem, row: int) -> str:
+    counts_sites = (problem.prices[row] == ~problem.existing).all()
+    is_count = row == 0 and counts_sites and problem.allowances[row].is_integer()
+    return "max_new" if is_count else "the budget"
 
 
 def _shortfall(problem: Problem, plan: Columns) -> str:
-    held, demand = _held(problem, plan), float(problem.demand.sum())
-    return f"{_amount(held)}, but demand is {_amount(demand)}: {_amount(demand - held)} short"
+    room, short = _amount(held(problem, plan)), _amount(shortfall(problem, plan))
+    if has_all_routes(problem, plan):
+        return f"{room}, but demand is {_amount(problem.demand.sum())}: {short} short"
+    reached = problem.demand @ np.isfinite(problem.costs[:, list(plan)]).any(axis=1)
+    return (
+        f"{room}, but of the demand of {_amount(reached)} that has a route there, "
+        f"{short} finds no room at any site that it can reach"
+    )
 
 
 def _rounded_up(value: float) -> float:

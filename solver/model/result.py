@@ -16,7 +16,11 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a plan costs, normally and when the sites in `failed` are struck."""
+    """What a plan costs, normally and when the sites in `failed` are struck.
+
+    `worst_proven` is false only if a solve ended before the plan's worst case was certain. Then
+    `worst_failed` is the worst strike found, and `worst_cost` and `objective` are upper bounds.
+    """
 
     objective: float
     normal_cost: float
@@ -27,6 +31,7 @@ class Outcome:
     worst_failed: tuple[int, ...]
     normal: Service = field(repr=False)
     scenario: Service = field(repr=False)
+    worst_proven: bool = field(default=True, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class Progress:
     iterations: int
     seconds: float
     history: tuple[Iteration, ...] = field(repr=False)
+    worst_proven: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +80,11 @@ class Result(Outcome):
             Status.TIME_LIMIT: "Best plan at the time limit",
             Status.CANCELLED: "Best plan when stopped",
         }[self.status]
+        plan = f"{verdict} (gap {100 * self.gap:.3g} %): open {list(self.open)} at an objective of"
+        if self.worst_proven:
+            return f"{plan} {self.objective:,.2f}. The worst case strikes {list(self.failed)}."
         return (
-            f"{verdict} (gap {100 * self.gap:.3g} %): open {list(self.open)} at an objective of "
-            f"{self.objective:,.2f}. The worst case strikes {list(self.failed)}."
+            f"{plan} at most {self.objective:,.2f}. Its worst case is not yet proven: striking "
+            f"{list(self.failed)} costs {self.scenario_cost:,.2f}, and no strike costs more than "
+            f"{self.worst_cost:,.2f}."
         )

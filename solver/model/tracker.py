@@ -103,8 +103,9 @@ class Tracker:
         return self.stop_reason is not None
 
     def offer(self, assessment: Assessment) -> bool:
-        """Keep an exactly assessed plan if it is the best so far."""
-        if assessment.objective >= self.upper_bound:
+        """Keep an assessed plan if it is the best so far. Of two equals, a proven one is better."""
+        best, rank = self.best, (assessment.objective, not assessment.worst_proven)
+        if rank >= (self.upper_bound, best is not None and not best.worst_proven):
             return False
         self.best = assessment
         self.report(always=True)
@@ -145,6 +146,7 @@ class Tracker:
                     self.iterations,
                     self.seconds,
                     tuple(self.history),
+                    self.best.worst_proven,
                 )
             )
 

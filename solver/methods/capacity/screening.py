@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.evaluation.fitting import has_all_routes
 from solver.evaluation.flows.transport import ROUNDING
 from solver.methods.capacity.native.ascent import ascend
 from solver.methods.capacity.native.bound import LAYERS, Node, new_scores, root_node
@@ -41,7 +42,8 @@ class Screening:
         self._problem = problem = search.problem
         self._tracker = search.tracker
         clients, sites = problem.costs.shape
-        self._scores = new_scores(sites, clients, problem.p)
+        self._scores = new_scores(problem)
+        self._complete = has_all_routes(problem, np.flatnonzero(problem.allowed))
         self._most_nodes = MOST_BYTES // (1500 + 8 * LAYERS * clients + (8 + LAYERS) * sites)
         self._numbers = itertools.count()
 
@@ -106,7 +108,14 @@ class Screening:
 
     def _has_room(self, node: Node) -> bool:
         model = self._search.judge.model
-        if self._problem.p * model.capacity.min() >= model.demand.sum():
+        for prices, allowance in zip(model.prices, model.allowances, strict=True):
+            least = math.fsum(
+                np.sort(prices[node.region == region])[: node.quota[region]].sum()
+                for region in np.flatnonzero(node.quota)
+            )
+            if least > allowance * (1.0 + 1e-14):
+                return False
+        if not self._complete or self._problem.p * model.capacity.min() >= model.demand.sum():
             return True
         held = math.fsum(
             np.sort(model.capacity[node.region == region])[-node.quota[region] :].sum()

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.evaluation.capacitated import assess
-from solver.evaluation.feasibility import holds_demand, roomiest_plan
+from solver.evaluation.fitting import fitting_plan
 from solver.evaluation.flows.judge import judge_of
-from solver.evaluation.flows.worst_case import objective
+from solver.evaluation.flows.worst_case import ENDLESS, objective
 from solver.methods.capacity.native.swap import improve
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.tracker import Tracker
@@ -36,7 +36,8 @@ class Search:
     def consider(self, plan: np.ndarray) -> None:
         """Assess a plan as far as it takes to rule it out. If it is the best, go on from it."""
         best = self.tracker.upper_bound * (1.0 - 1e-12)
-        if objective(self.judge, plan, best) < best and (found := self.offer(tuple(plan.tolist()))):
+        promising = self.problem.affords(plan) and objective(self.judge, plan, best, ENDLESS) < best
+        if promising and (found := self.offer(tuple(plan.tolist()))):
             self.descend(found)
 
     def offer(self, plan: Columns) -> Assessment | None:
@@ -47,13 +48,4 @@ class Search:
 
 def with_enough_room(problem: Problem, plan: Columns) -> Columns:
     """The plan, with its smallest sites replaced by the largest until it holds all demand."""
-    capacity = problem.capacity
-    assert capacity is not None
-    roomiest = roomiest_plan(problem)
-    leaving = sorted(set(plan) - set(roomiest), key=lambda site: (capacity[site], site))
-    entering = sorted(set(roomiest) - set(plan), key=lambda site: (-capacity[site], site))
-    for old, new in zip(leaving, entering, strict=True):
-        if holds_demand(problem, plan):
-            break
-        plan = tuple(sorted({*plan, new} - {old}))
-    return plan
+    return fitting_plan(problem, plan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.evaluation.flows.judge import Judge, Model
 from solver.evaluation.flows.transport import load_plan
-from solver.evaluation.flows.worst_case import scenario_cost
+from solver.evaluation.flows.situations import scenario_cost
 from solver.methods.capacity.native.bound import LAYERS, Node, Scores, bound, prepare_layer
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
@@ -79,8 +79,8 @@ def _step(model: Model, node: Node, scores: Scores, rise: float, cutoff: float) 
     length = min(rise / norm, 0.3 * cutoff / model.demand.sum())
     for layer in range(LAYERS):
         if node.weight[layer] > 0.0:
-            most = model.penalty if layer > 0 else np.inf
             for client in range(len(model.demand)):
+                most = model.penalty if layer > 0 else scores.dearest[client]
                 moved = node.multiplier[layer, client] + length * scores.slope[layer, client]
                 node.multiplier[layer, client] = min(max(moved, 0.0), most)
 

@@ -46,6 +46,7 @@ class Scores(NamedTuple):
     start: Ints  # each region's first place in `plan`
     profit: Floats
     amount: Floats
+    dearest: Floats  # the highest multiplier on a normal day
 
 
 def root_node(problem: Problem, good_plan: Columns) -> Node:
@@ -60,11 +61,19 @@ def root_node(problem: Problem, good_plan: Columns) -> Node:
     weight = np.zeros(LAYERS)
     weight[:2] = 1.0 - problem.rho, problem.rho
     multiplier = np.tile(problem.costs[:, list(good_plan)].min(axis=1), (LAYERS, 1))
+    multiplier[0] = np.minimum(multiplier[0], _dearest(problem))
     multiplier[1:] = np.minimum(multiplier[1:], problem.penalty)
     return Node(region, count, np.zeros((LAYERS, len(region)), np.bool_), weight, multiplier)
 
 
-def new_scores(sites: int, clients: int, p: int) -> Scores:
+def _dearest(problem: Problem) -> Floats:
+    """A client that some plan may leave without a route pays M there, and never has to fit."""
+    missing = np.isinf(problem.costs[:, problem.allowed]).sum(axis=1)
+    return np.where(missing >= problem.p, problem.penalty, np.inf)
+
+
+def new_scores(problem: Problem) -> Scores:
+    (clients, sites), p = problem.costs.shape, problem.p
     return Scores(
         np.zeros((LAYERS, clients)),
         np.zeros((LAYERS, sites)),
@@ -78,6 +87,7 @@ def new_scores(sites: int, clients: int, p: int) -> Scores:
         np.zeros(p, dtype=np.int64),
         np.zeros(clients),
         np.zeros(clients),
+        _dearest(problem),
     )
 
 

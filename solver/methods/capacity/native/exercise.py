@@ -14,6 +14,6 @@ def exercise_capacities() -> None:
     problem = tiny_problem(capacity=2)
     judge = judge_of(problem, 1, np.arange(2, dtype=np.int64), None)
     improve(judge, np.zeros(1, dtype=np.int64), 10.0, np.ones((1, 1), dtype=np.int64))
-    node, scores = root_node(problem, (0,)), new_scores(2, 2, 1)
+    node, scores = root_node(problem, (0,)), new_scores(problem)
     ascend(judge, node, scores, 10.0, 1)
     split(judge, node, scores, np.zeros(2, dtype=np.bool_))

@@ -21,7 +21,7 @@ def split(judge: Judge, node: Node, scores: Scores, half: Flags) -> bool:
         if size > node.quota[region]:
             one = _farthest(model, node, member)
             other = _farthest(model, node, one)
-            width = model.costs[other, model.sites[one]]
+            width = min(model.costs[other, model.sites[one]], 1e30)
             priority = width * _importance(model, node, scores, region)
             # The adversary cannot destroy a region that holds more than k sites.
             rank = (node.quota[region] > max(model.k, 1), priority)

@@ -1,9 +1,9 @@
 """One step of a swap search on the capacitated objective."""
 
-from solver.evaluation.flows.judge import Judge
-from solver.evaluation.flows.worst_case import objective
+from solver.evaluation.flows.judge import Judge, Model
+from solver.evaluation.flows.worst_case import ENDLESS, objective
 from solver.model.arrays import Ints
-from solver.native.compiler import kernel
+from solver.native.compiler import inner, kernel
 
 _BETTER = 1.0 - 1e-10
 
@@ -23,8 +23,20 @@ def improve(judge: Judge, plan: Ints, value: float, nearby: Ints) -> float:
             if taken or judge.model.required[old] or judge.stop[0]:
                 continue
             plan[row] = new
-            trial = objective(judge, plan, value * _BETTER)
-            if trial < value * _BETTER and not judge.stop[0]:
-                return trial
+            if affords(judge.model, plan):
+                trial = objective(judge, plan, value * _BETTER, ENDLESS)
+                if trial < value * _BETTER and not judge.stop[0]:
+                    return trial
             plan[row] = old
     return value
+
+
+@inner
+def affords(model: Model, plan: Ints) -> bool:
+    for row in range(len(model.allowances)):
+        spent = 0.0
+        for site in plan:
+            spent += model.prices[row, site]
+        if spent > model.allowances[row]:
+            return False
+    return True

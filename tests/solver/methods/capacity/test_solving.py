@@ -1,7 +1,7 @@
 import pytest
 
 from solver import Instance, Parameters, evaluate, solve
-from solver.evaluation.feasibility import roomiest_plan
+from solver.evaluation.fitting import closest_plan
 from solver.evaluation.uncapacitated import assess
 from solver.methods.capacity import screening, search
 from solver.methods.ccg import capacitated as solving
@@ -20,7 +20,7 @@ def towns(count, share):
 def no_swaps(monkeypatch):
     """The swap searches usually find the optimum, and would hide an invalid bound."""
     monkeypatch.setattr(
-        solving, "swap_search", lambda problem, _: [assess(problem, roomiest_plan(problem))]
+        solving, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
     monkeypatch.setattr(search, "improve", lambda judge, plan, value, nearby: value)
 

@@ -1,0 +1,114 @@
+"""Which legal plans hold their demand, as an integer program.
+
+Clients with routes to the same sites form a group g, and r_g is 1 if one of those sites is open:
+
+    Σ_j x_gj + short_g ≥ d_g r_g      y_j ≤ r_g ≤ 1 for each site j of g      Σ_g x_gj ≤ K_j y_j
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from solver.errors import SolveError
+from solver.model.arrays import Floats
+from solver.model.problem import Columns, Problem
+
+Cancel = Callable[[], bool] | None
+Shortfall = Callable[[Columns], float]
+
+# All demand is scaled to this much, which puts the solver's tolerance at the size of rounding.
+_DEMAND = 1e6
+_TOLERANCE = 1e-4
+_OPTIMAL, _OUT_OF_TIME = 0, 1
+
+
+def least_short(problem: Problem, shortfall: Shortfall, cancel: Cancel) -> Columns:
+    """The legal plan with the least shortfall."""
+    program = _Program(problem, cancel)
+    tried: dict[Columns, float] = {}
+    while found := program.minimise(program.is_short):
+        plan, short = found
+        if problem.affords(plan):
+            tried[plan] = shortfall(plan)
+            if tried[plan] == 0.0 or short > _TOLERANCE:
+                break
+    return min(tried, key=tried.__getitem__)
+
+
+def cheapest_fit(
+    problem: Problem, prices: Floats, shortfall: Shortfall, cancel: Cancel
+) -> Columns | None:
+    """The legal plan that holds its demand at the least of these prices, if there is one."""
+    program = _Program(problem, cancel)
+    program.upper[program.is_short > 0] = 0.0
+    objective = np.zeros(len(program.upper))
+    objective[: len(program.columns)] = prices[program.columns] / (prices.max() or 1.0) * _DEMAND
+    while found := program.minimise(objective):
+        if problem.affords(found[0]) and shortfall(found[0]) == 0.0:
+            return found[0]
+    return None
+
+
+class _Program:
+    """The variables are y, r, short and x, in that order."""
+
+    def __init__(self, problem: Problem, cancel: Cancel) -> None:
+        assert problem.capacity is not None
+        self._p, self._cancel = problem.p, cancel
+        self.columns = columns = np.flatnonzero(problem.allowed)
+        has_route = np.isfinite(problem.costs[:, columns])
+        routes, member = np.unique(has_route, return_inverse=True, axis=0)
+        scale = _DEMAND / problem.demand.sum()
+        demand = np.bincount(member, problem.demand * scale)
+        room = np.minimum(problem.capacity[columns] * scale, demand @ routes)
+        group, site = np.nonzero(routes)
+        sites, groups, trips = len(columns), len(routes), len(site)
+        of_group = sparse.eye_array(groups, format="csr")[group]
+        of_site = sparse.eye_array(sites, format="csr")[site]
+        # Each row of prices is scaled to its allowance, and the first row counts the sites.
+        units = np.where(problem.allowances > 0.0, problem.allowances, 1.0)
+        prices = np.vstack([np.ones(sites), problem.prices[:, columns] / units[:, None]])
+        matrix = sparse.block_array(
+            [
+                [None, sparse.diags_array(demand), -sparse.eye_array(groups), -of_group.T],
+                [of_site, -of_group, None, None],
+                [-sparse.diags_array(room), None, None, of_site.T],
+                [sparse.csr_array(prices), None, None, None],
+            ]
+        )
+        zeros = groups + trips + sites
+        most = np.concatenate([np.zeros(zeros), [problem.p], problem.allowances / units])
+        least = np.where(np.arange(len(most)) == zeros, problem.p, -np.inf)
+        self._rows = [LinearConstraint(matrix, least, most)]
+        kind = np.repeat(np.arange(4), [sites, groups, groups, trips])
+        self._is_site, self.is_short = kind == 0, (kind == 2).astype(np.float64)
+        self._lower = np.pad(problem.required[columns], (0, len(kind) - sites))
+        self.upper = np.where(kind < 2, 1.0, np.inf)
+
+    def minimise(self, objective: Floats) -> tuple[Columns, float] | None:
+        """The best plan that no earlier call gave, with its value. None if there is no other."""
+        seconds = math.inf if self._cancel is None else 1.0
+        while True:
+            answer = milp(
+                objective,
+                integrality=self._is_site,
+                bounds=Bounds(self._lower, self.upper),
+                constraints=self._rows,
+                options={"time_limit": seconds, "mip_rel_gap": 0.0},
+            )
+            if answer.status != _OUT_OF_TIME:
+                break
+            if self._cancel is not None and self._cancel():
+                raise SolveError(
+                    "The solve was stopped before any plan was found that fits the capacities. "
+                    "Give it more time, or raise p or the capacities."
+                )
+            seconds *= 2.0
+        if answer.status != _OPTIMAL:
+            return None
+        opened = self._is_site & (answer.x > 0.5)
+        self._rows.append(LinearConstraint(opened.astype(np.float64), ub=self._p - 1))
+        return tuple(self.columns[np.flatnonzero(opened)].tolist()), float(answer.fun)
