@@ -15,7 +15,7 @@ from solver.model.problem import Assessment, Columns, Problem
 from solver.model.service import Service, serve_nearest
 from solver.model.tracker import Tracker
 
-# Searches that allow this much slack end far sooner, and each tightens the bound that a stop leaves.
+# A search with slack ends far sooner, and each one tightens the bound that a stop leaves.
 _SLACKS = (1.0, 0.5, 0.25, 0.1, 0.0)
 
 
@@ -80,7 +80,7 @@ def flow_problem(problem: Problem) -> Problem:
 def service_of_flows(
     problem: Problem, plan: Columns, strike: Columns | None, flow: Floats
 ) -> Service:
-    """`flow` has a row for each site of `plan`, and a last one for what a strike leaves unserved."""
+    """`flow` has a row for each site of `plan`, and a last one for unserved demand."""
     nearest, columns = serve_nearest(problem, plan, strike), np.array(plan, dtype=np.int64)
     flow = np.where(flow > ROUNDING * nearest.demand, flow, 0.0)
     client, row = np.nonzero(flow[:-1].T)

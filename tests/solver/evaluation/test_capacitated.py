@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 
 from solver import Instance, Parameters, evaluate
-from solver.evaluation.capacitated import assess
+from solver.evaluation.capacitated import assess, bracket, serve
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from solver.places import bundled_network
-from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
+from tests.capacity_brute_force import (
+    CapacityBruteForce,
+    capacitated_case,
+    capacitated_decision_case,
+)
 from tests.solver.checks import check_costs, close_to
 
 
@@ -64,3 +68,59 @@ def test_tied_paths_and_crumbs_of_flow_do_not_stall_the_search():
     assert problem.capacity.tolist() == [4 / 3] * 11
     with Tracker(problem, time_limit=120) as tracker:
         assert all(assess(problem, plan, tracker) for plan in combinations(range(11), 9))
+
+
+def test_demand_with_no_route_takes_no_room():
+    costs = [[0, 3], [3, 0], [np.inf, np.inf]]
+    instance = Instance.from_arrays(costs, [9, 1, 50], sites=[0, 1], capacity=6)
+    outcome = evaluate(instance, Parameters(k=0, penalty=2), [0, 1])
+    assert outcome.normal.unserved.tolist() == [0, 0, 50]
+    assert outcome.normal_cost == outcome.normal.cost == 3 * 3 + 50 * 2
+    assert outcome.scenario.unserved.tolist() == [3, 0, 50]
+
+
+def test_flows_put_reach_before_short_trips():
+    """The shortest flows send town 0 home and town 1 on a trip of 11, for 11 in all and not 19."""
+    instance = Instance.from_arrays([[0, 10], [9, 11]], [1, 1], capacity=1)
+    outcome = evaluate(instance, Parameters(k=0, within=10), [0, 1])
+    assert outcome.normal_cost == outcome.normal.cost == 0
+    assert outcome.normal.unit_cost.tolist() == [10, 9]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_among_flows_of_equal_reach_the_trips_are_shortest(seed):
+    instance, parameters = capacitated_decision_case(seed, features=["within"])
+    truth, weighted = (CapacityBruteForce(instance, parameters) for _ in range(2))
+    weighted.costs = [
+        {site: 1e5 * counted[site] + trip for site, trip in trips.items()}
+        for counted, trips in zip(truth.costs, truth.trips, strict=True)
+    ]
+    plan = next(plan for plan in truth.plans() if np.isfinite(truth.normal_cost(plan)))
+    normal = evaluate(instance, parameters, plan).normal
+    assert normal.cost == close_to(truth.normal_cost(plan))
+    least = weighted.normal_cost(plan) - 1e5 * normal.cost
+    assert normal.amount @ normal.unit_cost == pytest.approx(least, rel=1e-6, abs=1e-4)
+
+
+@pytest.mark.parametrize("theta", [1, 0.5, 0, -1])
+@pytest.mark.parametrize("share", [0.11, 0.16, 0.3])
+def test_pruning_skips_no_worse_strike(theta, share):
+    free = bundled_network(12).instance
+    instance = Instance.from_arrays(free.costs, free.demand, capacity=share * free.demand.sum())
+    problem, plan = Problem.of(instance, Parameters(k=3, theta=theta)), tuple(range(1, 11))
+    strikes = [strike for size in range(4) for strike in combinations(range(12), size)]
+    worst = max(serve(problem, plan, strike).cost for strike in strikes)
+    assert assess(problem, plan).worst_cost == close_to(worst)
+
+
+def test_a_stop_leaves_true_bounds_on_the_worst_case():
+    free = bundled_network(40).instance
+    instance = Instance.from_arrays(free.costs, free.demand, capacity=free.demand.sum() / 19)
+    problem, plan = Problem.of(instance, Parameters(k=8, theta=0)), tuple(range(30))
+    stopped = Tracker(problem, time_limit=0)
+    assert stopped.should_stop()
+    found, exact = bracket(problem, plan, stopped), assess(problem, plan)
+    assert not found.worst_proven
+    assert serve(problem, plan, found.strike).cost <= exact.worst_cost < found.worst_cost
+    assert assess(problem, plan, stopped) is None
+    assert bracket(problem, plan, Tracker(problem)) == exact

@@ -57,3 +57,40 @@ def test_a_plan_short_by_a_hair_is_not_chosen(name):
     """It is within the tolerance of a MIP solver."""
     instance = towns([5000 - 1e-5, 5000, 5000, 0])
     assert solve(instance, Parameters(p=2, k=0), **PULP_METHODS[name]).open == (1, 2)
+
+
+def priced_towns():
+    capacity, opening_cost = [9000, 6000, 4000, 3000], [50, 30, 20, 5]
+    return Instance.from_arrays(
+        1 - np.eye(4), [4000, 3000, 2000, 1000], None, capacity, opening_cost
+    )
+
+
+def test_a_budget_that_buys_too_little_room_is_explained():
+    with pytest.raises(InputError) as refusal:
+        solve(priced_towns(), Parameters(p=2, budget=40))
+    assert str(refusal.value) == (
+        "Too little capacity. With p = 2 and the budget at 40, the open sites can hold at most "
+        "9,000, but demand is 10,000: 1,000 short. Raise the budget to 50, or the capacities to "
+        "5,000 a site."
+    )
+    assert solve(priced_towns(), Parameters(p=2, budget=50)).open == (1, 2)
+
+
+def test_too_few_new_sites_are_explained():
+    with pytest.raises(InputError, match=r"max_new at 0.*3,000 short\. Raise max_new to 1,"):
+        solve(priced_towns(), Parameters(p=2, existing=[2, 3], max_new=0))
+
+
+def test_room_that_demand_cannot_reach_is_explained():
+    costs = [[0, np.inf], [np.inf, 0]]
+
+    def islands(capacity):
+        return Instance.from_arrays(costs, [8, 2], capacity=capacity)
+
+    with pytest.raises(InputError, match=r"holds 12, .* 2 finds no room.* each capacity by 2\."):
+        solve(islands(6), Parameters(p=2))
+    with pytest.raises(InputError, match="demand of 10 that has a route there, 2 finds no room"):
+        evaluate(islands(6), Parameters(), [0, 1])
+    assert solve(islands(8), Parameters(p=2)).status == "optimal"
+    assert solve(islands(6), Parameters(p=1)).open == (1,)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from solver.evaluation.flows.judge import Judge, Model
-from solver.evaluation.flows.transport import load_plan
 from solver.evaluation.flows.situations import scenario_cost
+from solver.evaluation.flows.transport import load_plan
 from solver.methods.capacity.native.bound import LAYERS, Node, Scores, bound, prepare_layer
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
