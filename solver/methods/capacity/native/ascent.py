@@ -105,8 +105,8 @@ def _reweigh(model: Model, node: Node, scores: Scores, rate: float) -> None:
 @inner
 def _add_scenario(judge: Judge, node: Node, scores: Scores) -> None:
     """Let the loss of regions that hurts the chosen plan most replace the lightest layer."""
-    model, plan, regions = judge.model, scores.plan, judge.chosen[1]
-    count = _worst_regions(judge, node, plan)
+    model, plan, regions = judge.model, scores.plan, scores.regions[1]
+    count = _worst_regions(judge, node, plan, scores.regions)
     for site in range(len(node.region)):
         for region in regions[:count]:
             judge.struck[site] |= node.region[site] == region and not model.protected[site]
@@ -148,10 +148,10 @@ def _start_layer(judge: Judge, node: Node, plan: Ints, layer: int) -> None:
 
 
 @inner
-def _worst_regions(judge: Judge, node: Node, plan: Ints) -> int:
-    """Grow a loss greedily from each region. The worst is left in `judge.chosen[1]`."""
+def _worst_regions(judge: Judge, node: Node, plan: Ints, chosen: Ints) -> int:
+    """Grow a loss greedily from each region. The worst is left in `chosen[1]`."""
     load_plan(judge.transport, judge.model.costs, plan, judge.model.penalty)
-    trial, regions = judge.chosen[0], judge.chosen[1]
+    trial, regions = chosen[0], chosen[1]
     worst, worst_count = -1.0, 0
     for first in range(len(node.quota)):
         left, count, candidates = judge.model.k, 0, range(first, first + 1)

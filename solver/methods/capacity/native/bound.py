@@ -46,6 +46,7 @@ class Scores(NamedTuple):
     start: Ints  # each region's first place in `plan`
     profit: Floats
     amount: Floats
+    regions: Ints
     dearest: Floats  # the highest multiplier on a normal day
 
 
@@ -87,6 +88,7 @@ def new_scores(problem: Problem) -> Scores:
         np.zeros(p, dtype=np.int64),
         np.zeros(clients),
         np.zeros(clients),
+        np.zeros((2, p), dtype=np.int64),
         _dearest(problem),
     )
 
