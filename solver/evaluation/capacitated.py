@@ -9,6 +9,7 @@ from solver.evaluation.flows.judge import BOUND, FOUND, Judge, judge_of
 from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.flows.worst_case import ENDLESS, search
+from solver.evaluation.plain import costing
 from solver.evaluation.preparation import FLOWS
 from solver.model.arrays import Floats, Ints, largest_finite
 from solver.model.problem import Assessment, Columns, Problem
@@ -58,6 +59,8 @@ def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
 
 def flows(problem: Problem, plan: Columns, strike: Columns | None) -> Floats:
     """The cheapest flows: a row for each site in ascending order, and one for unserved demand."""
+    if not FLOWS.is_compiled() and (found := costing.flows(problem, plan, strike)) is not None:
+        return found
     judge, columns = _judge_of_plan(problem, plan, None)
     normal_cost(judge, columns)
     if strike is not None:
