@@ -3,8 +3,9 @@
 VENV ?= .venv
 PYTHON ?= $(shell sh .ci/find-python 3.11)
 BIN = $(VENV)/bin
+ON_ALL_CORES = $(BIN)/python -m pytest --numprocesses=logical --maxprocesses=8 --dist=worksteal
 
-.PHONY: run test test-code test-browser lint bench compile
+.PHONY: run test test-code test-pulp test-browser lint bench compile
 .NOTPARALLEL:
 
 run: $(VENV)/installed
@@ -13,8 +14,13 @@ run: $(VENV)/installed
 test: test-code test-browser
 
 test-code: compile
-	$(BIN)/python -m pytest --numprocesses=logical --maxprocesses=8 --dist=worksteal \
-		--ignore=tests/browser $(ARGS)
+	$(ON_ALL_CORES) --ignore=tests/browser $(ARGS)
+
+# What can differ under another PuLP or Python. Capacities are solved through PuLP by default.
+test-pulp: compile
+	$(ON_ALL_CORES) tests/solver/methods/ccg tests/solver/methods/capacity tests/solver/native \
+		tests/test_dependencies.py $(shell grep -rlE 'PULP_METHODS|"ccg"|"textbook"' \
+		--include='test_*.py' --exclude-dir=ccg --exclude-dir=capacity tests/solver) $(ARGS)
 
 # One at a time: they watch how soon the page reacts.
 test-browser: compile
