@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from dashboard.cli.data_flags import add_data_flags
-from dashboard.cli.flag_values import list_of, number, whole
+from dashboard.cli.flag_values import BEST, list_of, number, share, whole, whole_or_best
 from dashboard.cli.serving_flags import add_serving_flags
 from dashboard.cli.terminal import PROGRAM
 
 _NEGATIVE = re.compile(r"-[\d.]")
 _SITES = "ids or names, with commas between"
+
+Reader = Callable[[str], Any]
 
 
 class UsageError(Exception):
@@ -64,47 +66,92 @@ def parser() -> argparse.ArgumentParser:
         add_data_flags,
         _output,
     )
+    purpose = "find the fewest sites that keep a share within reach"
+    command("fewest", purpose, _guarantee, _search, add_data_flags, _output)
+    command("costs", "write the cost matrix", add_data_flags, _matrix_output)
     return top
 
 
 def _one_setting(command: argparse.ArgumentParser) -> None:
-    _model(command.add_argument_group("model"), choose=True)
+    group = command.add_argument_group("model")
+    about = f"sites to open, or {BEST} for the best number that --budget affords"
+    _setting(group, "-p", whole_or_best, "8", about)
+    _model(group, _single)
+    _rules(group)
+    _decisions(command, _single)
 
 
 def _many_settings(command: argparse.ArgumentParser) -> None:
-    about = "-p, --rho, -k and --theta each take a list, such as -p 6,8,10."
-    _model(command.add_argument_group("model", about), choose=True, many=True)
+    about = "Each number of the model and the decisions but --penalty takes a list, as in -p 6,8."
+    group = command.add_argument_group("model", about)
+    _setting(group, "-p", list_of(whole), "8", "sites to open")
+    _model(group, list_of)
+    _rules(group)
+    _decisions(command, list_of)
 
 
 def _given_plan(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("model")
-    _sites(group, "--open", f"the open sites: {_SITES}", required=True)
+    _sites(group, "--open", f"the open sites: {_SITES} (default: today's)")
     _sites(group, "--fail", "strike exactly these (default: the worst case)")
-    _model(group, choose=False)
+    _model(group, _single)
+    _sites(group, "--protect", "cannot be struck")
+    about = "also find the N open sites that are most worth protecting"
+    group.add_argument("--fortify", type=whole, metavar="N", help=about)
+    command.set_defaults(require=None, forbid=None)
+    _decisions(command, _single)
 
 
-def _model(group: Any, *, choose: bool, many: bool = False) -> None:
-    def setting(flag: str, reader: Callable[[str], Any], default: str, meaning: str) -> None:
-        about = f"{meaning} (default: {default})"
-        group.add_argument(
-            flag, type=list_of(reader) if many else reader, default=default, help=about
-        )
+def _guarantee(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("model")
+    about = "the longest trip that is within reach"
+    group.add_argument("--within", type=number, metavar="TRIP", required=True, help=about)
+    _setting(group, "--share", share, "1", "of all demand, to keep within reach: 0.95 or 95%%")
+    _setting(group, "-k", whole, "2", "sites that can be struck at once")
+    _rules(group)
+    _limits(command.add_argument_group("decisions"), _single)
 
-    if choose:
-        setting("-p", whole, "8", "sites to open")
-    setting("--rho", number, "0.25", "weight of the worst case, 0 to 1")
-    setting("-k", whole, "2", "sites that can be struck at once")
-    setting("--theta", number, "1", "share of a struck town's demand that goes; -1 doubles it")
-    about = "cost of a unit unserved (default: twice the largest cost)"
+
+def _model(group: Any, each: Callable[[Reader], Reader]) -> None:
+    _setting(group, "--rho", each(number), "0.25", "weight of the worst case, 0 to 1")
+    _setting(group, "-k", each(whole), "2", "sites that can be struck at once")
+    about = "share of a struck town's demand that goes; -1 doubles it"
+    _setting(group, "--theta", each(number), "1", about)
+    about = "cost of a unit unserved (default: twice the longest trip)"
     group.add_argument("--penalty", type=number, metavar="M", help=about)
-    if choose:
-        _sites(group, "--require", f"must open: {_SITES}")
-        _sites(group, "--forbid", "cannot open")
+
+
+def _rules(group: Any) -> None:
+    _sites(group, "--require", f"must open: {_SITES}")
+    _sites(group, "--forbid", "cannot open")
     _sites(group, "--protect", "cannot be struck")
 
 
-def _sites(group: Any, flag: str, meaning: str, *, required: bool = False) -> None:
-    group.add_argument(flag, action="append", metavar="SITES", required=required, help=meaning)
+def _decisions(command: argparse.ArgumentParser, each: Callable[[Reader], Reader]) -> None:
+    group = command.add_argument_group("decisions")
+    _limits(group, each)
+    about = "count the demand beyond this reach, in place of the trips"
+    group.add_argument("--within", type=each(number), metavar="TRIP", help=about)
+
+
+def _limits(group: Any, each: Callable[[Reader], Reader]) -> None:
+    _sites(group, "--existing", "today's sites (default: those that the data marks as existing)")
+    about = "the most open sites that are not existing ones"
+    group.add_argument("--max-new", type=each(whole), metavar="N", help=about)
+    about = "the most that their opening costs may add up to"
+    group.add_argument("--budget", type=each(number), metavar="AMOUNT", help=about)
+
+
+def _single(reader: Reader) -> Reader:
+    return reader
+
+
+def _setting(group: Any, flag: str, reader: Reader, default: str, meaning: str) -> None:
+    group.add_argument(flag, type=reader, default=default, help=f"{meaning} (default: {default})")
+
+
+def _sites(group: Any, flag: str, meaning: str) -> None:
+    group.add_argument(flag, action="append", metavar="SITES", help=meaning)
 
 
 def _search(command: argparse.ArgumentParser) -> None:
@@ -128,6 +175,12 @@ def _output(command: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON instead of text")
     about = "also write a .html, .xlsx, .geojson or .csv file; may be repeated"
     add("--out", action="append", type=Path, default=[], metavar="FILE", help=about)
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _matrix_output(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("output").add_argument
+    add("--out", type=Path, required=True, metavar="FILE", help="the .csv file to write")
     add("--quiet", action="store_true", help="show no progress")
 
 

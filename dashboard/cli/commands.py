@@ -8,30 +8,51 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
-from dashboard.cli import saving, terminal
+from dashboard.cli import records, saving, terminal, text
+from dashboard.cli.flag_values import BEST
 from dashboard.cli.inputs import network_of, rules_of
 from dashboard.cli.page import serve
 from dashboard.cli.progress import Meter, watch
-from dashboard.cli.records import record, run_record
 from dashboard.cli.sites import SiteFinder
-from dashboard.cli.text import plan_text, sweep_text
 from dashboard.views import wording
 from dashboard.views.exports import export
-from solver import InputError, Outcome, Parameters, evaluate, solve
+from solver import InputError, NoPlanError, Outcome, Parameters, SolveError, evaluate, solve
+from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
 from solver.methods.preparation import prepare
+from solver.model.parameters import whole_number
 from solver.places import Network
 from solver.scenarios import Scenario
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
 
+_NUMBERS = ("rho", "k", "theta", "max_new", "budget", "within")
 
-def _solve(arguments: Namespace) -> int:
-    saving.check_targets(arguments)
-    network = network_of(arguments)
-    setting = arguments.p, arguments.rho, arguments.k, arguments.theta
-    parameters = Parameters(*setting, arguments.penalty, **rules_of(arguments, network))
+
+class _More(NamedTuple):
+    """The answer to a further question, as JSON fields and as the text that precedes the plan."""
+
+    fields: records.Record
+    text: Callable[[], str]
+
+
+def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Namespace], int]:
+    def run(arguments: Namespace) -> int:
+        saving.check_targets(arguments)
+        network = network_of(arguments)
+        try:
+            return command(arguments, network)
+        except NoPlanError as error:
+            raise InputError(error.named(wording.display_names(network.places))) from error
+
+    return run
+
+
+def _solve(arguments: Namespace, network: Network) -> int:
+    if arguments.p == BEST:
+        return _solve_for_the_best_p(arguments, network)
+    parameters = _parameters(arguments, network, arguments.p)
     options, meter = _search_options(arguments), Meter()
     prepare(network.instance)  # while Ctrl-C still ends the program
     result, interrupted = watch(
@@ -45,27 +66,90 @@ def _solve(arguments: Namespace) -> int:
     return terminal.INTERRUPTED if interrupted else terminal.DONE
 
 
-def _evaluate(arguments: Namespace) -> int:
-    saving.check_targets(arguments)
-    network = network_of(arguments)
-    finder = SiteFinder(network)
-    plan = finder.rows("--open", arguments.open)
+def _solve_for_the_best_p(arguments: Namespace, network: Network) -> int:
+    parameters = _parameters(arguments, network, len(network.instance.sites))
+    options, meter = _search_options(arguments), Meter()
+
+    def describe(curve: Curve) -> None:
+        meter.text = f"Solved {len(curve.points)} of {len(curve.wanted)} numbers of sites"
+
+    prepare(network.instance)
+    curve, interrupted = watch(
+        lambda cancel: budget_curve(
+            network.instance, parameters, progress=describe, cancel=cancel, **options
+        ),
+        meter,
+        arguments.quiet,
+    )
+    best = curve.best
+    if best is None:
+        raise SolveError("The search was stopped before it had a plan. Give it more time.")
+    more = _More(records.budget_fields(network, curve), partial(text.budget_text, network, curve))
+    _deliver(arguments, network, best.parameters, best.result, more)
+    return terminal.INTERRUPTED if interrupted else terminal.DONE
+
+
+def _evaluate(arguments: Namespace, network: Network) -> int:
+    finder, instance = SiteFinder(network), network.instance
+    plan = _existing(arguments, network)
+    if arguments.open is not None:
+        plan = finder.rows("--open", arguments.open)
     if not plan:
-        raise InputError("--open is empty. Name at least one site.")
+        state = "missing, and no site is marked as existing" if arguments.open is None else "empty"
+        raise InputError(f"--open is {state}. Name at least one site.")
     failed = None if arguments.fail is None else finder.rows("--fail", arguments.fail)
-    setting = len(plan), arguments.rho, arguments.k, arguments.theta
-    protected = finder.rows("--protect", arguments.protect or ())
-    parameters = Parameters(*setting, arguments.penalty, protected=protected)
-    _deliver(arguments, network, parameters, evaluate(network.instance, parameters, plan, failed))
-    return terminal.DONE
+    parameters = _parameters(arguments, network, len(plan))
+    count = None if arguments.fortify is None else whole_number("--fortify", arguments.fortify, 0)
+    outcome = evaluate(instance, parameters, plan, failed)
+    if count is None:
+        _deliver(arguments, network, parameters, outcome)
+        return terminal.DONE
+    meter = Meter()
+    meter.text = "Choosing the sites to protect"
+    curve, interrupted = watch(
+        lambda cancel: fortification_curve(instance, parameters, outcome, count, cancel=cancel),
+        meter,
+        arguments.quiet,
+    )
+    words = partial(text.fortification_text, network, parameters, curve)
+    more = _More(records.fortification_fields(network, curve), words)
+    _deliver(arguments, network, parameters, outcome, more)
+    return terminal.INTERRUPTED if interrupted else terminal.DONE
 
 
-def _sweep(arguments: Namespace) -> int:
-    saving.check_targets(arguments)
-    network = network_of(arguments)
-    rules = rules_of(arguments, network)
-    grid = product(arguments.p, arguments.rho, arguments.k, arguments.theta)
-    settings = [Parameters(*setting, arguments.penalty, **rules) for setting in grid]
+def _fewest(arguments: Namespace, network: Network) -> int:
+    parameters = Parameters(
+        p=len(network.instance.sites),
+        k=arguments.k,
+        max_new=arguments.max_new,
+        budget=arguments.budget,
+        **_site_lists(arguments, network),
+    )
+    goal, options, meter = (arguments.within, arguments.share), _search_options(arguments), Meter()
+
+    def describe(progress: FewestProgress) -> None:
+        enough = "" if progress.enough is None else f", and {progress.enough} will do"
+        meter.text = f"It takes at least {progress.at_least}{enough}"
+
+    prepare(network.instance)
+    found, interrupted = watch(
+        lambda cancel: fewest_sites(
+            network.instance, parameters, *goal, progress=describe, cancel=cancel, **options
+        ),
+        meter,
+        arguments.quiet,
+    )
+    fields = records.fewest_fields(found, arguments.share)
+    more = _More(fields, partial(text.fewest_text, network, found))
+    _deliver(arguments, network, found.parameters, found.result, more)
+    return terminal.INTERRUPTED if interrupted else terminal.DONE
+
+
+def _sweep(arguments: Namespace, network: Network) -> int:
+    shared = {"penalty": arguments.penalty, **_site_lists(arguments, network)}
+    names = ("p", *_NUMBERS)
+    grid = product(*(getattr(arguments, name) or [None] for name in names))
+    settings = [Parameters(**dict(zip(names, mix, strict=True)), **shared) for mix in grid]
     options, meter = _search_options(arguments), Meter(len(settings))
     with ExitStack() as stack:
         executor = None
@@ -80,9 +164,9 @@ def _sweep(arguments: Namespace) -> int:
             arguments.quiet,
         )
     if arguments.json:
-        terminal.show(_json([run_record(network, run) for run in runs]))
+        terminal.show(_json([records.run_record(network, run) for run in runs]))
     else:
-        terminal.show(sweep_text(network, runs))
+        terminal.show(text.sweep_text(network, runs))
     all_solved = _note_failures(runs)
     if arguments.out:
         from dashboard.cli.sweep_files import export_sweep  # pandas is slow to import
@@ -110,18 +194,51 @@ def _search_options(arguments: Namespace) -> dict[str, Any]:
     return options
 
 
+def _parameters(arguments: Namespace, network: Network, p: int) -> Parameters:
+    numbers = {name: getattr(arguments, name) for name in (*_NUMBERS, "penalty")}
+    return Parameters(p, **numbers, **_site_lists(arguments, network))
+
+
+def _site_lists(arguments: Namespace, network: Network) -> dict[str, Any]:
+    return rules_of(arguments, network) | {"existing": _existing(arguments, network)}
+
+
+def _existing(arguments: Namespace, network: Network) -> tuple[int, ...]:
+    if arguments.existing is not None:
+        return SiteFinder(network).rows("--existing", arguments.existing)
+    return tuple(row for row in network.instance.sites.tolist() if network.places.existing[row])
+
+
 def _deliver(
-    arguments: Namespace, network: Network, parameters: Parameters, outcome: Outcome
+    arguments: Namespace,
+    network: Network,
+    parameters: Parameters,
+    outcome: Outcome,
+    more: _More | None = None,
 ) -> None:
     """Print first, so that a file that cannot be written does not cost the result."""
     if arguments.json:
         for caveat in wording.caveats(network, parameters, outcome):
             terminal.note(caveat)
-        terminal.show(_json(record(network, parameters, outcome)))
+        fields = records.record(network, parameters, outcome)
+        terminal.show(_json(fields if more is None else fields | more.fields))
     else:
-        terminal.show(plan_text(network, parameters, outcome))
-    scenario = Scenario(network.title, network, parameters, outcome)
-    saving.save(arguments.out, partial(export, scenario))
+        answer = [] if more is None else [more.text()]
+        terminal.show("\n\n".join([*answer, text.plan_text(network, parameters, outcome)]))
+    if arguments.out:
+        today = _today(network, parameters, outcome)
+        scenario = Scenario(network.title, network, parameters, outcome, today)
+        saving.save(arguments.out, partial(export, scenario))
+
+
+def _today(network: Network, parameters: Parameters, proposal: Outcome) -> Outcome | None:
+    if not parameters.existing or parameters.existing == proposal.open:
+        return None
+    try:
+        return evaluate(network.instance, parameters, parameters.existing)
+    except InputError as error:
+        terminal.note(f"Today's network is left out of the files. {error}")
+        return None
 
 
 def _note_failures(runs: list[Run]) -> bool:
@@ -138,7 +255,8 @@ def _json(value: Any) -> str:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "app": serve,
-    "solve": _solve,
-    "evaluate": _evaluate,
-    "sweep": _sweep,
+    "solve": _on_network(_solve),
+    "evaluate": _on_network(_evaluate),
+    "sweep": _on_network(_sweep),
+    "fewest": _on_network(_fewest),
 }

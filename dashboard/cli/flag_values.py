@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+BEST = "best"
+
 
 def number(text: str) -> float:
     try:
@@ -21,6 +23,15 @@ def whole(text: str) -> int:
         advice = ". Only sweep takes a list" if "," in text else ""
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number{advice}")
     return int(text)
+
+
+def whole_or_best(text: str) -> int | str:
+    return BEST if text.strip().lower() == BEST else whole(text)
+
+
+def share(text: str) -> float:
+    """0.95, or 95%."""
+    return number(text[:-1]) / 100 if text.endswith("%") else number(text)
 
 
 def list_of(reader: Callable[[str], Any]) -> Callable[[str], list[Any]]:

@@ -1,9 +1,10 @@
 """Results as the objects that `--json` prints. The field names are public."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from solver import Outcome, Parameters, Result
+from solver.analysis import Curve, Fewest, Fortification, changes_of
 from solver.places import Network
 from solver.sweep import Run
 
@@ -11,16 +12,19 @@ Record = dict[str, Any]
 
 
 def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record:
-    names = network.places.names
+    changes = changes_of(network.instance, parameters, outcome.open)
     fields = _setting(network, parameters) | {
         "objective": outcome.objective,
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
         "open": _ids(network, outcome.open),
-        "open_names": [names[site] for site in outcome.open],
+        "open_names": _names(network, outcome.open),
         "failed": _ids(network, outcome.failed),
-        "failed_names": [names[site] for site in outcome.failed],
+        "failed_names": _names(network, outcome.failed),
         "unit": network.unit,
+        "opened": _ids(network, changes.opened),
+        "closed": _ids(network, changes.closed),
+        "opening_cost": changes.cost,
     }
     if not isinstance(outcome, Result):
         return fields | {
@@ -43,6 +47,44 @@ def run_record(network: Network, run: Run) -> Record:
     return record(network, run.parameters, run.result)
 
 
+def fewest_fields(found: Fewest, share: float) -> Record:
+    return {
+        "share": share,
+        "share_kept": found.share,
+        "at_least": found.at_least,
+        "fewest_proven": found.proven,
+    }
+
+
+def budget_fields(network: Network, curve: Curve) -> Record:
+    points = [
+        {
+            "p": point.value,
+            "objective": point.result.objective,
+            "status": point.result.status.value,
+            "open": _ids(network, point.result.open),
+        }
+        for point in curve.points
+    ]
+    return {"best_p_proven": curve.complete, "by_p": points}
+
+
+def fortification_fields(network: Network, curve: Sequence[Fortification]) -> Record:
+    points = [
+        {
+            "count": len(point.protected),
+            "protected": _ids(network, point.protected),
+            "protected_names": _names(network, point.protected),
+            "worst_cost": point.worst_cost,
+            "worst_failed": _ids(network, point.worst_failed),
+            "lower_bound": point.lower_bound,
+            "complete": point.complete,
+        }
+        for point in curve
+    ]
+    return {"fortify": points[-1] | {"curve": points}}
+
+
 def _setting(network: Network, parameters: Parameters) -> Record:
     penalty = parameters.penalty
     return {
@@ -54,8 +96,16 @@ def _setting(network: Network, parameters: Parameters) -> Record:
         "required": _ids(network, parameters.required),
         "forbidden": _ids(network, parameters.forbidden),
         "protected": _ids(network, parameters.protected),
+        "existing": _ids(network, parameters.existing),
+        "max_new": parameters.max_new,
+        "budget": parameters.budget,
+        "within": parameters.within,
     }
 
 
 def _ids(network: Network, sites: Iterable[int]) -> list[str]:
     return [network.places.ids[site] for site in sites]
+
+
+def _names(network: Network, sites: Iterable[int]) -> list[str]:
+    return [network.places.names[site] for site in sites]

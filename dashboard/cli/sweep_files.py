@@ -23,6 +23,7 @@ _COLUMNS = (
     *("p", "rho", "k", "theta", "objective", "normal_cost", "worst_cost", "unit"),
     *("status", "lower_bound", "gap", "open_names", "failed_names", "open", "failed"),
     *("penalty", "required", "forbidden", "protected", "method", "iterations", "seconds", "error"),
+    *("existing", "max_new", "budget", "within", "opened", "closed", "opening_cost"),
 )
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
