@@ -1,9 +1,9 @@
 """The fewest sites that keep every place within reach, whichever k fail.
 
 A place is safe if it has k + 1 open sites within reach, or one that is protected. So this is one
-set multicover problem, with no scenarios:
+set multicover problem, with no scenarios. With a_j = k + 1 for a protected site, and else 1:
 
-    minimise Σ_j y_j  such that  Σ_(j within reach of i) (k + 1 if protected, else 1) y_j ≥ k + 1
+    minimise Σ_j y_j    such that    Σ_(j within reach of i) a_j y_j ≥ k + 1
 """
 
 import math
@@ -13,10 +13,22 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from solver.model.arrays import Flags
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Columns, Problem
 
-_MOST_ROWS_COMPARED = 4_000
+_MOST_COMPARED = 4_000
+_TOLERANCE = 1e-6
+# The reductions and the dive have done the work of these, which then cost more than they save.
+_OPTIONS = {
+    "presolve": "off",
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Cover(NamedTuple):
@@ -28,53 +40,120 @@ class Cover(NamedTuple):
 
 def smallest_cover(problem: Problem, stopped: Callable[[], bool]) -> Cover:
     """For a problem on reach. It obeys the rules and limits, and ignores p and capacities."""
-    columns = np.flatnonzero(problem.allowed)
-    near = _hardest(problem.costs[np.ix_(np.flatnonzero(problem.demand), columns)] == 0)
-    need = problem.k + 1.0
-    prices, allowances = problem.prices[:, columns], problem.allowances
-    affordable = (prices <= allowances[:, None]).all(axis=0)
-    shares = prices * affordable / np.where(allowances > 0, allowances, 1.0)[:, None]
+    near, columns = _reduced(problem)
+    program = _Program(problem, near, columns, stopped)
+    relaxed = program.solve()
+    if relaxed is None:
+        return Cover(None, math.inf if program.infeasible else 1)
+    at_least = math.ceil(relaxed.sum() - _TOLERANCE)
+    opened = program.dive(relaxed)
+    if opened is not None and not problem.affords(columns[opened]):
+        opened = None
+    if opened is None or opened.sum() > at_least:
+        better, bound = program.search(math.inf if opened is None else opened.sum() - 1)
+        opened, at_least = opened if better is None else better, max(at_least, bound)
+    return Cover(None if opened is None else tuple(columns[opened].tolist()), at_least)
 
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.silent()
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    count = len(columns)
-    every = np.arange(count, dtype=np.int32)
-    highs.addVars(count, problem.required[columns].astype(float), affordable.astype(float))
-    highs.changeColsCost(count, every, np.ones(count))
-    highs.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
 
-    def require(matrix: np.ndarray, least: float) -> None:
+class _Program:
+    """HiGHS is driven directly, since the dive solves one model many times."""
+
+    def __init__(
+        self, problem: Problem, near: Flags, columns: Ints, stopped: Callable[[], bool]
+    ) -> None:
+        self._problem, self._columns, self._stopped = problem, columns, stopped
+        self._every = np.arange(len(columns), dtype=np.int32)
+        self._lower, self._ones = problem.required[columns].astype(float), np.ones(len(columns))
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.silent()
+        for option in _OPTIONS.items():
+            self._highs.setOptionValue(*option)
+        self._highs.addVars(len(columns), self._lower, self._ones)
+        self._highs.changeColsCost(len(columns), self._every, self._ones)
+        need, allowances = problem.k + 1.0, problem.allowances
+        self._require(near * np.where(problem.protected[columns], need, 1.0), need)
+        self._require(self._ones[None], 1.0)
+        self._require(
+            -problem.prices[:, columns] / np.where(allowances, allowances, 1)[:, None], -1
+        )
+
+    @property
+    def infeasible(self) -> bool:
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+    def solve(self) -> Floats | None:
+        self._highs.run()
+        if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        return np.array(self._highs.getSolution().col_value)
+
+    def dive(self, relaxed: Floats) -> Flags | None:
+        """Open the most open fractional site, and solve again, until none is fractional."""
+        values: Floats | None = relaxed
+        while values is not None and not self._stopped():
+            fractional = np.where(values < 1.0 - _TOLERANCE, values, 0.0)
+            if fractional.max() < _TOLERANCE:
+                return values > 0.5
+            self._highs.changeColBounds(int(fractional.argmax()), 1.0, 1.0)
+            values = self.solve()
+        return None
+
+    def search(self, most: float) -> tuple[Flags | None, float]:
+        """The smallest cover found of at most this many sites, and a bound on every cover."""
+        count = len(self._columns)
+        self._highs.changeColsBounds(count, self._every, self._lower, self._ones)
+        self._highs.changeColsIntegrality(count, self._every, np.ones(count, dtype=np.uint8))
+        self._require(-self._ones[None], -most)
+        self._highs.cbMipInterrupt += lambda event: event.interrupt(self._stopped())
+        while True:
+            values = self.solve()
+            if self.infeasible:
+                return None, most + 1
+            bound = math.ceil(max(1.0, self._highs.getInfo().mip_dual_bound) - _TOLERANCE)
+            if values is None:
+                return None, min(bound, most + 1)
+            opened = values > 0.5
+            if self._problem.affords(self._columns[opened]):
+                return opened, bound
+            # Over the budget by less than the solver's tolerance, as is any plan that includes it.
+            self._require(-opened[None].astype(float), 1.0 - opened.sum())
+
+    def _require(self, matrix: Floats, least: float) -> None:
         row, column = np.nonzero(matrix)
         starts = np.searchsorted(row, np.arange(len(matrix)))
         bounds = np.full(len(matrix), least), np.full(len(matrix), np.inf)
-        highs.addRows(len(matrix), *bounds, len(row), starts, column, matrix[row, column])
-
-    require(near * np.where(problem.protected[columns], need, 1.0), need)
-    require(np.ones((1, count)), 1.0)
-    require(-shares, -1.0)
-    highs.cbMipInterrupt += lambda event: event.interrupt(stopped())
-    while True:
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            return Cover(None, math.inf)
-        info = highs.getInfo()
-        at_least = math.ceil(max(1.0, info.mip_dual_bound) - 1e-6)
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Cover(None, at_least)
-        opened = np.array(highs.getSolution().col_value) > 0.5
-        if problem.affords(columns[opened]):
-            return Cover(tuple(columns[opened].tolist()), at_least)
-        # Over the budget by less than the solver's tolerance, as is any plan that includes it.
-        require(-opened[None].astype(float), 1.0 - opened.sum())
+        self._highs.addRows(len(matrix), *bounds, len(row), starts, column, matrix[row, column])
 
 
-def _hardest(near: Flags) -> Flags:
-    """Without the places that are safe whenever another one is."""
-    packed = np.ascontiguousarray(np.packbits(near, axis=1))
-    near = near[np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)[1]]
-    if len(near) > _MOST_ROWS_COMPARED:
-        return near
-    ones = near.astype(np.float32)
-    includes = ones @ ones.T == ones.sum(axis=1)
-    return near[includes.sum(axis=1) == 1]
+def _reduced(problem: Problem) -> tuple[Flags, Ints]:
+    """Which of the places that matter each site that matters reaches, and those sites' columns.
+
+    A place does not matter if it is safe whenever some other is. A site does not matter if k + 1
+    others are as good in every way: one of them is free to replace it, or it is not needed.
+    """
+    affordable = (problem.prices <= problem.allowances[:, None]).all(axis=0)
+    columns = np.flatnonzero(problem.allowed & affordable)
+    near = problem.costs[problem.demand > 0][:, columns] == 0
+    shape = None
+    while near.shape != shape:
+        shape = near.shape
+        if len(near) <= _MOST_COMPARED:
+            near = near[~_ahead(_subsets(near)).any(axis=0)]
+        if len(columns) <= _MOST_COMPARED:
+            as_good = _subsets(near.T).T
+            for burden in (*problem.prices[:, columns], ~problem.protected[columns]):
+                as_good &= burden[:, None] <= burden
+            kept = (_ahead(as_good).sum(axis=0) <= problem.k) | problem.required[columns]
+            near, columns = near[:, kept], columns[kept]
+    return near, columns
+
+
+def _subsets(sets: Flags) -> Flags:
+    """Entry (a, b) says whether row a's set lies within row b's."""
+    members = sets.astype(np.float32)
+    return np.asarray(members @ members.T == members.sum(axis=1)[:, None])
+
+
+def _ahead(related: Flags) -> Flags:
+    """The strict order: of two that are related both ways, the first is ahead."""
+    return np.asarray(related & (~related.T | ~np.tri(len(related), dtype=np.bool_)))
