@@ -17,10 +17,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     with terminal.ctrl_c_ends_at_once():
         # Imported only now, so that --help and a mistyped flag answer at once.
         from dashboard.cli.commands import COMMANDS
+        from dashboard.cli.progress import finish_compiling
         from solver import InputError, SolveError
 
         try:
-            return COMMANDS[arguments.command](arguments)
+            status = COMMANDS[arguments.command](arguments)
         except InputError as error:
             return terminal.fail(error, terminal.BAD_INPUT)
         except SolveError as error:
@@ -28,3 +29,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         except MemoryError:
             advice = "The memory ran out. Use fewer places or candidate sites."
             return terminal.fail(advice, terminal.NO_RESULT)
+        if status == terminal.DONE and arguments.command != "app":
+            finish_compiling()
+        return status

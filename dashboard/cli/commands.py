@@ -11,6 +11,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from dashboard.cli import records, saving, terminal, text
+from dashboard.cli.costs import write_costs
 from dashboard.cli.flag_values import BEST
 from dashboard.cli.inputs import network_of, rules_of
 from dashboard.cli.page import serve
@@ -53,8 +54,7 @@ def _solve(arguments: Namespace, network: Network) -> int:
     if arguments.p == BEST:
         return _solve_for_the_best_p(arguments, network)
     parameters = _parameters(arguments, network, arguments.p)
-    options, meter = _search_options(arguments), Meter()
-    prepare(network.instance)  # while Ctrl-C still ends the program
+    options, meter = _search_options(arguments), Meter(network=network)
     result, interrupted = watch(
         lambda cancel: solve(
             network.instance, parameters, progress=meter.describe, cancel=cancel, **options
@@ -73,7 +73,6 @@ def _solve_for_the_best_p(arguments: Namespace, network: Network) -> int:
     def describe(curve: Curve) -> None:
         meter.text = f"Solved {len(curve.points)} of {len(curve.wanted)} numbers of sites"
 
-    prepare(network.instance)
     curve, interrupted = watch(
         lambda cancel: budget_curve(
             network.instance, parameters, progress=describe, cancel=cancel, **options
@@ -131,7 +130,6 @@ def _fewest(arguments: Namespace, network: Network) -> int:
         enough = "" if progress.enough is None else f", and {progress.enough} will do"
         meter.text = f"It takes at least {progress.at_least}{enough}"
 
-    prepare(network.instance)
     found, interrupted = watch(
         lambda cancel: fewest_sites(
             network.instance, parameters, *goal, progress=describe, cancel=cancel, **options
@@ -259,4 +257,5 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "evaluate": _on_network(_evaluate),
     "sweep": _on_network(_sweep),
     "fewest": _on_network(_fewest),
+    "costs": write_costs,
 }

@@ -13,6 +13,7 @@ from xlsxwriter import Workbook
 from dashboard.cli.records import Record, run_record
 from dashboard.cli.text import sweep_heading, sweep_rows
 from dashboard.views.exports.csv_file import as_text
+from solver import Parameters
 from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.sweep import Run
@@ -23,8 +24,9 @@ _COLUMNS = (
     *("p", "rho", "k", "theta", "objective", "normal_cost", "worst_cost", "unit"),
     *("status", "lower_bound", "gap", "open_names", "failed_names", "open", "failed"),
     *("penalty", "required", "forbidden", "protected", "method", "iterations", "seconds", "error"),
-    *("existing", "max_new", "budget", "within", "opened", "closed", "opening_cost"),
 )
+# These follow only in a sweep that uses a decision.
+_DECISIONS = ("existing", "max_new", "budget", "within", "opened", "closed", "opening_cost")
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -47,13 +49,20 @@ def export_sweep(network: Network, runs: Sequence[Run], extension: str) -> bytes
     return writers[extension](network, runs)
 
 
+def _columns(parameters: Parameters) -> tuple[str, ...]:
+    limits = parameters.max_new, parameters.budget, parameters.within
+    decides = parameters.existing or any(limit is not None for limit in limits)
+    return _COLUMNS + _DECISIONS if decides else _COLUMNS
+
+
 def _flat(network: Network, run: Run) -> Record:
     """Lists become text, with commas between and quotes where needed, as `--open` reads them."""
     fields = run_record(network, run)
-    values = map(fields.get, _COLUMNS)
+    columns = _columns(run.parameters)
+    values = map(fields.get, columns)
     return {
         name: _joined(value) if isinstance(value, list) else value
-        for name, value in zip(_COLUMNS, values, strict=True)
+        for name, value in zip(columns, values, strict=True)
     }
 
 
@@ -70,16 +79,16 @@ def _csv(network: Network, runs: Sequence[Run]) -> bytes:
 
 
 def _workbook(network: Network, runs: Sequence[Run]) -> bytes:
-    contents = io.BytesIO()
+    contents, columns = io.BytesIO(), _columns(runs[0].parameters)
     with Workbook(contents, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Sweep")
         # Otherwise a name such as "=1+1" becomes a formula.
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
-        sheet.write_row(0, 0, _COLUMNS, book.add_format({"bold": True}))
+        sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
         for row, run in enumerate(runs, 1):
             sheet.write_row(row, 0, _flat(network, run).values())
         sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, len(runs), len(_COLUMNS) - 1)
+        sheet.autofilter(0, 0, len(runs), len(columns) - 1)
         sheet.autofit(_WIDEST_PIXELS)
     return contents.getvalue()
 

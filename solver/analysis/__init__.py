@@ -5,6 +5,7 @@ Analyses that optimise take `method`, `backend`, `gap`, `time_limit` (for the wh
 """
 
 from solver.analysis.changes import Changes, changes_of
+from solver.analysis.circles import worst_circle
 from solver.analysis.comparison import Comparison, Moves, compare, moves, relative_change
 from solver.analysis.curves import (
     Curve,
@@ -26,6 +27,7 @@ from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failur
 from solver.analysis.fewest import Fewest, FewestProgress, OutOfReachError, fewest_sites
 from solver.analysis.figures import SiteLoad, Trips, site_loads, town_trips, trips
 from solver.analysis.fortification import Fortification, fortification_curve, fortify
+from solver.analysis.hazards import Impact, fail_hazard
 from solver.analysis.robustness import Robustness, price_of_robustness
 from solver.analysis.session import is_proven
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off
@@ -38,9 +40,11 @@ from solver.analysis.weakness import (
     weak_points,
 )
 from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
+from solver.places.hazard import Circle, Hazard
 
 __all__ = [
     "Changes",
+    "Circle",
     "Comparison",
     "Curve",
     "CurvePoint",
@@ -50,7 +54,9 @@ __all__ = [
     "FewestProgress",
     "Fortification",
     "Hardship",
+    "Hazard",
     "HitTown",
+    "Impact",
     "Moves",
     "OutOfReachError",
     "Piece",
@@ -72,6 +78,7 @@ __all__ = [
     "cost_of_rules",
     "coverage",
     "coverage_curve",
+    "fail_hazard",
     "fail_sites",
     "fewest_sites",
     "fortification_curve",
@@ -90,5 +97,6 @@ __all__ = [
     "usual_limit",
     "weak_points",
     "who_suffers",
+    "worst_circle",
     "worst_failures",
 ]

@@ -81,8 +81,9 @@ def fewest_sites(
     parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within)
     problem = Problem.of(instance, parameters)
     check_legal(problem, parameters)
+    if not prepare(instance, options.get("cancel")):
+        raise SolveError("The search was stopped while the solver was compiling. Run it again.")
     session = Session(instance, options)
-    prepare(instance)
     search = _Search(problem, share, session, progress)
     plan = search.run(covering=options.get("method", "auto") == "auto")
     parameters = replace(parameters, p=len(plan.plan))

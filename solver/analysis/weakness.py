@@ -89,7 +89,7 @@ def best_protection(
         problem = Problem.of(instance, replace(parameters, protected=(*parameters.protected, site)))
         with Tracker(problem, cancel=cancel) as tracker:
             found = assess(problem, plan_of(problem, outcome.open), tracker)
-        if found is None:
+        if found is None or not found.worst_proven:
             break
         if is_below(found.worst_cost, lowest):
             lowest = found.worst_cost

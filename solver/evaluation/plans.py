@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from solver.errors import InputError
 from solver.evaluation import capacitated, uncapacitated
 from solver.evaluation.feasibility import check_plan
+from solver.evaluation.plain import costing
+from solver.evaluation.preparation import evaluation_of
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, site_ids
 from solver.model.problem import Assessment, Columns, Problem, columns_of
@@ -38,9 +40,17 @@ def evaluate(
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
     """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
+    if problem.capacity is not None:
+        check_plan(problem, plan)
+    compilation = evaluation_of(problem)
+    if not compilation.is_compiled():
+        found = costing.assess(problem, plan)
+        if found is not None and found.worst_proven:
+            return found
+        if not compilation.prepare(tracker.should_stop if tracker else None):
+            return None
     if problem.capacity is None:
         return uncapacitated.assess(problem, plan, tracker)
-    check_plan(problem, plan)
     return capacitated.assess(problem, plan, tracker)
 
 

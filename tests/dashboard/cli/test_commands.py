@@ -192,7 +192,7 @@ def test_names_cannot_steer_the_terminal(run):
         ("solve ROAD -p 2 --out plan.pdf", "End the name with one of: .html"),
         ("solve ROAD -p 2 --out nowhere/plan.csv", "cannot be written"),
         ("solve ROAD -p 2 --out ./costs.csv", "would overwrite the input"),
-        ("evaluate ROAD", "required: --open"),
+        ("evaluate ROAD", "--open is missing"),
         ("evaluate ROAD --open ,", "--open is empty"),
         ("evaluate ROAD --open Zilinna", "Did you mean 'Žilina'?"),
         ("evaluate ROAD --open a --fail 0", "--fail names '0', which is not a place"),
