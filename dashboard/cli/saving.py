@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from dashboard.cli import terminal
@@ -12,12 +12,12 @@ from dashboard.views.exports import FORMATS
 from solver import InputError
 
 
-def check_targets(arguments: Namespace) -> None:
+def check_targets(arguments: Namespace, formats: Collection[str] = FORMATS) -> None:
     sources = (getattr(arguments, flag, None) for flag in ("places", "sites", "costs", "roads"))
     inputs = [name for name in sources if name]
     for target in arguments.out:
-        if _extension(target) not in FORMATS:
-            known = ", ".join(f".{extension}" for extension in FORMATS)
+        if _extension(target) not in formats:
+            known = ", ".join(f".{extension}" for extension in formats)
             raise InputError(f"--out is '{target}'. End the name with one of: {known}.")
         try:
             if target.is_dir():

@@ -3,11 +3,14 @@
 import math
 import shutil
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 from dashboard.views import wording
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import site_loads
+from solver.analysis import Curve, Fewest, Fortification, changes_of, site_loads
+from solver.analysis.groups import Breakdown
 from solver.places import Network
 from solver.sweep import Run
 
@@ -27,6 +30,7 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
     ]
     paragraphs = [
         wording.plan_sentence(network, parameters, outcome),
+        wording.changes_sentence(network, parameters, outcome),
         wording.left_out_note(network, parameters, outcome),
     ]
     if wording.recount(network, outcome):
@@ -49,37 +53,99 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
     return "\n\n".join(blocks)
 
 
+def fewest_text(network: Network, fewest: Fewest) -> str:
+    return _wrapped(wording.fewest_sentence(network, fewest))
+
+
+def fortification_text(
+    network: Network, parameters: Parameters, curve: Sequence[Fortification]
+) -> str:
+    """The answer for the last entry, then a row for each number of sites hardened."""
+    rows = [["Hardened", "Worst case", "Saving", "Harden", "Then struck"]]
+    for count, found in enumerate(curve):
+        lists = (_names(network, sites) for sites in (found.needed, found.worst_failed))
+        rows.append([str(count), _exact(found.worst_cost), wording.percent(found.saving), *lists])
+    answer = wording.fortification_sentence(network, parameters, curve[-1])
+    unit = f"Totals in {wording.total_unit(network, parameters)}."
+    return f"{_wrapped(f'{answer} {unit}')}\n\n{_columns(rows, right=range(3))}"
+
+
+def budget_text(network: Network, curve: Curve) -> str:
+    """The best number of sites, then a row for each number that the budget affords."""
+    rows = [["p", "Opening cost", "Objective", "Status", "Open"]]
+    for point in curve.points:
+        result = point.result
+        cost = changes_of(network.instance, point.parameters, result.open).cost
+        numbers = [str(point.value), "" if cost is None else _exact(cost), _exact(result.objective)]
+        rows.append([*numbers, _status(result), _names(network, result.open)])
+    answer = wording.budget_curve_sentence(network, curve)
+    return f"{_wrapped(answer)}\n\n{_columns(rows, right=range(3))}"
+
+
+def group_text(network: Network, outcome: Outcome, breakdown: Breakdown, header: str) -> str:
+    case, within = wording.situation(outcome), wording.trip_text(network, breakdown.limit)
+    rows = [
+        ["", "", "Average trip", "", f"Within {within}", ""],
+        [header, "Demand", "Normal day", case, "Normal day", case],
+    ]
+    for group in breakdown.groups:
+        trips = (wording.trip_text(network, one.average) for one in (group.normal, group.scenario))
+        shares = (
+            "left out" if share is None else wording.percent(share)
+            for share in (group.normal_share, group.scenario_share)
+        )
+        rows.append([wording.group_name(group.label), _exact(group.normal.demand), *trips, *shares])
+    answer = wording.group_sentence(network, outcome, breakdown)
+    return f"{_wrapped(answer)}\n\n{_columns(rows, right=range(1, 6))}"
+
+
 def sweep_text(network: Network, runs: Sequence[Run]) -> str:
-    heading = _wrapped(f"{network.title}. {sweep_heading(network, runs[0].parameters)}")
-    return f"{heading}\n\n{_columns(sweep_rows(network, runs), right=range(7))}"
+    rows = sweep_rows(network, runs)
+    heading = _wrapped(f"{network.title}. {sweep_heading(network, runs)}")
+    return f"{heading}\n\n{_columns(rows, right=range(len(rows[0]) - 2))}"
 
 
-def sweep_heading(network: Network, parameters: Parameters) -> str:
+def sweep_heading(network: Network, runs: Sequence[Run] | Parameters) -> str:
     """What all the settings of a sweep have in common."""
-    unit = wording.total_unit(network, parameters)
-    return f"{wording.cost_measure(network)}; totals in {unit}.{_rules(network, parameters)}"
+    if isinstance(runs, Parameters):
+        common, varied = runs, []
+    else:
+        varied = _varied_limits(runs)
+        cleared: dict[str, Any] = dict.fromkeys(varied)
+        common = replace(runs[0].parameters, **cleared)
+    unit = wording.total_unit(network, common)
+    if "within" in varied:
+        unit = f"{network.places.demand_unit} beyond the reach"
+    return f"{wording.cost_measure(network)}; totals in {unit}.{_rules(network, common)}"
 
 
 def sweep_rows(network: Network, runs: Sequence[Run]) -> list[tuple[str, ...]]:
     """The header, then a row per run."""
-    rows: list[tuple[str, ...]] = [
-        ("p", "rho", "k", "theta", "Objective", "Normal", "Worst", "Status", "Open")
-    ]
+    names = ["p", "rho", "k", "theta", *_varied_limits(runs)]
+    rows: list[tuple[str, ...]] = [(*names, "Objective", "Normal", "Worst", "Status", "Open")]
     for run in runs:
-        given, result = run.parameters, run.result
-        setting = str(given.p), f"{given.rho:g}", str(given.k), f"{given.theta:g}"
+        values, result = [getattr(run.parameters, name) for name in names], run.result
+        setting = ["none" if value is None else f"{value:.12g}" for value in values]
         if result is None:
             rows.append((*setting, "", "", "", "no plan", ""))
             continue
-        objective, normal, worst = map(
-            _exact, (result.objective, result.normal_cost, result.worst_cost)
-        )
-        status = result.status.value
-        if result.status != Status.OPTIMAL:
-            status += f", gap {wording.percent(result.gap)}"
-        sites = wording.site_list(network, result.open, _MOST_LISTED)
-        rows.append((*setting, objective, normal, worst, status, sites))
+        totals = map(_exact, (result.objective, result.normal_cost, result.worst_cost))
+        rows.append((*setting, *totals, _status(result), _names(network, result.open)))
     return rows
+
+
+def _varied_limits(runs: Sequence[Run]) -> list[str]:
+    limits = ("max_new", "budget", "within")
+    return [name for name in limits if len({getattr(run.parameters, name) for run in runs}) > 1]
+
+
+def _status(result: Result) -> str:
+    gap = "" if result.status == Status.OPTIMAL else f", gap {wording.percent(result.gap)}"
+    return result.status.value + gap
+
+
+def _names(network: Network, sites: Iterable[int]) -> str:
+    return wording.site_list(network, sites, _MOST_LISTED) or "none"
 
 
 def _rules(network: Network, parameters: Parameters) -> str:

@@ -14,26 +14,33 @@ import numpy as np
 import pandas as pd
 
 from dashboard.views.wording import (
+    CURVE_TITLES,
     amount,
     change,
     display_names,
     goal_reach,
+    group_name,
+    percent,
     site_list,
     situation,
     total_text,
     total_unit,
+    trip_text,
 )
 from solver import Iteration, Outcome, Parameters
 from solver.analysis import (
     Curve,
     Damage,
+    Fortification,
     Piece,
     TradeOff,
+    changes_of,
     coverage_curve,
     is_proven,
     site_loads,
     trips,
 )
+from solver.analysis.groups import Breakdown
 from solver.places.network import Network
 
 SELECTION = "point"
@@ -96,8 +103,8 @@ def trade_off_chart(
 
 
 def curve_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
-    """Cost against p or k. The axis has room for the points that are still to come."""
-    title = "Sites open (p)" if curve.parameter == "p" else "Sites that can fail at once (k)"
+    """The totals against p, k or the moves. The axis has room for the points still to come."""
+    title = CURVE_TITLES[curve.parameter]
     parameters = curve.points[0].parameters if curve.points else None
     colours = {"Worst case": FAILURE, "Weighted": WEIGHTED, "Normal day": NORMAL}
     rows = [
@@ -107,7 +114,8 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
             "series": series,
             "cost": cost,
             "current": point.value == current and series == "Weighted",
-            "Plan": f"{curve.parameter} = {point.value}" + _doubt(is_proven(result)),
+            "Plan": f"{title}: {point.value}" + _doubt(is_proven(result)),
+            "Average trip": _average_trips(network, result),
             **_described(network, parameters, result),
         }
         for index, point in enumerate(curve.points)
@@ -129,7 +137,96 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
     return alt.layer(
         series.mark_line(),
         _ring(base),
-        _clickable(points, "Plan", "Normal day", "Worst case", "Open"),
+        _clickable(points, "Plan", "Average trip", "Normal day", "Worst case", "Open"),
+    )
+
+
+def budget_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
+    """What the best plan of each size costs to open, with the budget as a rule."""
+    rows = [
+        {
+            "index": index,
+            "value": point.value,
+            "cost": cost,
+            "current": point.value == current,
+            "Opening cost": amount(cost),
+            "Average trip": _average_trips(network, point.result),
+            "Open": site_list(network, point.result.open, 12),
+        }
+        for index, point in enumerate(curve.points)
+        for cost in [changes_of(network.instance, point.parameters, point.result.open).cost or 0.0]
+    ]
+    budget = curve.points[0].parameters.budget if curve.points else None
+    title = "Opening cost" + ("" if budget is None else "; the dashed line is the budget")
+    bars = _chart(rows).mark_bar(cursor="pointer", cornerRadiusEnd=2)
+    bars = bars.encode(
+        x=alt.X("value:O", title=CURVE_TITLES["p"])
+        .scale(domain=list(curve.wanted))
+        .axis(labelAngle=0),
+        y=alt.Y("cost:Q", axis=_cost_axis(title)),
+        color=alt.condition("datum.current", alt.value(WEIGHTED), alt.value(_PALE)),
+    )
+    rule = _chart([{"cost": budget}]).mark_rule(color=FAILURE, strokeDash=[5, 3], strokeWidth=2)
+    return alt.layer(
+        _clickable(bars, "Opening cost", "Average trip", "Open"), rule.encode(y="cost:Q")
+    )
+
+
+def fortification_chart(
+    network: Network,
+    parameters: Parameters,
+    curve: Sequence[Fortification],
+    current: int | None = None,
+) -> Chart:
+    """The worst case against the number of sites hardened, which is also each point's `index`."""
+    rows = [
+        {
+            "index": count,
+            "cost": found.worst_cost,
+            "current": count == current,
+            "label": change(-found.saving) if found.saving else "",
+            "Harden": (site_list(network, found.needed, 12) or "none") + _doubt(found.complete),
+            "Worst case": total_text(network, found.worst_cost, parameters),
+            "Struck": site_list(network, found.worst_failed) or "none",
+        }
+        for count, found in enumerate(curve)
+    ]
+    base = _chart(rows).encode(
+        x=alt.X("index:O", title="Sites hardened").axis(labelAngle=0),
+        y=alt.Y("cost:Q", axis=_cost_axis(f"Worst case ({total_unit(network, parameters)})")),
+    )
+    points = base.mark_circle(color=FAILURE, size=130, opacity=1, cursor="pointer")
+    layers = [base.mark_line(color=FAILURE), _ring(base)]
+    if len(rows) <= MOST_BARS:
+        layers.append(base.mark_text(dy=20, color=MUTED, fontSize=12).encode(text="label:N"))
+    return alt.layer(*layers, _clickable(points, "Harden", "Worst case", "Struck"))
+
+
+def group_chart(network: Network, outcome: Outcome, breakdown: Breakdown) -> Chart:
+    """The share within reach of the groups that fare worst, normally and under the failure."""
+    colours = {"Normal day": _PALE, situation(outcome): WEIGHTED}
+    groups = sorted(
+        breakdown.groups, key=lambda group: (group.scenario_share is None, group.scenario_share)
+    )
+    rows = [
+        {"Site": group_name(group.label), "series": series, "share": share, "Share": percent(share)}
+        for group in groups[:MOST_BARS]
+        for series, share in zip(colours, (group.normal_share, group.scenario_share), strict=True)
+        if share is not None
+    ]
+    title = f"Share within {trip_text(network, breakdown.limit)}"
+    if len(groups) > MOST_BARS:
+        title += f"; lowest {MOST_BARS} of {len(groups):,} groups"
+    return (
+        _chart(rows)
+        .mark_bar()
+        .encode(
+            x=alt.X("share:Q", title=title).axis(format=".0%", tickCount=5).scale(domain=[0, 1]),
+            y=_site_axis(),
+            yOffset=alt.YOffset("series:N", sort=list(colours)),
+            color=_series(colours),
+            tooltip=[alt.Tooltip("Site:N", title="Group"), "Share:N"],
+        )
     )
 
 
@@ -297,6 +394,11 @@ def _described(
         "Worst case": total_text(network, plan.worst_cost, parameters),
         "Open": site_list(network, plan.open, 12),
     }
+
+
+def _average_trips(network: Network, outcome: Outcome) -> str:
+    normal, failure = (trips(one).average for one in (outcome.normal, outcome.scenario))
+    return f"{trip_text(network, normal)} normally, {trip_text(network, failure)} in the worst case"
 
 
 def _added(damage: Damage, parameters: Parameters | None) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.views.wording import (
+    CURVE_TITLES,
     amount,
     cost_measure,
     demand_text,
@@ -34,10 +35,12 @@ from solver import Iteration, Outcome, Parameters, Result, Service
 from solver.analysis import (
     Curve,
     Damage,
+    Fortification,
     Hardship,
     TradeOff,
     Trips,
     WorstFailures,
+    changes_of,
     coverage,
     is_proven,
     moves,
@@ -210,8 +213,35 @@ def trade_off_table(
 def curve_table(network: Network, curve: Curve) -> pd.DataFrame:
     results = {str(point.value): point.result for point in curve.points}
     parameters = curve.points[0].parameters if curve.points else None
-    table = plan_table(network, results, parameters).rename(columns={"Plan": curve.parameter})
+    header = CURVE_TITLES[curve.parameter] if curve.parameter == "max_new" else curve.parameter
+    table = plan_table(network, results, parameters).rename(columns={"Plan": header})
+    changes = [
+        changes_of(network.instance, one.parameters, one.result.open) for one in curve.points
+    ]
+    if parameters is not None and parameters.existing:
+        table = table.drop(columns="Open sites").assign(
+            Opens=[_sites(network, one.opened) for one in changes],
+            Closes=[_sites(network, one.closed) for one in changes],
+        )
+    if network.instance.opening_cost is not None:
+        table.insert(1, "Opening cost", _finite(one.cost for one in changes))
     return table.assign(Proven=[_proven(result) for result in results.values()])
+
+
+def fortification_table(
+    network: Network, parameters: Parameters, curve: Sequence[Fortification]
+) -> pd.DataFrame:
+    """One row for each number of sites hardened, from 0."""
+    return pd.DataFrame(
+        {
+            "Sites hardened": range(len(curve)),
+            "Harden": [_sites(network, one.needed) for one in curve],
+            f"Worst case ({total_unit(network, parameters)})": [one.worst_cost for one in curve],
+            "Saving (%)": _percents(one.saving for one in curve),
+            "Struck": [_sites(network, one.worst_failed) for one in curve],
+            "Proven": [_yes(one.complete) for one in curve],
+        }
+    )
 
 
 def damage_table(

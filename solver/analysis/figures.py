@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.session import ROUNDING
-from solver.model.arrays import Floats
+from solver.model.arrays import Floats, Ints
 from solver.model.instance import Instance
 from solver.model.result import Outcome
 from solver.model.service import Service
@@ -70,6 +70,15 @@ def town_trips(service: Service) -> Floats:
     with np.errstate(invalid="ignore"):
         travel = np.bincount(service.client, weights * service.unit_cost, clients)
         return np.asarray(travel / np.bincount(service.client, weights, clients), dtype=np.float64)
+
+
+def main_sites(service: Service) -> Ints:
+    """For each client, the site of its largest flow, or −1 if more of its demand is unserved."""
+    flows = np.argsort(service.amount, kind="stable")
+    flows = flows[service.amount[flows] >= service.unserved[service.client[flows]]]
+    sites = np.full(len(service.demand), -1)
+    sites[service.client[flows]] = service.site[flows]  # of a client's flows, the last one stays
+    return sites
 
 
 def left_out(outcome: Outcome) -> float:

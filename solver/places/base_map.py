@@ -1,7 +1,6 @@
 """The offline background of a map, cut to the area of some places."""
 
 import json
-import math
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -10,15 +9,16 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry import mapping, shape
 
-from solver.model.arrays import Floats
 from solver.places.countries import HOME, countries
 from solver.places.data_files import data_file
 from solver.places.network import Places
+from solver.places.projection import map_points
 from solver.places.roads import main_roads
 
 GeoJson = dict[str, Any]
 Layer = list[tuple[dict[str, Any], shapely.Geometry]]
 
+_LAYERS = ("countries", "regions", "rivers", "roads")
 # Detail finer than this share of the places' extent is smaller than a pixel.
 FINEST_SHARE = 1 / 1500
 SMALLEST_EXTENT_DEGREES = 2
@@ -40,22 +40,13 @@ class Area(NamedTuple):
 def base_map(places: Places) -> dict[str, GeoJson]:
     """Feature collections "countries", "regions", "rivers" and "roads". Treat them as read-only.
 
-    They line up with the places drawn at `map_longitudes`.
+    They line up with the places drawn at `map_points`. A plane has no background.
     """
-    longitude, latitude = map_longitudes(places), places.latitude
-    west, south = math.floor(longitude.min()), math.floor(latitude.min())
-    return _base_map(Area(west, south, math.ceil(longitude.max()), math.ceil(latitude.max())))
-
-
-def map_longitudes(places: Places) -> Floats:
-    """Longitudes to draw at: past 180° where that keeps places around the Pacific together."""
-    longitude = places.longitude
-    ordered = np.sort(longitude)
-    gaps = np.diff(ordered, prepend=ordered[-1] - 360)
-    widest = int(gaps.argmax())
-    if gaps[widest] < 180:  # Places all round the world get the usual world map.
-        return longitude
-    return np.where(longitude < ordered[widest], longitude + 360, longitude)
+    if places.planar:
+        return {name: _collection([], Area(0, 0, 0, 0)) for name in _LAYERS}
+    points = map_points(places)
+    (west, south), (east, north) = np.floor(points.min(axis=0)), np.ceil(points.max(axis=0))
+    return _base_map(Area(int(west), int(south), int(east), int(north)))
 
 
 @lru_cache(maxsize=8)

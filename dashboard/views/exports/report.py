@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from dashboard.views import charts, tables, wording
 from dashboard.views.exports.findings import findings_of
-from dashboard.views.maps import standalone_map
+from dashboard.views.maps import Scene, standalone_map
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
@@ -53,8 +53,8 @@ def write(scenario: Scenario) -> bytes:
         found=found,
         figures=wording.key_figures(network, parameters, outcome),
         situation=wording.situation(outcome),
-        normal_map=standalone_map(network, outcome, "normal", rules=parameters),
-        failure_map=standalone_map(network, outcome, "failure", rules=parameters),
+        normal_map=standalone_map(Scene(network, outcome, "normal", rules=parameters)),
+        failure_map=standalone_map(Scene(network, outcome, "failure", rules=parameters)),
         sites=_table(tables.site_table(network, outcome)),
         load_chart=_svg(charts.load_chart(network, outcome), _bars(len(outcome.open), 30)),
         split=_table(split) if network.instance.capacity is not None else None,

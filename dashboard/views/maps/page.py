@@ -2,7 +2,7 @@
 
 import base64
 import json
-from functools import cache, lru_cache
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,26 @@ from branca.element import MacroElement
 from folium.template import Template
 from xstatic.pkg import leaflet
 
-from dashboard.views.maps.scene import Scene, View, places_data, plan_data
+from dashboard.study.memo import per_network
+from dashboard.views.maps.roads import background_roads
+from dashboard.views.maps.scene import Scene, places_data, plan_data
 from dashboard.views.wording import display_names
-from solver import Outcome, Parameters
 from solver.places.base_map import base_map
 from solver.places.network import Network
 
 # What `st_folium` calls its map in JavaScript.
 PAGE_MAP = "map_div"
-_SCRIPTS = ("symbols.js", "atlas.js", "labels.js", "tooltip.js", "drawing.js", "planmap.js")
+_SCRIPTS = (
+    "lines.js",
+    "symbols.js",
+    "atlas.js",
+    "labels.js",
+    "legend.js",
+    "tooltip.js",
+    "ground.js",
+    "drawing.js",
+    "planmap.js",
+)
 
 
 class _Drawing(MacroElement):
@@ -67,31 +78,27 @@ def scene_layer(
     return layer
 
 
-def standalone_map(
-    network: Network,
-    outcome: Outcome,
-    view: View,
-    *,
-    title: str = "",
-    rules: Parameters | None = None,
-    theme: str = "light",
-) -> str:
+def standalone_map(scene: Scene, *, theme: str = "light") -> str:
     """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
     page = empty_map()
-    scene = Scene(network, outcome, view, title, rules)
     page.add_child(scene_layer(scene, page.get_name(), theme=theme))
     return page.get_root().render()
 
 
-@lru_cache(maxsize=4)
+@per_network()
 def _background(network: Network) -> tuple[str, str]:
     names = display_names(network.places)
-    return _packed(base_map(network.places)), _packed(places_data(network, names))
+    atlas = base_map(network.places)
+    if (roads := background_roads(network)) is not None:
+        atlas = atlas | {"roads": {"features": []}, "extract": roads}
+    return _packed(atlas), _packed(places_data(network, names))
 
 
 def _packed(data: object) -> str:
     """Base64, because folium runs Jinja over its scripts, and names must stay text."""
-    return base64.b64encode(json.dumps(data, separators=(",", ":")).encode()).decode()
+    return base64.b64encode(
+        json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    ).decode()
 
 
 @cache

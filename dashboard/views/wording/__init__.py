@@ -11,6 +11,15 @@ from dashboard.views.wording.contrasts import (
     rules_sentence,
     today_sentence,
 )
+from dashboard.views.wording.decisions import (
+    budget_curve_sentence,
+    budget_sentence,
+    changes_sentence,
+    fewest_sentence,
+    fortification_curve_sentence,
+    fortification_sentence,
+    moves_curve_sentence,
+)
 from dashboard.views.wording.failure import (
     COUNT_EVERYONE,
     event,
@@ -69,6 +78,7 @@ from dashboard.views.wording.plan import (
     rules_text,
 )
 from dashboard.views.wording.questions import (
+    CURVE_TITLES,
     curve_sentence,
     group_name,
     group_sentence,
@@ -81,10 +91,14 @@ from dashboard.views.wording.questions import (
 
 __all__ = [
     "COUNT_EVERYONE",
+    "CURVE_TITLES",
     "Figure",
     "amount",
+    "budget_curve_sentence",
+    "budget_sentence",
     "caveats",
     "change",
+    "changes_sentence",
     "comparison_sentence",
     "contrast",
     "cost_measure",
@@ -95,6 +109,9 @@ __all__ = [
     "event",
     "everyone",
     "failure_sentence",
+    "fewest_sentence",
+    "fortification_curve_sentence",
+    "fortification_sentence",
     "goal_reach",
     "group_name",
     "group_sentence",
@@ -107,6 +124,7 @@ __all__ = [
     "listing",
     "longest_figure",
     "matching_places",
+    "moves_curve_sentence",
     "no_route_note",
     "normal_sentence",
     "objective_label",

@@ -22,9 +22,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if size >= 100 else f"{value:z.3g}"
 
 
-def percent(share: float) -> str:
-    """Never rounds a real difference to 0 %, or a part to 100 %."""
+def percent(share: float, *, down: bool = False) -> str:
+    """Never rounds a real difference to 0 %, or a part to 100 %. A guarantee is rounded `down`."""
     value = 100 * share
+    if down:
+        return f"{math.floor(10 * value + 1e-9) / 10:g} %"
     if 0 < value < 0.01:
         return "under 0.01 %"
     if 99.5 <= value < 100:

@@ -12,8 +12,9 @@ from dashboard.views.wording.numbers import (
     trip_text,
 )
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import coverage, trips
+from solver.analysis import changes_of, coverage, trips
 from solver.analysis.figures import without_route
+from solver.analysis.session import is_below
 from solver.places.hazard import Hazard
 from solver.places.network import Network
 
@@ -79,6 +80,12 @@ def caveats(network: Network, parameters: Parameters, outcome: Outcome) -> list[
             f"The penalty for unserved demand (M) is {trip_text(network, penalty)}, "
             "so under failure anyone further away than that counts as unserved."
         )
+    changes = changes_of(network.instance, parameters, outcome.open)
+    if parameters.max_new is not None and len(changes.opened) > parameters.max_new:
+        new = counted(len(changes.opened), "new site")
+        notes.append(f"This plan has {new}, although the limit is {parameters.max_new}.")
+    if parameters.budget is not None and is_below(parameters.budget, changes.cost or 0.0):
+        notes.append(f"This plan does not keep to the budget of {amount(parameters.budget)}.")
     return [note for note in notes if note]
 
 

@@ -27,6 +27,12 @@ from solver.analysis.groups import Breakdown
 from solver.places.hazard import Hazard
 from solver.places.network import Network
 
+CURVE_TITLES = {
+    "p": "Sites open (p)",
+    "k": "Sites that can fail at once (k)",
+    "max_new": "New sites allowed",
+}
+
 
 def what_if_sentence(
     network: Network,
@@ -72,14 +78,14 @@ def trade_off_sentence(trade_off: TradeOff, parameters: Parameters | None = None
 
 
 def curve_sentence(curve: Curve, current: int, network: Network | None = None) -> str:
-    """What one step either way from the `current` p or k does to the objective."""
+    """What one step either way from the `current` value does to the objective."""
     costs = {point.value: point.result.objective for point in curve.points}
     changes = {
         value: higher_or_lower(relative_change(costs[current], costs[value]))
         for value in (current + 1, current - 1)
         if current in costs and value in costs
     }
-    noun = "site" if curve.parameter == "p" else "failure"
+    noun = {"p": "site", "k": "failure", "max_new": "new site"}[curve.parameter]
     if not changes:
         return f"Each point is the best plan for that number of {noun}s.{unless(curve.complete)}"
     parameters = curve.points[0].parameters

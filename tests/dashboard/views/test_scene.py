@@ -41,6 +41,6 @@ def test_geonames_is_credited_for_its_towns_only():
 def test_names_reach_neither_jinja_nor_the_script():
     names = ("{% x", "</script><b>", "${1+1}`")
     hostile = replace(LINE, places=replace(LINE.places, names=names))
-    page = standalone_map(hostile, FIRST_FAILS, "failure", title="{{7*7}}")
+    page = standalone_map(Scene(hostile, FIRST_FAILS, "failure", title="{{7*7}}"))
     assert "PlanMap.show" in page
     assert not [name for name in (*names, "{{7*7}}") if name in page]

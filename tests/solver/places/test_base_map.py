@@ -6,7 +6,8 @@ import shapely
 from shapely.geometry import shape
 
 from solver.places import bundled_network
-from solver.places.base_map import base_map, map_longitudes
+from solver.places.base_map import base_map
+from solver.places.projection import map_points
 
 
 def places_at(*points):
@@ -38,10 +39,10 @@ def test_slovakia_has_its_regions_roads_and_neighbours():
 )
 def test_places_anywhere_lie_inside_their_country(country, points):
     places = places_at(*points)
-    inside = shapely.contains_xy(outlines(places)[country], map_longitudes(places), places.latitude)
+    inside = shapely.contains_xy(outlines(places)[country], *map_points(places).T)
     assert inside.all()
     assert not base_map(places)["roads"]["features"]
 
 
 def test_places_across_the_antimeridian_stay_together():
-    assert map_longitudes(places_at((-17, 178), (-14, -172))).tolist() == [178, 188]
+    assert map_points(places_at((-17, 178), (-14, -172)))[:, 0].tolist() == [178, 188]

@@ -3,14 +3,14 @@
 class PlanDrawing {
   static MARGIN = 200;
   static MOST_LABELS = 300;
+  static MOST_UNSERVED_LABELS = 30;
 
   constructor(map, pane, places, plan) {
     Object.assign(this, { map, places, plan, size: map.getSize() });
     this.style = getComputedStyle(document.documentElement);
     this.scale = Number(this.style.getPropertyValue("--scale")) || 1;
-    this.points = places.latitude.map((latitude, place) =>
-      map.latLngToContainerPoint([latitude, places.longitude[place]]),
-    );
+    this.pixel = PlanLines.pixels(map);
+    this.points = places.latitude.map((latitude, place) => this.pixel([latitude, places.longitude[place]]));
     this.radii = this.townRadii();
     this.kinds = this.markKinds();
     this.shown = new Set(["town"]);
@@ -22,9 +22,13 @@ class PlanDrawing {
     this.pen = this.canvas(pane);
     this.holder = L.DomUtil.create("div", this.kinds.size > 40 ? "crowded" : "", pane);
     this.markRadius = this.kinds.size > 40 ? 6 : 10 * this.scale;
+    this.ground = new PlanGround(this);
+    this.ground.draw();
     this.drawTrips("trip");
     this.drawTowns();
+    this.drawCandidates();
     this.drawTrips("moved");
+    this.drawArrows();
     this.drawUnserved();
     this.drawMarks();
   }
@@ -52,9 +56,15 @@ class PlanDrawing {
     const total = demand.reduce((sum, value) => sum + value, 0) || 1;
     const largest = demand.reduce((most, value) => Math.max(most, value), 0) || 1;
     const room = Math.min(this.size.x * this.size.y, this.size.x ** 2 / 2);
-    const factor = Math.min(Math.sqrt((0.008 * room) / total), (Math.sqrt(room) / 34) / Math.sqrt(largest));
-    const least = demand.length > 5000 ? 0.8 : demand.length > 300 ? 1.4 : 2.2;
+    const cover = Object.keys(this.places.shapes).length ? 0.003 : 0.008;
+    const factor = Math.min(Math.sqrt((cover * room) / total), (Math.sqrt(room) / 34) / Math.sqrt(largest));
+    const least = this.isPaintedByDot() ? 6 : demand.length > 5000 ? 0.7 : demand.length > 300 ? 1.2 : 2.2;
     return demand.map((value) => Math.max(least, factor * Math.sqrt(value)));
+  }
+
+  // With neither areas nor shapes to paint, the towns' own dots take the colours.
+  isPaintedByDot() {
+    return Boolean(this.plan.paint?.tones) && !Object.keys(this.places.shapes).length;
   }
 
   markKinds() {
@@ -65,6 +75,8 @@ class PlanDrawing {
     for (const place of failed) add(place, open.has(place) ? "failed" : "struck");
     const largestFirst = [...open].sort((a, b) => this.places.demand[b] - this.places.demand[a]);
     for (const place of largestFirst) if (!failed.has(place)) add(place, "open");
+    for (const place of plan.opened) if (!failed.has(place)) add(place, "opened");
+    for (const place of plan.closed) if (!failed.has(place)) add(place, "closed");
     for (const [place] of plan.noted) add(place, "noted");
     for (const kind of ["forbidden", "different", "required", "protected"]) {
       for (const place of plan[kind]) add(place, kind);
@@ -78,9 +90,12 @@ class PlanDrawing {
     const flows = client
       .map((_, flow) => flow)
       .filter((flow) => amount[flow] > 0 && client[flow] !== site[flow] && !!moved[flow] === (kind === "moved"));
+    this.counts[kind] = flows.length;
+    const { paint } = this.plan;
+    if (paint && (paint.arrows || paint.palette === "share" || kind === "trip")) return;
     const sparse = client.length <= 150;
     pen.strokeStyle = this.colour(kind);
-    pen.globalAlpha = sparse ? 0.9 : client.length <= 5000 ? 0.45 : 0.12;
+    pen.globalAlpha = sparse ? 0.9 : 0.55;
     pen.lineWidth = this.scale * (kind === "moved" && flows.length <= 20 ? 1.6 : 1) * (sparse ? 1.2 : 0.6);
     for (const flow of flows) {
       const [from, to] = [points[client[flow]], points[site[flow]]];
@@ -91,8 +106,24 @@ class PlanDrawing {
       pen.stroke();
       if (sparse) this.noteLine(from, to, kind === "moved" ? 1.2 : 0.3);
     }
-    this.counts[kind] = flows.length;
     if (flows.length) this.shown.add(kind);
+  }
+
+  // One arrow stands for all the places that change from one site to another.
+  drawArrows() {
+    const { pen } = this;
+    for (const [longitude, latitude, site] of this.plan.paint?.arrows ?? []) {
+      const [from, to] = [this.pixel([latitude, longitude]), this.points[site]];
+      pen.beginPath();
+      pen.moveTo(from.x, from.y);
+      pen.lineTo(to.x, to.y);
+      this.arrowhead(from, to);
+      for (const [colour, width] of [["paper", 5], ["moved", 2.4]]) {
+        Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width * this.scale, globalAlpha: 1 }).stroke();
+      }
+      this.noteLine(from, to, 1.2);
+      this.shown.add("moved");
+    }
   }
 
   noteLine(from, to, weight) {
@@ -113,28 +144,60 @@ class PlanDrawing {
   }
 
   drawTowns() {
-    const { pen } = this;
+    const { pen, size } = this;
     const { client, amount, moved } = this.plan.flows;
-    const reassigned = new Set(client.filter((_, flow) => moved[flow] && amount[flow] > 0));
+    const { paint } = this.plan;
+    const reassigned = new Set(paint ? [] : client.filter((_, flow) => moved[flow] && amount[flow] > 0));
     const [usual, blue] = [this.colour("town"), this.colour("moved")];
-    Object.assign(pen, { globalAlpha: 0.62, lineWidth: 1, strokeStyle: this.colour("paper") });
-    this.points.forEach(({ x, y }, place) => {
-      pen.fillStyle = reassigned.has(place) ? blue : usual;
+    const tones = this.isPaintedByDot() ? paint.tones : null;
+    const { count } = this.places;
+    const canvas = L.bounds([-PlanDrawing.MARGIN, -PlanDrawing.MARGIN], size.add([PlanDrawing.MARGIN, PlanDrawing.MARGIN]));
+    const visible = [...Array(count).keys()].filter((place) => canvas.contains(this.points[place]));
+    Object.assign(pen, { lineWidth: 1, strokeStyle: this.colour("paper"), fillStyle: usual });
+    pen.globalAlpha = tones ? 0.95 : visible.length > 5000 ? 0.3 : paint ? 0.5 : 0.62;
+    for (const place of visible) {
+      const { x, y } = this.points[place];
+      const radius = visible.length > 5000 ? this.radii[place] : Math.max(1.2, this.radii[place]);
+      if (tones || reassigned.size) pen.fillStyle = (tones && this.ground.tone(tones[place])) || (reassigned.has(place) ? blue : usual);
+      if (radius < 1.2) {
+        pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+        continue;
+      }
       pen.beginPath();
-      pen.arc(x, y, this.radii[place], 0, 2 * Math.PI);
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
       pen.fill();
-      if (this.radii[place] > 2) pen.stroke();
-      if (this.points.length <= 150) this.clutter.push({ x, y, weight: 6 });
-    });
+      if (radius > 2) pen.stroke();
+      if (count <= 150) this.clutter.push({ x, y, weight: 6 });
+    }
+  }
+
+  // Separate sites that this plan leaves shut.
+  drawCandidates() {
+    const { pen, points } = this;
+    const half = points.length - this.places.count > 100 ? 2 : 3.5;
+    Object.assign(pen, { globalAlpha: 0.9, lineWidth: half / 2.5, strokeStyle: this.colour("open"), fillStyle: this.colour("paper") });
+    for (const site of this.places.candidates) {
+      if (site < this.places.count || this.kinds.has(site)) continue;
+      const box = [points[site].x - half, points[site].y - half, 2 * half, 2 * half];
+      pen.fillRect(...box);
+      pen.strokeRect(...box);
+      this.shown.add("candidate");
+    }
+  }
+
+  unservedPlaces() {
+    const { unserved } = this.plan;
+    return Object.keys(unserved).map(Number).sort((a, b) => unserved[b] - unserved[a]);
   }
 
   drawUnserved() {
     const { pen } = this;
-    const places = Object.keys(this.plan.unserved);
+    // Where there are very many, their hatched area says it, and the largest get a symbol.
+    const places = this.unservedPlaces().slice(0, this.plan.paint ? 150 : undefined);
     Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: this.colour("unserved") });
     for (const place of places) {
       const { x, y } = this.points[place];
-      const underMark = this.kinds.has(Number(place)) ? 1.8 * this.markRadius : 0;
+      const underMark = this.kinds.has(place) ? 1.8 * this.markRadius : 0;
       const reach = Math.max(places.length > 150 ? 3 : 7, 1.15 * this.radii[place], underMark);
       pen.beginPath();
       pen.moveTo(x, y - reach);
@@ -155,30 +218,55 @@ class PlanDrawing {
       mark.setAttribute("aria-label", `${this.places.names[place]}: ${PlanSymbols.meanings[kinds[0]]}`);
       mark.dataset.name = this.places.names[place];
       mark.style.cssText = `left:${this.points[place].x}px;top:${this.points[place].y}px`;
-      for (const kind of kinds) this.shown.add(kind);
+      for (const kind of kinds.includes("opened") ? kinds.slice(1) : kinds) this.shown.add(kind);
+    }
+    for (const { x, y } of PlanLines.read(this.plan.hazard.blocks).map(this.pixel)) {
+      const mark = L.DomUtil.create("div", "mark block", this.holder);
+      mark.innerHTML = PlanSymbols.mark(["block"]);
+      mark.style.cssText = `left:${x}px;top:${y}px`;
+      this.clutter.push({ x, y, weight: 20 });
+      this.shown.add("block");
     }
   }
 
-  // Sites choose their spots first, then the largest other towns, then countries.
+  // Sites choose their spots first, then groups, the unserved, the largest other towns, and countries.
   label(obstacles, countries) {
-    const { points, places, size } = this;
-    const inView = (place) => L.bounds([0, 0], size).contains(points[place]);
+    const { points, places, plan, size } = this;
+    const view = L.bounds([0, 0], size);
+    const inView = (place) => view.contains(points[place]);
     const marked = [...this.kinds.keys()].filter(inView);
     const box = ({ x, y }, reach) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach });
     const symbols = marked.map((place) => box(points[place], this.markRadius));
     const labels = new PlanLabels(this.holder, size.x, size.y, [...obstacles, ...symbols], this.clutter);
-    const remarks = new Map(this.plan.noted);
+    const remarks = new Map([
+      ...plan.opened.map((place) => [place, "· new"]),
+      ...plan.closed.map((place) => [place, "· closes"]),
+      ...plan.noRoute.map((place) => [place, "· no route"]),
+      ...plan.noted,
+    ]);
+    const named = (place) => places.names[place] + (remarks.has(place) ? ` ${remarks.get(place)}` : "");
+    const distances = (near) => [near, near + 12, near + 26, near + 42];
     for (const place of marked.slice(0, PlanDrawing.MOST_LABELS)) {
       const kinds = this.kinds.get(place);
-      const kind = ["open", "failed", "struck", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
-      const text = places.names[place] + (remarks.has(place) ? ` ${remarks.get(place)}` : this.utilisation(place, kind));
+      const kind = ["open", "failed", "struck", "closed", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
       const near = Math.max(this.markRadius + (kinds.includes("different") ? 6 : 3), this.radii[place] + 1);
-      labels.beside(points[place], text, kind, [near, near + 12, near + 26, near + 42]);
+      labels.beside(points[place], named(place) + this.utilisation(place, kind), kind, distances(near));
     }
-    const others = points.map((_, place) => place).filter((place) => !this.kinds.has(place) && inView(place));
-    others.sort((a, b) => places.demand[b] - places.demand[a]);
+    for (const [longitude, latitude, text] of plan.paint?.labels ?? []) {
+      labels.around(this.pixel([latitude, longitude]), text, "group");
+    }
+    const isFree = (place) => !this.kinds.has(place) && inView(place);
+    const unserved = new Set(this.unservedPlaces().filter(isFree).slice(0, PlanDrawing.MOST_UNSERVED_LABELS));
+    for (const place of unserved) {
+      labels.beside(points[place], named(place), "unserved", distances(Math.max(9, this.radii[place] + 3)).slice(0, 3));
+    }
+    const others = [...points.keys()].filter((place) => isFree(place) && !unserved.has(place));
+    // Among separate sites, those that can be clicked need their names more than the places do.
+    const rank = (place) => (plan.click && place >= places.count ? Number.MAX_VALUE : places.demand[place]);
+    others.sort((a, b) => rank(b) - rank(a));
     const room = (size.x * size.y) / 22000;
-    for (const place of others.slice(0, Math.max(0, (this.plan.click ? 2 : 1) * room - marked.length))) {
+    const worthNaming = (place) => /\D/.test(places.names[place].replace(/[.\s-]/g, ""));
+    for (const place of others.slice(0, Math.max(0, (plan.click ? 2 : 1) * room - marked.length)).filter(worthNaming)) {
       labels.beside(points[place], places.names[place], "town", [this.radii[place] + 3]);
     }
     for (const country of countries) labels.over(country.points, country.name, "country");
@@ -199,10 +287,12 @@ class PlanDrawing {
   placeAt(point) {
     let [best, least] = [null, Infinity];
     this.points.forEach((centre, place) => {
+      const distance = Math.hypot(centre.x - point.x, centre.y - point.y);
+      if (distance > 60) return;
       const marked = this.kinds.has(place);
-      const distance = centre.distanceTo(point);
       if (distance > Math.max(this.radii[place], marked ? this.markRadius + 3 : 9)) return;
-      const rank = marked && distance <= this.markRadius ? distance - 100 : distance;
+      const isSymbol = marked ? distance <= this.markRadius : place >= this.places.count && distance <= 6;
+      const rank = isSymbol ? distance - (marked ? 200 : 100) : distance;
       if (rank < least) [best, least] = [place, rank];
     });
     return best;

@@ -34,9 +34,18 @@ class PlanLabels {
     );
   }
 
+  // On the point if there is room, and otherwise close by.
+  around(point, text, kind) {
+    const steps = [0, 14, 28, 44].flatMap((reach) => PlanLabels.DIRECTIONS.map(([x, y]) => [x * reach, y * reach]));
+    this.want(text, kind, (width, height) =>
+      steps.map(([x, y]) => ({ x: point.x + x - width / 2, y: point.y + y - height / 2, cost: Math.hypot(x, y) / 4 })),
+    );
+  }
+
   want(text, kind, spots) {
     const element = L.DomUtil.create("div", `label ${kind}`, this.holder);
-    element.textContent = text.length > 40 ? `${text.slice(0, 39)}…` : text;
+    // A long name is cut, and what is said about it is not.
+    element.textContent = text.replace(/^([^·\n]{39})[^·\n]{3,}/, "$1… ").trimEnd();
     this.wanted.push({ element, spots });
   }
 

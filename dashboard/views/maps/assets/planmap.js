@@ -1,5 +1,7 @@
 // Keeps one Leaflet map in step with the scenes that it is sent, and keeps its view.
 class PlanMap {
+  static FINEST_ATLAS_METRES = 100;
+
   static show(map, parts) {
     (map.planMap ??= new PlanMap(map)).update(parts);
   }
@@ -9,7 +11,10 @@ class PlanMap {
     this.element.classList.add("plan-map");
     this.pane = map.createPane("plan");
     this.pane.classList.add("plan-pane");
-    for (const name of ["map-title", "legend", "tip"]) this[name] = L.DomUtil.create("div", name, this.element);
+    for (const name of ["map-title", "legend", "scale", "tip"]) this[name] = L.DomUtil.create("div", name, this.element);
+    this.routes = L.SVG.create("svg");
+    this.routes.classList.add("routes");
+    this.element.append(this.routes);
     this.streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { maxZoom: 19 });
     map.setMaxZoom(17);
     this.addFitButton();
@@ -26,8 +31,8 @@ class PlanMap {
       for (const twin of this.twins()) twin.follow(map);
     });
     map.on("mousemove", (event) => this.point(event.containerPoint));
-    map.on("mouseout movestart", () => this.tip.replaceChildren());
-    map.on("click", (event) => this.click(event.containerPoint));
+    map.on("mouseout movestart", () => this.unpoint());
+    map.on("click", (event) => this.click(event));
     // A plain wheel scrolls the page. With Ctrl, which a pinch also sends, it zooms.
     const plainWheel = (event) => event.ctrlKey || event.metaKey || event.stopPropagation();
     window.addEventListener("wheel", plainWheel, { capture: true });
@@ -94,7 +99,7 @@ class PlanMap {
       this.atlas?.layer.remove();
       this.atlas = new PlanAtlas(this.map, unpack(parts.atlas));
     }
-    if (parts.streets) this.streets.addTo(this.map);
+    if (parts.streets && !this.places.plane) this.streets.addTo(this.map);
     else this.streets.remove();
     this.applyTheme();
     this.arrange(newPlaces && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
@@ -105,6 +110,7 @@ class PlanMap {
   bounds() {
     const { latitude, longitude, wholeCountry } = this.places;
     const bounds = L.latLngBounds(latitude.map((value, place) => [value, longitude[place]]));
+    for (const ring of Object.values(this.places.shapes).flat()) bounds.extend(PlanLines.read(ring));
     return wholeCountry && this.atlas.home ? bounds.extend(this.atlas.home) : bounds.pad(0.06);
   }
 
@@ -133,14 +139,21 @@ class PlanMap {
     if (!plan || !map.getSize().x) return;
     this.drawing = new PlanDrawing(map, this.pane, this.places, plan);
     this.writeTitle();
-    this.writeLegend();
-    const covered = [this["map-title"], this.legend, map.zoomControl.getContainer()];
-    this.drawing.label(covered.map((part) => part.getBoundingClientRect()), this.atlas.nameSpots(map));
-    this.tip.replaceChildren();
+    // Close up, the borders and coasts of a world atlas are too rough to tell land from sea.
+    const bare = Boolean(this.places.plane) || PlanLegend.perPixel(map, this.places) < PlanMap.FINEST_ATLAS_METRES;
+    element.classList.toggle("bare", bare);
+    element.classList.toggle("aiming", plan.anywhere);
+    PlanLegend.write(this.legend, this.drawing, this.credits(bare));
+    PlanLegend.writeScale(this.scale, map, this.places);
+    this.scale.style.bottom = `${this.legend.offsetHeight + 8}px`;
+    const covered = [this["map-title"], this.legend, this.scale, map.zoomControl.getContainer()];
+    this.drawing.label(covered.map((part) => part.getBoundingClientRect()), bare ? [] : this.atlas.nameSpots(map));
+    this.unpoint();
     Object.assign(element.dataset, {
       view: plan.view,
       stamp: plan.stamp,
-      towns: this.places.names.length,
+      towns: this.places.count,
+      areas: this.drawing.ground.areas,
       trips: this.drawing.counts.trip,
       reassigned: this.drawing.counts.moved,
       unserved: Object.keys(plan.unserved).length,
@@ -153,24 +166,33 @@ class PlanMap {
     if (click) L.DomUtil.create("span", "", this["map-title"]).textContent = title ? ` · ${click}` : click;
   }
 
-  writeLegend() {
-    const meanings = Object.entries({ ...PlanSymbols.meanings, different: this.plan.ring });
-    const entries = meanings.filter(([kind]) => this.drawing.shown.has(kind));
-    const credit = this.parts.streets || this.atlas.hasRoads ? " · © OpenStreetMap contributors" : "";
-    this.legend.innerHTML =
-      entries.map(([kind, meaning]) => `<span>${PlanSymbols.legend(kind)}${meaning}</span>`).join("") +
-      `<small>${this.places.geoNames ? "GeoNames · " : ""}Natural Earth${credit}</small>`;
+  credits(bare) {
+    const streets = this.map.hasLayer(this.streets) || this.atlas.hasRoads;
+    const credits = [this.places.geoNames && "GeoNames", !bare && "Natural Earth", streets && "© OpenStreetMap contributors"];
+    return credits.filter(Boolean);
   }
 
   isClickable(place) {
     return Boolean(this.plan.click) && this.places.candidates.includes(place);
   }
 
+  unpoint() {
+    this.tip.replaceChildren();
+    this.routes.replaceChildren();
+  }
+
   point(point) {
     const place = this.drawing?.placeAt(point) ?? null;
-    this.tip.replaceChildren();
+    this.unpoint();
     this.element.classList.toggle("pointing", place !== null && this.isClickable(place));
     if (place === null) return;
+    for (const [kind, line] of Object.entries(this.plan.routes[place] ?? {})) {
+      for (const part of ["casing", kind]) {
+        const path = this.routes.appendChild(L.SVG.create("path"));
+        path.setAttribute("class", part);
+        path.setAttribute("d", PlanLines.path(this.drawing.pixel, [line]));
+      }
+    }
     for (const line of planTooltip(place, this.places, this.plan)) {
       L.DomUtil.create("div", "", this.tip).textContent = line;
     }
@@ -180,10 +202,20 @@ class PlanMap {
     this.tip.style.top = `${beside(point.y, this.tip.offsetHeight, size.y)}px`;
   }
 
-  click(point) {
-    this.point(point);
-    const place = this.drawing?.placeAt(point) ?? null;
-    // The time tells two clicks on one place apart.
-    if (this.isClickable(place)) window.Streamlit?.setComponentValue({ place, time: Date.now() });
+  click({ containerPoint, latlng, originalEvent }) {
+    if (this.legend.contains(originalEvent.target)) return;
+    this.point(containerPoint);
+    const place = this.drawing?.placeAt(containerPoint) ?? null;
+    const isSite = this.isClickable(place);
+    if (!isSite && !this.plan.anywhere) return;
+    const [x, y, scale] = this.places.plane ?? [];
+    window.Streamlit?.setComponentValue({
+      place: isSite ? place : -1,
+      latitude: scale ? y + latlng.lat * scale : latlng.lat,
+      longitude: scale ? x + latlng.lng * scale : latlng.wrap().lng,
+      // How far off a click may be, in km or a plane's units, and still mean what is drawn there.
+      tolerance: (10 * PlanLegend.perPixel(this.map, this.places)) / (scale ? 1 : 1000),
+      time: Date.now(), // tells two clicks on one spot apart
+    });
   }
 }
