@@ -74,7 +74,6 @@ def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
         lane=lane,
         tail=tail,
         head=head,
-        wait=wait,
         weight=ticks.ravel()[lane].astype(np.int64) + wait + LAST_RESORT * enters_local,
         junction=junction,
         order=contraction_order(tail, head, osm.points[junction_rows][junction], folder, watch),

@@ -40,11 +40,10 @@ class RoadGraph:
     network: Ints  # equal for edges that can be driven between both ways; −1 on a small fragment
     sealed: Flags
 
-    # For each arc, in the order of the lanes. `wait` is the ticks lost at the tail.
+    # For each arc, in the order of the lanes. `weight` includes what is lost at the tail.
     lane: Ints
     tail: Ints
     head: Ints
-    wait: Ints
     weight: Ints
 
     # For each node. Copies come last, in the order of their junctions.

@@ -100,7 +100,8 @@ def _arrivals(graph: RoadGraph, closures: Closures, edge: Ints, position: Floats
             return dict.fromkeys(graph.nodes_at(graph.ends[edge, side]), 0)
         ticks = _ticks_along(graph, closures, edge, end, position)
         for arc in () if np.isnan(ticks) else graph.arcs_of(int(2 * edge + side)):
-            node, total = int(graph.tail[arc]), int(ticks + graph.wait[arc])
+            entering = graph.weight[arc] - graph.ticks[edge, side]
+            node, total = int(graph.tail[arc]), int(entering + ticks)
             found[node] = min(total, found.get(node, total))
     return found
 
