@@ -9,6 +9,7 @@ from solver.evaluation.plans import assess, outcome_of
 from solver.methods.ccg.backends import HIGHS
 from solver.methods.choice import METHODS, SUBPROBLEMS, Method
 from solver.methods.first_answer import answer_until_compiled
+from solver.methods.last_resort import ensure_plan
 from solver.methods.ties import shorten_trips
 from solver.model.allowances import legal_plan
 from solver.model.instance import Instance
@@ -44,7 +45,7 @@ def solve(
     gap = number("gap", gap, 0, 1)
     if time_limit is not None:
         time_limit = number("time_limit", time_limit, 0)
-    problem = solvable_problem(instance, parameters)
+    problem = solvable_problem(instance, parameters, cancel)
     chosen = Method.choose(problem, method, subproblem, backend)
     first = None if start is None else _starting_plan(problem, start)
     if stopped := answer_until_compiled(instance, problem, progress, cancel):
@@ -55,16 +56,19 @@ def solve(
             if found is not None and math.isfinite(found.objective):
                 tracker.offer(found)
         chosen.run(tracker)
+        ensure_plan(problem, tracker)
         shorten_trips(tracker)
     return _result(tracker, chosen.name)
 
 
-def solvable_problem(instance: Instance, parameters: Parameters) -> Problem:
+def solvable_problem(
+    instance: Instance, parameters: Parameters, cancel: Callable[[], bool] | None = None
+) -> Problem:
     """The problem, or an explanation of why it has no plan, before any work is done."""
     problem = Problem.of(instance, parameters)
     check_legal(problem, parameters)
     if problem.capacity is not None:
-        check_capacity(problem)
+        check_capacity(problem, cancel)
     return problem
 
 
@@ -80,10 +84,7 @@ def _starting_plan(problem: Problem, start: Iterable[int]) -> Columns:
 
 def _result(tracker: Tracker, method: str) -> Result:
     if tracker.best is None:
-        raise SolveError(
-            "The solve was stopped before the worst case of any plan was known. "
-            "Give it more time, or lower k."
-        )
+        raise SolveError("The solve was stopped while the solver was compiling. Run it again.")
     return Result(
         **vars(outcome_of(tracker.problem, tracker.best)),
         status=Status.OPTIMAL if tracker.proven else tracker.stop_reason or Status.CANCELLED,

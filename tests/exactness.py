@@ -58,7 +58,7 @@ def stopped(case, judge, rng, **options):
         {"gap": rng.choice([0.01, 0.1, 0.5])},
     ][rng.integers(3)]
     result = solve(*case, **stop, **options)
-    if getattr(result, "worst_proven", True):
+    if result.worst_proven:
         check_honest(result, truth, optimum)
     else:
         assert result.open in truth.plans()

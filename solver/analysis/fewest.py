@@ -220,7 +220,7 @@ class _Search:
                 if problem.capacity is None:
                     tracker.offer(cutoff := self._cutoff(problem))
                 else:
-                    check_capacity(problem)
+                    check_capacity(problem, self._session.stopped)
                 self._method.run(tracker)
         except InputError as error:
             if problem.capacity is None:

@@ -65,14 +65,16 @@ def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
 
 def outcome_of(problem: Problem, assessment: Assessment, strike: Columns | None = None) -> Outcome:
     scenario = serve(problem, assessment.plan, assessment.strike if strike is None else strike)
+    is_worst = strike is None and assessment.worst_proven
     return Outcome(
         objective=assessment.objective,
         normal_cost=assessment.normal_cost,
         worst_cost=assessment.worst_cost,
-        scenario_cost=assessment.worst_cost if strike is None else scenario.cost,
+        scenario_cost=assessment.worst_cost if is_worst else scenario.cost,
         open=problem.ids(assessment.plan),
         failed=problem.ids(assessment.strike if strike is None else strike),
         worst_failed=problem.ids(assessment.strike),
         normal=serve(problem, assessment.plan, None),
         scenario=scenario,
+        worst_proven=assessment.worst_proven,
     )

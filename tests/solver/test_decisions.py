@@ -26,7 +26,7 @@ METHODS = {"auto": {}, **PULP_METHODS}
 
 @pytest.mark.parametrize(
     ("name", "seeds", "sites"),
-    [("auto", 60, 7), ("ccg", 50, 7)],
+    [("auto", 60, 7), ("ccg", 50, 7), ("dual", 20, 5), ("kkt", 6, 4)],
 )
 def test_every_method_matches_brute_force(name, seeds, sites):
     for seed in range(seeds):

@@ -5,17 +5,12 @@ import math
 from contextlib import closing
 
 from solver.errors import InputError
-from solver.evaluation.plans import assess
-from solver.methods.capacity.search import with_enough_room
 from solver.methods.ccg import capacitated, fast, textbook
 from solver.methods.ccg.engine import Engine, StoppedError
 from solver.methods.ccg.program import TooLargeError
-from solver.methods.heuristics import first_plan, native_model, start_plan, swap_search
 from solver.model.problem import Problem
 from solver.model.result import Status
 from solver.model.tracker import Tracker
-
-_GRACE_SECONDS = 0.5
 
 
 def run(problem: Problem, tracker: Tracker, method: str, subproblem: str, interface: str) -> None:
@@ -32,8 +27,6 @@ def run(problem: Problem, tracker: Tracker, method: str, subproblem: str, interf
     except TooLargeError as error:
         if not tracker.proven:
             _give_up(tracker, f"{error} Use fewer sites, or the method auto without capacities.")
-    if tracker.best is None:
-        _find_any_plan(problem, tracker)
     if tracker.best is not None and not tracker.history:
         tracker.record(tracker.best, iterations=0)
 
@@ -47,15 +40,3 @@ def _give_up(tracker: Tracker, reason: str) -> None:
     tracker.stop_reason = tracker.stop_reason or (
         Status.TIME_LIMIT if limited else Status.CANCELLED
     )
-
-
-def _find_any_plan(problem: Problem, tracker: Tracker) -> None:
-    """A run that ends before its first iteration still owes a plan."""
-    with Tracker(problem, _GRACE_SECONDS) as grace:
-        plans = [found.plan for found in swap_search(problem, grace)]
-    plan = plans[-1] if plans else start_plan(problem, first_plan(native_model(problem, grace)))
-    if problem.capacity is not None:
-        plan = with_enough_room(problem, plan)
-    with Tracker(problem, _GRACE_SECONDS) as grace:
-        if found := assess(problem, plan, grace):
-            tracker.offer(found)
