@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.evaluation.feasibility import holds_demand, roomiest_plan
+from solver.evaluation.fitting import fitting_plan, holds_demand
 from solver.evaluation.plain import costing, strikes
 from solver.methods.preparation import compilation_for, prepare
 from solver.model.allowances import legal_plan
@@ -71,8 +71,7 @@ def first_plan(problem: Problem, seconds: float = _SEARCH_SECONDS) -> Assessment
     start = legal_plan(problem, _greedy(problem, sample))
     if start is None:
         return None
-    if not holds_demand(problem, start):
-        start = legal_plan(problem, roomiest_plan(problem)) or start
+    start = fitting_plan(problem, start)
     plans = [start, *_descend(problem, start, sample, deadline)]
     # The swaps count the room, but not whether there is a route to it.
     plan = next((one for one in reversed(plans) if holds_demand(problem, one)), start)
