@@ -8,8 +8,8 @@ from solver.evaluation.feasibility import check_capacity, holds_demand
 from solver.evaluation.plans import assess, outcome_of
 from solver.methods.ccg.backends import HIGHS
 from solver.methods.choice import METHODS, SUBPROBLEMS, Method
+from solver.methods.first_answer import answer_until_compiled
 from solver.methods.last_resort import ensure_plan
-from solver.methods.preparation import prepare
 from solver.methods.ties import shorten_trips
 from solver.model.allowances import legal_plan
 from solver.model.instance import Instance
@@ -48,7 +48,8 @@ def solve(
     problem = solvable_problem(instance, parameters, cancel)
     chosen = Method.choose(problem, method, subproblem, backend)
     first = None if start is None else _starting_plan(problem, start)
-    prepare(instance)
+    if stopped := answer_until_compiled(instance, problem, progress, cancel):
+        return _result(stopped, chosen.name)
     with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
         if first is not None and holds_demand(problem, first):
             found = assess(problem, first, tracker)
