@@ -99,5 +99,5 @@ class _Ladders:
         scaled = demand * now
         if theta < 0:
             scaled += (steps * (~self._past_own & (needed < left))).sum(axis=1)
-        gains -= theta * np.bincount(self._own, scaled, len(free))
-        return float(demand @ now), np.where(free, gains, 0.0)
+        relief = theta * np.bincount(self._own, scaled, len(free))
+        return float(demand @ now), np.where(free, gains - relief, 0.0)

@@ -3,6 +3,7 @@
 import math
 import time
 from itertools import combinations
+from typing import Any
 
 import highspy
 import numpy as np
@@ -26,7 +27,7 @@ class Transport:
         costs = np.pad(problem.costs[:, plan], ((0, 0), (0, 1)), constant_values=problem.penalty)
         self._routes = np.isfinite(costs)
         self._costs = np.where(self._routes, costs, 0.0)
-        self._highs = self._program(self._costs / (self._costs[:, :-1].max() or 1.0))
+        self._highs: Any = self._program(self._costs / (self._costs[:, :-1].max() or 1.0))
 
     def flows(self, strike: Columns | None) -> Floats | None:
         """Clients × sites, and what is unserved. None if a normal day's demand does not fit."""
@@ -54,7 +55,7 @@ class Transport:
         """Try every strike if there is time. Otherwise improve on `guess` greedily."""
         problem = self._problem
         targets = np.flatnonzero(targets_of(problem, tuple(self._plan.tolist()))).tolist()
-        costs = {(): self.cost(())}
+        costs: dict[Columns, float] = {(): self.cost(())}
         started = time.monotonic()
         costs[guess] = self.cost(guess)
         sizes = range(1, min(problem.k, len(targets)) + 1)
@@ -96,7 +97,10 @@ class Transport:
         numbers = np.arange(count, dtype=np.int32).reshape(clients, width)
         highs.changeColsCost(count, numbers.ravel(), weights.ravel())
         for rows in (numbers, numbers[:, :-1].T):
-            none, starts = np.zeros(len(rows)), np.arange(0, rows.size, rows.shape[1], np.int32)
+            none, starts = (
+                np.zeros(len(rows)),
+                np.arange(0, rows.size, rows.shape[1], dtype=np.int32),
+            )
             highs.addRows(
                 len(rows), none, none, rows.size, starts, rows.ravel(), np.ones(rows.size)
             )

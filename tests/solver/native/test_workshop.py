@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+import tempfile
 
 import psutil
 import pytest
 
 from solver import SolveError
+from solver.native import folders
 from solver.native.unit import Unit
 from solver.native.workshop import NOTICE, Workshop
 from tests.solver.native.stand_in import SOURCE, eventually, is_gone, restarted
@@ -63,12 +65,16 @@ def test_the_compiler_does_not_outlive_a_killed_parent(package):
     eventually(lambda: is_gone(child))
 
 
-def test_with_nowhere_to_write_this_process_compiles(package):
-    for path in (package / "__pycache__", package.parent / "home", package.parent / "temporary"):
+@pytest.mark.parametrize("temporary_folder", [True, False])
+def test_it_compiles_when_no_cache_can_be_written(package, monkeypatch, temporary_folder):
+    for path in (package / "__pycache__", package.parent / "home"):
         path.touch()
+    monkeypatch.delenv(folders._TEMPORARY_HOME)
+    monkeypatch.setattr(tempfile, "tempdir", str(package / ("" if temporary_folder else "none")))
     module = restarted("exercise")
     assert Workshop().prepare([Unit(module.exercise)])
-    assert module.double.signatures and not children_run(package)
+    assert module.double.signatures
+    assert bool(children_run(package)) == bool(module.double.stats.cache_hits) == temporary_folder
 
 
 def test_a_fault_in_the_child_is_reported(package):
