@@ -23,6 +23,7 @@ from solver.model.tracker import Tracker
 
 _SEARCH_SECONDS = 0.25
 _PROOF_SECONDS = 0.3
+_CAPACITY_PROOF_SECONDS = 1.0
 _SWAP_PROOF_SECONDS = 0.002
 # Each step looks at no more costs than this, so large data get a sample of the sites.
 _MOST_COSTS = 200_000
@@ -75,7 +76,8 @@ def first_plan(problem: Problem, seconds: float = _SEARCH_SECONDS) -> Assessment
     plans = [start, *_descend(problem, start, sample, deadline)]
     # The swaps count the room, but not whether there is a route to it.
     plan = next((one for one in reversed(plans) if holds_demand(problem, one)), start)
-    return costing.assess(problem, plan, _PROOF_SECONDS)
+    patience = _PROOF_SECONDS if problem.capacity is None else _CAPACITY_PROOF_SECONDS
+    return costing.assess(problem, plan, patience)
 
 
 def _sampler(problem: Problem) -> Callable[[Columns], Ints]:
