@@ -21,7 +21,6 @@ from dashboard.views import wording
 from dashboard.views.exports import export
 from solver import InputError, NoPlanError, Outcome, Parameters, SolveError, evaluate, solve
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
-from solver.methods.preparation import prepare
 from solver.model.parameters import whole_number
 from solver.places import Network
 from solver.scenarios import Scenario
@@ -151,9 +150,7 @@ def _sweep(arguments: Namespace, network: Network) -> int:
     options, meter = _search_options(arguments), Meter(len(settings))
     with ExitStack() as stack:
         executor = None
-        if arguments.scheduler is None:
-            prepare(network.instance)
-        else:
+        if arguments.scheduler is not None:
             executor = stack.enter_context(dask_cluster(arguments.scheduler))
         options |= {"executor": executor, "workers": arguments.workers, "progress": meter.count}
         runs, interrupted = watch(

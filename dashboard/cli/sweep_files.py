@@ -98,7 +98,7 @@ def _page(network: Network, runs: Sequence[Run]) -> bytes:
     page = _PAGE.format(
         title=html.escape(network.title),
         style=(files("dashboard.views.exports") / "report.css").read_text(encoding="utf-8"),
-        about=html.escape(sweep_heading(network, runs[0].parameters)),
+        about=html.escape(sweep_heading(network, runs)),
         table=pd.DataFrame(rows, columns=header).to_html(index=False, border=0, justify="left"),
         credits=html.escape(". ".join(_credits())),
     )

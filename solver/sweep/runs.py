@@ -71,7 +71,7 @@ def sweep(
     if executor is not None:
         _fill_in(runs, partial(executor.submit, work, instance), progress, cancel, None)
     elif runs:
-        _rehearse(work, instance)
+        _rehearse(partial(work, cancel=cancel), instance)
         regions = method in ("auto", "regions") and instance.capacity is None
         count = min(len(runs), workers or usual_workers(regions=regions))
         with local_pool(count, regions=regions) as pool:
