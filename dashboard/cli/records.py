@@ -17,6 +17,7 @@ def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record
         "objective": outcome.objective,
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
+        "worst_proven": outcome.worst_proven,
         "open": _ids(network, outcome.open),
         "open_names": _names(network, outcome.open),
         "failed": _ids(network, outcome.failed),
