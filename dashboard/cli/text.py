@@ -82,7 +82,7 @@ def budget_text(network: Network, curve: Curve) -> str:
     return f"{_wrapped(answer)}\n\n{_columns(rows, right=range(3))}"
 
 
-def group_text(network: Network, outcome: Outcome, breakdown: Breakdown, header: str) -> str:
+def breakdown_text(network: Network, outcome: Outcome, breakdown: Breakdown, header: str) -> str:
     case, within = wording.situation(outcome), wording.trip_text(network, breakdown.limit)
     rows = [
         ["", "", "Average trip", "", f"Within {within}", ""],

@@ -22,9 +22,12 @@ from dashboard.views.wording import (
     goal_reach,
     group_name,
     is_worst_case,
+    listing,
     objective_label,
     percent,
+    radius_text,
     recount,
+    road_names,
     site_list,
     situation,
     total_text,
@@ -53,6 +56,7 @@ from solver.analysis.figures import without_route
 from solver.analysis.groups import Breakdown
 from solver.analysis.session import is_below
 from solver.model.arrays import Floats
+from solver.places.hazard import Hazard
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -107,12 +111,17 @@ def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
 
 
 def with_own_columns(network: Network, table: pd.DataFrame) -> pd.DataFrame:
-    """A table indexed by row, with those of the user's columns that say something about it."""
+    """A table indexed by row, with those of the user's columns that say something about it.
+
+    Their headers are listed in `attrs["own"]`.
+    """
     own = {}
     for header, cells in network.places.columns.items():
         if any(values := [cells[row] for row in table.index]):
             own[free_header(header, [*table.columns, *own])] = values
-    return pd.concat([table, pd.DataFrame(own, index=table.index, dtype=str)], axis=1)
+    table = pd.concat([table, pd.DataFrame(own, index=table.index, dtype=str)], axis=1)
+    table.attrs["own"] = tuple(own)
+    return table
 
 
 def free_header(header: str, taken: Iterable[str]) -> str:
@@ -164,19 +173,22 @@ def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
 
 
 def plan_table(
-    network: Network, plans: Mapping[str, Outcome], parameters: Parameters | None = None
+    network: Network,
+    plans: Mapping[str, Outcome],
+    parameters: Parameters | None = None,
+    reach: float | None = None,
 ) -> pd.DataFrame:
     """One row for each of a few named plans on the same data, each under its own failure."""
-    outcomes, reach = list(plans.values()), goal_reach(parameters)
+    outcomes, reach = list(plans.values()), goal_reach(parameters) if reach is None else reach
     case = "worst case" if all(map(is_worst_case, outcomes)) else "failure"
     services = {"normal day": [one.normal for one in outcomes]}
     services[case] = [one.scenario for one in outcomes]
     columns: dict[str, Any] = {"Plan": list(plans)}
     for name, flows in services.items():
-        if reach is None:
-            averages = _finite(trips(service).average for service in flows)
-            columns[f"Average trip, {name} ({network.unit})"] = averages
-        else:
+        averages = _finite(trips(service).average for service in flows)
+        columns[f"Average trip, {name} ({network.unit})"] = averages
+    if reach is not None:
+        for name, flows in services.items():
             shares = _percents(coverage(service, reach) for service in flows)
             columns[f"Within {trip_text(network, reach)}, {name} (%)"] = shares
     columns |= _uncounted(
@@ -188,6 +200,18 @@ def plan_table(
         "Open sites": [_sites(network, one.open) for one in outcomes],
     }
     return pd.DataFrame(columns)
+
+
+def side_by_side(
+    network: Network,
+    plans: Mapping[str, Outcome],
+    parameters: Parameters | None = None,
+    reach: float | None = None,
+) -> pd.DataFrame:
+    """`plan_table` as text, with a column for each plan. Its last row counts the open sites."""
+    table = plan_table(network, plans, parameters, reach).drop(columns="Open sites")
+    table["Open sites"] = [len(outcome.open) for outcome in plans.values()]
+    return formatted(table).set_index("Plan").T.rename_axis(index="").reset_index()
 
 
 def trade_off_table(
@@ -293,7 +317,7 @@ def hardest_hit_table(network: Network, hardship: Hardship) -> pd.DataFrame:
     }
     if any(unserved := [town.unserved for town in towns]):
         columns[f"Unserved ({unit})"] = unserved
-    return pd.DataFrame(columns, index=[town.client for town in towns])
+    return with_own_columns(network, pd.DataFrame(columns, index=[town.client for town in towns]))
 
 
 def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
@@ -330,7 +354,9 @@ def iteration_table(network: Network, history: Sequence[Iteration]) -> pd.DataFr
     )
 
 
-def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -> pd.DataFrame:
+def settings_table(
+    network: Network, parameters: Parameters, outcome: Outcome, hazard: Hazard | None = None
+) -> pd.DataFrame:
     """Everything that the plan depends on, in words. It names no file."""
     instance = network.instance
     penalty = instance.default_penalty if parameters.penalty is None else parameters.penalty
@@ -346,7 +372,9 @@ def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -
         "Sites open (p)": str(len(outcome.open)),
         "Weight of the worst case (ϱ)": f"{parameters.rho:g}",
         "Sites that can fail at once (k)": str(parameters.k),
-        "Demand lost in a struck town (θ)": _theta(parameters.theta),
+        "Demand lost in a struck town (θ)": "no effect: the sites have no demand of their own"
+        if network.places.separate_sites
+        else _theta(parameters.theta),
         "Penalty per unit unserved (M)": trip_text(network, penalty),
         "Capacity of a site": _capacity(network),
         "Required sites": _sites(network, parameters.required),
@@ -361,6 +389,14 @@ def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -
         rows["Most new sites"] = str(parameters.max_new)
     if parameters.budget is not None:
         rows["Budget for new sites"] = amount(parameters.budget)
+    if hazard and (circle := hazard.circle):
+        centre = f"{circle.latitude:.5f}, {circle.longitude:.5f}"
+        if network.places.planar:
+            centre = f"x {circle.longitude:.10g}, y {circle.latitude:.10g}"
+        closed = ", with its roads closed" * circle.closes_roads
+        rows["Struck area"] = f"{radius_text(network, hazard)} around {centre}{closed}"
+    if hazard and hazard.roads:
+        rows["Closed roads"] = listing(road_names(hazard))
     if isinstance(outcome, Result):
         rows["Method"] = outcome.method
     return pd.DataFrame({"Setting": list(rows), "Value": list(rows.values())})

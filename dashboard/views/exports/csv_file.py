@@ -9,12 +9,13 @@ from solver.scenarios import Scenario
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
 
-def write(scenario: Scenario) -> bytes:
-    flows = flow_records(scenario)
-    for name in flows.select_dtypes(exclude="number"):
+def write(scenario: Scenario, by: str | None) -> bytes:
+    flows = flow_records(scenario, by)
+    for name in flows.select_dtypes(exclude=["number", "bool"]):
         flows[name] = flows[name].map(as_text, na_action="ignore")
     # Without the byte order mark, Excel misreads accents.
-    return flows.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", "replace")
+    text = flows.to_csv(index=False, header=list(map(as_text, flows)), lineterminator="\r\n")
+    return text.encode("utf-8-sig", "replace")
 
 
 def as_text(text: str) -> str:

@@ -2,47 +2,87 @@
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+import shapely
+from shapely.geometry import mapping
 
-from dashboard.views.exports.records import flow_records, place_records
+from dashboard.views.exports.records import (
+    flow_records,
+    group_records,
+    place_records,
+    position_columns,
+)
+from dashboard.views.subject import reach_of, today_sites
 from solver import Result
 from solver.places.credits import CREDITS
+from solver.places.projection import Projection
 from solver.scenarios import Scenario
 
 VERSION = 1
-_POSITION = ["longitude", "latitude"]
+_OF_DEMAND = ["demand_normal", "demand_failure", "trip_normal", "trip_failure", "unserved"]
 Position = list[float]
+Feature = dict[str, Any]
 
 
-def write(scenario: Scenario) -> bytes:
-    places, flows = place_records(scenario), flow_records(scenario)
-    spots = places[_POSITION].to_numpy().tolist()
+def write(scenario: Scenario, by: str | None) -> bytes:
+    places = scenario.network.places
+    position = list(position_columns(places))
+    rows, flows = place_records(scenario), flow_records(scenario, by).drop(columns=position)
+    spots = rows[position].to_numpy().tolist()
     points = [{"type": "Point", "coordinates": spot} for spot in spots]
+    rows, count = rows.drop(columns=position), places.count
+    sites = rows[count:].drop(columns=_OF_DEMAND)
     # A line needs two different ends.
     flows = flows[[site >= 0 and spots[site] != spots[client] for client, site in flows.index]]
-    lines = [_line(spots[client], spots[site]) for client, site in flows.index]
-    collection = {
-        "type": "FeatureCollection",
-        "scenario": _summary(scenario),
-        "features": _features("place", places, points) + _features("flow", flows, lines),
-    }
+    lines = [_line(spots[client], spots[site], places.planar) for client, site in flows.index]
+    shaped = [row for row in range(count) if places.shapes[row] is not None]
+    outlines = [_area(shapely.from_wkb(places.shapes[row])) for row in shaped]
+    features = [
+        *_features("place", rows[:count], points[:count]),
+        *_features(
+            "site", sites.rename(columns={"place_id": "site_id", "place": "site"}), points[count:]
+        ),
+        *_features("flow", flows, lines),
+        *_features("shape", rows.iloc[shaped], outlines),
+        *_hazard(scenario),
+    ]
+    summary = _summary(scenario) | ({} if by is None else {"groups": group_records(scenario, by)})
+    collection = {"type": "FeatureCollection", "scenario": summary, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode("utf-8", "replace")
 
 
-def _features(kind: str, table: pd.DataFrame, shapes: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    table = table.drop(columns=_POSITION)
+def _features(kind: str, table: pd.DataFrame, shapes: list[dict[str, Any]]) -> list[Feature]:
     records = table.astype(object).where(table.notna(), None).to_dict("records")
-    return [
-        {"type": "Feature", "geometry": shape, "properties": {"kind": kind, **record}}
-        for shape, record in zip(shapes, records, strict=True)
-    ]
+    return [_feature(kind, shape, record) for shape, record in zip(shapes, records, strict=True)]
 
 
-def _line(start: Position, end: Position) -> dict[str, Any]:
+def _feature(kind: str, shape: dict[str, Any], record: dict[Any, Any]) -> Feature:
+    return {"type": "Feature", "geometry": shape, "properties": {"kind": kind, **record}}
+
+
+def _hazard(scenario: Scenario) -> list[Feature]:
+    hazard, features = scenario.hazard, []
+    if hazard.circle is not None:
+        rim = Projection(scenario.network.places.planar).rim(hazard.circle)
+        features.append(_feature("circle", _area(shapely.Polygon(rim[:-1])), asdict(hazard.circle)))
+    for road in hazard.roads:
+        lines = [[point[::-1] for point in line] for line in road.shape]
+        shape = {"type": "MultiLineString", "coordinates": lines}
+        features.append(_feature("closed_road", shape, {"name": road.name}))
+    return features
+
+
+def _area(polygon: shapely.Geometry) -> dict[str, Any]:
+    """The standard wants outer rings to run anticlockwise."""
+    return dict(mapping(shapely.orient_polygons(polygon)))
+
+
+def _line(start: Position, end: Position, planar: bool) -> dict[str, Any]:
     """A line across the date line is cut there, or it would be drawn right round the world."""
-    if abs(end[0] - start[0]) <= 180:
+    if planar or abs(end[0] - start[0]) <= 180:
         return {"type": "LineString", "coordinates": [start, end]}
     edge = math.copysign(180.0, start[0])
     span = end[0] + 2 * edge - start[0]
@@ -60,12 +100,18 @@ def _summary(scenario: Scenario) -> dict[str, Any]:
         "data": network.title,
         "unit": network.unit,
         "demand_unit": network.places.demand_unit,
+        "planar": network.places.planar,
         "p": len(outcome.open),
-        **{name: getattr(parameters, name) for name in ("rho", "k", "theta")},
+        **{
+            name: getattr(parameters, name)
+            for name in ("rho", "k", "theta", "within", "max_new", "budget")
+        },
+        "reach": reach_of(scenario),
+        "today": [network.places.ids[site] for site in today_sites(scenario)],
         "penalty": network.instance.default_penalty if given is None else given,
         **{
             name: getattr(outcome, name)
-            for name in ("objective", "normal_cost", "worst_cost", "scenario_cost")
+            for name in ("objective", "normal_cost", "worst_cost", "scenario_cost", "worst_proven")
         },
         **{
             name: [network.places.ids[site] for site in getattr(outcome, name)]

@@ -1,23 +1,29 @@
 """Places and flows under fixed column names, for programs to read. Shares run from 0 to 1."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from dashboard.views.subject import breakdown_of, reach_of, today_sites
+from dashboard.views.tables import free_header
 from solver import Service
-from solver.analysis import site_loads, town_trips
+from solver.analysis import moves, site_loads, town_trips
+from solver.analysis.figures import without_route
+from solver.model.arrays import Floats, Ints
+from solver.places import Places
 from solver.scenarios import Scenario
 
 
 def place_records(scenario: Scenario) -> pd.DataFrame:
-    """One row per place. Load, capacity and utilisation are blank where no site is open."""
+    """One row per place or separate site. Load and capacity are blank where no site is open."""
     places, outcome = scenario.network.places, scenario.outcome
-    rows, sites = np.arange(len(places.ids)), _site_records(scenario)
-    return pd.DataFrame(
+    rows = np.arange(len(places.ids))
+    table = pd.DataFrame(
         {
             "place_id": places.ids,
             "place": places.names,
-            "latitude": places.latitude,
-            "longitude": places.longitude,
+            **_positions(places, rows),
             "status": _statuses(scenario, outcome.failed),
             "candidate": places.candidate,
             **{
@@ -30,21 +36,84 @@ def place_records(scenario: Scenario) -> pd.DataFrame:
             "trip_failure": town_trips(outcome.scenario),
             "unserved": outcome.scenario.unserved,
         }
-    ).join(sites)
+    ).join(_site_records(scenario))
+    if stranded := without_route(outcome):
+        table["no_route"] = np.isin(rows, stranded)
+    if today := today_sites(scenario):
+        steps = vars(moves(today, outcome.open))
+        table["move"] = pd.Series({site: step for step, sites in steps.items() for site in sites})
+    if places.opening_cost is not None:
+        table["opening_cost"] = np.where(places.candidate, places.opening_cost, np.nan)
+    return _with_columns(table, places, rows)
 
 
-def flow_records(scenario: Scenario) -> pd.DataFrame:
+def flow_records(scenario: Scenario, by: str | None = None) -> pd.DataFrame:
     """One row per flow in each situation. Unserved demand has a row without a site.
 
     The index holds the rows of the place and of the site, which is −1 for none.
     """
-    outcome = scenario.outcome
-    return pd.concat(
+    outcome, places = scenario.outcome, scenario.network.places
+    table = pd.concat(
         [
             _flows(scenario, "normal", outcome.normal, ()),
             _flows(scenario, "failure", outcome.scenario, outcome.failed),
         ]
     )
+    table = table[table.index.get_level_values(0) < places.count]
+    client, site = (table.index.get_level_values(level).to_numpy() for level in (0, 1))
+    if by is not None or scenario.reach is not None or scenario.parameters.within is not None:
+        reach = reach_of(scenario)
+        table = table.assign(reach=reach, within_reach=table["trip"] <= reach)
+    if places.separate_sites:
+        for name, values in _positions(places, site).items():
+            table[f"site_{name}"] = np.where(site < 0, np.nan, values)
+    table = _with_columns(table, places, client)
+    return _with_columns(table, places, site, "site_") if places.separate_sites else table
+
+
+def group_records(scenario: Scenario, column: str) -> list[dict[str, Any]]:
+    """One record per value of the column. A figure is None where nobody is counted or served."""
+    found = breakdown_of(scenario, column)
+    return [
+        {"column": column, "group": group.label, "places": len(group.places), "reach": found.limit}
+        | {
+            f"{name}_{situation}": value
+            for situation, trips, share in (
+                ("normal", group.normal, group.normal_share),
+                ("failure", group.scenario, group.scenario_share),
+            )
+            for name, value in (
+                ("demand", trips.demand),
+                ("average_trip", trips.average),
+                ("longest_trip", trips.longest),
+                ("share_within", share),
+                ("unserved", trips.unserved),
+            )
+        }
+        for group in found.groups
+    ]
+
+
+def position_columns(places: Places) -> tuple[str, str]:
+    """The names of the columns for east and north."""
+    return ("x", "y") if places.planar else ("longitude", "latitude")
+
+
+def _positions(places: Places, rows: Ints) -> dict[str, Floats]:
+    east, north = position_columns(places)
+    return {north: places.latitude[rows], east: places.longitude[rows]}
+
+
+def _with_columns(
+    table: pd.DataFrame, places: Places, rows: Ints, prefix: str = ""
+) -> pd.DataFrame:
+    """Adds, as text, those of the user's columns that hold something in these rows."""
+    own: dict[str, Any] = {}
+    for header, cells in places.columns.items():
+        values = np.array([*cells, ""], dtype=object)[rows]  # the extra entry is for row −1
+        if values.any():
+            own[free_header(prefix + header, ["kind", "site", "site_id", *table, *own])] = values
+    return pd.concat([table, pd.DataFrame(own, index=table.index, dtype=object)], axis=1)
 
 
 def _flows(
@@ -70,8 +139,7 @@ def _flows(
             "situation": situation,
             "place_id": ids[client],
             "place": names[client],
-            "latitude": network.places.latitude[client],
-            "longitude": network.places.longitude[client],
+            **_positions(network.places, client),
             "status": _statuses(scenario, failed)[client],
             "demand": demand,
             "service": np.select([site < 0, is_usual], ["unserved", "usual"], "reassigned"),
@@ -105,6 +173,5 @@ def _site_records(scenario: Scenario) -> pd.DataFrame:
 def _statuses(scenario: Scenario, failed: tuple[int, ...]) -> np.ndarray:
     rows = np.arange(len(scenario.network.places.ids))
     is_open, is_struck = np.isin(rows, scenario.open), np.isin(rows, failed)
-    return np.select(
-        [is_open & is_struck, is_open, is_struck], ["failed", "open", "struck"], "town"
-    )
+    cases = [is_open & is_struck, is_open, is_struck, scenario.network.places.site_only]
+    return np.select(cases, ["failed", "open", "struck", "candidate"], "town")

@@ -1,5 +1,6 @@
 """The report: one HTML file that needs no network, and prints."""
 
+from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from typing import Any
@@ -10,8 +11,15 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.views import charts, tables, wording
-from dashboard.views.exports.findings import findings_of
+from dashboard.views.exports.findings import Findings, findings_of
 from dashboard.views.maps import Scene, standalone_map
+from dashboard.views.subject import (
+    breakdown_of,
+    data_notes,
+    grouping_columns,
+    title_of,
+    today_sites,
+)
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
@@ -36,49 +44,92 @@ _CHART_STYLE = {
 }
 
 
-def write(scenario: Scenario) -> bytes:
+def write(scenario: Scenario, by: str | None) -> bytes:
     network, parameters, outcome = scenario.network, scenario.parameters, scenario.outcome
     found = findings_of(scenario)
     folder = files(__package__)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     template = environment.from_string((folder / "report.html").read_text(encoding="utf-8"))
-    split = tables.split_table(network, outcome)
+    reach, damage = found.hardship.limit, found.weak.damage
+    split = tables.split_table(network, outcome) if network.instance.capacity is not None else None
     page = template.render(
         style=Markup((folder / "report.css").read_text(encoding="utf-8")),
-        title=scenario.name or network.title,
-        network=network,
+        title=title_of(scenario),
+        data=network.title if network.bundled else wording.counted(network.places.count, "place"),
+        data_notes=data_notes(network),
         cost_measure=wording.cost_measure(network),
-        today=date.today(),
+        date=date.today(),
         found=found,
         figures=wording.key_figures(network, parameters, outcome),
-        situation=wording.situation(outcome),
-        normal_map=standalone_map(Scene(network, outcome, "normal", rules=parameters)),
-        failure_map=standalone_map(Scene(network, outcome, "failure", rules=parameters)),
-        sites=_table(tables.site_table(network, outcome)),
-        load_chart=_svg(charts.load_chart(network, outcome), _bars(len(outcome.open), 30)),
-        split=_table(split) if network.instance.capacity is not None else None,
+        plans=found.plans and _table(tables.side_by_side(network, found.plans, parameters, reach)),
+        maps=_maps(scenario, found),
+        sites=_table(_for_paper(tables.site_table(network, outcome, today_sites(scenario)), by)),
+        load_chart=_svg(charts.load_chart(network, outcome), _bars(len(outcome.open), 26)),
+        split=None if split is None else _table(_for_paper(split, None)),
+        no_route=_table(tables.no_route_table(network, outcome)),
         hardship_sentence=wording.hardship_sentence(network, outcome, found.hardship),
-        coverage_chart=_svg(charts.coverage_chart(network, outcome, found.hardship.limit), 270),
-        hardest_hit=_table(tables.hardest_hit_table(network, found.hardship)),
-        weak_sentence=wording.weak_points_sentence(network, found.weak),
-        damage_chart=_svg(
-            charts.damage_chart(network, found.weak.damage), _bars(len(found.weak.damage), 24)
-        ),
-        failures=_table(tables.failure_table(network, outcome, found.weak.failures)),
-        settings=_table(tables.settings_table(network, parameters, outcome)),
-        places=_table(_places(scenario)),
+        coverage_chart=_svg(charts.coverage_chart(network, outcome, reach), 270),
+        hardest_hit=_table(_for_paper(tables.hardest_hit_table(network, found.hardship), by)),
+        groups=_groups(scenario, by),
+        weak_sentence=wording.weak_points_sentence(network, found.weak, parameters),
+        damage_chart=_svg(charts.damage_chart(network, damage, parameters), _bars(len(damage), 24)),
+        failures=_table(tables.failure_table(network, outcome, found.weak.failures, parameters)),
+        settings=_table(tables.settings_table(network, parameters, outcome, scenario.hazard)),
+        method=wording.method_note(network, parameters),
+        places=_table(_places(scenario, by)),
         credits=CREDITS,
+        own_roads=network.roads is not None,
     )
     return page.encode("utf-8", "replace")
 
 
-def _places(scenario: Scenario) -> pd.DataFrame:
-    """The largest first, and with the last column only if there is unserved demand to put in it."""
+def _maps(scenario: Scenario, found: Findings) -> list[tuple[str, str]]:
+    """Each with its heading. Today's network is shown in its own worst case."""
+    outcome, today = scenario.outcome, found.plans.get("Today")
+    base = Scene(scenario.network, outcome, rules=scenario.parameters)
+    normal = replace(base, today=today_sites(scenario))
+    failure = replace(base, view="failure", hazard=scenario.hazard)
+    scenes = {"Normal day": normal, wording.situation(outcome): failure}
+    if today is not None:
+        scenes = {
+            "The proposal, on a normal day": normal,
+            f"Today, {wording.in_situation(today)}": Scene(scenario.network, today, "failure"),
+            f"The proposal, {wording.in_situation(outcome)}": failure,
+        }
+    return [(heading, standalone_map(scene)) for heading, scene in scenes.items()]
+
+
+def _groups(scenario: Scenario, by: str | None) -> dict[str, Any] | None:
+    """By the chosen column, with a map. If none is chosen, by the coarsest that makes groups."""
+    network, outcome = scenario.network, scenario.outcome
+    column = by or next(iter(grouping_columns(network)), None)
+    if column is None:
+        return None
+    found = breakdown_of(scenario, column)
+    scene = Scene(network, outcome, "failure", wording.situation(outcome), groups=found)
+    return {
+        "column": column,
+        "sentence": wording.group_sentence(network, outcome, found),
+        "table": _table(tables.group_table(network, outcome, found, column)),
+        "map": by and standalone_map(replace(scene, hazard=scenario.hazard)),
+    }
+
+
+def _places(scenario: Scenario, by: str | None) -> pd.DataFrame:
+    """The largest first, and with the column for unserved demand only if there is some."""
     towns = tables.town_table(scenario.network, scenario.outcome)
     if not scenario.outcome.scenario.unserved.any():
-        towns = towns.iloc[:, :-1]
-    return towns.sort_values(towns.columns[1], ascending=False, kind="stable")
+        towns = towns.drop(columns=[name for name in towns if name.startswith("Unserved, ")])
+    towns = towns.sort_values(towns.columns[1], ascending=False, kind="stable")
+    return _for_paper(towns, by)
+
+
+def _for_paper(table: pd.DataFrame, by: str | None) -> pd.DataFrame:
+    """A page has room for one of the user's columns: the chosen one, or else the first."""
+    own = table.attrs["own"]
+    kept = by if by in own else next(iter(own), None)
+    return table.drop(columns=[header for header in own if header != kept])
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:

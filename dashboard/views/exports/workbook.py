@@ -9,9 +9,13 @@ from xlsxwriter import Workbook
 
 from dashboard.views import tables, wording
 from dashboard.views.exports.findings import Findings, findings_of
-from dashboard.views.exports.records import flow_records
-from solver import Result
+from dashboard.views.exports.records import flow_records, position_columns
+from dashboard.views.subject import breakdown_of, grouping_columns, title_of, today_sites
+from solver import Outcome, Result
 from solver.analysis import trips
+from solver.analysis.figures import left_out, without_route
+from solver.analysis.longest import longest_trip
+from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
@@ -20,54 +24,98 @@ _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#15724a", **_WRAP
 _WIDEST = 60
 
 
-def write(scenario: Scenario) -> bytes:
-    network, outcome = scenario.network, scenario.outcome
+def write(scenario: Scenario, by: str | None) -> bytes:
+    network, parameters, outcome = scenario.network, scenario.parameters, scenario.outcome
     found = findings_of(scenario)
-    towns = tables.town_table(network, outcome)
-    towns.insert(0, "Id", list(network.places.ids))
+    sheets = {
+        "Sites": _sites(scenario),
+        "Places": _places(network, outcome),
+        "Flows": flow_records(scenario, by),
+        "Site losses": tables.damage_table(network, found.weak.damage, parameters),
+        "Worst failures": tables.failure_table(network, outcome, found.weak.failures, parameters),
+        "Hit hardest": tables.hardest_hit_table(network, found.hardship),
+    }
+    if found.plans:
+        limit = found.hardship.limit
+        sheets["Today and proposal"] = tables.plan_table(network, found.plans, parameters, limit)
+    if without_route(outcome):
+        sheets["No route"] = tables.no_route_table(network, outcome)
+    if columns := list(dict.fromkeys([*filter(None, [by]), *grouping_columns(network)])):
+        sheets["Groups"] = pd.concat(_groups(scenario, column) for column in columns)
+    sheets["Settings"] = tables.settings_table(network, parameters, outcome, scenario.hazard)
+    sheets["Credits"] = pd.DataFrame(CREDITS, columns=["Bundled data", "Source", "Licence"])
     contents = io.BytesIO()
     book = _Book(contents)
     book.add_summary(_summary(scenario, found))
-    for title, table in {
-        "Sites": tables.site_table(network, outcome),
-        "Places": towns,
-        "Flows": flow_records(scenario),
-        "Site losses": tables.damage_table(network, found.weak.damage),
-        "Worst failures": tables.failure_table(network, outcome, found.weak.failures),
-        "Hit hardest": tables.hardest_hit_table(network, found.hardship),
-        "Settings": tables.settings_table(network, scenario.parameters, outcome),
-        "Credits": pd.DataFrame(CREDITS, columns=["Bundled data", "Source", "Licence"]),
-    }.items():
+    for title, table in sheets.items():
         book.add_table(title, table)
     book.close()
     return contents.getvalue()
 
 
+def _places(network: Network, outcome: Outcome) -> pd.DataFrame:
+    table = tables.town_table(network, outcome)
+    table.insert(
+        0, tables.free_header("Id", table), [network.places.ids[row] for row in table.index]
+    )
+    return table
+
+
+def _sites(scenario: Scenario) -> pd.DataFrame:
+    """Separate sites are on no other sheet, so they get their ids and positions here."""
+    places = scenario.network.places
+    table = tables.site_table(scenario.network, scenario.outcome, today_sites(scenario))
+    if places.separate_sites:
+        headers = "Id", *position_columns(places)
+        for header, values in zip(
+            headers, (places.ids, places.longitude, places.latitude), strict=True
+        ):
+            table[tables.free_header(header, table)] = [values[row] for row in table.index]
+    return table
+
+
+def _groups(scenario: Scenario, column: str) -> pd.DataFrame:
+    found = breakdown_of(scenario, column)
+    table = tables.group_table(scenario.network, scenario.outcome, found, "Group")
+    table.insert(0, "Column", column)
+    return table
+
+
 def _summary(scenario: Scenario, found: Findings) -> list[tuple[str, Any]]:
-    network, outcome = scenario.network, scenario.outcome
-    total, case = wording.total_unit(network), wording.situation(outcome).lower()
-    normal, failure = trips(outcome.normal), trips(outcome.scenario)
+    network, parameters, outcome = scenario.network, scenario.parameters, scenario.outcome
+    total, case = wording.total_unit(network, parameters), wording.situation(outcome).lower()
+    normal, failure, unit = trips(outcome.normal), trips(outcome.scenario), network.unit
+    within = f"Within {wording.trip_text(network, found.hardship.limit)}"
+    objective, bound = wording.objective_label(parameters), ", at most" * (not outcome.worst_proven)
     figures = {
-        f"Total, normal day ({total})": outcome.normal_cost,
-        f"Total, worst case ({total})": outcome.worst_cost,
-        f"Total, {case} ({total})": outcome.scenario_cost,
-        f"Weighted cost ({total})": outcome.objective,
-        f"Average trip, normal day ({network.unit})": normal.average,
-        f"Average trip, {case} ({network.unit})": failure.average,
-        f"Longest trip, normal day ({network.unit})": normal.longest,
-        f"Longest trip, {case} ({network.unit})": failure.longest,
+        f"Average trip, normal day ({unit})": normal.average,
+        f"Average trip, {case} ({unit})": failure.average,
+        f"Longest trip, normal day ({unit})": normal.longest,
+        f"Longest trip in this failure ({unit})": failure.longest,
+    }
+    if longest := longest_trip(network.instance, parameters, outcome):
+        figures[f"Longest trip over all failures of up to k sites ({unit})"] = longest.trip
+    figures |= {
+        f"{within}, normal day (%)": 100 * found.hardship.normal_share,
+        f"{within}, {case} (%)": 100 * found.hardship.scenario_share,
         f"Unserved, {case} ({network.places.demand_unit})": failure.unserved,
+        f"Left out by θ, {case} ({network.places.demand_unit})": left_out(outcome),
+        f"Total, normal day ({total})": outcome.normal_cost,
+        f"Total, worst case{bound} ({total})": outcome.worst_cost,
+        f"Total, {case} ({total})": outcome.scenario_cost,
+        f"{objective}{bound} ({total})": outcome.objective,
     }
     if isinstance(outcome, Result):
-        figures[f"Lower bound on the weighted cost ({total})"] = outcome.lower_bound
-    return [
-        ("Scenario", scenario.name),
+        figures[f"Lower bound on the {objective.lower()} ({total})"] = outcome.lower_bound
+    sentences = [
+        ("Scenario", title_of(scenario)),
         ("Summary", found.headline),
+        ("Changes", found.change),
         ("Who suffers", wording.hardship_sentence(network, outcome, found.hardship)),
-        ("Weak points", wording.weak_points_sentence(network, found.weak)),
-        *(("Note", note) for note in [*found.notes, found.search_note] if note),
-        *figures.items(),
+        ("Weak points", wording.weak_points_sentence(network, found.weak, parameters)),
+        *(("Note", note) for note in [*found.notes, found.search_note]),
     ]
+    return [*(row for row in sentences if row[1]), *figures.items()]
 
 
 class _Book:
@@ -95,7 +143,11 @@ class _Book:
             self._text(sheet, 0, position, str(name), **_HEADER)
             filled = column.dropna()
             cells = zip((filled.index + 1).tolist(), filled.tolist(), strict=True)
-            if pd.api.types.is_numeric_dtype(column):
+            if pd.api.types.is_bool_dtype(column):
+                longest = 5
+                for row, flag in cells:
+                    sheet.write_boolean(row, position, flag)
+            elif pd.api.types.is_numeric_dtype(column):
                 longest, style = 14, self._style(num_format=_number_format(column))
                 for row, number in cells:
                     sheet.write_number(row, position, number, style)
@@ -121,5 +173,5 @@ class _Book:
 
 
 def _number_format(column: pd.Series) -> str:
-    places = 5 if column.name in ("latitude", "longitude") else tables.decimals(column)
+    places = 5 if str(column.name).endswith(("latitude", "longitude")) else tables.decimals(column)
     return f"#,##0.{'0' * places}".rstrip(".")

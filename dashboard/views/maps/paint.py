@@ -17,6 +17,7 @@ from solver.places.territories import Territories, place_shapes
 
 # Above this many places, a line for each buries the labels.
 MOST_LINES = 300
+_MOST_SINGLE_ARROWS = 60
 # These match the colours in map.css.
 _CATCHMENT_TONES = 8
 _SHARE_STEPS = (0.4, 0.6, 0.8, 0.95)
@@ -41,7 +42,7 @@ def catchment_paint(network: Network, outcome: Outcome, service: Service) -> dic
     tones[list(outcome.open)] = _distinct_tones(points[list(outcome.open)])
     hatch = np.select([site < 0, site != usual], [_UNSERVED, _MOVED], _PLAIN)
     paint = _paint(network, site, tones, hatch) | {"palette": "catchment"}
-    if network.places.count > MOST_LINES:
+    if network.places.count > _MOST_SINGLE_ARROWS:
         paint["arrows"] = _arrows(points, usual, site, service.demand)
     return paint
 

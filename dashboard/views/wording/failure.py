@@ -6,6 +6,8 @@ from dashboard.views.wording.numbers import amount, counted, demand_text, percen
 from solver import Outcome, Parameters
 from solver.analysis import coverage, relative_change, trips
 from solver.analysis.figures import added_demand, left_out
+from solver.analysis.hazards import impact_of
+from solver.model.arrays import Floats
 from solver.places.hazard import Hazard
 from solver.places.network import Network
 
@@ -19,10 +21,11 @@ def failure_sentence(
     """About the outcome's scenario, be it the worst case or one chosen by hand."""
     result = effect(network, outcome, parameters)
     if outcome.failed and is_worst_case(outcome) and not hazard:
-        return f"In the worst case {event(network, outcome)}, and {result}."
+        doubt = "" if outcome.worst_proven else " found so far"
+        return f"In the worst case{doubt} {event(network, outcome)}, and {result}."
     if outcome.failed or hazard:
         return f"If {event(network, outcome, hazard)}, {result}."
-    if is_worst_case(outcome) and parameters.k:
+    if is_worst_case(outcome) and outcome.worst_proven and parameters.k:
         return f"No failure would raise the {total_name(network, parameters)}, and {result}."
     return f"With every site working, {result}."
 
@@ -83,17 +86,19 @@ def effect(network: Network, outcome: Outcome, parameters: Parameters | None = N
 
 def situation(outcome: Outcome) -> str:
     """A heading for the outcome's scenario."""
-    return "Worst case" if is_worst_case(outcome) else "Chosen failure"
+    if not is_worst_case(outcome):
+        return "Chosen failure"
+    return "Worst case" if outcome.worst_proven else "Worst case found"
 
 
 def in_situation(outcome: Outcome) -> str:
-    return "in the worst case" if is_worst_case(outcome) else "under the chosen failure"
+    return f"{'in' if is_worst_case(outcome) else 'under'} the {situation(outcome).lower()}"
 
 
 def is_worst_case(outcome: Outcome) -> bool:
     """Closed roads can change a failure's cost while the same sites fail."""
     same_cost = relative_change(outcome.worst_cost, outcome.scenario_cost) == 0
-    return outcome.failed == outcome.worst_failed and same_cost
+    return outcome.failed == outcome.worst_failed and (same_cost or not outcome.worst_proven)
 
 
 def is_calm(outcome: Outcome) -> bool:
@@ -122,6 +127,17 @@ def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) ->
             f"struck town's own demand is taken to grow by {percent(-parameters.theta)} ({theta})."
         )
     return ""
+
+
+def cut_off_note(network: Network, outcome: Outcome, hazard: Hazard, detours: Floats | None) -> str:
+    """Names the places that the failure leaves with no route to a working site. Empty if none."""
+    places = impact_of(network, outcome, hazard, detours).cut_off
+    if not places or set(outcome.open) <= set(outcome.failed):
+        return ""
+    demand = demand_text(network, float(outcome.scenario.demand[list(places)].sum()))
+    return (
+        f"Cut off from every working site: {site_list(network, places, _MOST_FAILED)} ({demand})."
+    )
 
 
 def recount(network: Network, outcome: Outcome) -> str:

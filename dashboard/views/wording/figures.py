@@ -126,7 +126,8 @@ def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) ->
     """The objective."""
     mix = f"{percent(1 - parameters.rho)} normal, {percent(parameters.rho)} worst case"
     unit = total_unit(network, parameters)
-    return Figure(objective_label(parameters), amount(outcome.objective), f"{unit}: {mix}")
+    value = "at most " * (not outcome.worst_proven) + amount(outcome.objective)
+    return Figure(objective_label(parameters), value, f"{unit}: {mix}")
 
 
 def total_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:

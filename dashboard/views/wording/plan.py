@@ -1,7 +1,7 @@
 """What a plan is, what it rests on, and how sure it is."""
 
 from dashboard.views.wording.failure import failure_sentence
-from dashboard.views.wording.goal import goal_reach
+from dashboard.views.wording.goal import goal_reach, objective_label, total_name
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
@@ -108,16 +108,34 @@ def rules_text(network: Network, parameters: Parameters, most: int | None = None
 
 def proof(outcome: Outcome) -> str:
     """How far the plan is known to be the best."""
+    doubt = "" if outcome.worst_proven else " A worse failure has not been ruled out."
     if not isinstance(outcome, Result):
-        return "These sites were given, not optimised. Their figures and worst case are exact."
+        return f"These sites were given, not optimised.{doubt or ' Their worst case is exact.'}"
     margin = percent(outcome.gap).removeprefix("under ")
     if outcome.status == Status.OPTIMAL:
-        return f"Proven optimal, to within {margin}." if outcome.gap else "Proven optimal."
+        return f"Proven optimal{f', to within {margin}' if outcome.gap else ''}.{doubt}"
     reason = "ran out of time" if outcome.status == Status.TIME_LIMIT else "was stopped"
     lead = "This plan's figures are exact, but it is not proven optimal"
+    if doubt:
+        lead = (
+            f"These figures are exact for the failure shown.{doubt} The plan is not proven optimal"
+        )
     if outcome.lower_bound <= 0:
         return f"{lead}: the search {reason} before it could say how much better another may be."
     return f"{lead}: the search {reason}. Another could be better by at most {margin}."
+
+
+def method_note(network: Network, parameters: Parameters) -> str:
+    """The terms of a report, for a reader who has never seen the model."""
+    total = "the sum of everyone's trips, plus the penalty for demand left unserved"
+    if parameters.within is not None:
+        total = f"the {total_name(network, parameters)}, the unserved included"
+    return (
+        f"A total is {total}. The worst case is the failure with the highest total, which need not "
+        f"have the longest trips. The {objective_label(parameters).lower()} mixes the totals of a "
+        "normal day and of the worst case, and is what the search makes as small as possible. "
+        "Average and longest trips are those of the demand that is served."
+    )
 
 
 def cost_measure(network: Network) -> str:

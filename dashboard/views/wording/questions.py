@@ -46,7 +46,9 @@ def what_if_sentence(
         return f"With every site working, {result}."
     against = relative_change(outcome.worst_cost, outcome.scenario_cost)
     total = total_name(network, parameters)
-    if is_worst_case(outcome):
+    if not outcome.worst_proven:
+        verdict = "The worst case is not yet proven."
+    elif is_worst_case(outcome):
         verdict = "This is the worst case."
     elif against == 0:
         verdict = f"The {total} is as high as in the worst case."

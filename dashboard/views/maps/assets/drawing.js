@@ -55,7 +55,9 @@ class PlanDrawing {
     const { demand } = this.places;
     const total = demand.reduce((sum, value) => sum + value, 0) || 1;
     const largest = demand.reduce((most, value) => Math.max(most, value), 0) || 1;
-    const room = Math.min(this.size.x * this.size.y, this.size.x ** 2 / 2);
+    const spread = L.bounds(this.points).getSize();
+    const taken = Math.max(2 * spread.x * spread.y, 0.15 * this.size.x * this.size.y);
+    const room = Math.min(this.size.x * this.size.y, this.size.x ** 2 / 2, taken);
     const cover = Object.keys(this.places.shapes).length ? 0.003 : 0.008;
     const factor = Math.min(Math.sqrt((cover * room) / total), (Math.sqrt(room) / 34) / Math.sqrt(largest));
     const least = this.isPaintedByDot() ? 6 : demand.length > 5000 ? 0.7 : demand.length > 300 ? 1.2 : 2.2;
@@ -194,7 +196,7 @@ class PlanDrawing {
     const { pen } = this;
     // Where there are very many, their hatched area says it, and the largest get a symbol.
     const places = this.unservedPlaces().slice(0, this.plan.paint ? 150 : undefined);
-    Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: this.colour("unserved") });
+    Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: this.colour("unserved"), strokeStyle: this.colour("paper") });
     for (const place of places) {
       const { x, y } = this.points[place];
       const underMark = this.kinds.has(place) ? 1.8 * this.markRadius : 0;
@@ -264,7 +266,7 @@ class PlanDrawing {
     // Among separate sites, those that can be clicked need their names more than the places do.
     const rank = (place) => (plan.click && place >= places.count ? Number.MAX_VALUE : places.demand[place]);
     others.sort((a, b) => rank(b) - rank(a));
-    const room = (size.x * size.y) / 22000;
+    const room = plan.paint?.areas.length && plan.paint.labels ? 0 : (size.x * size.y) / 22000;
     const worthNaming = (place) => /\D/.test(places.names[place].replace(/[.\s-]/g, ""));
     for (const place of others.slice(0, Math.max(0, (plan.click ? 2 : 1) * room - marked.length)).filter(worthNaming)) {
       labels.beside(points[place], places.names[place], "town", [this.radii[place] + 3]);

@@ -114,24 +114,28 @@ class PlanMap {
     return wholeCountry && this.atlas.home ? bounds.extend(this.atlas.home) : bounds.pad(0.06);
   }
 
-  arrange(fit) {
+  arrange(fit, again = false) {
     if (!this.plan || !this.element.clientWidth || !this.element.clientHeight) return;
     this.arranging = true;
     this.map.invalidateSize({ animate: false });
     if (fit) {
+      const legend = this.legend.offsetHeight;
       const narrow = this.element.clientWidth < 700;
       const bounds = this.bounds();
       const onePoint = bounds.getNorthEast().equals(bounds.getSouthWest());
       this.map.fitBounds(bounds, {
         paddingTopLeft: [narrow ? 8 : 20, narrow ? 36 : 14],
-        paddingBottomRight: [narrow ? 8 : 20, narrow ? 62 : 44],
+        paddingBottomRight: [narrow ? 8 : 20, Math.max(narrow ? 62 : 44, legend + 12)],
         maxZoom: onePoint ? 6 : 14,
         animate: false,
       });
       this.movedByUser = false;
     }
     this.arranging = false;
+    const before = this.legend.offsetHeight;
     this.draw();
+    // The legend is written with the drawing, and must not cover places if it takes more lines.
+    if (fit && !again && this.legend.offsetHeight > Math.max(before, 40)) this.arrange(true, true);
   }
 
   draw() {
@@ -146,7 +150,7 @@ class PlanMap {
     PlanLegend.write(this.legend, this.drawing, this.credits(bare));
     PlanLegend.writeScale(this.scale, map, this.places);
     this.scale.style.bottom = `${this.legend.offsetHeight + 8}px`;
-    const covered = [this["map-title"], this.legend, this.scale, map.zoomControl.getContainer()];
+    const covered = [this["map-title"], this.legend, this.legend.lastChild, this.scale, map.zoomControl.getContainer()];
     this.drawing.label(covered.map((part) => part.getBoundingClientRect()), bare ? [] : this.atlas.nameSpots(map));
     this.unpoint();
     Object.assign(element.dataset, {

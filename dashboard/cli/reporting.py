@@ -1,0 +1,52 @@
+"""How a plan is reported: under which name, with which reach, and by which column."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from dashboard.cli.text import breakdown_text
+from dashboard.views.subject import breakdown_of, column_named, with_today
+from solver import Outcome, Parameters
+from solver.model.parameters import number
+from solver.places import Network
+from solver.scenarios import Scenario
+
+
+def add_reporting_flags(parser: ArgumentParser) -> None:
+    flags = parser.add_argument_group("reporting")
+    flags.add_argument(
+        "--by",
+        metavar="COLUMN",
+        help="also give trips and the share within reach by this column of the places",
+    )
+    flags.add_argument(
+        "--reach",
+        type=float,
+        metavar="TRIP",
+        help="the reach to report; it does not change the plan (default: --within, or a round one)",
+    )
+    flags.add_argument("--name", help="the study's name, which is the title of --out files")
+
+
+def column_of(arguments: Namespace, network: Network) -> str | None:
+    """Checks these flags, so call it before the work starts."""
+    if arguments.reach is not None:
+        number("--reach", arguments.reach, 0)
+    return None if arguments.by is None else column_named(network, arguments.by, "--by")
+
+
+def scenario_of(
+    arguments: Namespace, network: Network, parameters: Parameters, outcome: Outcome
+) -> Scenario:
+    name = arguments.name or network.title
+    return with_today(Scenario(name, network, parameters, outcome, reach=arguments.reach))
+
+
+def group_text(scenario: Scenario, column: str) -> str:
+    found = breakdown_of(scenario, column)
+    return breakdown_text(scenario.network, scenario.outcome, found, column)
+
+
+def group_records(scenario: Scenario, column: str) -> list[dict[str, Any]]:
+    from dashboard.views.exports import records  # pandas is slow to import
+
+    return records.group_records(scenario, column)
