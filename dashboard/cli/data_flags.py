@@ -3,6 +3,7 @@
 import argparse
 
 from dashboard.cli.flag_values import number
+from solver.files.headers import PLACE_ROLES, TRIP_ROLES
 
 
 def add_data_flags(command: argparse.ArgumentParser) -> None:
@@ -11,16 +12,25 @@ def add_data_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("data").add_argument
     about = "straight, driving or a file (default: driving for bundled towns, otherwise straight)"
     add("--costs", help=about)
+    add("--sites", metavar="FILE", help="candidate sites; the places are then demand only")
+    add("--roads", metavar="FILE", help="car minutes on this OpenStreetMap extract (.osm.pbf)")
+    add("--router", metavar="URL", help="car minutes from your own OSRM server")
     add("--capacity", type=_capacity, metavar="AMOUNT", help="one for every site, or none")
     add("--unit", help="unit of a cost file, such as min")
-    about = (
-        "the header for id, name, latitude, longitude, demand, candidate, capacity, from, to or "
-        "cost; an empty one means no such column; may be repeated"
-    )
-    add("--column", action="append", type=_column, default=[], metavar="ROLE=HEADER", help=about)
+    add = command.add_argument_group("answers about the files").add_argument
+    roles = ", ".join(PLACE_ROLES + TRIP_ROLES)
+    for flag, about in (
+        ("--column", f"the header for {roles}; an empty one means no such column; may be repeated"),
+        ("--site-column", "the same for the sites file"),
+    ):
+        add(flag, action="append", type=_column, default=[], metavar="ROLE=HEADER", help=about)
+    add("--crs", help="the coordinates' system, such as EPSG:27700, or planar for plain x and y")
+    about = "a cost that means no route, or none if every number is real; may be repeated"
+    add("--no-route", action="append", metavar="VALUE", help=about)
     add("--encoding", metavar="NAME", help="of files that are not in Unicode, such as cp1250")
     add("--decimal", metavar="MARK", help=". or , where a file's numbers do not show which")
-    add("--sheet", metavar="NAME", help="sheet of the places workbook")
+    add("--sheet", metavar="NAME", help="sheet or layer of the places file")
+    add("--site-sheet", metavar="NAME", help="sheet or layer of the sites file")
     add("--cost-sheet", metavar="NAME", help="sheet of the costs workbook")
 
 

@@ -1,29 +1,46 @@
 """From flags to a network and its rules."""
 
 import math
+import sys
 from argparse import Namespace
 from typing import Any
 
 from dashboard.cli import terminal
+from dashboard.cli.reading_progress import reading_progress
 from dashboard.cli.sites import SiteFinder
 from solver import InputError
 from solver.files import load_network
 from solver.places import Network, with_capacity
+from solver.places.summary import summarise
 
 
 def network_of(arguments: Namespace) -> Network:
-    network = load_network(
-        arguments.places,
-        arguments.costs,
-        unit=arguments.unit,
-        columns=dict(arguments.column),
-        encoding=arguments.encoding,
-        decimal=arguments.decimal,
-        sheet=arguments.sheet,
-        cost_sheet=arguments.cost_sheet,
-    )
+    quiet = getattr(arguments, "quiet", False)
+    with reading_progress(quiet) as progress:
+        network = load_network(
+            arguments.places,
+            arguments.costs,
+            unit=arguments.unit,
+            columns=dict(arguments.column),
+            encoding=arguments.encoding,
+            decimal=arguments.decimal,
+            sheet=arguments.sheet,
+            cost_sheet=arguments.cost_sheet,
+            sites=arguments.sites,
+            site_columns=dict(arguments.site_column),
+            site_sheet=arguments.site_sheet,
+            crs=arguments.crs,
+            no_route=arguments.no_route,
+            roads=arguments.roads,
+            router=arguments.router,
+            progress=progress,
+        )
     for note in network.notes:
         terminal.note(note)
+    if network.bundled is None and sys.stderr.isatty():
+        summary = summarise(network)
+        if not quiet or summary.no_route or summary.agrees is False:
+            terminal.note("\n".join(summary.lines()))
     if arguments.capacity is None:
         return network
     return with_capacity(network, None if arguments.capacity == math.inf else arguments.capacity)

@@ -1,6 +1,7 @@
-"""The one reader of people's own places and costs."""
+"""The one reader of people's own places, sites and costs."""
 
+from solver.files.answers import answered
 from solver.files.loading import load_network
 from solver.files.source import AmbiguityError, Source
 
-__all__ = ["AmbiguityError", "Source", "load_network"]
+__all__ = ["AmbiguityError", "Source", "answered", "load_network"]

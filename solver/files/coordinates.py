@@ -60,8 +60,23 @@ def is_angle(cell: str) -> bool:
 
 
 def holds_both(cell: str) -> bool:
-    """Such as "49.22, 18.74" or "POINT (18.74 49.22)"."""
-    return len(cell) < 100 and _PAIR.fullmatch(cell) is not None
+    """Such as "49.22, 18.74"."""
+    return len(cell) < 100 and _PAIR.fullmatch(cell) is not None and split_pair(cell) is not None
+
+
+def split_pair(cell: str) -> tuple[str, str] | None:
+    text = plain_signs(cell[:200]).strip("()[] ")
+    for separator in ("[;/|]", ", ", " ", ","):
+        for mark in re.finditer(separator, text):
+            halves = text[: mark.start()].strip(), text[mark.end() :].strip()
+            if all(map(is_angle, halves)):
+                return halves
+    return None
+
+
+def has_side(cell: str, axis: str) -> bool:
+    parts = _parts(cell)
+    return parts is not None and _side(parts) in _SIDES[axis]
 
 
 def coordinate(cell: str, axis: str, where: str, s_sign: int | None) -> float:

@@ -1,242 +1,279 @@
-"""The two layouts of a cost file: a matrix, and a long table of from, to and cost."""
+"""The two layouts of a cost table: a matrix, and a long table of from, to and cost."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Collection, Sequence
 from statistics import median_low
-from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute
 
 from solver.errors import InputError
-from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, runs_from_sites, too_wide
+from solver.files.evidence import Standing, could_be_amounts, standing
+from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, too_wide, words_of
 from solver.files.numbers import Amounts, looks_numeric
-from solver.files.place_index import PlaceIndex
-from solver.files.source import quoted
-from solver.files.table import Row, Table, column_letter, tidy
-from solver.model.arrays import Flags, Floats, Ints
-from solver.places.limits import MAX_CELLS, check_size
+from solver.files.places_file import TOTALS
+from solver.files.source import Report, listed, quoted
+from solver.files.table import Block, Cells, Row, Table, arrow_texts, column_letter, tidy
+from solver.files.trips import Edge, Piece, Trips
 
-BLOCK_CELLS = 100_000
-
-
-class Costs(NamedTuple):
-    """`matrix` has a row for every place (0 where `has_row` is false), and a column per site."""
-
-    matrix: Floats
-    sites: Ints
-    has_row: Flags
+# The rows of the places or sites that a label can mean.
+Matches = Callable[[str], list[int]]
+_SUMMARIES = TOTALS | {"sum", "mean", "average", "avg", "min", "max", "minimum", "maximum"}
+_SUMMARIES |= {"row total", "column total", "all", "priemer", "atlag"}
+_REMARKS = {"remarks", "remark", "notes", "note", "comments", "comment", "poznamka", "megjegyzes"}
+_CUT_SHORT = "the file may have been cut short. Export it again, or write NA for no route."
 
 
-def matrix_header(table: Table, index: PlaceIndex) -> int | None:
+def matrix_header(table: Table, matches: Matches) -> int | None:
     """The position of the first row that is as wide as the table and names a place."""
     rows = table.head_below(-1) or table.head
     usual = median_low(row.width for row in rows[len(rows) // 2 :])
     for position, row in enumerate(table.head):
         labels = [cell for cell in row.cells[1:] if cell.strip()]
-        named = sum(bool(index.matches(label)) for label in labels)
-        if named > 1 or (named and (row.width >= usual or index.matches(row.cells[0]))):
+        named = sum(bool(matches(label)) for label in labels)
+        if named > 1 or (named and (row.width >= usual or matches(row.cells[0]))):
             return position
         if row.width >= usual and any(map(looks_numeric, labels)) and usual > 2:
             return None  # The numbers have begun, and one of them could pass for an id.
     return None
 
 
-def read_matrix(table: Table, position: int, index: PlaceIndex) -> Costs:
-    labels, label_column, first = _matrix_edges(table, position, index)
-    count = len(index.file.places.ids)
-    check_size(count, len(labels) - first, table.name)
-    sites: dict[int, str] = {}
-    for column in range(first, len(labels)):
-        where = f"{table.where(table.head[position].number)}, column {column_letter(column)}"
-        _enter(sites, index, labels[column], where, f"column {column_letter(column)}")
-    clients: dict[int, str] = {}
-    amounts, width = Amounts(table, "cost"), len(sites)
-    if _names_sites_again(table.head[position + 1], first, list(sites), index):
+def read_matrix(
+    table: Table, position: int, matches: Matches, blanks: Collection[str], report: Report
+) -> Trips:
+    labels, label_column, columns = _matrix_edges(table, position, matches, blanks)
+    header = table.head[position].number
+    targets = Edge(table)
+    for column in columns:
+        targets.add(labels[column], header, column_letter(column))
+    if _names_sites_again(table.head[position + 1], labels, columns, matches):
         position += 1
         _rows_below(table, position)
-    for block in _blocks(table.rows_from(position + 1), BLOCK_CELLS // width + 1):
-        cells: list[str] = []
-        for row in block:
-            where = f"{table.where(row.number)}, column {column_letter(label_column)}"
-            _enter(clients, index, row.cell(label_column), where, f"row {row.number}")
+    trips, amounts = Trips(table, Edge(table), targets), Amounts(table, "cost", blanks)
+    lengths: dict[int, int] = {}
+
+    def check(rows: list[Row]) -> None:
+        for row in rows:
             if row.width > len(labels):
                 raise too_wide(table, row, len(labels))
-            cells += (row.cells[first:] + [""] * (len(labels) - len(row.cells)))[:width]
+            if table.separator and len(row.cells) <= columns[-1]:
+                lengths[row.number] = len(row.cells)
 
-        def cell_at(at: int, block: list[Row] = block) -> str:
-            return table.where(block[at // width].number, tidy(labels[first + at % width]))
+    for block in table.blocks(position + 1, [label_column, *columns], check):
+        numbers, (names, *cells) = _without_summaries(block, matches)
+        height, first = len(numbers), len(trips.origins.labels)
+        for name, number in zip(arrow_texts(names).to_pylist(), numbers.tolist(), strict=True):
+            trips.origins.add(name, number, column_letter(label_column))
 
-        amounts.add(cells, cell_at)
-    matrix, has_row = np.zeros((count, width)), np.zeros(count, np.bool_)
-    matrix[list(clients)], has_row[list(clients)] = amounts.finish().reshape(-1, width), True
-    return Costs(matrix, np.array(list(sites)), has_row)
+        def where(at: int, numbers: Sequence[int] = numbers.tolist()) -> str:
+            column, row = divmod(at, len(numbers))
+            return table.where(numbers[row], tidy(labels[columns[column]]))
+
+        values = amounts.add(_joined(cells), where).reshape(len(columns), height)
+        values[np.isnan(values)] = np.inf
+        for row, number in enumerate(numbers.tolist()):
+            if number in lengths:
+                values[np.array(columns) >= lengths[number], row] = np.nan
+        down, across = np.arange(first, first + height), np.arange(len(columns))
+        trips.add(Piece(down[None, :], across[:, None], values, numbers))
+        report(f"Reading {table.source.name}", block.share)
+    amounts.settle()
+    return trips
 
 
-def _matrix_edges(table: Table, position: int, index: PlaceIndex) -> tuple[list[str], int, int]:
-    """The header's cells, the column of the row labels, and the first column of costs."""
+def _matrix_edges(
+    table: Table, position: int, matches: Matches, blanks: Collection[str]
+) -> tuple[list[str], int, list[int]]:
+    """The header's cells, the column of the row labels, and the columns of costs."""
     header, below = table.head[position], _rows_below(table, position)
     labels = header.cells[: header.width]
     start = min(next(at for at, cell in enumerate(row.cells) if cell.strip()) for row in below)
-    no_corner = all(row.width == len(labels) + 1 for row in below)  # As R writes a matrix.
-    if no_corner and index.matches(labels[start]):
+    no_corner = max(row.width for row in below) == len(labels) + 1 and all(
+        len(row.cells) > len(labels) for row in below
+    )
+    if no_corner and start < len(labels) and matches(labels[start]):  # As R writes a matrix.
         labels = ["", *labels]
-    first = start + 1
-    while first < len(labels) - 1 and not index.matches(labels[first]):
-        if labels[first].strip():
-            if not (columns_for("id", [labels[first]]) or columns_for("name", [labels[first]])):
-                break
-        elif not index.matches(below[-1].cell(first)) or looks_numeric(below[-1].cell(first)):
-            break
-        first += 1
-    ids = columns_for("id", labels[start:first])
-    return labels, start + (ids[0] if ids else 0), min(first, len(labels) - 1)
+
+    def is_aside(column: int) -> bool:
+        """Names, totals or remarks. A misspelt id has costs under it, and must not be lost."""
+        label, cells = labels[column], [row.cell(column).strip() for row in below]
+        if matches(label):
+            return False
+        if words_of(label) in _SUMMARIES | _REMARKS:
+            return True
+        if columns_for("id", [label]) or columns_for("name", [label]):
+            return True
+        if any(map(looks_numeric, cells)):
+            return False
+        return not label.strip() or any(cell.lower() not in blanks for cell in cells)
+
+    columns = [column for column in range(start + 1, len(labels)) if not is_aside(column)]
+    if not columns:
+        raise InputError(f"{table.name} has no column of costs. Add one for each site.")
+    ids = columns_for("id", labels[start : columns[0]])
+    aside = [at for at in range(columns[0], len(labels)) if labels[at] and is_aside(at)]
+    if aside:
+        names = listed(tidy(labels[column]) for column in aside)
+        table.notes.append(f"{table.name}: columns that are no sites were left out: {names}.")
+    return labels, start + (ids[0] if ids else 0), columns
 
 
-def _names_sites_again(row: Row, first: int, sites: list[int], index: PlaceIndex) -> bool:
+def _names_sites_again(row: Row, labels: list[str], columns: list[int], matches: Matches) -> bool:
     """Whether this is a second header, such as the sites' names under their ids."""
-    return not any(map(index.matches, row.cells[:first])) and all(
-        site in index.matches(row.cell(column)) for column, site in enumerate(sites, first)
+    return not any(map(matches, row.cells[: columns[0]])) and all(
+        set(matches(labels[column])) & set(matches(row.cell(column))) for column in columns
     )
 
 
-def _enter(seen: dict[int, str], index: PlaceIndex, label: str, where: str, here: str) -> None:
-    place = index.find(label, where)
-    if place in seen:
-        raise InputError(
-            f"{where}: the id {quoted(tidy(label))} is repeated from {seen[place]}. "
-            "Keep only one of the two."
-        )
-    seen[place] = here
+def _without_summaries(block: Block, matches: Matches) -> tuple[np.ndarray, list[Cells]]:
+    names = arrow_texts(block.columns[0]).to_pylist()
+    kept = [
+        at for at, name in enumerate(names) if matches(name) or words_of(name) not in _SUMMARIES
+    ]
+    if len(kept) == len(names):
+        return block.numbers, block.columns
+    return block.numbers[kept], [
+        cells.take(pa.array(kept, pa.int64()))
+        if isinstance(cells, pa.Array)
+        else [cells[at] for at in kept]
+        for cells in block.columns
+    ]
 
 
-def long_header(table: Table, index: PlaceIndex, columns: Columns) -> int | None:
+def _joined(columns: list[Cells]) -> Cells:
+    if not isinstance(columns[0], pa.Array):
+        return [cell for cells in columns for cell in cells]
+    alike = len({cells.type for cells in columns}) == 1
+    return pa.concat_arrays(columns if alike else list(map(arrow_texts, columns)))
+
+
+def long_header(table: Table, matches: Matches, columns: Columns) -> int | None:
     """The position of a header for trips: one that names no site, above rows that name two."""
     for position, row in enumerate(table.head):
         texts = [tidy(cell) for cell in row.cells if cell.strip()]
-        named = sum(bool(index.matches(text)) for text in texts)
+        named = sum(bool(matches(text)) for text in texts)
         if named >= max(len(texts) - 1, 2):
             return None
-        if all(columns.get(role) in texts or columns_for(role, texts) for role in ("from", "to")):
+        roles = [columns.get(role) in texts or columns_for(role, texts) for role in TRIP_ROLES]
+        if all(roles[:2]):
             return position
         below = table.head_below(position)
         is_words = len(texts) >= 3 and not named and not any(map(looks_numeric, texts))
-        if is_words and below and len(texts) >= sum(bool(cell.strip()) for cell in below[0].cells):
+        if (
+            is_words
+            and below
+            and len(texts) >= sum(bool(cell.strip()) for cell in below[0].cells) - 1
+        ):
             firsts = [one.cell(0) or one.cell(1) for one in below]
-            repeats = len(set(firsts)) < len(firsts) or len(texts) == 3
-            pairs = (sum(bool(index.matches(cell)) for cell in one.cells) >= 2 for one in below)
+            repeats = len(set(firsts)) < len(firsts) or len(texts) == 3 or any(roles)
+            pairs = (sum(bool(matches(cell)) for cell in one.cells) >= 2 for one in below)
             if repeats and all(pairs):
                 return position
     return None
 
 
-def read_long(table: Table, position: int, index: PlaceIndex, columns: Columns) -> Costs:
-    _rows_below(table, position)
+def long_columns(
+    table: Table,
+    position: int,
+    matches: Matches,
+    columns: Columns,
+    separate_sites: bool,
+    agrees: Callable[[Header, int], bool],
+) -> Header:
+    """Which column is which. `agrees` tells whether one's values follow the coordinates."""
+    below = _rows_below(table, position)
     header = Header(table, table.head[position].cells, 0)
-    header.assign(TRIP_ROLES, columns)
-    for role in TRIP_ROLES:
-        if role not in header.roles:
-            raise header.question(role, header.unused(), "No header says so.")
-    origin, target = header.chosen["from"], header.chosen["to"]
-    if runs_from_sites(origin, target) and not {"from", "to"} & set(columns):
-        header.roles |= {"from": header.roles["to"], "to": header.roles["from"]}
-        table.notes.append(f"{table.name}: the sites were taken from {quoted(origin)}.")
-    trips = _Trips(header, index)
-    for block in _blocks(table.rows_from(position + 1), BLOCK_CELLS):
-        trips.add(block)
-    return trips.costs()
 
+    def sample(column: int) -> list[str]:
+        return [row.cell(column) for row in below]
 
-class _Trips:
-    """The rows of a long table, gathered a block at a time."""
+    def names_places(column: int) -> bool:
+        return all(map(matches, sample(column)))
 
-    def __init__(self, header: Header, index: PlaceIndex) -> None:
-        self.header, self.table, self.index = header, header.table, index
-        self.amounts = Amounts(header.table, "cost")
-        self.is_site = np.zeros(len(index.file.places.ids), np.bool_)
-        self.known: dict[str, int] = {}
-        self.blocks: list[Ints] = []
-        self.count = 0
+    def borne_out(role: str, found: list[int]) -> list[int]:
+        if role == "cost":
+            return [at for at in found if standing(role, header.texts[at]) is not Standing.OTHER]
+        fitting = list(filter(names_places, found))
+        # Names cannot match by chance, as numbers can.
+        words = [at for at in fitting if not any(map(looks_numeric, sample(at)))]
+        return words[:1] or fitting or found
 
-    def add(self, block: list[Row]) -> None:
-        for row in block:
-            self.header.check_width(row)
-        self.header.check_unsplit(block, "cost")
-        origins, targets = self._places(block, "from"), self._places(block, "to")
-        self.is_site[targets] = True
-        check_size(len(self.is_site), int(self.is_site.sum()), self.table.name)
-        self.count += len(block)
-        if self.count > MAX_CELLS:
-            raise InputError(
-                f"{self.table.name} has more than {MAX_CELLS:,} rows, which is the limit. "
-                "Give each pair of places once."
-            )
-        self.amounts.add(
-            self._cells(block, "cost"), lambda at: self._where(block[at].number, "cost")
+    header.assign(TRIP_ROLES, columns, borne_out)
+    missing = [role for role in ("from", "to") if role not in header.roles]
+    labels = list(filter(names_places, header.unused()))
+    if len(labels) == len(missing) and (separate_sites or len(missing) == 1):
+        header.roles |= dict(zip(missing, labels, strict=True))
+    elif missing:
+        raise header.question(missing[0], header.unused(), "No header says so.")
+    rivals = [
+        at
+        for at in header.unused()
+        if header.texts[at] and could_be_amounts(header.texts[at], sample(at))
+    ]
+    if "cost" not in header.roles:
+        proposed = [at for at in header.unused() if columns_for("cost", [header.texts[at]])]
+        if len(proposed) != 1 or set(rivals) - set(proposed):
+            raise header.question("cost", header.unused(), "No header says so.")
+        header.roles["cost"] = proposed[0]
+    elif rivals and "cost" not in columns:
+        column = header.roles["cost"]
+        if standing("cost", header.texts[column]) is Standing.UNSURE and not agrees(header, column):
+            raise header.question("cost", [column, *rivals], "The headers leave it open.")
+    if header.unused():
+        table.notes.append(
+            f"{table.name}: the costs are those under {quoted(header.chosen['cost'])}."
         )
-        self.blocks.append(np.array([origins, targets, [row.number for row in block]], np.int32))
+    return header
 
-    def costs(self) -> Costs:
-        origins, targets, numbers = np.concatenate(self.blocks, axis=1)
-        self.blocks.clear()
-        values, sites = self.amounts.finish(), np.flatnonzero(self.is_site)
-        columns = (np.cumsum(self.is_site, dtype=np.int32) - 1)[targets]
-        matrix = np.full((len(self.is_site), len(sites)), np.nan)
-        matrix[origins, columns] = values
-        if (overwritten := matrix[origins, columns] != values).any():
-            at = int(overwritten.argmax())
-            same = (origins == origins[at]) & (targets == targets[at]) & (values != values[at])
-            raise InputError(
-                f"{self._where(numbers[same.argmax()], 'cost')}: the trip "
-                f"{self._trip(origins[at], targets[at])} is repeated from row {numbers[at]}, "
-                "with another cost. Keep only one of the two."
-            )
-        has_row = np.zeros(len(self.is_site), np.bool_)
-        has_row[origins] = True
-        if has_row[sites].any() and not (origins == targets).any():
-            matrix[sites, np.arange(len(sites))] = 0
-            self.table.notes.append(
-                f"{self.table.name} has no cost from any site to itself, so that is taken as 0."
-            )
-        matrix[~has_row] = 0
-        self._check_complete(matrix, sites)
-        return Costs(matrix, sites, has_row)
 
-    def _check_complete(self, matrix: Floats, sites: Ints) -> None:
-        if (missing := np.isnan(matrix)).any():
-            place, column = divmod(int(missing.argmax()), len(sites))
-            others = f", nor for {missing.sum() - 1:,} more trips" if missing.sum() > 1 else ""
-            raise InputError(
-                f"{self.table.name} has no row for the trip {self._trip(place, sites[column])}"
-                f"{others}. Give a cost from each place to each site: the way back is not assumed."
-            )
+def read_long(header: Header, position: int, blanks: Collection[str], report: Report) -> Trips:
+    table, names = header.table, header.chosen
+    columns = [header.roles[role] for role in TRIP_ROLES]
+    trips = Trips(table, Edge(table), Edge(table), header)
+    amounts = Amounts(table, "cost", blanks)
 
-    def _places(self, block: list[Row], role: str) -> list[int]:
-        labels = self._cells(block, role)
-        for label in dict.fromkeys(labels):
-            if label not in self.known:
-                found = self.index.matches(label)
-                if len(found) != 1:
-                    self.index.find(label, self._where(block[labels.index(label)].number, role))
-                self.known[label] = found[0]
-        return [self.known[label] for label in labels]
+    def check(rows: list[Row]) -> None:
+        for row in rows:
+            header.check_width(row)
+            if table.separator and len(row.cells) <= max(columns):
+                raise InputError(f"{table.where(row.number)} ends early: {_CUT_SHORT}")
+        header.check_unsplit(rows, "cost")
 
-    def _cells(self, block: list[Row], role: str) -> list[str]:
-        column = self.header.roles[role]
-        return [row.cell(column) for row in block]
+    for block in table.blocks(position + 1, columns, check):
+        origins, targets, cells = block.columns
 
-    def _where(self, row: int, role: str) -> str:
-        return self.table.where(row, self.header.names[self.header.roles[role]])
+        def where(at: int, block: Block = block) -> str:
+            return table.where(block.numbers[at], names["cost"])
 
-    def _trip(self, origin: int, target: int) -> str:
-        return f"from {self.index.describe(origin)} to {self.index.describe(target)}"
+        values = amounts.add(cells, where)
+        values[np.isnan(values)] = np.inf
+        numbers = block.numbers
+        down = _codes(trips.origins, origins, numbers, quoted(names["from"]))
+        across = _codes(trips.targets, targets, numbers, quoted(names["to"]))
+        unbroken = numbers[-1] - numbers[0] + 1 == len(numbers)
+        trips.add(
+            Piece(down, across, values, range(numbers[0], numbers[-1] + 1) if unbroken else numbers)
+        )
+        report(f"Reading {table.source.name}", block.share)
+    amounts.settle()
+    return trips
+
+
+def _codes(edge: Edge, cells: Cells, numbers: np.ndarray, column: str) -> np.ndarray:
+    """Each label's position on the edge, in as few bytes as will do."""
+    encoded = compute.dictionary_encode(arrow_texts(cells))
+    labels, indices = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    codes = list(map(edge.codes.get, labels))
+    if None in codes:
+        # Labels are numbered as they first appear.
+        firsts = np.searchsorted(np.maximum.accumulate(indices), np.arange(len(labels)))
+        for at, label in enumerate(labels):
+            if codes[at] is None:
+                codes[at] = edge.add(label, int(numbers[firsts[at]]), column)
+    return np.array(codes, np.min_scalar_type(len(edge.labels)))[indices]
 
 
 def _rows_below(table: Table, position: int) -> list[Row]:
     if below := table.head_below(position):
         return below
     raise InputError(f"{table.name} has a header but no costs. Add a row for each place.")
-
-
-def _blocks(rows: Iterator[Row], size: int) -> Iterator[list[Row]]:
-    while block := list(islice(rows, size)):
-        yield block

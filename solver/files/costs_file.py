@@ -1,93 +1,215 @@
-"""Read a cost file, as a matrix or a long table, and join it with the places."""
+"""Read a cost file, and join it with the places and the sites."""
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from solver.errors import InputError
-from solver.files.cost_layouts import Costs, long_header, matrix_header, read_long, read_matrix
-from solver.files.formats import open_table
-from solver.files.headers import Columns
-from solver.files.place_index import PlaceIndex
-from solver.files.places_file import PlacesFile, check_encoding, named_header
-from solver.files.source import Source, quoted
+from solver.files import cost_layouts
+from solver.files.cost_matrix import Costs, assemble, check_not_cut_short, check_sites_are_places
+from solver.files.formats import is_json, open_table
+from solver.files.headers import Columns, Header
+from solver.files.matching import SITES_ADVICE, Ends, match
+from solver.files.no_route import LEFT_OUT, NoRoute, clear_huge_numbers, clear_zeros, mirrored_half
+from solver.files.osrm_table import read_osrm_table
+from solver.files.place_index import describe
+from solver.files.places_file import check_encoding, named_header
+from solver.files.source import Report, Source, quoted
 from solver.files.table import Table
-from solver.model.arrays import Flags
+from solver.files.trips import Trips
+from solver.model.arrays import Flags, frozen
 from solver.places.building import instance_of
-from solver.places.network import Network
+from solver.places.network import Network, Places
+from solver.places.summary import AGREES, trip_agreement
+
+NO_UNIT = "cost units"
 
 
-def network_with_costs(file: PlacesFile, source: Source, unit: str, columns: Columns) -> Network:
-    index = PlaceIndex(file)
+@dataclass(frozen=True)
+class CostAnswers:
+    """What the user has said about a cost file."""
 
-    def holds_costs(sheet: Table) -> bool:
-        headers = (long_header(sheet, index, columns), matrix_header(sheet, index))
-        return headers != (None, None) and named_header(sheet, columns) is None
+    unit: str
+    columns: Columns
+    no_route: NoRoute
+    sites_are_places: bool
 
-    table = open_table(source, holds_costs, "cost_sheet")
-    check_encoding(table, file.places.latitude, file.places.longitude)
-    costs = _read(table, index, columns)
-    candidate = _candidates(table, file, costs)
-    kept = _kept_places(table, index, costs, candidate)
-    places = replace(file.places, candidate=candidate).take(np.flatnonzero(kept))
-    sites = np.flatnonzero(candidate)
-    order = np.argsort(costs.sites)
-    matrix = costs.matrix[np.ix_(kept, order[np.searchsorted(costs.sites[order], sites)])]
+
+def network_with_costs(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> Network:
+    """The notes are only those about the costs."""
+    notes, unit, name = list[str](), answers.unit, source.name
+    if is_json(source):
+        rows, sites, values, unit = read_osrm_table(source, ends.places, answers.columns, notes)
+        if answers.unit not in (NO_UNIT, unit):
+            notes.append(f"The unit is {unit}, and not {quoted(answers.unit)}.")
+        costs = Costs.empty(ends.places, rows, sites, name)
+        costs.matrix[np.ix_(rows, np.searchsorted(costs.sites, sites))] = values
+        clear_huge_numbers(costs.matrix, answers.no_route, name, notes)
+    else:
+        costs = _from_table(ends, source, answers, report, notes)
+    report("Checking the costs", None)
+    candidate = _candidates(ends, costs, name, notes)
+    kept = np.flatnonzero(_kept_places(ends, costs, candidate, name, notes))
+    matrix = _completed(costs, ends.places)
+    if len(kept) < len(matrix) or candidate.sum() < len(costs.sites):
+        matrix = matrix[np.ix_(kept, candidate[costs.sites])]
     del costs  # The largest matrices should not be held three times.
-    title = f"{file.name} with {source.name}"
-    notes = (*file.notes, *table.notes)
-    return Network(places, instance_of(places, matrix), "file", unit, title, notes=notes)
+    existing = frozen(ends.places.existing & candidate, np.bool_)
+    places = replace(ends.places, candidate=candidate, existing=existing).take(kept)
+    if not np.isfinite(matrix[: places.count]).any():
+        raise InputError(f"{name} has no route from any place to any site. Check its costs.")
+    title = f"{ends.clients.file.name} with {name}"
+    return Network(places, instance_of(places, matrix), "file", unit, title, notes=tuple(notes))
 
 
-def _read(table: Table, index: PlaceIndex, columns: Columns) -> Costs:
-    if (position := long_header(table, index, columns)) is not None:
-        return read_long(table, position, index, columns)
-    if (position := matrix_header(table, index)) is not None:
-        return read_matrix(table, position, index)
-    raise InputError(
-        f"{table.name} has no header that names the sites. Give a matrix with the ids of "
-        f"{index.file.name} (such as {quoted(index.file.places.ids[0])}) along the top and down "
-        "the left, or three columns with the headers from, to and cost."
+def _from_table(
+    ends: Ends, source: Source, answers: CostAnswers, report: Report, notes: list[str]
+) -> Costs:
+    places = ends.places
+    found = match(_read(ends, source, answers, report), ends, answers.columns)
+    name = found.trips.table.name
+    notes += found.trips.table.notes
+    costs = assemble(found, places)
+    clear_huge_numbers(costs.matrix, answers.no_route, name, notes)
+    if half := mirrored_half(costs.matrix, costs.sites, costs.rows):
+        costs = Costs(half[0], half[1], half[1])
+        notes.append(f"{name} gives each trip one way only, so the way back costs the same.")
+    own = costs.own
+    if len(own[0]) and not np.isfinite(costs.matrix[own]).any():
+        costs.matrix[own] = 0
+        notes.append(f"{name} has no cost from any site to itself, so that is taken as 0.")
+    if not _lacking(places, costs).size:
+        check_not_cut_short(costs, found, places, LEFT_OUT in answers.no_route.words)
+        if not answers.sites_are_places:
+            check_sites_are_places(costs, found, places, ends.clients.file.name)
+        clear_zeros(costs.matrix, costs.sites, costs.rows, places, answers.no_route, name)
+    pa.default_memory_pool().release_unused()
+    return costs
+
+
+def _read(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> Trips:
+    columns, blanks, places = answers.columns, answers.no_route.blanks, ends.places
+
+    def layout(table: Table) -> tuple[bool, int, cost_layouts.Matches] | None:
+        """Whether the table is long, where its header is, and how its labels were found."""
+        for matches in (ends.by_id, ends.by_any_column):
+            if (position := cost_layouts.long_header(table, matches, columns)) is not None:
+                return True, position, matches
+            if (position := cost_layouts.matrix_header(table, matches)) is not None:
+                return False, position, matches
+        return None
+
+    def agrees(header: Header, column: int) -> bool:
+        return _head_agrees(ends, header, column)
+
+    table = open_table(
+        source, lambda one: bool(layout(one)) and named_header(one, columns) is None, "cost_sheet"
     )
+    check_encoding(table, places.planar, places.latitude, places.longitude)
+    if (found := layout(table)) is None:
+        file = ends.sites.file
+        raise InputError(
+            f"{table.name} has no header that names the sites. Give a matrix with the ids of "
+            f"{file.name} (such as {quoted(file.places.ids[0])}) along the top and the places "
+            "down the left, or three columns with the headers from, to and cost."
+            + SITES_ADVICE
+            * (not places.separate_sites)
+        )
+    is_long, position, matches = found
+    if not is_long:
+        return cost_layouts.read_matrix(table, position, matches, blanks, report)
+    header = cost_layouts.long_columns(
+        table, position, matches, columns, places.separate_sites, agrees
+    )
+    return cost_layouts.read_long(header, position, blanks, report)
 
 
-def _candidates(table: Table, file: PlacesFile, costs: Costs) -> Flags:
-    """The file's sites, less those that the places file rules out."""
-    in_file = np.zeros(len(file.places.ids), np.bool_)
-    in_file[costs.sites] = True
-    allowed = file.places.candidate
+def _head_agrees(ends: Ends, header: Header, column: int) -> bool:
+    """Whether a column of a long table follows the coordinates in the first rows."""
+    for roles in (("from", "to"), ("to", "from")):
+        trips = []
+        for row in header.table.head:
+            origin, target = (
+                index.matches(row.cell(header.roles[role]))
+                for index, role in zip((ends.clients, ends.sites), roles, strict=True)
+            )
+            with suppress(ValueError, IndexError):
+                trips.append((origin[0], target[0], float(row.cell(column).replace(",", "."))))
+        if trips:
+            origins, targets, costs = map(np.array, zip(*trips, strict=True))
+            if (trip_agreement(ends.places, origins, targets, costs) or 0) >= AGREES:
+                return True
+    return False
+
+
+def _candidates(ends: Ends, costs: Costs, name: str, notes: list[str]) -> Flags:
+    """The file's sites, less those that the places or sites file rules out."""
+    places, file = ends.places, ends.sites.file
+    in_file, allowed = np.isin(np.arange(len(places.ids)), costs.sites), places.candidate
     if not (in_file & allowed).any():
         raise InputError(
-            f"None of the sites in {table.name} is a candidate in {file.name}. "
+            f"None of the sites in {name} is a candidate in {file.name}. "
             "Mark at least one of them 'yes'."
         )
     if ruled_out := int((in_file & ~allowed).sum()):
-        table.notes.append(
-            f"{table.name}: sites left out, since {file.name} says that they are not candidates: "
+        notes.append(
+            f"{name}: sites left out, since {file.name} says that they are not candidates: "
             f"{ruled_out:,}."
         )
-    if "candidate" in file.columns and (without := int((allowed & ~in_file).sum())):
-        table.notes.append(
-            f"{file.name}: candidates that cannot open, since {table.name} has no costs to them: "
-            f"{without:,}."
+    without = np.flatnonzero(allowed & ~in_file)
+    if without.size and places.separate_sites:
+        raise InputError(
+            f"{name} has no costs for the site {_some(places, without, 1)} of {file.name}. Add "
+            "them, or mark it 'no' in a candidate column. "
+            "If the file was cut short, export it again."
+        )
+    if without.size and ("candidate" in file.columns or places.existing[without].any()):
+        notes.append(
+            f"{file.name}: candidates that cannot open, since {name} has no costs to them: "
+            f"{without.size:,}."
         )
     return in_file & allowed
 
 
-def _kept_places(table: Table, index: PlaceIndex, costs: Costs, candidate: Flags) -> Flags:
-    lacking = np.flatnonzero(~costs.has_row & (index.file.places.demand > 0))
-    if lacking.size:
+def _lacking(places: Places, costs: Costs) -> np.ndarray:
+    return np.setdiff1d(np.flatnonzero(places.demand), costs.rows)
+
+
+def _kept_places(ends: Ends, costs: Costs, candidate: Flags, name: str, notes: list[str]) -> Flags:
+    places = ends.places
+    if (lacking := _lacking(places, costs)).size:
         others = f", nor for {lacking.size - 1:,} more" if lacking.size > 1 else ""
-        advice = "Add the missing costs, or set that demand to 0."
-        if np.isin(lacking, costs.sites).all() and len(costs.sites) > 2 * costs.has_row.sum():
+        advice = "Add the missing costs (blank if there is no route), or set that demand to 0."
+        if np.isin(lacking, costs.sites).all() and len(costs.sites) > 2 * len(costs.rows):
             advice = "The rows must be the places and the columns the sites: swap them if need be."
+            advice += SITES_ADVICE
         raise InputError(
-            f"{table.name} has no row for {index.describe(lacking[0])} of {index.file.name}"
+            f"{name} has no row for {describe(places, lacking[0])} of {ends.clients.file.name}"
             f"{others}. {advice}"
         )
+    has_row = np.isin(np.arange(len(places.ids)), costs.rows)
     for chosen, fate in ((~candidate, "Dropped"), (candidate, "Kept only as sites")):
-        if (places := np.flatnonzero(~costs.has_row & chosen)).size:
-            named = ", ".join(index.describe(place) for place in places[:5])
-            rest = f" and {places.size - 5:,} more" if places.size > 5 else ""
-            table.notes.append(f"{fate}, with demand 0 and no row in {table.name}: {named}{rest}.")
-    return costs.has_row | candidate
+        if (rows := np.flatnonzero(~has_row & chosen & ~places.site_only)).size:
+            notes.append(f"{fate}, with demand 0 and no row in {name}: {_some(places, rows, 5)}.")
+    return has_row | candidate
+
+
+def _completed(costs: Costs, places: Places) -> np.ndarray:
+    """With no route for each gap, and costs for the rows that only hold a site."""
+    matrix = costs.matrix
+    matrix[np.setdiff1d(np.arange(places.count), costs.rows)] = 0
+    clients = matrix[: places.count]
+    clients[np.isnan(clients)] = np.inf
+    if places.separate_sites:
+        # Nobody travels from a site, but searches group sites by the costs between them.
+        for column, site in enumerate(costs.sites):
+            matrix[site] = clients[costs.rows[clients[costs.rows, column].argmin()]]
+            matrix[site, column] = 0
+    return matrix
+
+
+def _some(places: Places, rows: np.ndarray, most: int) -> str:
+    rest = f" and {rows.size - most:,} more" if rows.size > most else ""
+    return ", ".join(describe(places, row) for row in rows[:most]) + rest

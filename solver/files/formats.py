@@ -1,59 +1,123 @@
-"""Tells a file's format from its content, and picks the sheet of a workbook."""
+"""Tells a file's format from its content, and picks its sheet or layer."""
 
+import io
 import re
+import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 
 from solver.errors import InputError
 from solver.files.encodings import encoding_of
 from solver.files.geojson import geojson_table
-from solver.files.source import AmbiguityError, Source, quoted
+from solver.files.gis import PARTS, gis_tables
+from solver.files.parquet import parquet_table
+from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked, quoted
 from solver.files.table import Table
 from solver.files.text_tables import text_table
 from solver.files.workbooks import workbook_tables
 
+MAX_UNPACKED_BYTES = 250 * MEGABYTE
+# Real sheets unpack to about ten times their size.
+MAX_PACKING = 100
+_HARMLESS_BYTES = 10 * MEGABYTE
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a compressed archive",
-    b"\x00\x00\x27\x0a": "a shapefile",
-    b"SQLite format": "a GeoPackage or another database",
-    b"<?xml": "an XML document",
+    b"\x00\x00\x27\x0a": "one part of a shapefile",
+    **dict.fromkeys((b"<?xml", b"<OGRVRT"), "an XML document"),
     **dict.fromkeys((b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"), "a web page"),
 }
 _JSON = re.compile(r'\A\s*(\{\s*("[^"]*"\s*:|\})|\[\s*[{\[\]])|(?<!")"type"\s*:\s*"Feature')
+_KML = re.compile(rb"\A(\xef\xbb\xbf)?\s*(<[?!].*)?<(\w+:)?kml\b", re.DOTALL)
 
 
 def open_table(source: Source, suits: Callable[[Table], bool], sheet_option: str) -> Table:
-    """The file's table. In a workbook, that is the one sheet that `suits`."""
+    """The file's table. Among several sheets or layers, that is the one that `suits`."""
     tables = [table for table in _tables(source) if table.head]
     if not tables:
         raise InputError(f"{source.name} is empty. Check that the right file was saved.")
     if len(tables) == 1:
         return tables[0]
     suitable = [table for table in tables if suits(table)]
+    kind = "layer" if tables[0].row_word == "feature" else "sheet"
     if len(suitable) == 1:
         suitable[0].notes.append(
-            f"{source.name}: only the sheet {quoted(str(suitable[0].sheet))} was read."
+            f"{source.name}: only the {kind} {quoted(str(suitable[0].sheet))} was read."
         )
         return suitable[0]
     titles = {str(table.sheet): str(table.sheet) for table in suitable or tables}
-    raise AmbiguityError(f"Which sheet of {source.name} should be read?", sheet_option, titles)
+    raise AmbiguityError(f"Which {kind} of {source.name} should be read?", sheet_option, titles)
+
+
+def is_json(source: Source) -> bool:
+    start = source.content[:2000].replace(b"\0", b"").decode("ascii", "ignore")
+    return not source.content.startswith((b"PK", b"PAR1", b"SQLite")) and bool(_JSON.search(start))
 
 
 def _tables(source: Source) -> list[Table]:
-    if source.content.startswith(b"PK\x03\x04"):
+    content = source.content
+    if content.startswith(b"PK\x03\x04"):
+        return _archive_tables(source)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
         return workbook_tables(source)
+    if content.startswith(b"SQLite format 3\0"):
+        return gis_tables(source, {"file.gpkg": content})
+    if _KML.match(content[:2000]):
+        return gis_tables(source, {"file.kml": source.whole().content})
     for start, kind in _OTHER_FORMATS.items():
-        if source.content.startswith(start):
+        if content.startswith(start):
             raise InputError(
-                f"{source.name} is {kind}, which cannot be read. "
-                "Save it as CSV, GeoJSON, or Excel (.xlsx) with no password."
+                f"{source.name} is {kind}, which cannot be read. Give CSV, a workbook, GeoJSON, "
+                "GeoPackage, KML, Parquet, or all the parts of a shapefile in a zip archive."
             )
     if source.sheet is not None:
         raise InputError(
             f"{source.name} is not an Excel workbook, so it has no sheet {quoted(source.sheet)}. "
             "Name no sheet for it."
         )
+    if content.startswith(b"PAR1") and b"\0" in content[:2000]:
+        return [parquet_table(source)]
     encoding = encoding_of(source)
-    is_json = _JSON.search(source.content[:2000].decode(encoding.name, "ignore"))
-    return [geojson_table(source, encoding) if is_json else text_table(source, encoding)]
+    if is_json(source):
+        return [geojson_table(source.whole(), encoding)]
+    return [text_table(source, encoding)]
+
+
+def _archive_tables(source: Source) -> list[Table]:
+    """A workbook, the GIS files in a zip or KMZ archive, or its one table."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            # zipfile never reads past the size that an entry declares.
+            size = sum(entry.file_size for entry in archive.infolist())
+            check_unpacked(source, size, MAX_UNPACKED_BYTES)
+            # macOS adds a hidden twin of every file.
+            names = [name for name in archive.namelist() if "/._" not in f"/{name}"]
+            if _WORKBOOK_PARTS.intersection(names):
+                _check_packing(source, size)
+                return workbook_tables(source)
+            parts = {name: archive.read(name) for name in names if name.lower().endswith(PARTS)}
+            texts = [name for name in names if name.lower().endswith((".csv", ".tsv", "json"))]
+            text = archive.read(texts[0]) if len(texts) == 1 else None
+    except InputError:
+        raise
+    except Exception as error:  # Each way of packing fails with errors of its own.
+        raise InputError(
+            f"{source.name} is damaged, or has a password. Save or download it again."
+        ) from error
+    if any(name.lower().endswith((".shp", ".gpkg", ".kml")) for name in parts):
+        return gis_tables(source, parts)
+    if text is None or text.startswith(b"PK"):
+        raise InputError(
+            f"{source.name} holds no shapefile, GeoPackage or KML, nor a single CSV or GeoJSON "
+            "file. Unpack it, and give the file that you need."
+        )
+    return _tables(replace(source, content=text))
+
+
+def _check_packing(source: Source, size: int) -> None:
+    if size > max(MAX_PACKING * len(source.content), _HARMLESS_BYTES):
+        raise InputError(
+            f"{source.name} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
+            f"{MAX_PACKING} times its own size. Save the sheet that you need as CSV."
+        )

@@ -1,63 +1,64 @@
-"""GeoJSON points, as a table of their properties and coordinates."""
+"""GeoJSON features, as a table of their properties and geometry."""
 
 import json
 from collections.abc import Iterator
 from typing import Any
 
+import shapely
+
 from solver.errors import InputError
 from solver.files.encodings import Encoding
 from solver.files.headers import columns_for
 from solver.files.source import Source, quoted
+from solver.files.systems import DEGREES
 from solver.files.table import Row, Table, stored_cell
 from solver.places.limits import check_size
 
+SHAPE = {"geometry": "geometry of the feature"}
 _COORDINATES = {"longitude": "point longitude", "latitude": "point latitude"}
-_DEGREES = ("CRS84", "4326", "4258")
 MAX_PROPERTIES = 1000
 
 
-def geojson_table(source: Source, encoding: Encoding) -> Table:
-    features = _features(source, source.content.decode(encoding.name))
-    check_size(len(features), 0, source.name)
-    return Table(
-        source,
-        _rows(source, features),
-        row_word="feature",
-        known_columns=_COORDINATES,
-        encoding_doubt=encoding.doubt,
-        notes=[encoding.note] if encoding.note else [],
-    )
-
-
-def _features(source: Source, text: str) -> list[dict[str, Any]]:
+def json_document(source: Source, encoding: Encoding) -> object:
     try:
-        document = json.loads(text)
+        return json.loads(source.content.decode(encoding.name))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source.name}, line {error.lineno}, column {error.colno}: this is not valid JSON "
             f"({error.msg}). Correct it, or export the file again."
         ) from error
     except (RecursionError, ValueError):
-        document = None
-    features = document
+        return None
+
+
+def geojson_table(source: Source, encoding: Encoding) -> Table:
+    features = document = json_document(source, encoding)
     if isinstance(document, dict):
-        _check_degrees(source, document.get("crs"))
         features = [document] if "geometry" in document else document.get("features")
     if not isinstance(features, list) or not all(isinstance(one, dict) for one in features):
-        raise InputError(f"{source.name} is not GeoJSON. Export a FeatureCollection of points.")
-    return features
+        raise InputError(f"{source.name} is not GeoJSON. Export a FeatureCollection of places.")
+    check_size(len(features), 0, source.name)
+    only_points = all(_point(feature.get("geometry")) for feature in features)
+    return Table(
+        source,
+        _rows(source, features, only_points),
+        row_word="feature",
+        known_columns=_COORDINATES if only_points else SHAPE,
+        encoding_doubt=encoding.doubt,
+        notes=[encoding.note] if encoding.note else [],
+        crs=_declared_system(document),
+        in_degrees=True,
+    )
 
 
-def _check_degrees(source: Source, system: object) -> None:
-    match system:
-        case {"properties": {"name": str(name)}} if not name.upper().endswith(_DEGREES):
-            raise InputError(
-                f"{source.name} uses the coordinate system {quoted(name)}. "
-                "Export it in WGS 84 (EPSG:4326), which is longitude and latitude."
-            )
+def _declared_system(document: object) -> str | None:
+    match document:
+        case {"crs": {"properties": {"name": str(name)}}}:
+            return DEGREES if name.upper().endswith(("CRS84", "4326", "4258")) else name
+    return None
 
 
-def _rows(source: Source, features: list[dict[str, Any]]) -> Iterator[Row]:
+def _rows(source: Source, features: list[dict[str, Any]], only_points: bool) -> Iterator[Row]:
     records = [
         properties if isinstance(properties := feature.get("properties"), dict) else {}
         for feature in features
@@ -72,22 +73,33 @@ def _rows(source: Source, features: list[dict[str, Any]]) -> Iterator[Row]:
         keys.append("id")
         for record, feature in zip(records, features, strict=True):
             record["id"] = feature.get("id")
-    yield Row(0, [*_COORDINATES.values(), *keys])
+    yield Row(0, [*(_COORDINATES if only_points else SHAPE).values(), *keys])
     for number, (feature, record) in enumerate(zip(features, records, strict=True), 1):
-        values = [*_point(source, number, feature.get("geometry")), *map(record.get, keys)]
-        yield Row(number, [stored_cell(value) for value in values])
+        geometry = feature.get("geometry")
+        position = _point(geometry) if only_points else [_shape(source, number, geometry)]
+        yield Row(number, [stored_cell(value) for value in (*position, *map(record.get, keys))])
 
 
-def _point(source: Source, number: int, geometry: object) -> tuple[object, object]:
+def _point(geometry: object) -> list[object]:
     match geometry:
         case {"type": str(kind), "coordinates": [x, y, *_] | [[x, y, *_]]} if (
             kind.strip().lower() in ("point", "multipoint") and None not in (x, y)
         ) and not isinstance(x, list):
-            return x, y
-        case {"type": str(kind)} if kind != "Point":
-            found = f"the geometry is a {quoted(kind)}, not one point"
-        case _:
-            found = "the point has no coordinates"
-    raise InputError(
-        f"{source.name}, feature {number}: {found}. Give each place one point, such as its centre."
-    )
+            return [x, y]
+    return []
+
+
+def _shape(source: Source, number: int, geometry: object) -> bytes:
+    shape = shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")
+    if shape is None:
+        kind = geometry.get("type") if isinstance(geometry, dict) else None
+        found = (
+            f"the geometry is a {quoted(kind)} with unusable"
+            if isinstance(kind, str)
+            else "it has no"
+        )
+        raise InputError(
+            f"{source.name}, feature {number}: {found} coordinates. "
+            "Give each place a point or a polygon."
+        )
+    return bytes(shape.wkb)

@@ -3,14 +3,16 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from solver.errors import InputError
 from solver.files.source import AmbiguityError, listed, quoted
 from solver.files.table import Row, Table, column_letter, tidy
 
-PLACE_ROLES = ("id", "name", "latitude", "longitude", "demand", "candidate", "capacity")
+SITE_FACTS = ("candidate", "capacity", "existing", "opening_cost")
+PLACE_ROLES = ("id", "name", "latitude", "longitude", "geometry", "demand", *SITE_FACTS)
+SITE_ROLES = tuple(role for role in PLACE_ROLES if role != "demand")
 TRIP_ROLES = ("from", "to", "cost")
 REQUIRED_ROLES = ("latitude", "longitude", *TRIP_ROLES)
 Columns = Mapping[str, str | None]
@@ -35,6 +37,9 @@ _MULTIPLES = re.compile(r"thousand|million|\b(tis|mil|ezer|millió)|\btisíc|000
 _YEAR = re.compile(r"\b2000\b")
 _SPLIT_NUMBER = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
 _NEGATED = "(.* )?(not|non|excluded|nie je|ne|nem) (a )?(candidate|kandidat|jelolt)"
+_GRID = "point|gps|coord|coords|coordinate|centroid|center|centre|pos|grid|utm|bng|osgb|jtsk|eov|m"
+_SITE = "site|facility|depot|store|warehouse|candidate|plant|hospital|station|supply"
+_CLIENT = "client|customer|demand|place|patient"
 _LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
 _LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
 _FROM = "from|origin|source|input|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
@@ -53,6 +58,10 @@ def _an_amount(pattern: str) -> str:
     return f"(?!{_containing(_RATES)}$)({pattern})"
 
 
+def _on_a_grid(axis: str) -> str:
+    return f"(({_GRID}) ?)*({axis})( ?({_GRID}))*"
+
+
 def _of_a_place(words: str) -> str:
     return rf"(({_PLACE}) ?)?(ksh ?)?({words})( ({_PLACE}))?"
 
@@ -61,26 +70,50 @@ def _of_a_place(words: str) -> str:
 _PATTERNS = {
     "id": [_of_a_place(_ID)],
     "name": [_of_a_place(_NAME), f"{_PLACE}|label|title"],
-    "latitude": [f"{_LATITUDE}|sirka", _containing(f"{_LATITUDE}|sirka"), "(point |gps )?y"],
+    "latitude": [
+        f"{_LATITUDE}|sirka",
+        _containing(f"{_LATITUDE}|sirka"),
+        "(point |gps )?y",
+        _on_a_grid("y|northings?"),
+    ],
     "longitude": [
         f"{_LONGITUDE}|long|dlzka",
         _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
         "(point |gps )?x",
+        _on_a_grid("x|eastings?"),
     ],
+    "geometry": ["geometry|geom|the geom|wkt|wkb|shape|coordinates|coords|gps|lat lon|lat lng"],
     "demand": [_an_amount(f"{_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly")],
     "candidate": [
         f"(?!{_NEGATED}){_containing('candidate|candidates|kandidat|jelolt')}",
         "eligible|is site",
     ],
     "capacity": [_an_amount(_containing("capacity|kapacita|kapacitas|befogadokepesseg"))],
+    "existing": [
+        "existing",
+        "(is )?(existing|current|already open|open today|existujuce|existuje|meglevo)"
+        f"( ({_SITE}|sites))?",
+    ],
+    "opening_cost": [
+        "opening cost",
+        "(opening|open|fixed|setup|set up|build|building|construction|investment)"
+        " ?costs?( [a-z]{3})?"
+        "|cost (to open|of opening)|capex|naklady na otvorenie|nyitasi koltseg",
+    ],
     "from": [rf"({_FROM})( ({_ID}|{_NAME}|{_PLACE}))*", f"(client|customer)( ({_ID}))?"],
     "to": [rf"({_TO})( ({_ID}|{_NAME}|{_PLACE}))*", f"(site|facility)( ({_ID}))?"],
-    "cost": [_containing(_COST), "value|hodnota|ertek"],
+    "cost": [
+        _containing(_COST),
+        _containing("length|meters|metres|impedance|mins|secs"),
+        "value|hodnota|ertek",
+    ],
 }
 _MEANINGS = {
     "from": "place that is served (from)",
     "to": "site (to)",
     "candidate": "candidate mark",
+    "existing": "mark of today's sites",
+    "opening_cost": "opening cost",
 }
 
 
@@ -96,11 +129,20 @@ def words_of(text: str) -> str:
 
 def columns_for(role: str, headers: Sequence[str]) -> list[int]:
     """The columns whose headers suggest the role equally well."""
+    return next(_proposals(role, headers), [])
+
+
+def _proposals(role: str, headers: Sequence[str]) -> Iterator[list[int]]:
     words = [words_of(text) + " percent" * ("%" in text) for text in headers]
     for pattern in map(re.compile, _PATTERNS[role]):
         if found := [at for at, text in enumerate(words) if pattern.fullmatch(text)]:
-            return found
-    return []
+            yield found
+
+
+def names_degrees(header: str) -> bool:
+    """Whether this is a latitude or a longitude by name, and no mere x or y."""
+    words = f"{_LATITUDE}|{_LONGITUDE}|sirka|dlzka|long|gps"
+    return re.fullmatch(_containing(words), words_of(header)) is not None
 
 
 def counts_people(header: str) -> bool:
@@ -112,15 +154,15 @@ def counts_people(header: str) -> bool:
 
 def runs_from_sites(origin: str, target: str) -> bool:
     """Whether the headers of a long table are like "from site" and "to customer"."""
-    ends = ("site|facility", origin), ("client|customer", target)
+    ends = (_SITE, origin), (_CLIENT, target)
     return all(re.fullmatch(_containing(kind), words_of(header)) for kind, header in ends)
 
 
-def check_roles(columns: Columns) -> None:
+def check_roles(columns: Columns, roles: Sequence[str] = PLACE_ROLES + TRIP_ROLES) -> None:
     for role in columns:
-        if role not in _PATTERNS:
+        if role not in roles:
             raise InputError(
-                f"A column cannot be the {quoted(str(role))}. Choose from: {', '.join(_PATTERNS)}."
+                f"A column cannot be the {quoted(str(role))}. Choose from: {', '.join(roles)}."
             )
 
 
@@ -132,10 +174,22 @@ class Header:
         self.texts = [tidy(cell) for cell in cells] + [""] * (width - len(cells))
         self.names = _unique_names(self.texts)
         self.roles: dict[str, int] = {}
+        tags = table.tags + [""] * len(self.texts)
+        self._tag_words = [re.sub(r"#(geo|loc|adm\d)\b", "", tag) for tag in tags]
 
-    def assign(self, roles: Sequence[str], columns: Columns) -> None:
-        """Give each role the column that the user named, or else the one whose header says so."""
+    def assign(
+        self,
+        roles: Sequence[str],
+        columns: Columns,
+        borne_out: Callable[[str, list[int]], list[int]] = lambda role, found: found,
+    ) -> None:
+        """Give each role the column that the user named, or else the one whose header says so.
+
+        A header only proposes: `borne_out` keeps those columns that their values speak for.
+        """
         given = {**self.table.known_columns, **columns}
+        if columns.get("geometry") or (columns.get("latitude") and columns.get("longitude")):
+            given = {"latitude": None, "longitude": None, "geometry": None, **columns}
         for role in roles:
             if name := given.get(role):
                 self.roles[role] = self._find(name)
@@ -148,7 +202,12 @@ class Header:
         for role in roles:
             if role not in given:
                 free = self.unused()
-                found = [free[at] for at in columns_for(role, [self.texts[at] for at in free])]
+                tiers = (
+                    borne_out(role, [free[at] for at in tier])
+                    for labels in (self.texts, self._tag_words)
+                    for tier in _proposals(role, [labels[at] for at in free])
+                )
+                found = next(filter(None, tiers), [])
                 if len(found) > 1:
                     raise self.question(role, found, "More than one column could be meant.")
                 if found:

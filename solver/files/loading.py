@@ -1,19 +1,42 @@
 """From files, or the name of some bundled towns, to a network."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from solver.errors import InputError
-from solver.files.costs_file import network_with_costs
-from solver.files.headers import PLACE_ROLES, TRIP_ROLES, Columns, check_roles
+from solver.files.cost_matrix import SITES_ARE_PLACES
+from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
+from solver.files.headers import (
+    PLACE_ROLES,
+    SITE_FACTS,
+    SITE_ROLES,
+    TRIP_ROLES,
+    Columns,
+    check_roles,
+)
+from solver.files.matching import Ends
+from solver.files.no_route import NoRoute
+from solver.files.place_index import PlaceIndex
 from solver.files.places_file import PlacesFile, read_places
-from solver.files.source import MAX_COSTS_BYTES, MAX_PLACES_BYTES, Source, quoted, read_source
+from solver.files.source import (
+    MAX_COSTS_BYTES,
+    MAX_PLACES_BYTES,
+    AmbiguityError,
+    Report,
+    Source,
+    asking_about,
+    quoted,
+    read_source,
+)
+from solver.files.systems import DEGREES, system_named
 from solver.files.table import tidy
-from solver.places import Network, build_network, bundled_network
-from solver.places.building import MEASURES
+from solver.places import Network, Places, build_network, bundled_network
+from solver.places.building import MEASURES, check_sites, instance_of, with_sites
 
 File = str | Path | Source
+DEMAND_ROLES = tuple(role for role in PLACE_ROLES if role not in SITE_FACTS)
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
 _NEARLY_BUNDLED = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
 
@@ -28,24 +51,41 @@ def load_network(
     decimal: str | None = None,
     sheet: str | None = None,
     cost_sheet: str | None = None,
+    sites: File | None = None,
+    site_columns: Columns | None = None,
+    site_sheet: str | None = None,
+    crs: str | None = None,
+    no_route: float | str | Iterable[float | str] | None = None,
+    roads: File | None = None,
+    router: str | None = None,
+    progress: Report | None = None,
 ) -> Network:
     """Read places and their costs. Show the result's `notes`: they tell what was assumed.
 
-    places: a CSV, TSV, Excel or GeoJSON file, "slovakia-N" or "slovakia-all".
+    places: a table or a GIS file, "slovakia-N" or "slovakia-all".
     costs: "straight" (the default for a file), "driving" (that for bundled towns), or a file.
     unit: the unit of a cost file, such as "min".
+    sites: a file of candidate sites. The places are then demand only.
+    roads, router: car minutes on an OpenStreetMap extract, or from the OSRM server at this address.
+    progress: is told what is being done, and the share done or None. It may raise to stop.
 
     The rest settle what a file leaves open, for which `AmbiguityError` is raised otherwise.
-    columns: a header for any of id, name, latitude, longitude, demand, candidate, capacity, from,
-        to and cost. None or "" says that there is no such column.
+    columns, site_columns: a header for any role. None or "" says that there is no such column.
     encoding: that of a file that is not in Unicode.
     decimal: "." or ",", for numbers such as 1,234 where their own column does not show it.
-    sheet, cost_sheet: the sheet to read in each workbook.
+    sheet, site_sheet, cost_sheet: the sheet or layer to read in each file.
+    crs: the coordinates' system, such as "EPSG:27700", or "planar" for plain x and y.
+    no_route: a cost that means no route, or several. "none" says that every number is real.
+    sites="none": the sites that a cost file names are the places with those ids.
     """
-    columns = columns or {}
+    columns, site_columns, report = columns or {}, site_columns or {}, progress or _silently
     check_roles(columns)
+    check_roles(site_columns, SITE_ROLES)
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {decimal!r}. Give '.' or ','.")
+    if sum(source is not None for source in (costs, roads, router)) > 1:
+        raise InputError("Costs can come from one source only. Give costs, roads or a router.")
+    system = None if crs is None else system_named(crs)
 
     def opened(file: File, limit: int, sheet: str | None) -> Source:
         source = read_source(file, limit)
@@ -54,6 +94,7 @@ def load_network(
             encoding=source.encoding or encoding,
             decimal=source.decimal or decimal,
             sheet=source.sheet or sheet,
+            crs=source.crs or system,
         )
 
     measure = costs if isinstance(costs, str) and costs in MEASURES else None
@@ -62,11 +103,26 @@ def load_network(
     cost_file = None if costs is None or measure else opened(costs, MAX_COSTS_BYTES, cost_sheet)
     if cost_file is None:
         _check_unused(columns, TRIP_ROLES, cost_sheet, "there is no cost file")
+        if NoRoute.of(no_route).words:
+            raise InputError("A cost for no route cannot be named with no cost file. Leave it out.")
+    site_file = None if sites == SITES_ARE_PLACES else sites
+    if site_file is None:
+        _check_unused(site_columns, SITE_ROLES, site_sheet, "there is no sites file")
+    else:
+        _check_unused(columns, SITE_FACTS, None, "the sites have a file of their own")
+
+    def read(file: File, sheet: str | None, named: Columns, roles: tuple[str, ...]) -> PlacesFile:
+        source = opened(file, MAX_PLACES_BYTES, sheet)
+        report(f"Reading {source.name}", None)
+        with asking_about("places" if "demand" in roles else "sites"):
+            return read_places(source, named, roles, has_cost_file=cost_file is not None)
+
     if isinstance(places, str) and (bundled := _BUNDLED.fullmatch(places)):
         _check_unused(columns, PLACE_ROLES, sheet, f"{places} means bundled towns, not a file")
         count = int(bundled[1]) if bundled[1].isdigit() else None
-        if cost_file is None:
-            return _in_unit(bundled_network(count, measure or "driving"), unit)
+        measure = measure or "driving"
+        if all(other is None for other in (cost_file, site_file, roads, router)):
+            return _in_unit(bundled_network(count, measure), unit)
         file = PlacesFile(places, bundled_network(count, "straight").places, {})
     elif (
         isinstance(places, str) and _NEARLY_BUNDLED.fullmatch(places) and not Path(places).exists()
@@ -76,20 +132,85 @@ def load_network(
             "40 largest, or slovakia-all."
         )
     else:
-        file = read_places(opened(places, MAX_PLACES_BYTES, sheet), columns)
-    return add_costs(file, cost_file or measure or "straight", unit, columns)
+        file = read(places, sheet, columns, PLACE_ROLES if site_file is None else DEMAND_ROLES)
+    own = None if site_file is None else read(site_file, site_sheet, site_columns, SITE_ROLES)
+    if roads is not None or router is not None:
+        return _in_unit(_driven(file, own, roads, router, report), unit)
+    answers = NoRoute.of(no_route), sites == SITES_ARE_PLACES
+    return add_costs(file, cost_file or measure or "straight", unit, columns, own, *answers, report)
 
 
-def add_costs(file: PlacesFile, costs: str | Source, unit: str | None, columns: Columns) -> Network:
+def _silently(stage: str, share: float | None) -> None:
+    """The progress of a caller who wants none."""
+
+
+def add_costs(
+    file: PlacesFile,
+    costs: str | Source,
+    unit: str | None,
+    columns: Columns,
+    sites: PlacesFile | None = None,
+    no_route: NoRoute | None = None,
+    sites_are_places: bool = False,
+    report: Report = _silently,
+) -> Network:
     """The second half of `load_network`, for places that have been read and shown."""
-    if isinstance(costs, Source):
-        return network_with_costs(file, costs, cost_unit(unit), columns)
-    network = build_network(file.places, costs, file.name)
-    return _in_unit(replace(network, notes=file.notes), unit)
+    places, notes = _joined(file, sites)
+    if not isinstance(costs, Source):
+        return _in_unit(replace(build_network(places, costs, file.name), notes=notes), unit)
+    clients = PlaceIndex(file)
+    ends = Ends(places, clients, PlaceIndex(sites, "sites", places.count) if sites else clients)
+    answers = CostAnswers(cost_unit(unit), columns, no_route or NoRoute(), sites_are_places)
+    with asking_about("costs"):
+        network = network_with_costs(ends, costs, answers, report)
+    return replace(network, notes=notes + network.notes)
+
+
+def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[str, ...]]:
+    if sites is None:
+        return file.places, file.notes
+    if sites.places.planar != file.places.planar:
+        planar, mapped = (file, sites) if file.places.planar else (sites, file)
+        raise AmbiguityError(
+            f"{mapped.name} lies on the map, but {planar.name} has plain x and y. "
+            "Which coordinate system are they in?",
+            "crs",
+            {DEGREES: "longitude and latitude"},
+            "places" if planar is file else "sites",
+        )
+    return with_sites(file.places, sites.places), file.notes + sites.notes
+
+
+def _driven(
+    file: PlacesFile,
+    sites: PlacesFile | None,
+    roads: File | None,
+    router: str | None,
+    report: Report,
+) -> Network:
+    from solver.roads import road_minutes, router_minutes  # Slow to import.
+
+    places, notes = _joined(file, sites)
+    if places.planar:
+        raise InputError(f"{file.name} has plain x and y, which lie on no road. Name their system.")
+    check_sites(places, file.name)
+    if roads is None:
+        driven = router_minutes(str(router), places, progress=report)
+    else:
+        driven = road_minutes(roads, places, progress=report)
+    return Network(
+        places,
+        instance_of(places, driven.minutes),
+        "router" if roads is None else "roads",
+        "min",
+        file.name,
+        notes=(*notes, *driven.notes),
+        roads=driven.roads,
+    )
 
 
 def cost_unit(typed: str | None) -> str:
-    return tidy(typed or "") or "cost units"
+    return tidy(typed or "") or NO_UNIT
 
 
 def _check_unused(columns: Columns, roles: tuple[str, ...], sheet: str | None, cause: str) -> None:

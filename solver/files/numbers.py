@@ -1,26 +1,24 @@
 """Numbers as people write them: decimal points or commas, and grouped thousands."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Collection, Set
 from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 from pyarrow import compute
 
 from solver.errors import InputError
 from solver.files.source import AmbiguityError, quoted
-from solver.files.table import Exact, Table
+from solver.files.table import Cells, Exact, Table, arrow_texts
 from solver.model.arrays import Flags, Floats
 
 Where = Callable[[int], str]
 
 _PLAIN = r"^(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
 # 1.234 and 1,234 mean one thing in Britain and another in Slovakia.
-_TWO_READINGS = r"^[1-9]\d{0,2}[.,]\d{3}$"
+_TWO_READINGS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _GROUPED = re.compile(
     r"(?P<whole>[1-9]\d{0,2}(?P<group>[ ',.])\d{3}(?:(?P=group)\d{3})*"
     r"|[1-9]\d?(?:,\d\d)+,\d{3})"  # India writes 12,34,567.
@@ -28,6 +26,9 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _NUMERIC = re.compile(r"\s*[-+−]?[.,]?\d[\d\s.,'’°]*([eE][-+]?\d+)?\s*")
+NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<null>", "<na>", "\\n", "-", "–", "—")
+INFINITE = ("inf", "+inf", "infinity", "+infinity", "∞")
+_NO_ROUTE_CODE = re.compile(r"-(1|9+)([.,]0+)?")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -44,66 +45,92 @@ def plain_signs(cell: str) -> str:
 
 
 class Amounts:
-    """Reads one column, or one matrix, of finite numbers of 0 or more, a block at a time.
+    """Reads one column, or one matrix, of numbers of 0 or more, a block at a time.
 
     What 1,234 means is known only at the end, when the other numbers have shown their decimal mark.
+    A cell that is one of `blanks`, in any letter case, gives NaN.
     """
 
-    def __init__(self, table: Table, noun: str, blank: float | None = None) -> None:
-        self._table, self._noun, self._blank = table, noun, blank
-        self._values: list[Floats] = []
-        self._doubtful_marks: list[NDArray[np.uint8]] = []
+    def __init__(
+        self, table: Table, noun: str, blanks: Collection[str] = (), *, signed: bool = False
+    ) -> None:
+        self._table, self._noun, self._signed = table, noun, signed
+        self._blanks = pa.array([text.lower() for text in blanks], pa.string())
+        self._doubts: list[tuple[str, Floats, Flags]] = []
         self._first_doubts: dict[str, tuple[str, str]] = {}
         self._proven_marks: set[str] = set()
 
-    def add(self, cells: Sequence[str], where: Where) -> None:
-        texts = compute.utf8_trim_whitespace(_arrow(cells))
-        certain = np.zeros(len(cells), np.bool_)
-        if self._table.separator is None:
+    def add(self, cells: Cells, where: Where) -> Floats:
+        """The block's numbers, which `settle` may still change in place."""
+        if isinstance(cells, pa.Array) and pa.types.is_floating(cells.type):
+            stored = np.array(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
+            if "" in self._blanks.to_pylist() and not (stored < 0).any():
+                return stored
+        texts = arrow_texts(cells)
+        values, blank = _cast(texts), np.zeros(len(texts), np.bool_)
+        certain = blank.copy()
+        if self._table.separator is None and not isinstance(cells, pa.Array):
             certain[:] = [isinstance(cell, Exact) for cell in cells]
-        unusual = ~_flags(compute.match_substring_regex(texts, _PLAIN))
-        if unusual.any():
-            indices = np.flatnonzero(unusual)
-            tidied = [self._tidied(cells[index], index, where) for index in indices.tolist()]
-            texts = compute.replace_with_mask(
-                texts, pa.array(unusual), _arrow([t for t, _ in tidied])
-            )
-            certain[indices] |= np.array([grouped for _, grouped in tidied])
-        values = compute.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy()
-        for index in np.flatnonzero(np.isinf(values)).tolist():
-            if cells[index].strip():
-                raise self._fault(cells[index], where(index))
-        self._values.append(values)
-        self._weigh_marks(texts, certain, where)
-
-    def finish(self, marks_elsewhere: Set[str] = frozenset(), *, whole: bool = False) -> Floats:
-        """All the numbers. `whole` says that fractions would be a surprise, as for people."""
-        values, doubtful = np.concatenate(self._values), np.concatenate(self._doubtful_marks)
-        self._values.clear()
-        for mark in self._first_doubts:
-            if self._decimal_mark(mark, marks_elsewhere, whole) != mark:
-                grouped = doubtful == ord(mark)
-                values[grouped] = np.rint(1000 * values[grouped])
+        if values is None or not self._fit(values).all():
+            texts = compute.utf8_trim_whitespace(texts)
+            blank = _flags(compute.is_in(compute.ascii_lower(texts), self._blanks))
+            texts = compute.if_else(blank, "0", texts)
+            values = _cast(compute.replace_substring(texts, ",", "."))
+        if values is None or not self._fit(values).all():
+            texts, values = self._one_by_one(texts, certain, where)
+        values[blank] = np.nan
+        self._weigh_marks(texts, values, certain, where)
         return values
 
-    def _weigh_marks(self, texts: pa.Array, certain: Flags, where: Where) -> None:
+    def settle(self, marks_elsewhere: Set[str] = frozenset(), *, whole: bool = False) -> None:
+        """`whole` says that fractions would be a surprise, as for people."""
+        thousands = [
+            mark
+            for mark in self._first_doubts
+            if self._decimal_mark(mark, marks_elsewhere, whole) != mark
+        ]
+        while self._doubts:
+            mark, values, doubtful = self._doubts.pop()
+            if mark in thousands:
+                values[doubtful] = np.rint(1000 * values[doubtful])
+
+    def _fit(self, values: Floats) -> Flags:
+        return np.isfinite(values) & (self._signed | (values >= 0))
+
+    def _one_by_one(self, texts: pa.Array, certain: Flags, where: Where) -> tuple[pa.Array, Floats]:
+        unusual = ~_flags(compute.match_substring_regex(texts, _PLAIN))
+        indices = np.flatnonzero(unusual).tolist()
+        cells = texts.filter(unusual).to_pylist()
+        tidied = [self._tidied(cell, at, where) for cell, at in zip(cells, indices, strict=True)]
+        plain = arrow_texts([text for text, _ in tidied])
+        texts = compute.replace_with_mask(texts, pa.array(unusual), plain)
+        certain[indices] |= np.array([grouped for _, grouped in tidied], np.bool_)
+        values = compute.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy() + 0.0
+        if np.isinf(values).any() and "inf" not in self._blanks.to_pylist():
+            at = int(np.isinf(values).argmax())
+            raise self._fault(texts[at].as_py(), where(at))
+        return texts, values
+
+    def _weigh_marks(self, texts: pa.Array, values: Floats, certain: Flags, where: Where) -> None:
+        characters = texts.buffers()[2].to_pybytes() if len(texts) else b""
+        marks = [mark for mark in _OTHER_MARK if mark.encode() in characters]
+        if self._proven_marks.issuperset(marks) and len(self._proven_marks) < 2:
+            return
         two_readings = _flags(compute.match_substring_regex(texts, _TWO_READINGS))
-        doubtful = np.zeros(len(texts), np.uint8)
-        for mark in _OTHER_MARK:
+        for mark in marks:
             marked = _flags(compute.match_substring(texts, mark)) & ~certain
             if (marked & ~two_readings).any():
                 self._proven_marks.add(mark)
             if (doubts := marked & two_readings).any():
-                doubtful[doubts] = ord(mark)
+                self._doubts.append((mark, values, doubts))
                 first = int(doubts.argmax())
                 self._first_doubts.setdefault(mark, (where(first), texts[first].as_py()))
-        self._doubtful_marks.append(doubtful)
 
     def _decimal_mark(self, seen: str, marks_elsewhere: Set[str], whole: bool) -> str:
         if len(self._proven_marks) == 1:
             return next(iter(self._proven_marks))
         where, text = self._first_doubts[seen]
-        before, after = text.split(seen)
+        before, after = text.lstrip("+-").split(seen)
 
         def noted(mark: str, reason: str) -> str:
             meaning = f"a number under {int(before) + 1}" if mark == seen else before + after
@@ -136,18 +163,22 @@ class Amounts:
 
     def _tidied(self, cell: str, index: int, where: Where) -> tuple[str, bool]:
         """The cell as a plain number, and whether that leaves no doubt about its mark."""
-        if self._blank is not None and not cell.strip():
-            return str(self._blank), True
-        if (reading := _ungrouped(cell)) is None:
+        sign = "-" if self._signed and plain_signs(cell).startswith("-") else ""
+        if (reading := _ungrouped(plain_signs(cell).removeprefix(sign))) is None:
             raise self._fault(cell, where(index))
         text, grouped, mark = reading
         if mark:
             self._proven_marks.add(mark)
-        return text, grouped
+        return sign + text, grouped
 
     def _fault(self, cell: str, where: str) -> InputError:
         text = plain_signs(cell)
         advice = "Give a finite number of 0 or more, in digits alone"
+        if self._noun == "cost" and _NO_ROUTE_CODE.fullmatch(text):
+            question = f"{where}: the cost {quoted(text)} is negative. Does it mean no route?"
+            return AmbiguityError(question, "no_route", {text: "it means no route"})
+        if self._signed:
+            advice = "Give a number, in digits alone"
         if not text:
             found = "is blank"
         elif text.startswith("-") and _ungrouped(text[1:]):
@@ -162,8 +193,8 @@ class Amounts:
             advice = "Open the file in a spreadsheet program, and save it again"
         else:
             found = f"{quoted(text)} is not a number"
-        if self._blank == math.inf:
-            advice += ", or leave it blank for no limit"
+        if meaning := {"capacity": "no limit", "cost": "no route"}.get(self._noun):
+            advice += f", or leave it blank for {meaning}"
         return InputError(f"{where}: the {self._noun} {found}. {advice}.")
 
 
@@ -182,11 +213,11 @@ def _ungrouped(cell: str) -> tuple[str, bool, str] | None:
     return plain, True, parts["mark"] or _OTHER_MARK.get(group, "")
 
 
-def _arrow(cells: Sequence[str]) -> pa.Array:
+def _cast(texts: pa.Array) -> Floats | None:
     try:
-        return pa.array(cells, pa.string())
-    except UnicodeError:  # JSON can spell half a character.
-        return pa.array([cell.encode(errors="replace").decode() for cell in cells], pa.string())
+        return texts.cast(pa.float64()).to_numpy() + 0.0  # A copy, and one with no −0.
+    except pa.ArrowInvalid:
+        return None
 
 
 def _flags(array: pa.Array) -> Flags:

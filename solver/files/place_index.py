@@ -3,69 +3,105 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
 
 from solver.errors import InputError
 from solver.files.places_file import PlacesFile
-from solver.files.source import quoted
+from solver.files.source import Slot, quoted
 from solver.files.table import tidy
+from solver.model.arrays import Ints
+from solver.places.network import Places
 
 
 class PlaceIndex:
     """By id; else by id in other letter case or as a spreadsheet shows a number; else by name.
 
-    Last come ids and names without their accents, which route planners often drop.
+    Last come ids and names without their accents, which route planners often drop. With a `key`,
+    that column stands in for both. Rows count from `first`, since sites come after the places.
     """
 
-    def __init__(self, file: PlacesFile) -> None:
-        self.file = file
-        self._exact = {own: place for place, own in enumerate(file.places.ids)}
-        self._loose, self._unaccented = (
-            {**_grouped(file.places.names, key), **_grouped(file.places.ids, key)}
-            for key in (_loosely, _unaccented)
-        )
+    def __init__(
+        self, file: PlacesFile, slot: Slot = "places", first: int = 0, key: str | None = None
+    ) -> None:
+        self.file, self.slot, self.first, self.key = file, slot, first, key
+        places = file.places
+        self.ids, self._names = (places.ids, places.names) if key is None else (file.keys[key], ())
+        self._exact = {own: row for row, own in enumerate(self.ids, first)}
+
+    @cached_property
+    def others(self) -> list["PlaceIndex"]:
+        """An index for each column that could hold the ids instead."""
+        return [PlaceIndex(self.file, self.slot, self.first, key) for key in self.file.keys]
+
+    @cached_property
+    def _loose(self) -> dict[str, list[int]]:
+        groups: dict[str, list[int]] = {}
+        for form in (_unaccented, _loosely):
+            for labels in dict.fromkeys((self._names, self.ids)):
+                groups |= _grouped(labels, form, self.first)
+        return groups
 
     def matches(self, label: str) -> list[int]:
-        place = self._exact.get(label, self._exact.get(tidy(label)))
-        if place is not None:
-            return [place]
-        loose = _loosely(label)
-        return self._loose.get(loose) or self._unaccented.get(loose, [])
+        place = self._exact.get(label)
+        if place is None and (place := self._exact.get(tidy(label))) is None:
+            return self._loose.get(_loosely(label), []) if label.strip() else []
+        return [place]
 
-    def find(self, label: str, where: str) -> int:
-        found = self.matches(label)
-        if len(found) == 1:
-            return found[0]
+    def rows(self, labels: Sequence[str]) -> Ints | None:
+        """The row of each label, if every one has exactly one."""
+        rows = []
+        for label in labels:
+            if len(found := self.matches(label)) != 1:
+                return None
+            rows.append(found[0])
+        return np.array(rows)
+
+    def readings(self, labels: Sequence[str]) -> Iterator[tuple["PlaceIndex", Ints]]:
+        """Each column that has all the labels, the ids first, with the labels' rows."""
+        if (rows := self.rows(labels)) is not None:
+            yield self, rows
+        for index in self.others:
+            if (rows := index.rows(labels)) is not None:
+                yield index, rows
+
+    def fault(self, label: str, where: str, advice: str = "") -> InputError:
         if not label.strip():
-            raise InputError(f"{where}: the id is blank. Give the id of a place.")
-        if found:
-            raise InputError(
+            return InputError(f"{where}: the id is blank. Give the id of a place.")
+        if found := self.matches(label):
+            return InputError(
                 f"{where}: {quoted(tidy(label))} fits {len(found)} places in {self.file.name}. "
                 "Give the places an id column, and use those ids here."
             )
-        raise InputError(
+        return InputError(
             f"{where}: the id {quoted(tidy(label))} is not in {self.file.name}, whose ids are like "
-            f"{quoted(self.file.places.ids[0])}. Correct it, add that place, or remove it here."
+            f"{quoted(self.ids[0])}. Correct it, add that place, or remove it here.{advice}"
         )
 
-    def describe(self, place: int) -> str:
-        own, name = self.file.places.ids[place], self.file.places.names[place]
-        return quoted(own) if own.startswith(name) else f"{quoted(own)} ({name[:60]})"
+
+def describe(places: Places, row: int) -> str:
+    own, name = places.ids[row], places.names[row]
+    return quoted(own) if own.startswith(name) else f"{quoted(own)} ({name[:60]})"
 
 
-def _grouped(labels: Iterable[str], key: Callable[[str], str]) -> dict[str, list[int]]:
+def _grouped(labels: Iterable[str], key: Callable[[str], str], first: int) -> dict[str, list[int]]:
     groups = defaultdict(list)
-    for place, label in enumerate(labels):
+    for place, label in enumerate(labels, first):
         groups[key(label)].append(place)
     return groups
 
 
 def _unaccented(label: str) -> str:
+    if label.isascii():
+        return _loosely(label)
     letters = unicodedata.normalize("NFD", _loosely(label))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _loosely(label: str) -> str:
-    text = tidy(label).casefold()
+    # An apostrophe keeps a spreadsheet from taking text for a formula.
+    text = re.sub(r"^'(?=[-=+@])", "", tidy(label).casefold())
     number = re.fullmatch(r"0*(\d+?)(?:[.,]0{1,2})?", text)
     return number[1] if number else text

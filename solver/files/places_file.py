@@ -1,94 +1,162 @@
-"""Read the places: one row each, under a header."""
+"""Read the places, or the sites: one row each, under a header."""
 
-import math
-from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.files.coordinates import coordinate, counted_backwards, holds_both, is_angle, sign_of_s
+from solver.files.coordinates import is_angle
+from solver.files.evidence import Standing, could_be_amounts, mostly_numbers, speaking_for, standing
 from solver.files.formats import open_table
-from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, counts_people, words_of
-from solver.files.numbers import Amounts, looks_numeric
+from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, words_of
+from solver.files.numbers import looks_numeric
+from solver.files.place_cells import PlaceCells, filled
+from solver.files.positions import holds_position, read_positions
 from solver.files.source import Source, listed, quoted
-from solver.files.table import Exact, Row, Table, tidy
-from solver.model.arrays import Flags, Floats, frozen
+from solver.files.table import Row, Table, tidy
+from solver.model.arrays import Floats, frozen
 from solver.places.countries import in_slovakia
 from solver.places.limits import MAX_PLACES, check_size
 from solver.places.network import Places
 
 MAX_PLACES_FILE_CELLS = 10_000_000
-_YES = {"yes", "y", "true", "t", "1", "x", "ano", "a", "pravda", "igen", "i", "igaz"}
-_NO = {"no", "n", "false", "f", "0", "nie", "ne", "nepravda", "nem", "hamis"}
-_TOTALS = {"total", "totals", "grand total", "spolu", "celkom", "sucet", "osszesen"}
+TOTALS = {"total", "totals", "grand total", "spolu", "celkom", "sucet", "osszesen"}
 _AXES = ("latitude", "longitude")
 
 
 @dataclass(frozen=True, eq=False)
 class PlacesFile:
-    """Places, and how they were read. `columns` gives the header that each role was read from."""
+    """Places, and how they were read.
+
+    `columns` gives the header that each role was read from. `keys` are the other columns whose
+    values all differ, so that a cost file may use them in place of the ids, unless `id_chosen`.
+    """
 
     name: str
     places: Places
     columns: dict[str, str]
     headers: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    id_chosen: bool = False
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the ids are mere row numbers, since the file has none."""
+        return bool(self.headers) and not {"id", "name"} & set(self.columns)
 
 
-def read_places(source: Source, columns: Columns) -> PlacesFile:
-    header, position = _open(source, columns)
+def read_places(
+    source: Source,
+    columns: Columns,
+    roles: tuple[str, ...] = PLACE_ROLES,
+    *,
+    has_cost_file: bool = False,
+) -> PlacesFile:
+    """Without "demand" among the `roles`, this is a sites file."""
+    header, position = _open(source, columns, roles)
     table, rows = header.table, _rows(header, position)
-    header.assign(PLACE_ROLES, columns)
-    _ask_about_gaps(header, rows, columns)
-    cells = _Cells(header, _without_total(header, rows))
-    latitude, longitude = cells.coordinates()
-    check_encoding(table, latitude, longitude)
+    header.assign(
+        _but_geometry(roles, table, columns), columns, partial(speaking_for, header, rows)
+    )
+    _ask_about_gaps(header, rows, columns, "demand" in roles)
+    cells = PlaceCells(header, _without_total(header, rows), columns)
+    at = read_positions(cells, has_cost_file)
+    check_encoding(table, at.planar, at.latitude, at.longitude)
     ids, names = cells.ids_and_names()
+    demand = cells.demand() if "demand" in roles else frozen(np.zeros(len(ids)), np.float64)
+    candidate, existing = cells.candidates(), cells.existing()
+    if added := int((existing & ~candidate).sum()):
+        cells.note(f"today's sites that are marked as no candidates, but can stay open: {added:,}.")
+    opening_cost = cells.opening_costs(candidate & ~existing)
+    others = cells.others()
     places = Places(
         ids=ids,
         names=names,
-        latitude=latitude,
-        longitude=longitude,
-        demand=cells.demand(),
-        candidate=cells.candidates(),
+        latitude=at.latitude,
+        longitude=at.longitude,
+        demand=demand,
+        candidate=frozen(candidate | existing, np.bool_),
         capacity=cells.capacities(),
         demand_unit="people" if cells.counts_people else "units",
+        existing=existing,
+        opening_cost=opening_cost,
+        columns={
+            header.names[column]: texts
+            for column, texts in others.items()
+            if any(header.texts[: column + 1]) or not any(header.texts)
+        },
+        shapes=at.shapes,
+        planar=at.planar,
     )
-    if in_slovakia(longitude, latitude).all():
+    _check_capacity_column(header, places, columns)
+    if not at.planar:
+        _note_odd_positions(cells, places)
+    if others:
+        unused = listed((header.names[column] for column in others), 10)
+        cells.note(f"columns that are kept as text, and otherwise not used: {unused}.")
+    keys = {header.names[at]: texts for at, texts in others.items() if len(set(texts)) == len(ids)}
+    headers, notes = tuple(header.names), tuple(table.notes)
+    return PlacesFile(source.name, places, header.chosen, headers, notes, keys, "id" in columns)
+
+
+def place_columns(
+    source: Source, columns: Columns, roles: tuple[str, ...] = PLACE_ROLES
+) -> tuple[tuple[str, ...], dict[str, str]]:
+    """The headers, and the roles that are clear, of a file whose places could not be read."""
+    try:
+        header, position = _open(source, columns, roles)
+    except InputError:
+        return (), {}
+    evidence = partial(speaking_for, header, header.table.head_below(position))
+    for role in sorted(
+        _but_geometry(roles, header.table, columns), key=lambda role: role not in columns
+    ):
+        with suppress(InputError):
+            header.assign([role], columns, evidence)
+    return tuple(header.names), header.chosen
+
+
+def _but_geometry(roles: tuple[str, ...], table: Table, columns: Columns) -> list[str]:
+    """Unless the format or the user names it, a geometry column is looked for last."""
+    if "geometry" in table.known_columns or columns.get("geometry"):
+        by_hand = all(columns.get(axis) for axis in _AXES)
+        return [role for role in roles if by_hand or role not in _AXES]
+    return [role for role in roles if role != "geometry"]
+
+
+def _note_odd_positions(cells: PlaceCells, places: Places) -> None:
+    if in_slovakia(places.longitude, places.latitude).all():
         cells.note(
             "latitude and longitude may be swapped. "
             "The places lie near Arabia, and the other way round they would all be in Slovakia."
         )
-    if 0 < (at_zero := np.flatnonzero((latitude == 0) & (longitude == 0))).size < len(ids):
+    at_zero = np.flatnonzero((places.latitude == 0) & (places.longitude == 0))
+    if 0 < at_zero.size < len(places.ids):
         cells.note(
             "places at latitude 0 and longitude 0, which often means that an address was not "
-            f"found: {listed(names[place] for place in at_zero)}."
+            f"found: {listed(places.names[place] for place in at_zero)}."
         )
-    if unused := [header.names[column] for column in _filled(header.unused(), rows)]:
-        cells.note(f"columns that were not used: {listed(unused, 10)}.")
-    return PlacesFile(source.name, places, header.chosen, tuple(header.names), tuple(table.notes))
 
 
-def place_columns(source: Source, columns: Columns) -> tuple[tuple[str, ...], dict[str, str]]:
-    """The headers, and the roles that are clear, of a file whose places could not be read."""
-    try:
-        header, _ = _open(source, columns)
-    except InputError:
-        return (), {}
-    for role in sorted(PLACE_ROLES, key=lambda role: role not in columns):
-        with suppress(InputError):
-            header.assign([role], columns)
-    return tuple(header.names), header.chosen
+def _check_capacity_column(header: Header, places: Places, columns: Columns) -> None:
+    column = header.roles.get("capacity")
+    if column is None or "capacity" in columns:
+        return
+    unsure = standing("capacity", header.texts[column]) is Standing.UNSURE
+    if unsure and places.capacity[places.candidate].sum() < places.demand.sum():
+        raise header.question("capacity", [column], "These amounts would not hold the demand.")
 
 
-def check_encoding(table: Table, latitude: Floats, longitude: Floats) -> None:
+def check_encoding(table: Table, planar: bool, latitude: Floats, longitude: Floats) -> None:
     """Windows-1250 is taken over another code page that fits only for Central European places."""
     north, east = np.median(latitude), np.median(longitude)
     baltic = north > 54.3 and east > 21
-    central = 42 <= north <= 55 and 13 <= east <= 30 and not baltic
+    central = 42 <= north <= 55 and 13 <= east <= 30 and not baltic and not planar
     if table.encoding_doubt and not central:
         raise table.encoding_doubt
 
@@ -109,11 +177,21 @@ def named_header(table: Table, columns: Columns) -> int | None:
     return max(filled, key=filled.__getitem__, default=None)
 
 
-def _open(source: Source, columns: Columns) -> tuple[Header, int]:
+def _header_above_positions(table: Table) -> int | None:
+    rows = enumerate(table.head)
+    return next((at - 1 for at, row in rows if any(map(holds_position, row.cells))), None)
+
+
+def _open(source: Source, columns: Columns, roles: tuple[str, ...]) -> tuple[Header, int]:
     """The header, and its position among the filled rows: -1 if the file has none."""
-    table = open_table(source, lambda sheet: named_header(sheet, columns) is not None, "sheet")
-    position = 0 if table.known_columns else named_header(table, columns)
-    if position is None:
+
+    def position_in(table: Table) -> int | None:
+        named = 0 if table.known_columns else named_header(table, columns)
+        return _header_above_positions(table) if named is None else named
+
+    option = "sheet" if "demand" in roles else "site_sheet"
+    table = open_table(source, lambda sheet: position_in(sheet) is not None, option)
+    if (position := position_in(table)) is None:
         position = _header_above_numbers(table)
     if position < 0:
         return Header(table, [], max(row.width for row in table.head)), position
@@ -172,56 +250,63 @@ def _note_skipped_data(table: Table, above: list[Row]) -> None:
             table.notes.append(f"{table.where(row.number)} is above the header, and was not read.")
 
 
-def _filled(options: list[int], rows: list[Row]) -> list[int]:
-    return [column for column in options if any(row.cell(column).strip() for row in rows)]
-
-
-def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns) -> None:
+def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_demand: bool) -> None:
     """Ask when a role has no column, while a column that could play it has no role."""
-    unused = _filled(header.unused(), rows)
-    numeric = [
-        column
-        for column in unused
-        if 2 * sum(looks_numeric(row.cell(column)) for row in rows[:100]) > len(rows[:100])
-    ]
+
+    def sample(column: int) -> list[str]:
+        return [row.cell(column) for row in rows[:100]]
+
+    unused = filled(header.unused(), rows)
+    if not {*_AXES, "geometry"} & set(header.roles) and "geometry" not in columns:
+        both = [column for column in unused if any(map(holds_position, sample(column)[:5]))]
+        if len(both) > 1:
+            raise header.question("geometry", both, "More than one column could be meant.")
+        if both:
+            header.roles["geometry"] = unused.pop(unused.index(both[0]))
+    numeric = [column for column in unused if mostly_numbers(sample(column))]
     cause = "No header says so."
-    if missing := [axis for axis in _AXES if axis not in header.roles]:
-        angles = [column for column in unused if is_angle(rows[0].cell(column))]
-        if sum(not rows[0].cell(column).strip().isdigit() for column in angles) < len(missing):
-            _check_separate_columns(header, rows[0])
-        options = sorted({*numeric, *angles})
+    missing = [axis for axis in _AXES if axis not in header.roles]
+    if missing and "geometry" not in header.roles:
+        if rows[0].width == 1:
+            raise InputError(
+                f"{header.table.where(rows[0].number)} has only one cell, "
+                f"{quoted(tidy(rows[0].cell(0)))}. Give the name, latitude and longitude a column "
+                "each, with commas, semicolons or tabs between. "
+                "In Excel, use Data, Text to Columns."
+            )
+        options = sorted({*numeric, *(at for at in unused if is_angle(rows[0].cell(at)))})
         options = options if len(options) >= len(missing) else unused
         raise header.question(missing[0], options if len(options) >= len(missing) else [], cause)
     named = "id" in header.roles or "name" in header.roles or "name" in columns
     if not named and (texts := [column for column in unused if column not in numeric]):
-        raise header.question("name", texts, cause)
+        distinct = [at for at in texts if len({row.cell(at) for row in rows}) == len(rows)]
+        if has_demand or len(distinct) != 1:
+            raise header.question("name", texts, cause)
+        header.roles["name"] = distinct[0]
+    if not has_demand or "demand" in columns:
+        return
     # Numbers to the left of all the headers are a row count.
     amounts = [at for at in numeric if any(header.texts[: at + 1]) or not any(header.texts)]
-    if "demand" not in header.roles and "demand" not in columns and amounts:
-        raise header.question("demand", amounts, f"{cause} With none, all places count the same.")
-
-
-def _check_separate_columns(header: Header, first: Row) -> None:
-    table = header.table
-    if first.width == 1:
-        raise InputError(
-            f"{table.where(first.number)} has only one cell, {quoted(tidy(first.cell(0)))}. Give "
-            "the name, latitude and longitude a column each, with commas, semicolons or tabs "
-            "between. In Excel, use Data, Text to Columns."
-        )
-    for name, cell in zip(header.names, first.cells, strict=False):
-        if holds_both(cell):
-            raise InputError(
-                f"{table.where(first.number, name)}: {quoted(tidy(cell))} seems to hold both "
-                "coordinates. Split it into two columns, with the headers latitude and longitude."
+    if (column := header.roles.get("demand")) is None:
+        if amounts := [
+            at
+            for at in amounts
+            if not header.table.known_columns or words_of(header.texts[at]) != "fid"
+        ]:
+            raise header.question(
+                "demand", amounts, f"{cause} With none, all places count the same."
             )
+    elif standing("demand", header.texts[column]) is Standing.UNSURE:
+        rivals = [at for at in amounts if could_be_amounts(header.texts[at], sample(at))]
+        if rivals:
+            raise header.question("demand", [column, *rivals], "The headers leave it open.")
 
 
 def _without_total(header: Header, rows: list[Row]) -> list[Row]:
     kept = []
     for row in rows:
         label = words_of(next(cell for cell in row.cells if cell.strip()))
-        if label in _TOTALS and len(rows) > 1 and _is_summary(header, row, rows):
+        if label in TOTALS and len(rows) > 1 and _is_summary(header, row, rows):
             header.table.notes.append(f"{header.table.where(row.number)} is a total: left out.")
         else:
             kept.append(row)
@@ -230,145 +315,7 @@ def _without_total(header: Header, rows: list[Row]) -> list[Row]:
 
 def _is_summary(header: Header, row: Row, rows: list[Row]) -> bool:
     """A total has no coordinates, or as the last row may have their sums."""
-    return row is rows[-1] or not any(row.cell(header.roles[axis]).strip() for axis in _AXES)
-
-
-class _Cells:
-    """The rows of places, read one role at a time."""
-
-    def __init__(self, header: Header, rows: list[Row]) -> None:
-        self.header, self.rows = header, rows
-        for role, column in list(header.roles.items()):
-            if role not in _AXES and not _filled([column], rows):
-                self.note(f"the column {quoted(header.names[column])} is empty.")
-                del header.roles[role]
-        self.decimal_marks = {
-            mark
-            for axis in _AXES
-            for cell in self.of(axis)
-            for mark in ".,"
-            if mark in cell and not isinstance(cell, Exact)
-        }
-
-    @property
-    def counts_people(self) -> bool:
-        column = self.header.roles.get("demand")
-        return column is not None and counts_people(self.header.texts[column])
-
-    def of(self, role: str) -> list[str]:
-        column = self.header.roles.get(role)
-        return ["" if column is None else row.cell(column) for row in self.rows]
-
-    def where(self, role: str, index: int) -> str:
-        name = self.header.names[self.header.roles[role]]
-        return self.header.table.where(self.rows[index].number, name)
-
-    def note(self, text: str) -> None:
-        self.header.table.notes.append(f"{self.header.table.name}: {text}")
-
-    def coordinates(self) -> tuple[Floats, Floats]:
-        slovak = "sirka" in words_of(self.header.texts[self.header.roles["latitude"]])
-        s_sign = sign_of_s(self.of("latitude") + self.of("longitude"), slovak)
-
-        def degrees(axis: str) -> Floats:
-            cells = enumerate(self.of(axis))
-            values = [coordinate(cell, axis, self.where(axis, at), s_sign) for at, cell in cells]
-            name = self.header.names[self.header.roles[axis]]
-            if counted_backwards(name, self.of(axis), axis):
-                self.note(
-                    f"the values under {quoted(name)} are south or west, so they were negated."
-                )
-                values = [0 - value for value in values]
-            return frozen(values, np.float64)
-
-        return degrees("latitude"), degrees("longitude")
-
-    def ids_and_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        names = [tidy(cell) for cell in self.of("name")]
-        if "id" in self.header.roles:
-            ids = self._required("id")
-            self._check_unique(ids)
-        elif "name" in self.header.roles:
-            ids = self._numbered(self._required("name"))
-        else:
-            self.note("there is no name or id, so the places are numbered from 1.")
-            ids = [str(number) for number in range(1, len(self.rows) + 1)]
-        return tuple(ids), tuple(name or own for name, own in zip(names, ids, strict=True))
-
-    def demand(self) -> Floats:
-        if "demand" not in self.header.roles:
-            self.note("there is no demand, so every place has a demand of 1.")
-            return frozen(np.ones(len(self.rows)), np.float64)
-        demand = self._amounts("demand", None)
-        if not demand.any():
-            raise InputError(
-                f"{self.where('demand', 0)}: the demand is 0 here and in every other row. "
-                "Give at least one place some demand."
-            )
-        return demand
-
-    def capacities(self) -> Floats:
-        if "capacity" not in self.header.roles:
-            return frozen(np.full(len(self.rows), np.inf), np.float64)
-        return self._amounts("capacity", math.inf)
-
-    def candidates(self) -> Flags:
-        if "candidate" not in self.header.roles:
-            return frozen(np.ones(len(self.rows)), np.bool_)
-        answers = [_yes_or_no(cell) for cell in self.of("candidate")]
-        # Marking only the candidates is a common way to fill such a column in.
-        blank_is_no = False not in answers
-        for index, cell in enumerate(self.of("candidate")):
-            if answers[index] is None and (cell.strip() or not blank_is_no):
-                found = quoted(tidy(cell)) if cell.strip() else "a blank"
-                raise InputError(
-                    f"{self.where('candidate', index)}: {found} is neither yes nor no. "
-                    "Write yes if a site can open there, and no if not."
-                )
-        if None in answers:
-            self.note("places with a blank candidate cell are not candidate sites.")
-        return frozen([bool(answer) for answer in answers], np.bool_)
-
-    def _amounts(self, role: str, blank: float | None) -> Floats:
-        self.header.check_unsplit(self.rows, role)
-        amounts = Amounts(self.header.table, role, blank)
-        amounts.add(self.of(role), lambda index: self.where(role, index))
-        return frozen(amounts.finish(self.decimal_marks, whole=self.counts_people), np.float64)
-
-    def _required(self, role: str) -> list[str]:
-        texts = [tidy(cell) for cell in self.of(role)]
-        if "" in texts:
-            where = self.where(role, texts.index(""))
-            raise InputError(f"{where}: the {role} is blank. Give every place one.")
-        return texts
-
-    def _check_unique(self, ids: list[str]) -> None:
-        first: dict[str, int] = {}
-        for index, own in enumerate(ids):
-            if first.setdefault(own, index) != index:
-                raise InputError(
-                    f"{self.where('id', index)}: the id {quoted(own)} is repeated from "
-                    f"{self.header.table.row_word} {self.rows[first[own]].number}. "
-                    "Give every place its own id."
-                )
-
-    def _numbered(self, names: list[str]) -> list[str]:
-        """Ids from names. Namesakes become 'Lehota (1)' and 'Lehota (2)'."""
-        counts, reached = Counter(names), Counter[str]()
-        ids = []
-        for name in names:
-            own = name
-            while counts[name] > 1 and own in counts:
-                reached[name] += 1
-                own = f"{name} ({reached[name]})"
-            ids.append(own)
-        if reached:
-            self.note(
-                f"places that share a name stay distinct, with numbered ids: {listed(reached)}."
-            )
-        return ids
-
-
-def _yes_or_no(cell: str) -> bool | None:
-    word = words_of(cell).removesuffix(" 0") if not cell.strip().startswith("-") else ""
-    return True if word in _YES else False if word in _NO else None
+    position = [header.roles[role] for role in (*_AXES, "geometry") if role in header.roles]
+    if "geometry" in header.roles and row.cell(position[-1]).strip():
+        return False
+    return row is rows[-1] or not any(row.cell(column).strip() for column in position)

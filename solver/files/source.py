@@ -1,22 +1,35 @@
 """A file to read, and the question that is raised when it can be read in two ways."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+import codecs
+import io
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import BinaryIO, Literal
 
 from solver.errors import InputError
 
 MEGABYTE = 1_000_000
 MAX_PLACES_BYTES = 100 * MEGABYTE
 MAX_COSTS_BYTES = 1000 * MEGABYTE
+# Larger UTF-8 files are left on disk, and read a piece at a time.
+STREAMED_BYTES = 30 * MEGABYTE
+# The questions that are not about a column.
+SETTINGS = ("encoding", "decimal", "sheet", "site_sheet", "cost_sheet", "crs", "no_route", "sites")
 _MOST_ANSWERS = 16
+
+Slot = Literal["places", "sites", "costs"]
+# What is being done, and the share of it that is done, if that is known.
+Report = Callable[[str, float | None], None]
 
 
 @dataclass(frozen=True)
 class Source:
     """A file in memory. Its format is told from the content, and `name` is only for messages.
 
-    `encoding`, `decimal` and `sheet` are as in `load_network`, for this file alone.
+    `encoding`, `decimal`, `sheet` and `crs` are as in `load_network`, for this file alone.
+    With a `path`, `content` is only the first lines of a large UTF-8 file.
     """
 
     name: str
@@ -24,45 +37,87 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    crs: str | None = None
+    path: Path | None = None
+
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size if self.path else len(self.content)
+
+    def stream(self) -> BinaryIO:
+        return self.path.open("rb") if self.path else io.BytesIO(self.content)
+
+    def whole(self) -> "Source":
+        return replace(self, content=self.path.read_bytes(), path=None) if self.path else self
 
 
 class AmbiguityError(InputError):
     """A file can be read in more than one way.
 
-    `option` is "encoding", "decimal", "sheet", "cost_sheet", or a key of `columns`. `choices`
-    maps each value that it can take to a description. `question` is the message without flags.
+    `option` is one of `SETTINGS`, or a column's role. `choices` maps each value that it can take
+    to a description; "crs" also takes any EPSG code, and "sites" a file. `file` is the one that
+    the answer is about. `question` is the message without flags.
     """
 
-    def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
+    def __init__(
+        self, question: str, option: str, choices: Mapping[str, str], file: Slot | None = None
+    ) -> None:
         super().__init__(question, option, choices)
-        self.question, self.option, self.choices = question, option, dict(choices)
+        self.question, self.option, self.choices, self.file = question, option, dict(choices), file
 
     def __str__(self) -> str:
-        is_column = self.option not in ("encoding", "decimal", "sheet", "cost_sheet")
-        flag = f"--column {self.option}=" if is_column else f"--{self.option.replace('_', '-')} "
+        flag = f"--{self.option.replace('_', '-')} "
+        if self.option not in SETTINGS:
+            flag = f"--{'site-' * (self.file == 'sites')}column {self.option}="
+        elif self.option == "no_route":
+            flag = "--no-route="  # The value may start with a minus sign.
         answers = [
             f'{flag}"{value}"' + ("" if meaning == value else f" ({meaning})")
             for value, meaning in list(self.choices.items())[:_MOST_ANSWERS]
         ]
         if (rest := len(self.choices) - _MOST_ANSWERS) > 0:
             answers.append(f"one of {rest:,} more")
+        if free := {"crs": "EPSG:NUMBER", "sites": "FILE"}.get(self.option):
+            answers.insert(0, flag + free)
         return f"{self.question} Answer with {' or '.join(answers)}."
+
+
+@contextmanager
+def asking_about(file: Slot) -> Iterator[None]:
+    try:
+        yield
+    except AmbiguityError as question:
+        question.file = question.file or file
+        raise
 
 
 def read_source(file: str | Path | Source, limit: int) -> Source:
     """The file's content, unless it has more than `limit` bytes."""
     if isinstance(file, Source):
-        _check_size(file.name, len(file.content), limit)
+        _check_size(file.name, file.size, limit)
         return file
     path = Path(file)
     try:
-        _check_size(path.name, path.stat().st_size, limit)
+        _check_size(path.name, size := path.stat().st_size, limit)
         with path.open("rb") as stream:
+            if size > STREAMED_BYTES:
+                start = stream.read(MEGABYTE) + stream.readline()
+                if _is_utf8(start, stream):
+                    return Source(path.name, start, path=path)
+                stream.seek(0)
             # A pipe has no size until it has been read.
             content = stream.read() if path.is_file() else stream.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
     return read_source(Source(path.name, content), limit)
+
+
+def check_unpacked(source: Source, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"{source.name} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
+            f"{limit // MEGABYTE:,} MB. Save only the table that you need, or save it as CSV."
+        )
 
 
 def quoted(text: str) -> str:
@@ -73,6 +128,18 @@ def listed(texts: Iterable[str], most: int = 5) -> str:
     every = list(texts)
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""
     return ", ".join(map(quoted, every[:most])) + rest
+
+
+def _is_utf8(piece: bytes, rest: BinaryIO) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while piece and b"\0" not in piece:
+            decoder.decode(piece)
+            piece = rest.read(MEGABYTE)
+        decoder.decode(b"", True)
+    except UnicodeError:
+        return False
+    return not piece
 
 
 def _check_size(name: str, size: int, limit: int) -> None:

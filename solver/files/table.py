@@ -2,20 +2,31 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import chain, islice
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+from pyarrow import compute
+
 from solver.files.source import AmbiguityError, Source, quoted
+from solver.model.arrays import Ints
 
 # A header is looked for in this many filled rows.
 HEAD_ROWS = 50
+BLOCK_CELLS = 100_000
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad\ud800-\udfff\ufffe\uffff]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FOOTNOTE = re.compile(
     r"\s*(sources?|notes?|zdroj|prameň|poznámk[ay]|forrás|megjegyzés)\s*:", re.IGNORECASE
 )
+
+_HXL_TAG = re.compile(r"\s*#[a-z]\w*(\s*\+\s*\w+)*\s*", re.IGNORECASE)
+
+Cells = Sequence[str] | pa.Array
 
 
 class Exact(str):
@@ -40,12 +51,32 @@ class Row(NamedTuple):
         return width
 
 
+class Batch(NamedTuple):
+    """Consecutive rows that Arrow has read. `rows` gives them again, the slow and lenient way."""
+
+    first: int
+    cells: pa.Table | None
+    rows: Callable[[], Iterator[Row]]
+    share: float
+
+
+class Block(NamedTuple):
+    """Some columns of some rows, and the share of the file that has been read, if it is known."""
+
+    numbers: Ints
+    columns: list[Cells]
+    share: float | None
+
+
 @dataclass
 class Table:
     """The filled rows of a file or a sheet. Those past `head` can be read only once.
 
     `separator` is None unless the file is text. `known_columns` are those that the format itself
     defines. `encoding_doubt` is set when a code page was assumed although another fits too.
+    `crs` is the coordinate system that the file declares, and `in_degrees` says that its format
+    usually is. `batches` reads the rows after a given number in bulk, for a width of table.
+    `tags` are the HXL tags from under the header.
     """
 
     source: Source
@@ -56,10 +87,19 @@ class Table:
     known_columns: dict[str, str] = field(default_factory=dict)
     encoding_doubt: AmbiguityError | None = None
     notes: list[str] = field(default_factory=list)
+    crs: str | None = None
+    in_degrees: bool = False
+    batches: Callable[[int, int], Iterator[Batch]] | None = None
 
     def __post_init__(self) -> None:
         self.rows = (row for row in self.rows if _has_content(row.cells))
         self.head = list(islice(self.rows, HEAD_ROWS))
+        self.tags: list[str] = []
+        for position, row in enumerate(self.head[1:10], 1):
+            filled = [cell for cell in row.cells if cell.strip()]
+            if len(filled) > 1 and all(map(_HXL_TAG.fullmatch, filled)):
+                self.tags = self.head.pop(position).cells
+                break
 
     @property
     def name(self) -> str:
@@ -68,6 +108,34 @@ class Table:
     def rows_from(self, position: int) -> Iterator[Row]:
         """The data under a header. Remarks among them are passed over."""
         return (row for row in chain(self.head[position:], self.rows) if not _is_remark(row.cells))
+
+    def blocks(
+        self, position: int, columns: Sequence[int], check: Callable[[list[Row]], None]
+    ) -> Iterator[Block]:
+        """The data from a row of `head` on. The first of `columns` holds labels.
+
+        `check` sees all rows but those that Arrow found to be as wide as the first.
+        """
+
+        def slowly(rows: Iterator[Row], share: float | None) -> Iterator[Block]:
+            while block := list(islice(rows, BLOCK_CELLS // len(columns) + 1)):
+                check(block)
+                cells: list[Cells] = [[row.cell(at) for row in block] for at in columns]
+                yield Block(np.array([row.number for row in block]), cells, share)
+
+        if self.batches is None or len(self.head) < HEAD_ROWS - 1:
+            yield from slowly(self.rows_from(position), None)
+            return
+        yield from slowly(iter(self.head_below(position - 1)), 0)
+        width = max(len(self.head[position - 1].cells), max(columns) + 1)
+        regular = self.separator is None or self.head[position - 1].width >= width - 1
+        for first, cells, rows, share in self.batches(self.head[-1].number, width):
+            if regular and cells is not None and _only_data(cells, columns[0]):
+                arrays = [cells.column(at).combine_chunks() for at in columns]
+                yield Block(first + np.arange(len(cells)), arrays, share)
+            else:
+                data = (row for row in rows() if _has_content(row.cells))
+                yield from slowly((row for row in data if not _is_remark(row.cells)), share)
 
     def head_below(self, position: int) -> list[Row]:
         return [row for row in self.head[position + 1 :] if not _is_remark(row.cells)]
@@ -80,12 +148,18 @@ class Table:
 def stored_cell(value: object) -> str:
     """The cell for a value from a format that has types."""
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else Exact(value)
+        return str(int(value)) if value.is_integer() else "" if value != value else Exact(value)
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, Decimal):
+        return stored_cell(float(value))
     return "" if value is None else str(value)
 
 
 def tidy(cell: str) -> str:
     """Text as it looks: on one line, with single spaces and each accent joined to its letter."""
+    if cell.isascii() and cell.isprintable():
+        return " ".join(cell.split())
     visible = _CONTROL.sub(" ", _INVISIBLE.sub("", cell))
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
@@ -93,6 +167,24 @@ def tidy(cell: str) -> str:
 def column_letter(column: int) -> str:
     rest, letter = divmod(column, 26)
     return (column_letter(rest - 1) if rest else "") + chr(ord("A") + letter)
+
+
+def arrow_texts(cells: Cells) -> pa.Array:
+    if isinstance(cells, pa.Array):
+        return cells.cast(pa.string()).fill_null("")
+    try:
+        return pa.array(cells, pa.string())
+    except UnicodeError:  # JSON can spell half a character.
+        return pa.array([cell.encode(errors="replace").decode() for cell in cells], pa.string())
+
+
+def _only_data(cells: pa.Table, label_column: int) -> bool:
+    """Whether no row is blank or a remark."""
+    first, labels = (
+        compute.unique(arrow_texts(cells.column(at).combine_chunks())) for at in (0, label_column)
+    )
+    remarks = compute.match_substring_regex(first, f"^# |^{_FOOTNOTE.pattern}", ignore_case=True)
+    return not remarks.true_count and not compute.match_substring_regex(labels, r"^\s*$").true_count
 
 
 def _is_remark(cells: list[str]) -> bool:

@@ -5,7 +5,7 @@ from math import isqrt
 from solver.errors import InputError
 
 MAX_PLACES = 200_000
-MAX_CELLS = 36_000_000
+MAX_CELLS = 50_000_000
 
 
 def check_size(clients: int, sites: int, subject: str) -> None:

@@ -46,6 +46,7 @@ def _network(count: int, costs: str) -> Network:
         candidate=frozen(np.ones(count), np.bool_),
         capacity=frozen(np.full(count, np.inf), np.float64),
         demand_unit="people",
+        columns={"Region": tuple(row["region"] for row in rows)},
     )
     if count == bundled_count():
         name, title = "slovakia-all", f"{count} Slovak towns and villages"

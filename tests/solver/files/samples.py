@@ -45,6 +45,7 @@ def source(name, content):
     return Source(name, content.encode() if isinstance(content, str) else content)
 
 
-def load(places=CLEAN, costs=None, **options):
+def load(places=CLEAN, costs=None, sites=None, **options):
+    options["sites"] = sites if sites in (None, "none") else source("sites.csv", sites)
     costs = None if costs is None else source("costs.csv", costs)
     return load_network(source("places.csv", places), costs, **options)

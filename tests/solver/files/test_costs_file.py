@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import InputError
-from solver.files import AmbiguityError, cost_layouts
+from solver.files import AmbiguityError, table
 from tests.solver.files.samples import CLEAN, COSTS, HEADER, MATRIX, PLACES, load, text, workbook
 
 WIDE = text(MATRIX)
@@ -53,7 +53,7 @@ def test_every_layout_gives_the_same_costs(form):
 
 @pytest.mark.parametrize("content", [WIDE, LONG])
 def test_a_late_block_settles_an_early_number(content, monkeypatch):
-    monkeypatch.setattr(cost_layouts, "BLOCK_CELLS", 1)
+    monkeypatch.setattr(table, "BLOCK_CELLS", 1)
     content = content.replace(",", ";").replace("2.5", "2.500").replace("75.25", "75,25")
     assert load(costs=content).instance.costs.tolist() == [[2500, 1800], *COSTS[1:]]
     with pytest.raises(InputError, match=r"row [46], .*'x' is not a number"):
@@ -119,10 +119,8 @@ def test_unclear_columns_of_a_long_table_are_asked_about():
 @pytest.mark.parametrize(
     ("cell", "fault"),
     [
-        ("", "blank"),
-        ("NaN", "not a number"),
-        ("inf", "infinite"),
-        ("1e999", "infinite"),
+        ("far", "not a number"),
+        ("#REF!", "not a number"),
         ("−4", "negative"),
     ],
 )
@@ -138,7 +136,7 @@ def test_a_bad_cost_is_named_with_its_file_row_and_column(content, where, cell, 
         (WIDE.replace("ZA,KE", "ZA,XX"), "row 1, column C: the id 'XX' is not in places.csv"),
         (WIDE.replace("ZA,KE", "ZA,ZA"), "row 1, column C: the id 'ZA' is repeated from column B"),
         (WIDE.replace("SL", "ZA"), "row 3, column A: the id 'ZA' is repeated from row 2"),
-        (WIDE.replace(",75.25", ""), "row 3, column 'KE': the cost is blank"),
+        (WIDE.replace(",75.25", ""), "row 3 ends before the trip from 'SL'.* to 'KE'"),
         (WIDE.replace("75.25", "75,25"), "row 3 has 4 cells, but the header has 3"),
         (text(MATRIX[:1]), "no costs"),
         (text(MATRIX[:1]) + "Source: none yet\n", "no costs"),
@@ -148,7 +146,8 @@ def test_a_bad_cost_is_named_with_its_file_row_and_column(content, where, cell, 
         ("id,SL\nZA,1\nSL,0\nKE,1\n", "None of the sites"),
         (LONG.replace("SL,KE", "SL,XX"), "row 5, column 'to': the id 'XX' is not in places.csv"),
         (LONG + "ZA,KE,7\n", "row 8, column 'cost': the trip from 'ZA'.* repeated from row 3"),
-        (LONG.replace("SL,KE,75.25\n", ""), "no row for the trip from 'SL'.* to 'KE'"),
+        (LONG.replace("KE,KE,0\n", ""), "no row for the trip from 'KE'.* cut short"),
+        (LONG.replace("KE,KE,0\n", "KE,K"), "row 7 ends early"),
     ],
 )
 def test_a_fault_in_the_ids_or_the_shape_is_named(content, message):

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from solver import InputError
-from solver.files import load_network, places_file, workbooks
+from solver.files import formats, load_network, places_file, workbooks
 from solver.files.source import MAX_PLACES_BYTES
 from solver.places import limits
 from tests.solver.files.samples import HEADER, PLACES, load, text, workbook
@@ -32,19 +32,19 @@ def with_sheet(change):
     "costs",
     [
         None,
-        text([["", *(f"P{at}" for at in range(6001))], ["P0", *[1] * 6001]]),
-        text([["from", "to", "cost"], *(["P0", f"P{at}", 1] for at in range(6001))]),
+        text([["", *(f"P{at}" for at in range(7072))], ["P0", *[1] * 7072]]),
+        text([["from", "to", "cost"], *(["P0", f"P{at}", 1] for at in range(7072))]),
     ],
     ids=["straight", "matrix", "long"],
 )
 def test_too_many_costs_are_refused_before_they_are_allocated(costs):
-    places = many_places(6001)
+    places = many_places(7072)
     load()  # Whatever is loaded once stays out of the count.
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match="36,012,001 costs, and the limit is 36,000,000"):
+        with pytest.raises(InputError, match="50,013,184 costs, and the limit is 50,000,000"):
             load(places, costs)
-        assert tracemalloc.get_traced_memory()[1] < 36_012_001
+        assert tracemalloc.get_traced_memory()[1] < 50_013_184
     finally:
         tracemalloc.stop()
 
@@ -74,7 +74,7 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(monkeypatch):
     assert len(padded) < 50_000
     with pytest.raises(InputError, match="unpacks to 20 MB, and the limit is 100 times"):
         load(padded)
-    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 15_000_000)
+    monkeypatch.setattr(formats, "MAX_UNPACKED_BYTES", 15_000_000)
     with pytest.raises(InputError, match="unpacks to 20 MB, and the limit is 15 MB"):
         load(padded)
 
@@ -93,5 +93,6 @@ def test_a_row_far_beyond_the_table_is_refused(monkeypatch):
 
 
 def test_xml_entities_are_not_expanded():
+    entity = b'<!DOCTYPE w [<!ENTITY a "aaaa">]>'
     with pytest.raises(InputError, match="is damaged"):
-        load(with_sheet(lambda xml: b'<!DOCTYPE w [<!ENTITY a "aaaa">]>' + xml))
+        load(with_sheet(lambda xml: entity + xml.replace(b"<v>81219", b"<v>&a;")))

@@ -51,7 +51,7 @@ def test_driving_is_refused_outside_slovakia():
 
 
 def test_the_limits_admit_what_planners_bring():
-    check_size(6000, 6000, "square")
-    check_size(72_000, 500, "tall")
-    with pytest.raises(InputError, match="limit is 36,000,000"):
-        check_size(6001, 6001, "square")
+    check_size(6259, 6259, "square")
+    check_size(100_000, 500, "tall")
+    with pytest.raises(InputError, match="limit is 50,000,000"):
+        check_size(7072, 7072, "square")

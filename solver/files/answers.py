@@ -1,0 +1,29 @@
+"""Turns the answer to a question into arguments for `load_network`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from solver.files.source import SETTINGS, AmbiguityError, Source
+
+
+def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any) -> dict[str, Any]:
+    """The keyword arguments that raised `question`, with its answer.
+
+    A file that is a `Source` keeps its own encoding, decimal mark, sheet and coordinate system.
+    """
+    option, slot = question.option, question.file or "places"
+    file = arguments.get(slot)
+    if option == "no_route":
+        earlier = arguments.get(option)
+        earlier = (
+            [] if earlier is None else earlier if isinstance(earlier, list | tuple) else [earlier]
+        )
+        return {**arguments, option: (*earlier, answer)}
+    if option not in SETTINGS:
+        key = "site_columns" if slot == "sites" else "columns"
+        return {**arguments, key: {**(arguments.get(key) or {}), option: answer}}
+    if option != "sites" and isinstance(file, Source):
+        setting: dict[str, Any] = {"sheet" if option.endswith("sheet") else option: answer}
+        return {**arguments, slot: replace(file, **setting)}
+    return {**arguments, option: answer}

@@ -1,0 +1,117 @@
+"""Whether a column is what its header seems to say. A known word alone does not show it."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+
+from solver.files.headers import Header, columns_for, words_of
+from solver.files.numbers import NO_VALUE, looks_numeric
+from solver.files.table import Row
+
+_YES = {"yes", "y", "true", "t", "1", "x", "ano", "a", "pravda", "igen", "i", "igaz"}
+_NO = {"no", "n", "false", "f", "0", "nie", "ne", "nepravda", "nem", "hamis"}
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Words that say how much, when or in what unit, and so leave an amount what it is.
+_HARMLESS = _words(
+    "total tot sum count number num size all est estimate estimated census projected forecast max "
+    "maximum avg average mean value amount qty quantity volume weight served annual daily weekly "
+    "monthly yearly day week month hour unit units kg t tons tonnes mt l litres liters m mw kw mwh "
+    "kwh beds seats pallets cases orders calls trips visits patients pupils students persons "
+    "households thousand thousands million millions k in of at the limit spolu celkom pocet stav "
+    "szama fo osszesen travel traveling travelling drive driving walk walking car truck bus bike "
+    "road network route trip transport shipping agg s sec secs h hr hrs mi eur usd gbp kilometers "
+    "kilometres meters metres mins length jazdy cesty v"
+)
+_LABELS = _words("id ids code key fid objectid index idx year rok ev kod name type ref")
+# Words that make a header about something else than the amount.
+_OTHER_THINGS = _LABELS | _words(
+    "date class category cat group zone area source flag status level score priority tier band "
+    "bin decile quintile point node site no nr error moe factor note notes comment cost costs "
+    "price fee cena naklady typ datum tipus"
+)
+_OTHER_COSTS = _LABELS | _words(
+    "wait waiting toll tolls service loading unloading handling dwell stop stops delay idle break "
+    "fixed parking transfer transfers start end departure depart arrival arrive stamp timestamp "
+    "date zone window rank limit cutoff snap entry exit per speed violation cakania varakozasi"
+)
+
+
+class Standing(Enum):
+    """What a header with a known word says: "Total demand", "Demand peak", "Demand id"."""
+
+    PLAIN = auto()
+    UNSURE = auto()
+    OTHER = auto()
+
+
+def standing(role: str, header: str) -> Standing:
+    text = words_of(header)
+    if role != "cost":
+        text = re.sub(r"\b(per|za) \w+|\b(year|rok|roku) \d+", "", text)
+    words = [word for word in text.split() if not word.isdigit()]
+    known = [at for at, word in enumerate(words) if columns_for(role, [word])]
+    if not known:
+        return Standing.PLAIN
+    if role == "cost":
+        rest = {word for at, word in enumerate(words) if at not in known}
+        other = rest & _OTHER_COSTS
+    else:
+        # In English the last noun says what a thing is. "Year of …" and Slovak put it first.
+        rest = set(words[known[-1] + 1 :])
+        other = rest & _OTHER_THINGS or {words[0]} & (_LABELS | {"cost", "price", "cena"})
+    return Standing.OTHER if other else Standing.UNSURE if rest - _HARMLESS else Standing.PLAIN
+
+
+def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[int]) -> list[int]:
+    """Those of the proposed columns of a places file that can play the role."""
+
+    def fits(column: int) -> bool:
+        text = header.texts[column]
+        if role not in ("demand", "capacity", "candidate", "existing", "opening_cost"):
+            return True
+        cells = [cell for row in rows if (cell := row.cell(column).strip()).lower() not in NO_VALUE]
+        if role in ("existing", "opening_cost"):
+            good = [
+                yes_or_no(cell) is not None if role == "existing" else _is_amount(cell)
+                for cell in cells
+            ]
+            # Under the role's very name, a stray value is a mistake to report.
+            return all(good) or (words_of(text) == words_of(role) and any(good))
+        said = standing(role, text)
+        if role == "candidate":
+            return said is Standing.PLAIN or all(yes_or_no(cell) is not None for cell in cells)
+        return said is Standing.PLAIN or (said is Standing.UNSURE and could_be_amounts("", cells))
+
+    found = list(filter(fits, proposed))
+    if role in ("existing", "opening_cost") and len(found) > 1:
+        return []  # Neither is needed for a plan, so they are not worth a question.
+    return found
+
+
+def could_be_amounts(header: str, cells: Sequence[str]) -> bool:
+    """Numbers that are neither years, nor a count of the rows, nor called an id."""
+    if not mostly_numbers(cells) or set(words_of(header).split()[-1:]) & _LABELS:
+        return False
+    if len(cells) < 3 or not all(cell.strip().isdecimal() and len(cell) < 20 for cell in cells):
+        return True
+    values = sorted(map(int, cells))
+    counting = values == list(range(values[0], values[0] + len(values)))
+    return not counting and not 1900 <= values[0] <= values[-1] <= 2100
+
+
+def mostly_numbers(cells: Sequence[str]) -> bool:
+    return 2 * sum(map(looks_numeric, cells)) > len(cells)
+
+
+def yes_or_no(cell: str) -> bool | None:
+    word = words_of(cell).removesuffix(" 0") if not cell.strip().startswith("-") else ""
+    return True if word in _YES else False if word in _NO else None
+
+
+def _is_amount(cell: str) -> bool:
+    return looks_numeric(cell) and not cell.startswith(("-", "−"))

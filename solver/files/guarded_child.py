@@ -1,0 +1,89 @@
+"""The program that `guard` runs. It imports nothing of the project's, so that it starts quickly."""
+
+import pickle
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+MAX_MEMORY_BYTES = 2_000_000_000
+DRIVERS = {"ESRI Shapefile", "GPKG", "LIBKML"}
+# A shapefile's byte for its language: none, and that which programs write whatever the text is.
+_VAGUE_LANGUAGES = (b"\x00", b"\x57")
+
+
+def workbook(folder: Path, wanted: str | None) -> list[tuple[str, bool, Any]]:
+    """Each sheet's title, whether it is visible, and its rows if they are needed."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with (folder / "book").open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    sheets = []
+    for sheet in book.sheets_metadata:
+        if sheet.typ == SheetTypeEnum.WorkSheet:
+            visible = sheet.visible == SheetVisibleEnum.Visible
+            needed = visible if wanted is None else wanted.casefold() == sheet.name.casefold()
+            rows = book.get_sheet_by_name(sheet.name).to_python(False) if needed else []
+            sheets.append((sheet.name, visible, rows))
+    return sheets
+
+
+def layers(folder: Path, most_features: int) -> list[dict[str, Any]]:
+    """Every layer of every file. Text in an unknown encoding is passed on byte for byte."""
+    pyogrio = _restricted_gdal()
+    found = []
+    for path in sorted(folder.iterdir()):
+        if path.suffix not in (".shp", ".gpkg", ".kml"):
+            continue
+        raw = path.suffix == ".shp" and not path.with_suffix(".cpg").exists()
+        raw = raw and path.with_suffix(".dbf").read_bytes()[29:30] in _VAGUE_LANGUAGES
+        for name, _ in pyogrio.list_layers(path):
+            about, ids, shapes, fields = pyogrio.raw.read(
+                path,
+                layer=name,
+                encoding="ISO-8859-1" if raw else None,
+                force_2d=True,
+                max_features=most_features,
+                return_fids=True,
+                datetime_as_string=True,
+            )
+            columns = {
+                str(key): cells.tolist() for key, cells in zip(about["fields"], fields, strict=True)
+            }
+            if path.suffix == ".gpkg":  # Its key is no field to GDAL, and may hold the user's ids.
+                columns.setdefault(
+                    pyogrio.read_info(path, layer=name)["fid_column"] or "fid", ids.tolist()
+                )
+            shapes = None if shapes is None else shapes.tolist()
+            layer = {"name": str(name), "crs": about["crs"], "columns": columns, "shapes": shapes}
+            found.append({**layer, "file": path.name, "raw": raw})
+    return found
+
+
+def _restricted_gdal() -> Any:
+    """GDAL with no driver that follows a reference to another file or to a server."""
+    for slow in ("geopandas", "pandas", "pyarrow", "pyproj", "shapely"):
+        sys.modules[slow] = None  # type: ignore[assignment]
+    import pyogrio
+
+    others = set(pyogrio.list_drivers()) - DRIVERS
+    pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(others)})
+    pyogrio.core._register_drivers()  # GDAL drops the skipped drivers when it registers them.
+    if set(pyogrio.list_drivers()) - DRIVERS:
+        raise RuntimeError("GDAL kept drivers that it was told to skip")
+    return pyogrio
+
+
+def main() -> None:
+    # Windows has no such limit, and macOS may refuse it.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
+    job: Any = {"workbook": workbook, "layers": layers}[sys.argv[1]]
+    pickle.dump(job(Path(sys.argv[2]), pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,224 @@
+"""Which places and sites a cost file's labels mean. The match between the files must show it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.files.headers import Columns, runs_from_sites
+from solver.files.numbers import looks_numeric
+from solver.files.place_index import PlaceIndex
+from solver.files.source import AmbiguityError, quoted
+from solver.files.table import tidy
+from solver.files.trips import Edge, Trips
+from solver.model.arrays import Ints
+from solver.places.network import Places
+from solver.places.summary import AGREES, trip_agreement
+
+SITES_ADVICE = " If the sites have a file of their own, give it too (--sites)."
+_DISAGREES = 0.5
+
+
+@dataclass(frozen=True)
+class Ends:
+    """All the rows, and an index for each end of a trip: the same one without a sites file."""
+
+    places: Places
+    clients: PlaceIndex
+    sites: PlaceIndex
+
+    @property
+    def indexes(self) -> list[PlaceIndex]:
+        return list(dict.fromkeys((self.clients, self.sites)))
+
+    def by_id(self, label: str) -> list[int]:
+        return [row for index in self.indexes for row in index.matches(label)]
+
+    def by_any_column(self, label: str) -> list[int]:
+        others = (other for index in self.indexes for other in index.others)
+        return self.by_id(label) or [row for other in others for row in other.matches(label)]
+
+
+class Match(NamedTuple):
+    """Trips from places to sites, and for each end the labels' rows and their index."""
+
+    trips: Trips
+    rows: Ints
+    sites: Ints
+    indexes: tuple[PlaceIndex, PlaceIndex]
+
+
+def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
+    header = trips.header
+    told = {"from", "to"} & set(columns)
+    backwards = header and not told and runs_from_sites(header.chosen["from"], header.chosen["to"])
+    ways = [trips.flipped(), trips] if backwards else [trips, trips.flipped()]
+    found = [best for way in ways if (best := _first_match(way, ends))]
+    if not ends.places.separate_sites:
+        # Rows that are too few may be a file cut short, unless they are just the candidates.
+        marked = np.flatnonzero(ends.places.candidate)
+        if len(found) == 2 and not _covers(found[0], ends) and _covers(found[1], ends):
+            found = found[
+                int(
+                    np.array_equal(np.unique(found[1].sites), marked)
+                    and len(marked) < ends.places.count
+                ) :
+            ]
+        found = found[:1]
+    if not found:
+        raise _unknown_label(ways, ends)
+    chosen = _better_way(found, ends, settled=bool(told or backwards))
+    if chosen.trips is not trips:
+        side = quoted(header.chosen["from"]) if header else "the rows"
+        trips.table.notes.append(f"{trips.table.name}: the sites were taken from {side}.")
+    for index in ends.indexes:
+        chosen = _with_right_key(chosen, index, ends)
+    if header is None:
+        _check_once(chosen.trips.targets, chosen.sites)
+        _check_once(chosen.trips.origins, chosen.rows)
+    return chosen
+
+
+def _first_match(trips: Trips, ends: Ends) -> Match | None:
+    if not ends.places.separate_sites:
+        return next(iter(_options(trips, ends.clients, ends, None, 1)), None)
+    client = next(ends.clients.readings(trips.origins.labels), None)
+    site = client and next(ends.sites.readings(trips.targets.labels), None)
+    return Match(trips, client[1], site[1], (client[0], site[0])) if client and site else None
+
+
+def _options(
+    trips: Trips, index: PlaceIndex, ends: Ends, start: Match | None, most: int | None = None
+) -> list[Match]:
+    """A match for each column of one file that has all the labels, without repeats."""
+    origins, targets, options = trips.origins.labels, trips.targets.labels, list[Match]()
+    both = not ends.places.separate_sites
+    labels = origins + targets if both else origins if index is ends.clients else targets
+    for key, rows in index.readings(labels):
+        if both or start is None:
+            option = Match(trips, rows[: len(origins)], rows[len(origins) :], (key, key))
+        elif index is ends.clients:
+            option = start._replace(rows=rows, indexes=(key, start.indexes[1]))
+        else:
+            option = start._replace(sites=rows, indexes=(start.indexes[0], key))
+        if not any(
+            (one.rows == option.rows).all() and (one.sites == option.sites).all() for one in options
+        ):
+            options.append(option)
+        if len(options) == most:
+            break
+    return options
+
+
+def _covers(option: Match, ends: Ends) -> bool:
+    wanted = ends.places.demand > 0
+    wanted[option.rows] = False
+    return not wanted.any()
+
+
+def _agreement(option: Match, ends: Ends) -> float | None:
+    origins, targets, costs = option.trips.sample()
+    return trip_agreement(ends.places, option.rows[origins], option.sites[targets], costs)
+
+
+def _better_way(found: list[Match], ends: Ends, *, settled: bool) -> Match:
+    """Places and sites can share ids, such as 1 to 3. Then the labels fit either way round."""
+
+    def merit(option: Match) -> tuple[bool, int]:
+        return _covers(option, ends), sum(index.key is None for index in option.indexes)
+
+    if len(found) == 1 or merit(found[0]) != merit(found[1]):
+        return max(found, key=merit)
+    trips = found[0].trips
+    header = trips.header
+    if settled or (header and runs_from_sites(header.chosen["to"], header.chosen["from"])):
+        return found[0]
+    usual, other = (_agreement(option, ends) or 0 for option in found)
+    if max(usual, other) >= AGREES and abs(usual - other) > 0.1:
+        return found[other > usual]
+    if header:
+        options = [header.roles["from"], header.roles["to"]]
+        raise header.question("from", options, "The places and the sites have the same ids.")
+    trips.table.notes.append(f"{trips.table.name}: the rows were taken as the places.")
+    return found[0]
+
+
+def _with_right_key(chosen: Match, index: PlaceIndex, ends: Ends) -> Match:
+    """Row numbers, OBJECTID and zone numbers can all fit the labels. The coordinates tell which."""
+    end, file, table = int(index is not ends.clients), index.file, chosen.trips.table
+    own = chosen.indexes[end] is index
+    if not file.keys or (own and file.id_chosen):
+        return chosen
+    score = _agreement(chosen, ends)
+    if own and not file.numbered and (score is None or score >= _DISAGREES):
+        return chosen
+    options = _options(chosen.trips, index, ends, chosen)
+    scores = [_agreement(option, ends) for option in options]
+    good = [option for option, one in zip(options, scores, strict=True) if (one or 0) >= _DISAGREES]
+    if own and (
+        len(options) == 1 or not (file.numbered or max(one or 0 for one in scores) >= AGREES)
+    ):
+        return chosen
+    if len(options) == 1:
+        clear = score is None or bool(good) or not looks_numeric(chosen.indexes[end].ids[0])
+    else:
+        clear = (
+            len(good) == 1
+            and max(one or 0 for one in scores) >= AGREES
+            and (file.numbered or not own)
+        )
+    keys = [option.indexes[end].key for option in options]
+    if not clear:
+        ids = file.columns.get("id") or file.columns.get("name")
+        choices = {key or ids or "": key or ids or "the rows' numbers" for key in keys}
+        cause = "More than one has them all" if len(keys) > 1 else "The costs do not fit the map"
+        question = f"{file.name}: which column holds the ids that {table.name} uses? {cause}."
+        raise AmbiguityError(question, "id", choices, index.slot)
+    chosen = good[0] if good else chosen
+    if key := chosen.indexes[end].key:
+        table.notes.append(f"{table.name} names the {index.slot} of {file.name} by {quoted(key)}.")
+    return chosen
+
+
+def _unknown_label(ways: list[Trips], ends: Ends) -> InputError:
+    """The first label that is not found, under the reading that finds the most."""
+
+    def closest(edge: Edge, index: PlaceIndex) -> tuple[int, PlaceIndex]:
+        step = len(edge.labels) // 200 + 1
+        counts = {
+            one: sum(bool(one.matches(label)) for label in edge.labels[::step])
+            for one in (index, *index.others)
+        }
+        best = max(counts, key=lambda one: counts[one] * (2 if one is index else 1))
+        return counts[best], best
+
+    readings = [
+        [
+            (edge, *closest(edge, index))
+            for edge, index in ((way.targets, ends.sites), (way.origins, ends.clients))
+        ]
+        for way in ways
+    ]
+    reading = max(readings, key=lambda pair: pair[0][1] + pair[1][1])
+    for edge, count, index in reading:
+        for code, label in enumerate(edge.labels):
+            if len(index.matches(label)) != 1:
+                advice = SITES_ADVICE * (not count and not ends.places.separate_sites)
+                return index.fault(label, edge.where(code), advice)
+    return InputError(
+        f"{ways[0].table.name} names the two ends of a trip by different columns of "
+        f"{ends.clients.file.name}. Use the same ids for both.{SITES_ADVICE}"
+    )
+
+
+def _check_once(edge: Edge, rows: Ints) -> None:
+    seen: dict[int, int] = {}
+    for code, row in enumerate(rows.tolist()):
+        if (first := seen.setdefault(row, code)) != code:
+            number, column = edge.cells[first]
+            earlier = f"column {column}" if number == edge.cells[code][0] else f"row {number}"
+            raise InputError(
+                f"{edge.where(code)}: the id {quoted(tidy(edge.labels[code]))} is repeated from "
+                f"{earlier}. Keep only one of the two."
+            )

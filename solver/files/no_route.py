@@ -1,0 +1,172 @@
+"""What a cost file means by a gap, a huge number or a zero: no route, or something else."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.files.numbers import INFINITE, NO_VALUE
+from solver.files.source import AmbiguityError
+from solver.model.arrays import Floats, Ints
+from solver.places.network import Places
+from solver.places.summary import AGREES, agreement, separation
+
+LEFT_OUT = "blank"
+EVERY_NUMBER_REAL = "none"
+_WORDS = (
+    "no route",
+    "noroute",
+    "no path",
+    "unreachable",
+    "not found",
+    "not_found",
+    "zero_results",
+)
+_ROUND = re.compile(r"999+(\.9+)?|1000+|32767|65535|2147483647|4294967295")
+_ASTRONOMICAL = 1e15
+
+
+class NoRoute(NamedTuple):
+    """The user's answers about what means no route."""
+
+    words: frozenset[str] = frozenset()
+    numbers: frozenset[float] = frozenset()
+
+    @classmethod
+    def of(cls, answers: float | str | Iterable[float | str] | None) -> "NoRoute":
+        words, numbers = set(), set()
+        single = isinstance(answers, str) or not isinstance(answers, Iterable)
+        for answer in () if answers is None else [answers] if single else answers:  # type: ignore[union-attr]
+            words.add(str(answer).strip().lower())
+            try:
+                numbers.add(number := float(str(answer).replace(",", ".")))
+            except ValueError:
+                continue
+            words |= {
+                f"{number:.{digits}f}" for digits in range(7) if number < 0 and number % 1 == 0
+            }
+        return cls(frozenset(words), frozenset(numbers))
+
+    @property
+    def blanks(self) -> tuple[str, ...]:
+        return (
+            *NO_VALUE,
+            *INFINITE,
+            *_WORDS,
+            *(word for word in self.words if not word[:1].isdigit()),
+        )
+
+    @property
+    def settled(self) -> bool:
+        return EVERY_NUMBER_REAL in self.words or any(number > 0 for number in self.numbers)
+
+
+def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[str]) -> None:
+    """A number that stands alone far above all the others is a code, and must not set M."""
+    for number in answers.numbers - {0}:
+        matrix[matrix == number] = np.inf
+    while not answers.settled and (top := _largest_below(matrix, np.inf)) >= 999:
+        below = _largest_below(matrix, top)
+        at_top, text = matrix == top, f"{top:.17g}" if top >= _ASTRONOMICAL else f"{top:.15g}"
+        count = int(np.count_nonzero(at_top))
+        if not below and top < _ASTRONOMICAL:
+            return
+        ratio, nines = top / below if below else np.inf, text.startswith("999")
+        is_round = _ROUND.fullmatch(text) is not None
+        if top >= _ASTRONOMICAL > below or (is_round and ratio >= (10 if nines else 100)):
+            matrix[at_top] = np.inf
+            notes.append(
+                f"{name}: the cost {text} was taken to mean no route, since no other is above "
+                f"{below:g}. Trips that have it: {count:,}."
+            )
+            continue
+        least = (
+            (1.05 if count > 1 else 1.5)
+            if is_round and nines
+            else 3
+            if is_round
+            else 10
+            if count > 1
+            else 50
+        )
+        if ratio >= least:
+            raise AmbiguityError(
+                f"{name}: the cost {text} stands far above the next, {below:g}. Trips that have "
+                f"it: {count:,}. Does it mean no route?",
+                "no_route",
+                {text: "it means no route", EVERY_NUMBER_REAL: "it is a real cost"},
+            )
+        return
+
+
+def clear_zeros(
+    matrix: Floats, sites: Ints, rows: Ints, places: Places, answers: NoRoute, name: str
+) -> None:
+    """Some programs write 0 for no route. That shows when costs otherwise grow with distance."""
+    down, across = np.nonzero(matrix == 0)
+    elsewhere = (down != sites[across]) & np.isin(down, rows)
+    down, across = down[elsewhere], across[elsewhere]
+    lengths = separation(places, down, sites[across])
+    if 0 in answers.numbers:
+        matrix[down[lengths > 0], across[lengths > 0]] = np.inf
+    elif len(down) and EVERY_NUMBER_REAL not in answers.words:
+        some = rows[:: len(rows) // 200 + 1]
+        others = np.where(matrix[some] > 0, matrix[some], np.inf)
+        usual = np.median(separation(places, some[:, None], sites[None, :]))
+        if lengths.max() > usual / 2 and (agreement(places, some, sites, others) or 0) >= AGREES:
+            far = int(lengths.argmax())
+            ends = (places.names[row][:60] for row in (down[far], sites[across[far]]))
+            raise AmbiguityError(
+                f"{name}: the trip from {' to '.join(ends)} costs 0, although they are far apart. "
+                "Does 0 mean no route?",
+                "no_route",
+                {"0": "it means no route", EVERY_NUMBER_REAL: "it is a real cost"},
+            )
+
+
+def mirrored_half(matrix: Floats, sites: Ints, rows: Ints) -> tuple[Floats, Ints] | None:
+    """The whole matrix and its sites, if each pair of places has a cost in one direction only."""
+    both = np.intersect1d(rows, sites)
+    members = np.union1d(rows, sites)
+    # With no diagonal, the first place has no column and the last no row.
+    if len(members) < 3 or len(rows) != len(sites) or len(both) < len(sites) - 1:
+        return None
+    if (
+        len(both) < len(sites)
+        and len(both) == 1
+        and np.isfinite(matrix[both][:, sites == both]).any()
+    ):
+        return None
+    for some in (both[:50], both):  # Most matrices show at once that they are whole.
+        given = _is_trip(matrix[np.ix_(some, np.searchsorted(sites, some))])
+        np.fill_diagonal(given, False)
+        if (given & given.T).any():
+            return None
+    square = np.full((len(members), len(members)), np.nan)
+    square[:, np.searchsorted(members, sites)] = matrix[members]
+    real = _is_trip(square)
+    np.fill_diagonal(real, False)
+    whole = real.sum() == len(members) * (len(members) - 1) // 2
+    if not (whole or real.sum() >= len(members) > 3):
+        return None
+    # The other half is padded with zeros or with gaps, and the same can be real in this half.
+    padding = square[real.T]
+    padded = (
+        (square == 0) | np.isnan(square)
+        if 2 * np.count_nonzero(padding == 0) > len(padding)
+        else ~np.isfinite(square)
+    )
+    square = np.where((padded | real.T) & ~real, square.T, square)
+    square[np.isnan(square)] = np.inf
+    full = np.full((len(matrix), len(members)), np.nan)
+    full[members] = square
+    return full, members
+
+
+def _is_trip(costs: Floats) -> np.ndarray:
+    return np.isfinite(costs) & (costs > 0)
+
+
+def _largest_below(matrix: Floats, limit: float) -> float:
+    return float(matrix.max(initial=0.0, where=matrix < limit))

@@ -1,0 +1,79 @@
+"""Parquet and GeoParquet."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import pyarrow as pa
+
+from solver.errors import InputError
+from solver.files.source import MEGABYTE, Source, check_unpacked
+from solver.files.table import Batch, Row, Table, stored_cell
+
+MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+_BATCH_CELLS = 1_000_000
+_ROWS_AT_ONCE = 500
+
+
+def parquet_table(source: Source) -> Table:
+    from pyarrow import parquet  # Slow to import, and few files need it.
+
+    with _reading(source):
+        file = parquet.ParquetFile(pa.BufferReader(source.content))
+        about, schema = file.metadata, file.schema_arrow
+        size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        # A repeated value takes no room in the file, but does once it is read.
+        check_unpacked(source, max(size, 8 * about.num_rows * len(schema)), MAX_UNPACKED_BYTES)
+        # pandas stores the rows' labels last.
+        index = (schema.pandas_metadata or {}).get("index_columns", [])
+        names = sorted(schema.names, key=lambda name: name not in index)
+        order = [schema.names.index(name) for name in names]
+        geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
+        shape = geo.get("primary_column")
+        system = geo["columns"][shape].get("crs", "EPSG:4326") if shape else None
+
+    def batches(skip: int, width: int = 0) -> Iterator[Batch]:
+        first = 2
+        with _reading(source):
+            for batch in file.iter_batches(_BATCH_CELLS // len(names) + 1, use_threads=False):
+                cut = min(max(skip + 1 - first, 0), len(batch))
+                cells = pa.Table.from_batches([batch]).select(order).slice(cut)
+                rows, share = partial(_rows, source, cells, first + cut), first / about.num_rows
+                plain = not any(pa.types.is_nested(kind) for kind in cells.schema.types)
+                if len(cells):
+                    yield Batch(first + cut, cells if plain else None, rows, min(share, 1))
+                first += len(batch)
+
+    def rows() -> Iterator[Row]:
+        yield Row(1, ["" if name.startswith("__index_level") else name for name in names])
+        for batch in batches(1):
+            yield from batch.rows()
+
+    return Table(
+        source,
+        rows(),
+        known_columns={"geometry": shape} if shape else {},
+        crs=json.dumps(system) if isinstance(system, dict) else system,
+        batches=batches,
+    )
+
+
+def _rows(source: Source, cells: pa.Table, first: int) -> Iterator[Row]:
+    with _reading(source):
+        for start in range(0, len(cells), _ROWS_AT_ONCE):
+            columns = (column.to_pylist() for column in cells.slice(start, _ROWS_AT_ONCE).columns)
+            for number, values in enumerate(zip(*columns, strict=True), first + start):
+                yield Row(number, list(map(stored_cell, values)))
+
+
+@contextmanager
+def _reading(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # Damaged metadata fails with errors of any kind.
+        raise InputError(
+            f"{source.name} is a damaged Parquet file. Write it again, or save it as CSV."
+        ) from error

@@ -1,0 +1,271 @@
+"""Where the places are: from two columns, a pair in one cell, or a geometry."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from solver.errors import InputError
+from solver.files import coordinates
+from solver.files.headers import names_degrees, words_of
+from solver.files.numbers import Amounts, looks_numeric
+from solver.files.place_cells import PlaceCells
+from solver.files.source import AmbiguityError, quoted
+from solver.files.systems import (
+    DEGREES,
+    LONGITUDE_FIRST,
+    PLANAR,
+    in_range,
+    is_geographic,
+    look_like_degrees,
+    system_named,
+    to_degrees,
+)
+from solver.files.table import Exact, tidy
+from solver.model.arrays import Floats, frozen
+
+_WKT = re.compile(
+    r"\s*(?:SRID=(\d+);)?\s*"
+    r"((?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION)[ ZM]*\(.*)",
+    re.IGNORECASE | re.DOTALL,
+)
+_WKB = re.compile(r"0[01][0-9a-f]{40,}", re.IGNORECASE)
+_GEOJSON = re.compile(r'\s*\{.*"coordinates"', re.DOTALL)
+_LONGITUDE_FIRST = re.compile(r"(lon|lng).*lat|\bx ?y\b")
+_LARGEST_GRID = 1e12
+
+
+class Positions(NamedTuple):
+    latitude: Floats
+    longitude: Floats
+    planar: bool = False
+    shapes: tuple[bytes | None, ...] = ()
+
+
+def holds_position(cell: str) -> bool:
+    return _is_geometry(cell) or coordinates.holds_both(cell)
+
+
+def read_positions(cells: PlaceCells, has_cost_file: bool) -> Positions:
+    header = cells.header
+    if "geometry" not in header.roles:
+        named = any(names_degrees(header.chosen[axis]) for axis in ("latitude", "longitude"))
+        return _from_axes(cells, cells.of("longitude"), cells.of("latitude"), named, has_cost_file)
+    if header.table.known_columns or any(map(_is_geometry, cells.of("geometry"))):
+        return _from_shapes(cells, has_cost_file)
+    return _from_axes(cells, *_pairs(cells), True, has_cost_file)
+
+
+def _is_geometry(cell: str) -> bool:
+    return bool(_WKT.match(cell) or _WKB.fullmatch(cell) or _GEOJSON.match(cell))
+
+
+def _where(cells: PlaceCells, axis: str, index: int) -> str:
+    return cells.where(axis if axis in cells.header.roles else "geometry", index)
+
+
+def _answer(cells: PlaceCells) -> str | None:
+    given = cells.header.table.source.crs
+    return None if given is None else system_named(given)
+
+
+def _from_axes(
+    cells: PlaceCells, xs: list[str], ys: list[str], named: bool, has_cost_file: bool
+) -> Positions:
+    """`named` says that the file calls them longitude and latitude."""
+    written = "".join(cell for cell in (*xs, *ys) if not isinstance(cell, Exact))
+    cells.decimal_marks = {mark for mark in ".," if mark in written}
+    system = cells.header.table.crs or _answer(cells)
+    try:
+        x, y = _degrees(cells, xs, ys)
+    except InputError:
+        if not all(map(looks_numeric, (xs[0], ys[0]))):
+            raise
+        # One latitude out of range is a mistake. Grid values are all out of it, and by far.
+        long = sum(len(re.sub(r"[.,]\d*$|\D", "", cell)) > 3 for cell in (*xs, *ys))
+        if named and system != PLANAR and long < len(xs):
+            raise
+        x, y = _grid(cells, xs, ys)
+    else:
+        named = named or not all(map(looks_numeric, (*xs[:50], *ys[:50]))) or "°" in written
+    return _on_the_map(cells, x, y, None, named, has_cost_file, cells.header.table.crs)
+
+
+def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floats]:
+    names = {axis: cells.header.chosen.get(axis, "") for axis in ("latitude", "longitude")}
+    plain = all(map(re.compile(r"-?[0-9]+(\.[0-9]+)?").fullmatch, (*xs, *ys)))
+    slovak = "sirka" in words_of(names["latitude"])
+    s_sign = None if plain else coordinates.sign_of_s(ys + xs, slovak)
+
+    def degrees(axis: str, texts: list[str], limit: float) -> Floats:
+        if not plain or np.abs(values := np.array(texts, np.float64)).max() > limit:
+            values = np.array(
+                [
+                    coordinates.coordinate(cell, axis, _where(cells, axis, at), s_sign)
+                    for at, cell in enumerate(texts)
+                ]
+            )
+        if coordinates.counted_backwards(names[axis], texts, axis):
+            cells.note(
+                f"the values under {quoted(names[axis])} are south or west, so they were negated."
+            )
+            return 0 - values
+        return values
+
+    latitude = degrees("latitude", ys, 90)
+    return degrees("longitude", xs, 180), latitude
+
+
+def _grid(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floats]:
+    amounts = Amounts(cells.header.table, "coordinate", signed=True)
+    x = amounts.add(xs, lambda at: _where(cells, "longitude", at))
+    y = amounts.add(ys, lambda at: _where(cells, "latitude", at))
+    amounts.settle()
+    cells.decimal_marks = set()  # On a grid, a mark may group thousands.
+    return x, y
+
+
+def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
+    """The x and the y of cells that hold both. Latitude comes first unless something says not."""
+    texts, pairs = cells.of("geometry"), []
+    for index, cell in enumerate(texts):
+        if (pair := coordinates.split_pair(cell)) is None:
+            found = (
+                f"{quoted(tidy(cell))} is not two coordinates" if cell.strip() else "it is blank"
+            )
+            raise InputError(
+                f"{cells.where('geometry', index)}: {found}. Give them as in '48.15, 17.11', "
+                "or remove the row if it is not a place."
+            )
+        pairs.append(pair)
+    firsts, seconds = map(list, zip(*pairs, strict=True))
+    name, answer = cells.header.chosen["geometry"], _answer(cells)
+    beyond = [re.match(r"-?(9[1-9]|\d{3})", cell) is not None for cell in firsts]
+    x_first = (
+        _LONGITUDE_FIRST.search(name.lower().replace("_", " "))
+        or coordinates.has_side(firsts[0], "longitude")
+        or 2 * sum(beyond) > len(beyond)
+        or answer in (LONGITUDE_FIRST, PLANAR)
+    )
+    if not x_first and answer is None and "lat" not in name.lower() and "[" in texts[0]:
+        raise AmbiguityError(
+            f"{cells.where('geometry', 0)}: which comes first in {quoted(tidy(texts[0]))}?",
+            "crs",
+            {DEGREES: "the latitude", LONGITUDE_FIRST: "the longitude"},
+        )
+    order = "longitude, then latitude" if x_first else "latitude, then longitude"
+    cells.note(f"the column {quoted(name)} was read as {order}.")
+    return (firsts, seconds) if x_first else (seconds, firsts)
+
+
+def _from_shapes(cells: PlaceCells, has_cost_file: bool) -> Positions:
+    table, texts = cells.header.table, cells.of("geometry")
+    with np.errstate(all="ignore"):
+        shapes = np.array([_shape(cells, index, cell) for index, cell in enumerate(texts)])
+        points = shapely.centroid(shapes)
+        # The centre of a crescent or a ring lies outside it.
+        outside = ~shapely.intersects(shapes, points)
+        points[outside] = shapely.point_on_surface(shapes[outside])
+    shapes[shapely.get_dimensions(shapes) == 0] = None
+    if areas := np.count_nonzero(shapely.is_geometry(shapes)):
+        cells.note(f"areas that stand for their places by a point inside each: {areas:,}.")
+    code = own[1] if (own := _WKT.match(texts[0])) else None
+    if code is None and _WKB.fullmatch(texts[0]):
+        code = shapely.get_srid(shapely.from_wkb(texts[0])) or None
+    declared = table.crs or (f"EPSG:{code}" if code else None)
+    x, y = shapely.get_x(points), shapely.get_y(points)
+    return _on_the_map(cells, x, y, shapes, table.in_degrees, has_cost_file, declared)
+
+
+def _shape(cells: PlaceCells, index: int, cell: str) -> shapely.Geometry:
+    """One point, or an area."""
+    with suppress(shapely.errors.ShapelyError, NotImplementedError, UnicodeError):
+        if text := _WKT.match(cell):
+            shape = shapely.from_wkt(text[2])
+        else:
+            shape = (shapely.from_geojson if _GEOJSON.match(cell) else shapely.from_wkb)(cell)
+        if (np.abs(shapely.get_coordinates(shape)) < _LARGEST_GRID).all():
+            if not shape.is_valid:
+                shape = shapely.make_valid(shape)
+            parts = shapely.get_parts(shapely.get_parts(shapely.force_2d(shape)))
+            parts = parts[~shapely.is_empty(parts)]
+            if len(areas := parts[shapely.get_dimensions(parts) == 2]):
+                return areas[0] if len(areas) == 1 else shapely.multipolygons(areas)
+            if len(parts) == 1 and parts[0].geom_type == "Point":
+                return parts[0]
+    found = "is neither one point nor an area" if cell.strip() else "has no coordinates"
+    raise InputError(
+        f"{cells.where('geometry', index)}: the geometry {found}. "
+        "Give each place a point or a polygon."
+    )
+
+
+def _on_the_map(
+    cells: PlaceCells,
+    x: Floats,
+    y: Floats,
+    shapes: Any,
+    named: bool,
+    has_cost_file: bool,
+    declared: str | None,
+) -> Positions:
+    name = cells.header.table.name
+    if (far := ~(np.maximum(np.abs(x), np.abs(y)) < _LARGEST_GRID)).any():
+        where = _where(cells, "longitude", int(far.argmax()))
+        raise InputError(f"{where}: the coordinates are far out of range. Correct them.")
+    system = _system(cells, x, y, named, has_cost_file, declared)
+    convert: Callable[[Floats], Floats] | None = None
+    if system in (DEGREES, LONGITUDE_FIRST):
+        if not (fits := in_range(x, y)).all():
+            raise InputError(
+                f"{_where(cells, 'latitude', int(fits.argmin()))}: the coordinates are out of "
+                "range for degrees. Check the coordinate system, and that they are not swapped."
+            )
+    elif system != PLANAR:
+        convert = to_degrees(system, name, strict=declared is None)
+        x, y = convert(np.column_stack([x, y])).T
+        cells.note(f"the coordinates were turned into degrees from {quoted(system)}.")
+    if shapes is not None and convert and shapely.is_geometry(shapes).any():
+        shapes = shapely.transform(shapes, convert)
+    outlines = () if shapes is None else tuple(shapely.to_wkb(shapes))
+    return Positions(frozen(y, np.float64), frozen(x, np.float64), system == PLANAR, outlines)
+
+
+def _system(
+    cells: PlaceCells, x: Floats, y: Floats, named: bool, has_cost_file: bool, declared: str | None
+) -> str:
+    """What the file declares, else what the user said, else degrees if the values bear that out."""
+    answer = _answer(cells)
+    if answer == PLANAR:
+        return PLANAR
+    if declared and not re.search(r"^(LOCAL_CS|ENGCRS)|Undefined", declared):
+        if answer not in (None, declared):
+            cells.note(f"the file names its own coordinate system, so {answer} was not used.")
+        return declared
+    if answer in (DEGREES, LONGITUDE_FIRST):
+        return answer
+    fits = in_range(x, y)
+    if (named and fits.any()) or look_like_degrees(x, y):
+        # On the command line one answer covers the places and the sites.
+        if answer and not is_geographic(answer):
+            cells.note(f"the coordinates are degrees, so {answer} was not used.")
+            return DEGREES
+        return answer or DEGREES
+    if answer:
+        return answer
+    if has_cost_file:
+        cells.note("x and y are drawn with no map. If they have a coordinate system, name it.")
+        return PLANAR
+    choices = {PLANAR: "plain x and y, on no map"}
+    if fits.all():
+        choices[DEGREES] = "longitude and latitude"
+    seem = "may not be degrees" if fits.all() else "may be metres on a map grid"
+    raise AmbiguityError(
+        f"{_where(cells, 'longitude', 0)}: x {x[0]:.10g} and y {y[0]:.10g} {seem}. "
+        "Which coordinate system are they in?",
+        "crs",
+        choices,
+    )
