@@ -2,22 +2,25 @@
 
 import streamlit as st
 
-from dashboard.page import actions, controls, presentation, questions, source, state
+from dashboard.page import actions, controls, presentation, state, study_menu, tabs
 from dashboard.page.stage import Stage
-from dashboard.page.visit import Visit
+from dashboard.page.work import Work
 
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")
 
-stage = Stage()
-network = source.current_network()
-visit = Visit(stage, network)
+study = state.study_at_address()  # a frozen value: a click replaces it through `state.edit`
+if study is None:
+    study_menu.absent()
+    st.stop()
 
-if visit.settings.slide:
-    presentation.present(visit)
+stage = Stage(study)  # the places on the page
+work = Work(study.request)  # the solves and analyses that this run asks for
+
+if study.settings.slide:
+    presentation.present(study, stage, work)
 else:
-    controls.sidebar(network)
-    questions.answer(visit)
-    actions.offer(visit)
+    controls.sidebar(study)
+    shown = tabs.answer(study, stage, work)
+    actions.offer(study, shown, stage)
 
-visit.finish()
-state.write_link(own_data=source.is_own())
+stage.finish(work)

@@ -17,10 +17,25 @@ def serve(arguments: Namespace) -> int:
     from streamlit.web import cli
 
     _check_address(arguments.host, arguments.port)
+    choose_store(arguments)
     if arguments.host not in _THIS_MACHINE:
         terminal.note("The page has no login: anyone who can reach this address can use it.")
     cli.main(["run", str(_script()), *streamlit_options(arguments)], standalone_mode=False)
     return terminal.DONE
+
+
+def choose_store(arguments: Namespace) -> None:
+    """The page's script takes no arguments, so the flags reach it through the environment."""
+    from dashboard.study.store import location
+
+    if arguments.store is not None:
+        folder = arguments.store.strip()
+        if not folder or (folder.lower() != "none" and Path(folder).expanduser().is_file()):
+            raise InputError(f"--store is {folder!r}, which is no folder. Give a folder, or none.")
+        os.environ[location.FOLDER_VARIABLE] = folder
+    if arguments.store_limit is not None:
+        os.environ[location.LIMIT_VARIABLE] = str(arguments.store_limit)
+    location.configured_store()  # refuses a bad limit now, and not at the first visit
 
 
 def streamlit_options(arguments: Namespace) -> list[str]:

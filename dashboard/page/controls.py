@@ -1,14 +1,16 @@
-"""The sidebar: the four sliders, the data, and the advanced settings."""
+"""The sidebar: the study, the plan in hand, the four sliders, and the rest."""
 
 from typing import Any
 
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.choices import choice_row
 from dashboard.page.markup import markdown_text
-from dashboard.page.own_data import own_network
+from dashboard.page.study_menu import study_bar
 from dashboard.study import link
-from dashboard.study.settings import COSTS
+from dashboard.study.settings import COSTS, PLANS, Settings
+from dashboard.study.study import Study
 from solver.methods.ccg import installed_backends
 from solver.places import Network, bundled_count
 from solver.solving import METHODS, SUBPROBLEMS
@@ -41,37 +43,51 @@ _HELP = {
 }
 
 
-def sidebar(network: Network) -> None:
+def sidebar(study: Study) -> None:
+    now, network = study.settings, study.network
     with st.sidebar:
         st.html(
             "<h1 class='brand'>Robust p-median"
             "<small>Sites that still work on the worst day</small></h1>"
         )
-        _sliders(len(network.instance.sites))
-        _data()
+        study_bar(study)
+        # A container even when empty, so that the sliders below keep their place in the tree.
+        with st.container(key="hand"):
+            _plan_in_hand(study)
+        _sliders(now, len(network.instance.sites))
+        _data(now, study.data)
         # Drawn only when open, which keeps a dozen widgets out of every redraw.
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
         if advanced.open:
             with advanced:
-                _advanced(network)
+                _advanced(now, network)
 
 
-def _setting(name: str, widget: str = "") -> dict[str, Any]:
-    return {"help": _HELP.get(name), **state.tie_setting(name, widget)}
+def _plan_in_hand(study: Study) -> None:
+    if study.given_plans:
+        choices = {plan: plan.capitalize() for plan in ("best", *study.given_plans)}
+        choice_row(
+            "Plan in hand", choices, study.hand, lambda new: state.change(plan=new), labelled=True
+        )
+    if study.hand != "best":
+        st.caption(f"{PLANS[study.hand]} stays put: p does not change it.")
 
 
-def _sliders(sites: int) -> None:
-    now = state.tab().settings
+def _setting(now: Settings, name: str, widget: str = "") -> dict[str, Any]:
+    explained = {} if widget else {"help": _HELP.get(name)}
+    return explained | state.tie_setting(name, getattr(now, name), widget)
+
+
+def _sliders(now: Settings, sites: int) -> None:
     most_sites = max(min(sites, 30 if sites <= 150 else 60), now.p, 2)
-    st.slider("Sites to open (p)", 1, most_sites, now.p, **_setting("p"))
-    st.slider("Weight of the worst case (ϱ)", 0.0, 1.0, now.rho, 0.01, "%g", **_setting("rho"))
-    st.slider("Sites that can fail at once (k)", 0, max(5, now.k), now.k, **_setting("k"))
+    st.slider("Sites to open (p)", 1, most_sites, now.p, **_setting(now, "p"))
+    st.slider("Weight of the worst case (ϱ)", 0.0, 1.0, now.rho, 0.01, "%g", **_setting(now, "rho"))
+    st.slider("Sites that can fail at once (k)", 0, max(5, now.k), now.k, **_setting(now, "k"))
     label, lowest = "Demand lost in a struck town (θ)", min(-1.0, now.theta)
-    st.slider(label, lowest, 1.0, now.theta, 0.05, "%g", **_setting("theta"))
+    st.slider(label, lowest, 1.0, now.theta, 0.05, "%g", **_setting(now, "theta"))
 
 
-def _data() -> None:
-    now, own = state.tab().settings, own_network()
+def _data(now: Settings, own: Network | None) -> None:
     if own is not None:
         st.caption(f"Data: {markdown_text(own.title)}")
         return
@@ -81,39 +97,40 @@ def _data() -> None:
         sorted({*(count for count in _TOWN_COUNTS if count < total), now.towns, total}),
         now.towns,
         format_func=lambda count: f"All {count}" if count == total else str(count),
-        **_setting("towns"),
+        **_setting(now, "towns"),
     )
-    _choose("Cost of a trip", "costs", COSTS)
+    _choose(now, "Cost of a trip", "costs", COSTS)
 
 
-def _choose(label: str, name: str, choices: dict[str, str]) -> None:
-    index = list(choices).index(getattr(state.tab().settings, name))
-    st.selectbox(label, choices, index, choices.__getitem__, filter_mode=None, **_setting(name))
+def _choose(now: Settings, label: str, name: str, choices: dict[str, str]) -> None:
+    index = list(choices).index(getattr(now, name))
+    st.selectbox(
+        label, choices, index, choices.__getitem__, filter_mode=None, **_setting(now, name)
+    )
 
 
-def _advanced(network: Network) -> None:
-    now = state.tab().settings
+def _advanced(now: Settings, network: Network) -> None:
     demand_unit, unit = markdown_text(network.places.demand_unit), markdown_text(network.unit)
-    _optional(f"Capacity of every site ({demand_unit})", "capacity", "As in the data")
+    _optional(now, f"Capacity of every site ({demand_unit})", "capacity", "As in the data")
     default = f"{network.instance.default_penalty:,.0f}, twice the longest trip"
-    _optional(f"Cost of going unserved (M, {unit})", "penalty", default)
-    _choose("Method", "method", {name: _METHODS.get(name, name) for name in METHODS})
+    _optional(now, f"Cost of going unserved (M, {unit})", "penalty", default)
+    _choose(now, "Method", "method", {name: _METHODS.get(name, name) for name in METHODS})
     if now.method == "textbook":
-        _choose("Subproblem", "subproblem", {name: name for name in SUBPROBLEMS})
+        _choose(now, "Subproblem", "subproblem", {name: name for name in SUBPROBLEMS})
     if now.method in ("ccg", "textbook") and len(backends := installed_backends()) > 1:
-        _choose("PuLP solver", "backend", {name: name for name in backends})
-    limit = _setting("time_limit")
+        _choose(now, "PuLP solver", "backend", {name: name for name in backends})
+    limit = _setting(now, "time_limit")
     st.number_input("Time limit (seconds)", 1.0, 86_400.0, now.time_limit, 10.0, "%g", **limit)
     percent = round(100 * now.gap, 10)
     gap = state.tie("gap", percent, lambda new: state.change(gap=round(new / 100, 12)))
     st.number_input("Accepted gap (%)", 0.0, 100.0, percent, 0.01, "%g", help=_HELP["gap"], **gap)
-    st.toggle("Street map (uses the internet)", now.streets, **_setting("streets"))
-    _exact_values()
+    st.toggle("Street map (uses the internet)", now.streets, **_setting(now, "streets"))
+    _exact_values(now)
 
 
-def _optional(label: str, name: str, placeholder: str) -> None:
+def _optional(now: Settings, label: str, name: str, placeholder: str) -> None:
     # A number field can be emptied again only if it started empty, so this is a text field.
-    value = getattr(state.tab().settings, name)
+    value = getattr(now, name)
     text = "" if value is None else f"{value:.15g}"
 
     def store(typed: str) -> None:
@@ -122,19 +139,18 @@ def _optional(label: str, name: str, placeholder: str) -> None:
                 **{name: link.read(name, typed.replace(" ", "")) if typed.strip() else None}
             )
         except ValueError as expected:
-            state.tab().notices = [f"The {name} must be {expected}, in plain digits, or empty."]
+            state.notify(f"The {name} must be {expected}, in plain digits, or empty.")
 
     st.text_input(
         label, text, placeholder=placeholder, help=_HELP[name], **state.tie(name, text, store)
     )
 
 
-def _exact_values() -> None:
-    now = state.tab().settings
+def _exact_values(now: Settings) -> None:
     st.caption("Values between or beyond the sliders' steps")
     left, right = st.columns(2, wrap=False)
-    left.number_input("p", 1, link.LARGEST_COUNT, now.p, **state.tie_setting("p", "-exact"))
-    right.number_input("ϱ", 0.0, 1.0, now.rho, format="%g", **state.tie_setting("rho", "-exact"))
-    left.number_input("k", 0, link.LARGEST_COUNT, now.k, **state.tie_setting("k", "-exact"))
-    theta = state.tie_setting("theta", "-exact")
+    left.number_input("p", 1, link.LARGEST_COUNT, now.p, **_setting(now, "p", "-exact"))
+    right.number_input("ϱ", 0.0, 1.0, now.rho, format="%g", **_setting(now, "rho", "-exact"))
+    left.number_input("k", 0, link.LARGEST_COUNT, now.k, **_setting(now, "k", "-exact"))
+    theta = _setting(now, "theta", "-exact")
     right.number_input("θ", link.LOWEST_THETA, 1.0, now.theta, format="%g", **theta)

@@ -20,3 +20,8 @@ def paragraph(text: str, kind: str = "plain", tooltip: str = "") -> None:
 
 def heading(text: str) -> None:
     st.html(f"<h3 class='heading'>{escape(text)}</h3>")
+
+
+def file_stem(name: str, otherwise: str) -> str:
+    """A name as every file system takes it."""
+    return "-".join(re.findall(r"\w+", name))[:60] or otherwise

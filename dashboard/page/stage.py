@@ -1,25 +1,39 @@
 """The places on the page. They never move, so the browser keeps the map from run to run."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 
 import streamlit as st
 from streamlit_folium import st_folium
 
-from dashboard.page import state
-from dashboard.page.markup import paragraph
+from dashboard.page import state, study_menu
+from dashboard.page.markup import markdown_text, paragraph
+from dashboard.page.session import mark_browser
+from dashboard.page.work import Work
+from dashboard.study.settings import Settings
+from dashboard.study.study import Study
+from dashboard.views import wording
 from dashboard.views.maps.page import PAGE_MAP, empty_map, scene_layer
 from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
+from solver.scenarios import Scenario
 
 _STYLE = (files("dashboard.page") / "style.css").read_text(encoding="utf-8")
+
+
+@dataclass
+class _Drawn:
+    """The data's digest and the settings of the last whole run."""
+
+    subject: tuple[str, Settings] | None = None
 
 
 class Stage:
     """`screen` fills the window, and the map takes what the rest leaves. `details` is below."""
 
-    def __init__(self) -> None:
+    def __init__(self, study: Study) -> None:
         st.html(f"<style>{_STYLE}</style>")
         with st.container(key="screen"):
             self.top = st.container(key="top")
@@ -41,12 +55,11 @@ class Stage:
         self._has_figures = False
         self.details = st.container(key="details")
         self._marker = st.empty()
-        if state.tab().drawn not in (None, state.tab().settings):
-            self.supersede()
-
-    def supersede(self) -> None:
-        """Fade what is left of the last run, until this one replaces it."""
-        self._marker.html("<p class='superseded' hidden>Updating</p>")
+        self._streets = study.settings.streets
+        self._subject = study.network.digest, study.settings
+        if state.remembered(_Drawn).subject not in (None, self._subject):
+            # What is left of the last run fades, until this one replaces it.
+            self._marker.html("<p class='superseded' hidden>Updating</p>")
 
     def say(self, sentence: str) -> None:
         with self.sentence:
@@ -60,23 +73,39 @@ class Stage:
         self._figures.html(f"<div class='figure-groups'>{inner}</div>")
         self._has_figures = True
 
-    def finish(self) -> None:
-        """Missing figures keep their room, so that the map does not jump when they arrive."""
-        if not self._has_figures:
-            self.figures([Figure("\xa0", "\xa0", "\xa0")])
-        self._marker.empty()
+    def key_figures(self, plan: Scenario) -> None:
+        self.figures(wording.key_figures(plan.network, plan.parameters, plan.outcome))
 
     def maps(self, *scenes: Scene, on_click: Callable[[str], None] | None = None) -> None:
         """`on_click` receives the id of a clicked site."""
         with self._maps:
             for position, scene in enumerate(scenes):
-                _map(f"map-{position}", scene, on_click)
+                _map(f"map-{position}", scene, on_click, self._streets)
+
+    def finish(self, work: Work) -> None:
+        """The messages and the status line, once it is known what the run has asked for."""
+        with self.notices:
+            study_menu.trouble()
+            for error in work.errors:
+                st.error(markdown_text(error))
+            for notice in state.workspace().notices:
+                st.warning(markdown_text(notice))
+        with self.status:
+            work.finish()
+        if not self._has_figures:
+            # They keep their room, so that the map does not jump when they arrive.
+            self.figures([Figure("\xa0", "\xa0", "\xa0")])
+        self._marker.empty()
+        with st.container(key="cookie"):
+            mark_browser(state.browser())
+        state.remembered(_Drawn).subject = self._subject
 
 
-def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None) -> None:
+def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None, streets: bool) -> None:
+    ids = scene.network.places.ids
+
     def clicked() -> None:
         place = (st.session_state[key] or {}).get("place", -1)
-        ids = scene.network.places.ids
         if on_click is not None and place in range(len(ids)):
             on_click(ids[place])
 
@@ -86,6 +115,6 @@ def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None) -> None
         height=440,
         use_container_width=True,
         returned_objects=[],  # so that panning and zooming tell the server nothing
-        feature_group_to_add=scene_layer(scene, PAGE_MAP, streets=state.tab().settings.streets),
+        feature_group_to_add=scene_layer(scene, PAGE_MAP, streets=streets),
         on_change=clicked,
     )

@@ -1,109 +1,177 @@
-"""What one browser tab remembers, and how widgets are tied to it."""
+"""The only way from a click to the study, and the little else that a browser tab remembers."""
 
+import secrets
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.study import link
+from dashboard.page.session import Session, session, watch
 from dashboard.study.jobs.board import Board, Finished
-from dashboard.study.settings import Settings
-from solver.analysis import Piece
-from solver.scenarios import Scenario
+from dashboard.study.store import configured_store
+from dashboard.study.study import Study
+from dashboard.study.workspace import Workspace
 
-_KEY = "tab"
+Value = TypeVar("Value")
+Query = dict[str, list[str]]
+
 _finished = Finished()
 
 
 @dataclass
-class Tab:
-    """`picks` holds choices that lapse when `subject` changes, such as a row clicked in a list.
+class _Memory:
+    """`entry` is the address that the tab came by, and `entry_means` the same in full.
 
-    `data` is the digest of the network that the last run showed, and `drawn` the settings of the
-    last whole run. `upload` is a scenario file that is yet to be read, and `sought` a clicked point
-    of the ϱ curve whose plan is yet to be shown.
+    `address` is what the browser's bar holds. `acted` tells a click from the Back button.
     """
 
-    settings: Settings
-    notices: list[str]
+    workspace: Workspace
     board: Board
-    saved: dict[str, Scenario] = field(default_factory=dict)
-    compared: dict[str, str] = field(default_factory=dict)
-    upload: bytes | None = None
-    sought: Piece | None = None
-    drawn: Settings | None = None
-    load_error: str | None = None
-    ranges: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
-    rule_to_click: str = "required"
-    picks: dict[str, Any] = field(default_factory=dict)
+    entry: Query
+    entry_means: Query
+    address: Query
+    acted: bool = False
     subject: Hashable = None
-    data: str | None = None
-    widgets: dict[str, tuple[int, Any]] = field(default_factory=dict)
+    picks: dict[str, Any] = field(default_factory=dict)
+    remembered: dict[Hashable, Any] = field(default_factory=dict)
+    widgets: dict[str, tuple[str, Any, Callable[[Any], None]]] = field(default_factory=dict)
 
 
-def tab() -> Tab:
-    """This tab's memory. A new tab starts from its link."""
-    if _KEY not in st.session_state:
-        settings, notices = link.from_query(_query())
-        st.session_state[_KEY] = Tab(settings, notices, Board(_finished, _tab_is_open()))
-    return st.session_state[_KEY]
+def study_at_address() -> Study | None:
+    """The study for this run, or None if the address names one that cannot be shown."""
+    memory, query = _memory(), _query()
+    space = memory.workspace
+    watch(_session())
+    # A click can arrive with an address that the server has just replaced.
+    if query != memory.address and not memory.acted:
+        space.follow(memory.entry_means if query == memory.entry else query)
+        memory.address = query
+    space.refresh()
+    as_entered = memory.address == memory.entry and space.address == memory.entry_means
+    if not as_entered and space.address != query:
+        memory.address = space.address
+        st.query_params.from_dict(space.address)
+    memory.acted = False
+    if space.absence:
+        return None
+    if memory.subject != space.study.request.key:
+        memory.subject, memory.picks = space.study.request.key, {}
+    return space.study
 
 
-def change(**values: Any) -> None:
-    adopt(replace(tab().settings, **values))
+def workspace() -> Workspace:
+    """For the study's menu. Everything else changes the study through `edit`."""
+    return _memory().workspace
 
 
-def adopt(settings: Settings) -> None:
-    memory = tab()
-    memory.settings, memory.notices = settings, []
+def act(action: Callable[..., None], *arguments: Any) -> None:
+    """Call a method of the workspace on behalf of a click."""
+    memory = _memory()
+    memory.acted = True
+    action(memory.workspace, *arguments)
+
+
+def edit(change: Callable[..., Study], *arguments: Any) -> None:
+    """Replace the study by `change(study, *arguments)`, which can be undone."""
+    act(Workspace.edit, lambda study: change(study, *arguments))
+
+
+def change(**settings: Any) -> None:
+    edit(lambda study: study.changed(**settings))
+
+
+def notify(notice: str) -> None:
+    """A warning that stays until the next change."""
+    workspace().notices = [notice]
+
+
+def rerun() -> NoReturn:
+    _memory().acted = True
+    st.rerun()
+
+
+def board() -> Board:
+    return _memory().board
+
+
+def browser() -> str:
+    return _session().browser
 
 
 def pick(name: str, value: Any) -> None:
-    tab().picks[name] = value
+    """A choice that lapses when the data or the settings change, such as a clicked iteration."""
+    memory = _memory()
+    memory.picks[name], memory.acted = value, True
 
 
-def write_link(*, own_data: bool) -> None:
-    query = link.to_query(tab().settings, own_data=own_data)
-    if query != _query():
-        st.query_params.from_dict(query)
+def picked(name: str) -> Any:
+    return _memory().picks.get(name)
+
+
+def remembered(kind: Callable[[], Value]) -> Value:
+    """This tab's one instance of a view's own dataclass, for what is no part of the study."""
+    known = _memory().remembered
+    if kind not in known:
+        known[kind] = kind()
+    value: Value = known[kind]
+    return value
+
+
+def held(name: str, value: Value) -> Callable[[], Value]:
+    """For a callback that needs a network: Streamlit keeps callbacks after their tab has closed."""
+    current = _session()
+    _memory().remembered[name] = value
+
+    def fetch() -> Value:
+        assert current.memory is not None
+        kept: Value = current.memory.remembered[name]
+        return kept
+
+    return fetch
 
 
 def tie(name: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """The `key` and `on_change` for a widget that starts at `value` and reports to `store`.
 
     When anything else changes the value, the widget gets a new key and so starts afresh. A message
-    still on its way from the old widget then cannot undo the change.
+    from the old widget, even from before a restart of the server, then cannot undo the change.
     """
-    widgets = tab().widgets
-    generation, shown = widgets.get(name, (0, value))
-    generation += shown != value
-    widgets[name] = generation, value
-    key = f"{name}-{generation}"
-
-    def changed() -> None:
-        if widgets[name][0] == generation:
-            widgets[name] = generation, st.session_state[key]
-            store(st.session_state[key])
-
-    return {"key": key, "on_change": changed}
+    widgets = _memory().widgets
+    known = name in widgets and widgets[name][1] == value
+    key = widgets[name][0] if known else f"{name}-{secrets.token_hex(4)}"
+    widgets[name] = key, value, store
+    return {"key": key, "on_change": lambda: _reported(name, key)}
 
 
-def tie_setting(name: str, widget: str = "") -> dict[str, Any]:
+def tie_setting(name: str, value: Any, widget: str = "") -> dict[str, Any]:
     """`tie` for a field of the settings. `widget` tells two widgets of one field apart."""
-    value = getattr(tab().settings, name)
     return tie(name + widget, value, lambda new: change(**{name: new}))
 
 
-def _query() -> dict[str, list[str]]:
+def _reported(name: str, key: str) -> None:
+    memory = _memory()
+    memory.acted = True
+    if name in memory.widgets and memory.widgets[name][0] == key:
+        store, new = memory.widgets[name][2], st.session_state[key]
+        memory.widgets[name] = key, new, store
+        store(new)
+
+
+def _session() -> Session[_Memory]:
+    return session(lambda memory: memory.workspace.is_safe)
+
+
+def _memory() -> _Memory:
+    """Only a cache: a tab that has none starts from its address."""
+    current = _session()
+    if current.memory is None:
+        query = _query()
+        space = Workspace(configured_store(), current.browser, query)
+        jobs = Board(_finished, lambda: current.is_connected)
+        current.memory = _Memory(space, jobs, query, space.address, query)
+    return current.memory
+
+
+def _query() -> Query:
     return {name: st.query_params.get_all(name) for name in st.query_params}
-
-
-def _tab_is_open() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    server, session = runtime.get_instance(), context.session_id
-    return lambda: bool(server.is_active_session(session))

@@ -19,6 +19,9 @@ _POLL_SECONDS = 0.6
 _EAGER_POLL_SECONDS = 0.2
 _EAGER_SECONDS = 3.0
 _REDRAW_SECONDS = 1.0
+# Only a page with a timer asks for a new run when its connection comes back. Without one, the
+# first click after a restart of the server would be lost.
+_IDLE_SECONDS = 86_400.0
 _PROOF = (
     "No other plan is better, to within the accepted gap. C&CG (column-and-constraint generation) "
     "is a second exact method, which checks that on its own. The Solver tab shows how."
@@ -35,9 +38,12 @@ class Watched:
 
 
 def status_line(
-    solved: Report | None, check: Report | None, watched: list[Watched], *, live: bool
+    solved: Report | None, check: Report | None, watched: list[Watched], given: str, *, live: bool
 ) -> None:
-    """`live` pages show bounds, and so are redrawn for every iteration."""
+    """`given` is said of a plan that was not solved for.
+
+    `live` pages show bounds, and so are redrawn for every iteration.
+    """
     running = [one for one in watched if one.shown.running]
     announced = [one for one in running if one.label]
     # Each look costs the browser time that a long solve could use.
@@ -45,20 +51,18 @@ def status_line(
     interval = _EAGER_POLL_SECONDS if eager else _POLL_SECONDS
     drawn = time.monotonic()
 
-    @st.fragment(run_every=interval if running else None)
+    @st.fragment(run_every=interval if running else _IDLE_SECONDS)
     def line() -> None:
         rested = time.monotonic() - drawn > _REDRAW_SECONDS
         # Rerunning from within a full run would leave that run's page half drawn.
         if not first and any(_has_news(one, rested, live) for one in running):
-            st.rerun()
+            state.rerun()
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            if announced and (notice := announced[0].job.compiling):
-                paragraph(notice, "status working")  # without Stop, which could not end it
-            elif announced:
+            if announced:
                 paragraph(_working(announced[0]), "status working")
                 st.button("Stop", icon=":material/stop_circle:", on_click=_stop, args=(running,))
             else:
-                _at_rest(solved, check, watched)
+                _at_rest(solved, check, watched, given)
 
     first = True
     line()
@@ -66,7 +70,7 @@ def status_line(
 
 
 def _stop(running: list[Watched]) -> None:
-    state.pick("stopped", state.tab().settings.question)
+    state.pick("stopped", state.workspace().study.settings.question)
     for one in running:
         one.job.stop()
     for one in running:
@@ -90,11 +94,17 @@ def _gist(progress: Any, live: bool) -> Any:
 
 def _working(one: Watched) -> str:
     progress = one.job.report.progress
+    if notice := one.job.compiling:
+        return f"{'Not yet proven. ' if progress else ''}{notice} {one.job.seconds:.0f} s."
+    if one.job.queued:
+        return f"Waiting for other visitors' work to finish… {one.job.seconds:.0f} s."
     gap = f" {_distance(progress).capitalize()}." if isinstance(progress, Progress) else ""
     return f"{one.label}… {one.job.seconds:.0f} s.{gap}"
 
 
-def _at_rest(solved: Report | None, check: Report | None, watched: list[Watched]) -> None:
+def _at_rest(
+    solved: Report | None, check: Report | None, watched: list[Watched], given: str
+) -> None:
     cut_short = [
         one for one in watched if one.label and one.shown is not check and not one.shown.finished
     ]
@@ -104,14 +114,16 @@ def _at_rest(solved: Report | None, check: Report | None, watched: list[Watched]
         paragraph(_unfinished(cut_short[0].shown, solved), "status warning")
         if st.button("Run again", icon=":material/replay:"):
             for one in cut_short:
-                state.tab().board.forget(one.job.key)
-            st.rerun()
+                state.board().forget(one.job.key)
+            state.rerun()
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)
         tone = "status warning" if contradicted else "status proven"
         paragraph(
             f"Proven optimal{_check_clause(solved.result, check)}", tone, _PROOF if check else ""
         )
+    elif given:
+        paragraph(given, "status")
 
 
 def _unfinished(report: Report, solved: Report | None) -> str:

@@ -2,29 +2,37 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
+from dashboard.study.failure import Failure
+from dashboard.study.memo import per_network
 from solver import Parameters
 from solver.places import Network
 
 RULES = ("required", "forbidden", "protected")
+SITE_LISTS = (*RULES, "existing", "kept", "failed")
+PLANS = {"best": "Best plan", "today": "Today's network", "kept": "Kept plan"}
 VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
 CURVES = {"rho": "Which weight (ϱ)?", "p": "Sites (p)", "k": "Failures (k)"}
-QUESTIONS = {
-    "plan": "Plan",
-    "what-if": "What if?",
-    "rules": "Rules",
-    "network": "Our network",
-    "robustness": "Robustness",
-    "trade-offs": "Trade-offs",
-    "weak-points": "Weak points",
-    "who-suffers": "Who suffers?",
-    "compare": "Compare",
-    "solver": "Solver",
-    "data": "Data",
+GOALS = {"trips": "Short trips", "reach": "Most demand within reach"}
+# Each tab's questions. It opens on the first.
+TABS = {
+    "Plan": {"plan": "Where to open", "network": "Today's network", "rules": "Rules"},
+    "Stress test": {
+        "what-if": "What if?",
+        "weak-points": "Weak points",
+        "who-suffers": "Who suffers?",
+    },
+    "Trade-offs": {"trade-offs": "Curves", "robustness": "Robust or classic?"},
+    "Compare": {"compare": "Compare"},
+    "Solver": {"solver": "Solver"},
+    "Data": {"data": "Data"},
 }
+TAB_OF = {question: tab for tab, questions in TABS.items() for question in questions}
+# Where a person is looking. These are neither stored nor undone.
+NAVIGATION = ("question", "view", "curve", "slide", "everyone", "streets")
+USUAL_REACH = 30.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,8 @@ class Settings:
     """The defaults are the published example.
 
     Sites are place ids, not rows, so that they keep their meaning when the data changes.
+    `existing` is today's network, and `plan` says which plan is in hand. `everyone` shows slides
+    and comparisons with θ at 0, without changing their plans.
     """
 
     p: int = 8
@@ -42,6 +52,10 @@ class Settings:
     costs: str = "driving"
     capacity: float | None = None
     penalty: float | None = None
+    max_new: int | None = None
+    budget: float | None = None
+    goal: str = "trips"
+    within: float | None = None
     method: str = "auto"
     subproblem: str = "dual"
     backend: str = "HiGHS"
@@ -50,23 +64,42 @@ class Settings:
     required: tuple[str, ...] = ()
     forbidden: tuple[str, ...] = ()
     protected: tuple[str, ...] = ()
+    existing: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    plan: str = "best"
+    failed: tuple[str, ...] = ()
     question: str = "plan"
     view: str = "worst"
-    failed: tuple[str, ...] = ()
-    open: tuple[str, ...] = ()
     curve: str = "rho"
-    within: float | None = None
-    streets: bool = False
     slide: int = 0
+    everyone: bool = False
+    streets: bool = False
 
     def parameters(self, network: Network) -> Parameters:
-        rules = {rule: site_rows(network, getattr(self, rule)) for rule in RULES}
-        return Parameters(self.p, self.rho, self.k, self.theta, self.penalty, **rules)
+        sites = {name: site_rows(network, getattr(self, name)) for name in (*RULES, "existing")}
+        reach = USUAL_REACH if self.within is None else self.within
+        return Parameters(
+            self.p,
+            self.rho,
+            self.k,
+            self.theta,
+            self.penalty,
+            max_new=self.max_new,
+            budget=self.budget,
+            within=reach if self.goal == "reach" else None,
+            **sites,
+        )
+
+    def failure(self, network: Network) -> Failure:
+        return Failure(site_rows(network, self.failed))
 
     def with_parameters(self, parameters: Parameters, network: Network) -> "Settings":
-        ids = network.places.ids
+        """Parameters that know of no existing sites leave today's network as it is."""
         values: dict[str, Any] = vars(parameters) | {
-            rule: tuple(ids[site] for site in getattr(parameters, rule)) for rule in RULES
+            **{rule: site_ids(network, getattr(parameters, rule)) for rule in RULES},
+            "existing": site_ids(network, parameters.existing) or self.existing,
+            "goal": "trips" if parameters.within is None else "reach",
+            "within": self.within if parameters.within is None else parameters.within,
         }
         return replace(self, **values)
 
@@ -82,14 +115,22 @@ class Settings:
         rest = [one for one in ids if one != site]
         return self.with_sites(name, rest if site in ids else [*ids, site])
 
+    def looking_like(self, other: "Settings") -> "Settings":
+        """These settings, on the tab, view and slide of `other`."""
+        return replace(self, **{name: getattr(other, name) for name in NAVIGATION})
 
-@lru_cache(maxsize=4)
+
+@per_network()
 def candidates(network: Network) -> dict[str, int]:
     """The row of each candidate site, by place id."""
     return {network.places.ids[site]: int(site) for site in network.instance.sites}
 
 
 def site_rows(network: Network, ids: Iterable[str]) -> tuple[int, ...]:
-    """The rows of those ids that are candidate sites in this network."""
+    """The rows of those ids that are candidate sites in this network, in ascending order."""
     rows = candidates(network)
-    return tuple(rows[one] for one in ids if one in rows)
+    return tuple(sorted(rows[one] for one in ids if one in rows))
+
+
+def site_ids(network: Network, rows: Iterable[int]) -> tuple[str, ...]:
+    return tuple(network.places.ids[row] for row in rows)

@@ -2,13 +2,27 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from dashboard.study.jobs.job import Report, Task
+from dashboard.study.memo import per_network
 from dashboard.study.settings import Settings
-from solver import Iteration, Outcome, Parameters, Progress, Result, Status, solve
+from solver import (
+    InputError,
+    Instance,
+    Iteration,
+    NoPlanError,
+    Outcome,
+    Parameters,
+    Progress,
+    Result,
+    Status,
+    evaluate,
+    solve,
+)
 from solver.evaluation.plans import outcome_of, serve
+from solver.methods.first_answer import first_answer
 from solver.methods.preparation import compilations_for
 from solver.model.problem import Problem, columns_of
 from solver.places import Network
@@ -22,11 +36,12 @@ _TOLERANCE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The data and the settings that a result belongs to."""
+    """The data and the settings that a result belongs to. A `refusal` rules out solving."""
 
     network: Network
     parameters: Parameters
     settings: Settings
+    refusal: str | None = None
 
     @property
     def options(self) -> dict[str, Any]:
@@ -49,7 +64,10 @@ class Request:
 
     @property
     def key(self) -> Hashable:
-        return self.network.instance.digest, self.parameters, *self.options.values()
+        now = self.parameters
+        if now.max_new is None and now.budget is None:
+            now = replace(now, existing=())  # Alone, today's sites change no answer.
+        return self.network.instance.digest, now, *self.options.values()
 
     @property
     def has_capacities(self) -> bool:
@@ -64,7 +82,8 @@ class Request:
     ) -> Task:
         """`function(instance, parameters, *more, **options)`. `name` must stand for all but the
         first two arguments."""
-        work = partial(function, self.network.instance, self.parameters, *more, **options)
+        arguments = self.network.instance, self.parameters, *more
+        work = partial(_naming_places, self.network.places.names, function, *arguments, **options)
         return Task(
             (self.key, name),
             work,
@@ -74,7 +93,14 @@ class Request:
         )
 
     def solve_task(self) -> Task:
-        return self.task("solve", solve, **self.options)
+        meanwhile = partial(first_answer, self.network.instance, self.parameters)
+        return replace(self.task("solve", solve, **self.options), meanwhile=meanwhile)
+
+    def price_task(self, sites: tuple[int, ...]) -> Task:
+        """What given sites cost, and their worst case. Nothing is optimised."""
+        task = self.task(("price", sites), _price, sites)
+        # With capacities the search can be long, and only a process can be ended midway.
+        return replace(task, isolated=self.has_capacities, compilations=())
 
     @property
     def is_small(self) -> bool:
@@ -94,10 +120,29 @@ class Request:
         return self.replay(report.progress)
 
     def replay(self, step: Progress | Iteration) -> Outcome:
-        return _replay(self.network, self.parameters, step.open, step.failed)
+        outcome = _replay(self.network, self.parameters, step.open, step.failed)
+        return replace(outcome, worst_proven=False) if _is_unproven(step) else outcome
 
 
-@lru_cache(maxsize=8)
+def _is_unproven(step: Progress | Iteration) -> bool:
+    return isinstance(step, Progress) and not step.worst_proven
+
+
+def _naming_places(
+    names: tuple[str, ...], function: Callable[..., Any], *arguments: Any, **options: Any
+) -> Any:
+    """The solver knows a place only by its row."""
+    try:
+        return function(*arguments, **options)
+    except NoPlanError as refusal:
+        raise InputError(refusal.named(names)) from refusal
+
+
+def _price(instance: Instance, parameters: Parameters, sites: tuple[int, ...], **_: Any) -> Outcome:
+    return evaluate(instance, parameters, sites)
+
+
+@per_network(8)
 def _replay(
     network: Network, parameters: Parameters, open: tuple[int, ...], failed: tuple[int, ...]
 ) -> Outcome:

@@ -89,7 +89,10 @@ class App:
 
     def open(self, query: str = "") -> "App":
         self.page.goto(f"{self.address}/?{query}")
-        self.map().element.wait_for()
+        self.sentence.wait_for()
+        self.page.locator(".figure-groups").wait_for()
+        if self.page.locator(".st-key-maps > *").count():
+            self.map().element.wait_for()
         return self
 
     def map(self, position: int = 0) -> Map:
@@ -127,22 +130,48 @@ class App:
         """A question, a view or another option in a row of them."""
         self.page.get_by_role("radio", name=label, exact=True).click()
 
+    def go(self, *labels: str) -> "App":
+        """A tab, and then perhaps one of its questions."""
+        for label in labels:
+            self.choose(label)
+            self.page.locator(_IDLE).wait_for()
+        return self
+
     def button(self, label: str) -> Any:
         name = re.compile(rf"^{re.escape(label)}( Shortcut \S+)?$")
         return self.page.get_by_role("button", name=name)
 
-    def pick(self, label: str, option: str) -> None:
+    def pick(self, label: str, option: str, typed: str = "") -> None:
         """An option of a list. Long lists show it only once it is typed."""
         box = self.page.get_by_role("combobox", name=label)
         box.click()
         if box.is_editable():
-            box.fill(option)
+            box.fill(typed or option)
         self.page.get_by_role("option", name=option).first.click()
         self.page.keyboard.press("Escape")
+
+    def study_menu(self) -> None:
+        self.page.locator(".st-key-study-menu button").first.click()
+        self.page.get_by_label("Name of this study").wait_for()
+
+    def rename(self, name: str) -> None:
+        self.study_menu()
+        self.page.get_by_label("Name of this study").fill(name)
+        self.page.keyboard.press("Enter")
+        self.page.get_by_text("Every change is saved").wait_for()
+        self.page.locator(".st-key-study-menu", has_text=name).wait_for()
+        self.page.keyboard.press("Escape")
+
+    def download(self, label: str) -> Any:
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=label).click()
+        return started.value
 
     def save(self, name: str) -> None:
         self.button("Save").click()
         self.page.get_by_label("Name of this scenario").fill(name)
         self.button("Save scenario").click()
-        self.page.get_by_test_id("stToast").filter(has_text="Saved as").last.wait_for()
+        self.page.get_by_test_id("stToast").filter(has_text="Saved as").filter(
+            has_text=name[:4]
+        ).last.wait_for()
         self.page.keyboard.press("Escape")

@@ -1,13 +1,15 @@
 """Starts the page and Chromium, for the tests, the page's benchmark and the screenshots."""
 
 import importlib.util
+import os
 import re
 import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -73,26 +75,31 @@ def offline_tab(running: Any, outside: list[str], **options: Any) -> Iterator[An
 
 
 @contextmanager
-def server() -> Iterator[Server]:
-    """The page on a free local port, with the solver already compiled."""
-    from solver.methods.preparation import prepare
+def server(
+    env: Mapping[str, str] | None = None, *, compiled: bool = True, port: int = 0
+) -> Iterator[Server]:
+    """The page on a local port, with a store of its own unless `env` names one."""
+    if compiled:
+        from solver.methods.preparation import prepare
 
-    prepare()
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        prepare()
+    if not port:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
     options = [f"--server.port={port}", "--server.headless=true"]
     command = [sys.executable, "-m", "streamlit", "run", "app.py", *options]
-    process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
-    try:
-        _wait_for(port, process)
-        yield Server(f"http://localhost:{port}", process.pid)
-    finally:
-        process.terminate()
+    with tempfile.TemporaryDirectory() as store:
+        variables = {**os.environ, "ROBUST_PMEDIAN_STORE": store, **(env or {})}
+        process = subprocess.Popen(command, cwd=ROOT, env=variables, stdout=subprocess.DEVNULL)
         try:
-            process.wait(10)
-        except subprocess.TimeoutExpired:
-            process.kill()
+            _wait_for(port, process)
+            yield Server(f"http://localhost:{port}", process.pid)
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
 
 
 def _wait_for(port: int, process: subprocess.Popen) -> None:

@@ -119,7 +119,7 @@ def test_the_link_reopens_the_same_view(new_app):
     app.drag("k", 1)
     app.map().wait_for("k=1")
     app.pick("Cannot open", "Nitra")
-    app.choose("Plan")
+    app.go("Where to open")
     app.choose("Side by side")
     app.page.wait_for_url(re.compile("view=both"))
     assert app.query() == {"k": ["1"], "forbidden": [place_id("Nitra")], "view": ["both"]}

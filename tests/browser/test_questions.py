@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.wording import amount, percent
+from dashboard.views.wording import COUNT_EVERYONE, amount, percent
 from solver import Parameters, evaluate, solve
 from solver.analysis import trade_off, weak_points
 from solver.places import build_network, bundled_network
@@ -21,6 +21,10 @@ def outcome_of(open, failed=None, **settings):
     return evaluate(NETWORK.instance, Parameters(**settings), open, failed)
 
 
+def average(service):
+    return f"{amount(service.cost / service.demand.sum())} min"
+
+
 def click_point(app, description):
     point = app.page.locator(f".st-key-side [role='graphics-symbol'][aria-label*='{description}']")
     point.first.click(force=True)
@@ -28,38 +32,42 @@ def click_point(app, description):
 
 def test_what_if_sites_go_down(new_app):
     app, plan = new_app("question=what-if"), best()
-    app.map().wait_for("p=8")
-    first, second, third = sorted(names(plan.open))[:3]
-    app.map().click(first)
-    expect(app.sentence).to_contain_text(f"If {first} fails")
-    app.map().click(second)
+    assert_drawn(app.map(), plan)
+    app.settle().map().click("Košice")
+    expect(app.sentence).to_contain_text("If Košice fails")
+    app.settle().map().click("Nitra")
     expect(app.map().marks("failed")).to_have_count(2)
-    app.pick("Sites that are down", third)
-    beyond_k = outcome_of(plan.open, map(row, (first, second, third)))
-    assert_drawn(app.map(0), beyond_k)
+    app.pick("Sites that are down", "Žilina", typed="zilina")
+    beyond_k = outcome_of(plan.open, map(row, ("Košice", "Nitra", "Žilina")))
+    assert_drawn(app.map(), beyond_k)
+    app.choose("Beside the worst case")
     assert_drawn(app.map(1), plan)
-    expect(app.figures).to_contain_text(amount(beyond_k.scenario_cost))
-    app.map().click(first)
-    assert_drawn(app.map(), outcome_of(plan.open, map(row, (second, third))))
-    app.button("Restore all").click()
-    expect(app.map().marks("open")).to_have_count(8)
+    expect(app.figures).to_contain_text(average(beyond_k.scenario))
+    app.settle().map().click("Košice")
+    assert_drawn(app.map(), outcome_of(plan.open, map(row, ("Nitra", "Žilina"))))
+    app.button("Back to the worst case").click()
+    assert_drawn(app.map(1), plan)
+    app.settle().button(COUNT_EVERYONE).click()
+    app.map(1).wait_for("theta=0")
+    assert_drawn(app.map(1), outcome_of(plan.open, theta=0.0))
 
 
-def test_what_rules_cost(new_app):
-    app = new_app("question=rules")
+def test_a_click_on_a_town_sets_its_rule(new_app):
+    app = new_app()
     app.map().wait_for("p=8")
-    app.map().click("Prešov")
+    app.settle().map().click("Prešov")
+    app.choose("Must open")
     expect(app.map().marks("required")).to_have_count(1)
-    app.choose("Cannot open")
-    expect(app.map().frame.locator(".map-title")).to_contain_text("forbid")
-    app.map().click("Nitra")
+    app.settle().map().click("Nitra")
+    expect(app.page.locator("p.town")).to_have_text("Nitra")
+    app.settle().choose("Cannot open")
     expect(app.map().marks("forbidden")).to_have_count(1)
-    app.pick("Protected: cannot fail", "Bratislava")
+    app.button("Done").click()
+    app.go("Rules").pick("Protected: cannot fail", "Bratislava")
     rules = {"required": ["Prešov"], "forbidden": ["Nitra"], "protected": ["Bratislava"]}
     ruled = best(**{rule: [row(name) for name in sites] for rule, sites in rules.items()})
-    expect(app.sentence).to_contain_text(f"{percent(ruled.objective / best().objective - 1)} more")
+    expect(app.sentence).to_contain_text(percent(ruled.objective / best().objective - 1))
     assert_drawn(app.map(), ruled)
-    app.choose("Plan")
     in_force = app.page.locator(".st-key-rules")
     expect(in_force).to_contain_text(
         "Must open: Prešov. Cannot open: Nitra. Protected: Bratislava."
@@ -69,33 +77,27 @@ def test_what_rules_cost(new_app):
     assert_drawn(app.map(), best())
 
 
-def test_how_good_our_network_is(new_app):
-    app = new_app(f"question=network&open={place_id('Bratislava')}&open={place_id('Nitra')}")
-    app.settle().map().click("Prešov")
-    expect(app.sentence).to_contain_text("3 sites")
-    app.pick("Sites that are open today", "Martin")
-    ours, optimum = outcome_of(map(row, ("Bratislava", "Nitra", "Prešov", "Martin"))), best(p=4)
-    expect(app.sentence).to_contain_text(f"{percent(ours.objective / optimum.objective - 1)} more")
+def test_a_released_link_rates_todays_network(new_app):
+    towns = "Bratislava", "Nitra", "Prešov", "Martin"
+    app = new_app("question=network" + "".join(f"&open={place_id(town)}" for town in towns))
+    ours, optimum = outcome_of(map(row, towns)), best(p=4)
     assert_drawn(app.map(0), ours)
     assert_drawn(app.map(1), optimum)
-    for cost in ours.normal_cost, ours.worst_cost:
-        expect(app.figures).to_contain_text(amount(cost))
+    for service in ours.normal, ours.scenario, optimum.normal, optimum.scenario:
+        expect(app.figures).to_contain_text(average(service))
+    app.choose("Best with p = 8")
+    assert_drawn(app.map(1), best())
 
 
 def test_what_robustness_buys(new_app):
     app, classic, robust = new_app("question=robustness"), best(rho=0.0), best()
-    premium = percent(robust.normal_cost / classic.normal_cost - 1)
-    saving = percent(1 - robust.worst_cost / classic.worst_cost)
-    expect(app.sentence).to_contain_text(
-        f"Pay {premium} more on a normal day to lose {saving} less"
-    )
+    expect(app.sentence).to_contain_text(f"to {average(robust.scenario)} in the worst case")
     assert_drawn(app.map(0), classic)
     assert_drawn(app.map(1), robust)
     assert app.map(1).names("different") == names(set(robust.open) - set(classic.open))
     app.drag("rho", 0)
-    expect(app.sentence).to_contain_text(re.compile("the same as the classic.*They differ"))
     app.page.get_by_role("button", name="Set ϱ to").click()
-    expect(app.sentence).to_contain_text("Pay")
+    expect(app.map(1).marks("different").first).to_be_attached()
 
 
 def test_a_point_of_each_curve_loads_its_plan(new_app):
@@ -140,10 +142,11 @@ def test_who_suffers(new_app):
     def within(service, limit):
         return percent(service.amount[service.unit_cost <= limit].sum() / service.demand.sum())
 
-    expect(app.sentence).to_contain_text(f"{within(plan.normal, 30)} of people are within 30 min")
+    expect(app.sentence).to_contain_text(within(plan.normal, 30))
+    expect(app.sentence).to_contain_text("within 30 min")
     app.slider("Within reach").press("ArrowLeft")
     expect(app.sentence).to_contain_text("within 29 min")
-    expect(app.sentence).to_contain_text(f"{within(plan.scenario, 29)} in the worst case")
+    expect(app.sentence).to_contain_text(within(plan.scenario, 29))
     added = plan.scenario.amount * (plan.scenario.unit_cost - plan.normal.unit_cost)
     assert app.map().names("noted") == names(added.argsort()[-5:])
     expect(app.figures).to_contain_text(f"{plan.scenario.unit_cost.max():.3g} min")
@@ -158,10 +161,10 @@ def test_scenarios_are_compared_presented_and_taken_to_another_tab(new_app, tmp_
     app.settle().save("Five")
     app.choose("Compare")
     expect(app.sentence).to_contain_text(f"Against “{hostile}”, “Five”")
-    expect(app.sentence).to_contain_text(percent(five.normal_cost / eight.normal_cost - 1))
+    expect(app.sentence).to_contain_text(average(five.normal))
     assert_drawn(app.map(0), eight)
     assert_drawn(app.map(1), five)
-    expect(app.map(0).frame.locator(".map-title")).to_have_text(f"A: {hostile}")
+    expect(app.map(0).frame.locator(".map-title")).to_contain_text(f"A: {hostile}")
     app.button("Scenario file").click()
     with app.page.expect_download() as started:
         app.button("Download all saved scenarios").click()
@@ -178,7 +181,7 @@ def test_scenarios_are_compared_presented_and_taken_to_another_tab(new_app, tmp_
     expect(other.page.locator(".table tr")).to_have_count(1 + 2)
     other.page.keyboard.press("Escape")
     other.button("Reopen").last.click()
-    other.page.wait_for_url(re.compile(r"\?p=5$"))
+    other.page.wait_for_url(re.compile(r"\?study=\w+&p=5$"))
     assert_drawn(other.map(), five)
 
     other.button("Present").click()
@@ -224,9 +227,9 @@ def test_a_scenario_file_brings_its_own_places_and_their_names_stay_text(new_app
     expect(app.sentence).to_contain_text("Sent")
     app.page.keyboard.press("Escape")
     app.button("Reopen").click()
-    app.page.wait_for_url(re.compile("data=own"))
+    app.page.wait_for_url(re.compile("study=.*p=10"))
     expect(app.page.get_by_test_id("stSidebar")).to_contain_text("**Mine**")
-    app.choose("Weak points")
+    app.go("Stress test", "Weak points")
     failures = app.page.get_by_role("tabpanel").get_by_role("button")
     expect(failures).to_have_count(len(hostile))
     shown = [text.replace("\u2060", "").splitlines()[0] for text in failures.all_inner_texts()]

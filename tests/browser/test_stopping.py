@@ -63,7 +63,7 @@ def test_stop_keeps_the_best_plan_and_does_not_call_it_optimal(new_app, meter, q
         app.button("Stop").click()
         expect(app.status).to_contain_text("Stopped, not proven optimal")
     assert len(plan_map.names("open", "failed")) == int(app.query()["p"][0])
-    assert not app.sentence.inner_text().startswith(("Open", "Pay"))
+    assert not app.sentence.inner_text().startswith(("Open", "Against"))
     app.button("Run again").click()
     expect(app.status).to_contain_text("Solving")
 

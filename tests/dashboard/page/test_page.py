@@ -1,80 +1,57 @@
 """The page's script without a browser: odd settings, and faults that need a stand-in."""
 
-import contextlib
-import re
 import threading
-import time
 from dataclasses import replace
-from html import unescape
-from pathlib import Path
-from urllib.parse import parse_qs
 
 import pytest
-import streamlit as st
-from streamlit.testing.v1 import AppTest
 
-from dashboard.page import saving, state
-from dashboard.page.questions import trade_offs
+from dashboard.page import state
+from dashboard.page.tabs.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
-from dashboard.study.jobs.board import Finished
-from dashboard.study.settings import QUESTIONS
+from dashboard.study.settings import TAB_OF, TABS
 from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off
-from solver.evaluation.preparation import FLOWS
-from solver.methods.preparation import CAPACITIES, SEARCH, prepare
+from solver.native.workshop import NOTICE
 from solver.places import build_network, bundled_network, with_capacity
-from solver.scenarios import Scenario, dump_scenarios
-
-BRATISLAVA, KOSICE, NITRA = "3060972", "724443", "3058531"
-MARTIN = "3058780"
-PATIENCE = 120
-
-
-@pytest.fixture(autouse=True)
-def checks(monkeypatch):
-    """The check by C&CG gives the first answer again, changed by what a test puts in here."""
-    changes = {}
-
-    def check_task(request):
-        def work(progress, cancel):
-            return replace(solve(request.network.instance, request.parameters), **changes)
-
-        return job.Task((request.key, "check"), work, background=True)
-
-    prepare()
-    monkeypatch.setattr(solving.Request, "check_task", check_task)
-    monkeypatch.setattr(job, "_COURTESY_SECONDS", 0)
-    monkeypatch.setattr(state, "_finished", Finished())
-    return changes
+from solver.scenarios import Scenario
+from tests.cold_start import held_compiler
+from tests.dashboard.page.running import (
+    KOSICE,
+    MARTIN,
+    NITRA,
+    change,
+    click,
+    edit,
+    opened,
+    settled,
+    study,
+    text,
+)
 
 
-def opened(query):
-    app = AppTest.from_file(Path(__file__).parents[3] / "app.py", default_timeout=PATIENCE)
-    app.query_params.update(parse_qs(query))
-    return app.run()
-
-
-def text(app, kind):
-    pattern = re.compile(rf"<p class='{kind}[^>]*>(.*)</p>")
-    found = (pattern.match(element.proto.body) for element in app.get("html"))
-    return unescape(" ".join(match[1] for match in found if match))
-
-
-def settled(app):
-    deadline = time.monotonic() + PATIENCE
-    while not app.exception and (text(app, "status working") or "…" in text(app, "status")):
-        assert time.monotonic() < deadline
-        app.run()
-    assert not app.exception
-    return app
-
-
-def change(app, **values):
-    tab = app.session_state["tab"]
-    tab.settings = replace(tab.settings, **values)
-    return settled(app.run())
+@pytest.mark.parametrize(
+    ("question", "tab", "words"),
+    [
+        ("plan", "Plan", "Open "),
+        ("rules", "Plan", "Must a site stay"),
+        ("network", "Plan", "How good is the network"),
+        ("what-if", "Stress test", "What if"),
+        ("weak-points", "Stress test", "protect"),
+        ("who-suffers", "Stress test", "within"),
+        ("robustness", "Trade-offs", "classic"),
+        ("trade-offs", "Trade-offs", "ϱ"),
+        ("compare", "Compare", "side by side"),
+        ("solver", "Solver", "C&CG"),
+        ("data", "Data", "Open "),
+    ],
+)
+def test_every_released_question_lands_on_its_content(question, tab, words):
+    app = settled(opened(f"towns=6&p=3&k=1&question={question}"))
+    (row,) = (one for one in app.get("button_group") if one.label == "Tab")
+    assert (len(TABS), row.value) == (6, tab)
+    assert words in text(app, "sentence")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +59,8 @@ def change(app, **values):
     [
         "p=1&k=0",
         "p=2&k=3&theta=-1",
-        "p=6&k=6",
+        f"p=6&k=6&kept={KOSICE}&plan=kept",
+        "p=3&goal=reach&within=40&max_new=2",
         "p=3&penalty=0&rho=1",
         f"p=1&required={NITRA}&protected={NITRA}",
         "p=7",
@@ -91,7 +69,7 @@ def change(app, **values):
 )
 def test_every_question_has_something_to_say_about_odd_settings(query):
     app = opened(f"towns=6&open={NITRA}&failed={NITRA}&{query}")
-    pages = [{"question": name} for name in QUESTIONS]
+    pages = [{"question": name} for name in TAB_OF]
     pages += [{"question": "trade-offs", "curve": name} for name in "pk"]
     for page in [*pages, {"slide": 1}, {"slide": 9}]:
         sentence = text(change(app, **page), "sentence")
@@ -115,7 +93,7 @@ def test_impossible_settings_give_the_cause_and_no_plan(query, cause):
 
 def test_fewer_sites_than_p_lower_it_with_a_notice():
     app = change(settled(opened("p=12&k=1")), towns=10)
-    assert app.session_state["tab"].settings.p == 5
+    assert study(app).settings.p == 5
     assert "p was lowered" in app.warning[0].value
 
 
@@ -141,26 +119,33 @@ def test_above_150_sites_the_check_runs_on_request():
     assert "confirmed by C&CG" in text(settled(app.run()), "status")
 
 
-@pytest.mark.parametrize(("part", "query"), [(SEARCH, ""), (CAPACITIES, "capacity=1e6")])
-def test_compilation_is_announced(monkeypatch, part, query):
-    compiled = threading.Event()
-    part.prepare()
-    monkeypatch.setattr(part, "prepare", compiled.wait)
-    monkeypatch.setattr(part, "is_compiled", compiled.is_set)
-    app = opened(f"towns=6&p=3&k=1&{query}")
-    assert text(app, "status") == part.notice
+def test_a_plan_is_shown_as_unproven_while_the_solver_compiles(monkeypatch):
+    compiled = held_compiler(monkeypatch)
+    app = opened("towns=6&p=3&k=1")
+    while text(app, "sentence").endswith("…"):
+        app.run()
+    assert "average trip" in text(app, "sentence")
+    assert NOTICE in text(app, "status")
+    assert text(app, "status").startswith("Not yet proven")
     compiled.set()
     assert text(settled(app.run()), "sentence").startswith("Open ")
 
 
-def test_no_plan_is_shown_while_new_settings_have_none(monkeypatch):
-    app = settled(opened("towns=10&p=3"))
-    released = threading.Event()
-    monkeypatch.setattr(SEARCH, "prepare", released.wait)
+def test_a_queued_solve_says_so_and_shows_no_old_plan(monkeypatch):
+    app, released, work = settled(opened("towns=10&p=3")), threading.Event(), job.Job._work
+
+    def queued(self, task):
+        self.queued = True
+        released.wait()
+        self.queued = False
+        return work(self, task)
+
+    monkeypatch.setattr(job.Job, "_work", queued)
     app.slider[0].set_value(4).run()
     released.set()
+    assert text(app, "status").startswith("Waiting for other visitors")
     assert text(app, "sentence") == "Looking for the best plan…"
-    assert not [one for one in app.get("html") if "person-minutes" in one.proto.body]
+    assert not [one for one in app.get("html") if "Average trip" in one.proto.body]
 
 
 @pytest.mark.parametrize("gap", [0.5, 1e-4])
@@ -178,10 +163,10 @@ def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
     def chart(drawing, on_click, key):
         if clicks:
             on_click(clicks.pop())
-            st.rerun()
+            state.rerun()
 
     monkeypatch.setattr(solving, "solve", solve_loosely)
-    monkeypatch.setattr(trade_offs, "chart", chart)
+    monkeypatch.setattr(curves, "chart", chart)
     for index, piece in enumerate(pieces):
         app = settled(opened(f"towns=15&p=3&k=2&question=trade-offs&gap={gap}"))
         clicks.append(index)
@@ -189,27 +174,6 @@ def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
         opening = text(change(app, question="plan"), "sentence").partition(". In the")[0]
         assert opening == f"Open {site_list(bundled_network(15), piece.open)}"
     assert any(lowered) == (gap == 0.5)
-
-
-def test_loading_a_scenario_file_announces_compilation(monkeypatch):
-    network, parameters = with_capacity(bundled_network(6), 5e5), Parameters(p=3, k=1)
-    scenario = Scenario("Tight", network, parameters, solve(network.instance, parameters))
-    app, events, load = settled(opened("towns=6&p=3&question=compare")), [], saving.load
-    monkeypatch.setattr(FLOWS, "is_compiled", lambda: False)
-    monkeypatch.setattr(st, "spinner", lambda text: contextlib.nullcontext(events.append(text)))
-    monkeypatch.setattr(saving, "load", lambda contents: events.append(load(contents)))
-    app.session_state["tab"].upload = dump_scenarios([scenario])
-    app.run().run()
-    announcement, _ = events
-    assert "once per installation" in announcement
-    assert list(app.session_state["tab"].saved) == ["Tight"]
-
-
-@pytest.mark.parametrize("question", ["what-if", "weak-points", "who-suffers"])
-def test_answers_about_failure_say_that_struck_demand_vanishes(question):
-    app = settled(opened(f"towns=6&p=3&k=1&question={question}"))
-    assert "taken to vanish (θ = 1)" in text(app, "note")
-    assert "θ" not in text(change(app, theta=0.0), "note")
 
 
 def test_a_rule_for_a_town_that_has_gone_is_said_not_to_apply():
@@ -223,9 +187,9 @@ def test_a_taken_name_overwrites_nothing():
     app = settled(opened("towns=10&p=3"))
     for p in (3, 4):
         change(app, p=p).text_input(key="scenario-name-menu").set_value(" Plan  A ")
-        next(button for button in app.button if button.label == "Save scenario").click().run()
-    saved = app.session_state["tab"].saved
-    assert {name: len(one.open) for name, one in saved.items()} == {"Plan A": 3, "Plan A (2)": 4}
+        click(app, "Save scenario")
+    saved = {one.name: len(one.open) for one in study(app).scenarios}
+    assert saved == {"Plan A": 3, "Plan A (2)": 4}
 
 
 def edited_towns():
@@ -240,7 +204,7 @@ def edited_towns():
             lambda: with_capacity(bundled_network(7, "straight"), 7e5),
             {"capacity", "costs"},
         ),
-        (edited_towns, {"data"}),
+        (edited_towns, set()),
     ],
     ids=["bundled", "own"],
 )
@@ -248,9 +212,7 @@ def test_opening_a_scenario_restores_its_data_and_settings(make, link):
     network, parameters = make(), Parameters(p=2, k=1, required=[2])
     scenario = Scenario("Old", network, parameters, solve(network.instance, parameters))
     app = settled(opened("towns=10&p=3&question=compare"))
-    app.session_state["tab"].saved["Old"] = scenario
-    app.run().button(key="open-0").click()
-    settled(app.run())
+    click(edit(app, lambda one: one.saving(scenario)), "Reopen")
     assert text(app, "sentence").startswith("Open ")
-    assert app.session_state["tab"].subject[:2] == (network.instance.digest, parameters)
-    assert set(app.query_params) - {"p", "k", "required", "towns"} == link
+    assert study(app).request.key[:2] == (network.instance.digest, parameters)
+    assert set(app.query_params) - {"study", "p", "k", "required", "towns"} == link

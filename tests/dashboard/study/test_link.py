@@ -1,9 +1,9 @@
-from dataclasses import fields
+from dataclasses import fields, replace
 from urllib.parse import parse_qs
 
 import pytest
 
-from dashboard.study.link import from_query, to_query
+from dashboard.study.link import from_query, from_record, to_query, to_record
 from dashboard.study.settings import Settings
 from solver.places import bundled_count
 
@@ -37,7 +37,7 @@ SAMPLE_SETTINGS = Settings(
     forbidden=(NITRA,),
     protected=(BRATISLAVA,),
     failed=(NITRA,),
-    open=(KOSICE, NITRA),
+    existing=(KOSICE, NITRA),
 )
 
 
@@ -47,10 +47,24 @@ def test_the_sample_link_is_read_and_written():
 
 
 def test_a_link_carries_all_but_what_belongs_to_one_machine():
-    assert {field.name for field in fields(Settings)} - set(parse_qs(SAMPLE)) == {
-        "backend",
-        "streets",
-    }
+    more = f"&max_new=2&budget=1500.5&goal=reach&plan=kept&kept={NITRA}&everyone=1"
+    query = parse_qs(SAMPLE + more)
+    settings, notices = from_query(query)
+    assert (to_query(settings), notices) == (query, [])
+    usual = {one.name for one in fields(Settings) if getattr(settings, one.name) == one.default}
+    assert usual == {"backend", "streets"}
+    assert from_record(to_record(settings)) == settings.looking_like(Settings())
+
+
+def test_a_record_from_before_a_setting_existed_gives_its_default():
+    assert from_record({"p": ["3"], "from_the_future": ["1"]}) == Settings(p=3)
+
+
+def test_a_link_to_todays_network_has_it_in_hand_unless_it_says_otherwise():
+    settings, _ = from_query({"question": ["network"], "open": [NITRA]})
+    assert settings.plan == "today"
+    best = replace(settings, plan="best")
+    assert from_query(to_query(best))[0] == best
 
 
 def test_the_defaults_need_no_query():
@@ -66,7 +80,19 @@ def test_all_towns():
     [
         *("p=0", "p=2.5", "p=x", "rho=nan", "rho=1.01", "k=-1", "theta=2", "theta=-inf"),
         *("towns=99999", "costs=file", "capacity=-1", "penalty=inf", "method=magic"),
-        *("time_limit=0", "gap=2", "question=x", "view=x", "curve=x", "slide=-1", "open=x"),
+        *(
+            "time_limit=0",
+            "gap=2",
+            "question=x",
+            "view=x",
+            "curve=x",
+            "slide=-1",
+            "open=x",
+            "goal=x",
+            "max_new=-1",
+            "plan=x",
+            "everyone=2",
+        ),
     ],
 )
 def test_a_bad_value_gives_a_notice_and_the_default(query):
@@ -88,8 +114,8 @@ def test_a_link_cannot_switch_on_street_tiles():
 
 def test_a_link_says_that_it_cannot_carry_own_data():
     query = to_query(Settings(p=3, required=("secret depot",)), own_data=True)
-    assert query == {"p": ["3"], "data": ["own"]}
-    settings, (notice,) = from_query(query)
+    assert query == {"p": ["3"]}
+    settings, (notice,) = from_query(query | {"data": ["own"]})
     assert settings == Settings(p=3)
     assert "cannot carry" in notice
 

@@ -88,7 +88,7 @@ def test_a_place_on_a_closed_road_leaves_by_its_own_side():
     graph, places = open_roads(roads.upload()), places_at((0, 0), (2, 0), (4, 0), (7, 0), (10, 0))
     for hazard in Hazard(roads=(road_at(graph, *at(5, 0)),)), Hazard(Circle(*at(5, 0), 0.9, True)):
         minutes = detour_minutes(graph, places, [1, 4], hazard)
-        assert minutes.T == about([[2, 0, 2, inf, inf], [inf, inf, inf, 3, 0]])
+        assert about([[2, 0, 2, inf, inf], [inf, inf, inf, 3, 0]]) == minutes.T
 
 
 def test_both_sides_of_a_dual_carriageway_close():

@@ -1,0 +1,68 @@
+"""What a listener must know so as not to misread a failure's figures."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.markup import paragraph
+from dashboard.page.plans import Shown
+from dashboard.study.settings import PLANS
+from dashboard.study.study import Study
+from dashboard.views import wording
+from solver.analysis.figures import left_out
+
+
+def left_out_of(shown: Shown) -> None:
+    """For the study's own plans. The click keeps the one that a new θ would change."""
+    given = PLANS["today"], PLANS["kept"]
+    sites = next((one.open for one in shown if one.name not in given), ())
+    _left_out(shown, partial(state.edit, Study.counting_everyone, sites))
+
+
+def left_out_of_optimised(shown: Shown) -> None:
+    """For views that a new θ would fill with new plans. The click shows the last under Plan."""
+    if shown:
+        _left_out(shown, partial(state.edit, _counted_under_plan, shown[-1].open))
+
+
+def left_out_of_slides(shown: Shown, *, everyone: bool) -> None:
+    """For slides and saved scenarios, which the click shows differently but does not change."""
+    if not everyone:
+        _left_out(shown, partial(state.change, everyone=True))
+    elif shown:
+        note = "The same sites, with the demand of struck towns still counted."
+        _remark(note, "Count as planned", partial(state.change, everyone=False))
+
+
+def _left_out(shown: Shown, count_everyone: Callable[[], None]) -> None:
+    notes = [wording.left_out_note(one.network, one.parameters, one.outcome) for one in shown]
+    missing = [left_out(one.outcome) for one in shown]
+    note = next(filter(None, notes), "")
+    if any(missing) and len(set(notes)) > 1:
+        counts = (
+            f"{wording.demand_text(one.network, count)} in “{one.name}”"
+            for one, count in zip(shown, missing, strict=True)
+        )
+        note = f"Struck towns' own demand is left out (θ): {' and '.join(counts)}."
+    if note:
+        _remark(note, wording.COUNT_EVERYONE if any(missing) else "", count_everyone)
+
+
+def stays_put(study: Study, subject: str) -> None:
+    """For answers about the best plan, while another is in hand."""
+    if study.hand != "best":
+        note = f"{subject} about the best plan. In hand: {PLANS[study.hand].lower()}."
+        _remark(note, "Take the best plan in hand", partial(state.change, plan="best"))
+
+
+def _counted_under_plan(study: Study, sites: tuple[int, ...]) -> Study:
+    return study.keeping(sites).changed(theta=0.0, question="plan")
+
+
+def _remark(note: str, offer: str, accept: Callable[[], None]) -> None:
+    with st.container(key=f"remark-{len(offer)}", horizontal=True, vertical_alignment="center"):
+        paragraph(note, "note")
+        if offer:
+            st.button(offer, type="tertiary", on_click=accept)

@@ -1,0 +1,172 @@
+"""The study's menu: its name, file and copies, Undo and Redo, and the browser's others."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.markup import file_stem, markdown_text, paragraph
+from dashboard.page.uploads import take_upload
+from dashboard.study.file import EXTENSION, dump_study, load_study
+from dashboard.study.store import Entry, StoreError
+from dashboard.study.study import LONGEST_NAME, UNTITLED, Study
+from dashboard.study.workspace import Workspace
+from solver import InputError
+
+
+@dataclass
+class _Menu:
+    """`uploads` counts the files opened, so that each gets an empty box."""
+
+    uploads: int = 0
+    refusal: str | None = None
+
+
+def study_bar(study: Study) -> None:
+    space = state.workspace()
+    label = (study.name or UNTITLED) if study.has_begun or space.id else "Studies"
+    with st.container(key="study-bar", horizontal=True, gap="xsmall", wrap=False):
+        menu = st.popover(
+            markdown_text(label),
+            icon=":material/folder_open:",
+            width="stretch",
+            key="study-menu",
+            on_change="rerun",
+        )
+        steps = (
+            ("Undo", Workspace.undo, space.history.past),
+            ("Redo", Workspace.redo, space.history.undone),
+        )
+        for name, step, possible in steps:
+            st.button(
+                name,
+                name.lower(),
+                name,
+                on_click=state.act,
+                args=(step,),
+                icon=f":material/{name.lower()}:",
+                type="tertiary",
+                disabled=not possible,
+            )
+    if menu.open:
+        with menu:
+            _this_study(study, space)
+            _other_studies(space)
+
+
+def absent() -> None:
+    """The whole page, for an address whose study cannot be shown."""
+    space = state.workspace()
+    state.board().begin(None)
+    state.board().end()
+    with st.container(width=640):
+        st.title("This study cannot be opened", anchor=False)
+        st.error(markdown_text(space.absence or ""))
+        st.button("Start with the bundled towns", on_click=_start, type="primary")
+        _other_studies(space)
+
+
+def trouble() -> None:
+    """Says that the study is not on disk, for as long as that is so."""
+    if cause := state.workspace().trouble:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            advice = "Your work is still on this page: download the study from its menu to keep it."
+            st.error(markdown_text(f"Not saved. {cause} {advice}"))
+            st.button("Try again", on_click=state.act, args=(Workspace.save,))
+
+
+def _this_study(study: Study, space: Workspace) -> None:
+    named = state.tie("study-name", study.name, lambda new: state.edit(Study.named, new))
+    st.text_input("Name of this study", study.name, LONGEST_NAME, placeholder=UNTITLED, **named)
+    paragraph(_keeping(space), "note")
+    current = state.held("study", study)
+    with st.container(horizontal=True, gap="xsmall"):
+        st.download_button(
+            "Download the study",
+            lambda: dump_study(current()),
+            f"{file_stem(study.name, 'study')}.{EXTENSION}",
+            "application/octet-stream",
+            on_click="ignore",
+        )
+        # Leaving a study that is not on disk would lose it.
+        can_leave = space.id is not None and space.is_safe
+        st.button("Make a copy", on_click=state.act, args=(_copy,), disabled=not can_leave)
+        st.button("New study", on_click=_start, disabled=not can_leave)
+        if space.id or study.has_begun:
+            st.button("Delete…", on_click=state.pick, args=("deleting", True))
+    if state.picked("deleting"):
+        st.warning("This deletes the study's data and scenarios. It cannot be undone.")
+        with st.container(horizontal=True, gap="xsmall"):
+            st.button("Delete for good", type="primary", on_click=_delete)
+            st.button("Cancel", on_click=state.pick, args=("deleting", False))
+
+
+def _keeping(space: Workspace) -> str:
+    if space.store is None:
+        return "This server keeps no studies. Download yours before you close or reload this tab."
+    if space.trouble:
+        return "Not saved."
+    if space.id:
+        return "Every change is saved. Anyone who has this address can open and change the study."
+    return "A study begins when you name it, use your own data or save a scenario."
+
+
+def _other_studies(space: Workspace) -> None:
+    menu = state.remembered(_Menu)
+    try:
+        entries = space.store.entries(space.browser) if space.store else []
+    except StoreError as fault:
+        entries = []
+        if str(fault) != space.absence:
+            st.warning(markdown_text(str(fault)))
+    if not space.is_safe:
+        paragraph("Opening another study discards this one, which is not saved.", "note")
+    if others := [entry for entry in entries if entry.id != space.id]:
+        paragraph("Studies of this browser", "plain")
+        with st.container(key="failure-list-studies", gap=None):
+            for entry in others:
+                _entry(entry)
+    key = f"study-file-{menu.uploads}"
+    st.file_uploader("Open a study file", key=key, on_change=_open_file, args=(key,))
+    if menu.refusal:
+        st.error(markdown_text(menu.refusal))
+
+
+def _entry(entry: Entry) -> None:
+    local = datetime.fromtimestamp(entry.changed, UTC) - timedelta(
+        minutes=st.context.timezone_offset or 0
+    )
+    st.button(
+        f"{markdown_text(entry.name)} **{markdown_text(f'{local:%d %b %Y, %H:%M}')}**",
+        f"study-{entry.id}",
+        on_click=state.act,
+        args=(Workspace.open, entry.id),
+        type="tertiary",
+        width="stretch",
+    )
+
+
+def _start() -> None:
+    state.act(Workspace.start, Study())
+
+
+def _copy(space: Workspace) -> None:
+    study = space.study
+    space.start(replace(study, name=f"{study.name or UNTITLED} (copy)"))
+
+
+def _delete() -> None:
+    state.pick("deleting", False)
+    state.act(Workspace.delete)
+
+
+def _open_file(key: str) -> None:
+    if (source := take_upload(key)) is None:
+        return
+    menu = state.remembered(_Menu)
+    menu.uploads, menu.refusal = menu.uploads + 1, None
+    try:
+        state.act(Workspace.start, load_study(source.content))
+    except InputError as refusal:
+        menu.refusal = str(refusal)

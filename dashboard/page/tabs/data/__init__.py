@@ -1,0 +1,32 @@
+"""Data: which places, sites and costs? The panel stands beside the plan that they give."""
+
+from dashboard.page import plans, remarks
+from dashboard.page.details import plan_details
+from dashboard.page.scenes import scene, view_switch
+from dashboard.page.stage import Stage
+from dashboard.page.tabs.data.panel import data_panel
+from dashboard.page.work import Work
+from dashboard.study.study import Study
+from dashboard.views import wording
+
+
+def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
+    with stage.switch:
+        view = view_switch(study.settings.view, chosen=bool(study.failure))
+    with stage.side.container(key="own-data"):
+        data_panel(study)
+    plan = plans.in_hand(study, work)
+    stage.maps(scene(study, plan, view))
+    if plan is None:
+        stage.say(work.waiting())
+        return []
+    stage.say(wording.plan_sentence(plan.network, plan.parameters, plan.outcome))
+    with stage.sentence:
+        remarks.left_out_of([plan])
+    stage.key_figures(plan)
+    with stage.details:
+        plan_details(plan)
+    return [plan]
+
+
+ANSWERS = {"data": answer}

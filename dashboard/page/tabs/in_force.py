@@ -1,0 +1,43 @@
+"""The rules and the chosen failure change every answer, so they are shown above each."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.markup import paragraph
+from dashboard.study.settings import RULES, Settings, candidates
+from dashboard.study.study import Study
+from dashboard.views import wording
+
+_LIFTED = (*RULES, "max_new", "budget", "goal")
+# These say so themselves, or do not show the chosen failure.
+_WITHOUT_FAILURE = ("what-if", "weak-points", "compare", "solver", "robustness")
+
+
+def show(study: Study) -> None:
+    network = study.network
+    if rules := f"{wording.rules_text(network, study.parameters)} {_dormant(study)}".strip():
+        _strip("rules", rules, "Clear rules", {name: getattr(Settings, name) for name in _LIFTED})
+    if study.failure and study.settings.question not in _WITHOUT_FAILURE:
+        chosen = f"Chosen failure: {wording.site_list(network, study.failure.sites, 6)}."
+        _strip("failure", chosen, "Back to the worst case", {"failed": ()})
+
+
+def _strip(key: str, text: str, offer: str, changes: dict[str, Any]) -> None:
+    with st.container(key=key, horizontal=True, vertical_alignment="center", wrap=False):
+        paragraph(text)
+        st.button(offer, type="tertiary", on_click=state.change, kwargs=changes)
+
+
+def _dormant(study: Study) -> str:
+    """Rules outlast a change of data, and apply again when their towns come back."""
+    sites = candidates(study.network)
+    count = sum(one not in sites for rule in RULES for one in getattr(study.settings, rule))
+    if count == 1:
+        return "1 rule is not applied: its town is not among the present candidate sites."
+    if count:
+        return (
+            f"{count} rules are not applied: their towns are not among the present candidate sites."
+        )
+    return ""

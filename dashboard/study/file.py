@@ -1,0 +1,116 @@
+"""A study as one file that opens anywhere: a ZIP archive, described in docs/studies.md."""
+
+import io
+import json
+import zipfile
+import zlib
+from typing import Any
+
+from dashboard.study import link
+from dashboard.study.study import Study
+from solver import InputError
+from solver.model.arrays import Floats
+from solver.scenarios import file as scenario_file
+from solver.scenarios.fields import entry, many, one
+from solver.scenarios.records import (
+    Matrices,
+    matrix_digest,
+    network_record,
+    pack,
+    plan_record,
+    read_network,
+    read_plan,
+)
+
+FORMAT = "robust-pmedian study"
+VERSION = 1
+EXTENSION = "study"
+MOST_UNPACKED_BYTES = 1_000_000_000
+MOST_INDEX_BYTES = 200_000_000
+_INDEX = "study.json"
+_NEXT_STEP = "Nothing was opened. Use another copy of the file, or download it again."
+_UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    RuntimeError,
+    ValueError,
+    OSError,
+)
+
+
+class _NewerError(InputError):
+    pass
+
+
+def dump_study(study: Study) -> bytes:
+    used = [study.data, *(scenario.network for scenario in study.scenarios)]
+    networks = list(dict.fromkeys(filter(None, used)))
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+
+        def keep(costs: Floats) -> str:
+            digest = matrix_digest(costs)
+            if f"matrices/{digest}" not in archive.namelist():
+                archive.writestr(f"matrices/{digest}", pack(costs))
+            return digest
+
+        index = {
+            "format": FORMAT,
+            "version": VERSION,
+            "records": scenario_file.VERSION,
+            "name": study.name,
+            "settings": link.to_record(study.settings),
+            "data": networks.index(study.data) if study.data else None,
+            "networks": [network_record(network, keep) for network in networks],
+            "scenarios": [
+                plan_record(scenario) | {"network": networks.index(scenario.network)}
+                for scenario in study.scenarios
+            ],
+        }
+        archive.writestr(_INDEX, json.dumps(index, allow_nan=False), zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def load_study(contents: bytes) -> Study:
+    """The whole study, or an `InputError` that says what is wrong."""
+    if not contents.startswith(b"PK"):
+        raise InputError(
+            f"This is not a study file. Choose the .{EXTENSION} file that “Download the study” "
+            "gave. A scenario file (.json) is loaded under Compare."
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(contents)) as archive:
+            return _read(archive, _index(archive))
+    except _NewerError:
+        raise
+    except InputError as fault:
+        raise InputError(f"The study file cannot be used. {fault} {_NEXT_STEP}") from fault
+    except _UNREADABLE as fault:
+        raise InputError(f"The study file is cut short or damaged. {_NEXT_STEP}") from fault
+
+
+def _index(archive: zipfile.ZipFile) -> dict[str, Any]:
+    if _INDEX not in archive.namelist():
+        raise InputError(f"It has no {_INDEX}.")
+    unpacked = sum(part.file_size for part in archive.infolist())
+    if unpacked > MOST_UNPACKED_BYTES or archive.getinfo(_INDEX).file_size > MOST_INDEX_BYTES:
+        raise InputError(f"It would unpack to {unpacked / 1e6:,.0f} MB, which is too much.")
+    index = json.loads(archive.read(_INDEX), parse_int=float)
+    if not isinstance(index, dict) or index.get("format") != FORMAT:
+        raise InputError(f"Its {_INDEX} describes no study.")
+    versions = one(index, "version", float), one(index, "records", float)
+    if versions[0] > VERSION or versions[1] > scenario_file.VERSION:
+        raise _NewerError("A newer robust-pmedian saved this study file. Upgrade to open it.")
+    return index
+
+
+def _read(archive: zipfile.ZipFile, index: dict[str, Any]) -> Study:
+    matrices = Matrices(lambda digest: archive.read(f"matrices/{digest}"))
+    networks = [read_network(record, matrices) for record in many(index, "networks", dict)]
+    data = None if index.get("data") is None else entry(index, "data", networks)
+    study = Study(data=data, settings=link.from_record(index.get("settings")))
+    for record in many(index, "scenarios", dict):
+        study = study.saving(read_plan(record, entry(record, "network", networks)))
+    return study.named(one(index, "name", str))

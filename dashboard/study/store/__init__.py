@@ -1,0 +1,7 @@
+"""Where studies are kept: one SQLite file, described in docs/studies.md."""
+
+from dashboard.study.store.database import StoreError
+from dashboard.study.store.location import configured_store
+from dashboard.study.store.studies import Entry, MissingStudyError, Store, Stored
+
+__all__ = ["Entry", "MissingStudyError", "Store", "StoreError", "Stored", "configured_store"]

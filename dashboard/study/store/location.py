@@ -1,0 +1,40 @@
+"""Which store the page uses."""
+
+import math
+import os
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from dashboard.study.store.studies import Store
+from solver import InputError
+
+FOLDER_VARIABLE = "ROBUST_PMEDIAN_STORE"
+LIMIT_VARIABLE = "ROBUST_PMEDIAN_STORE_MB"
+USUAL_LIMIT_MB = 2000
+
+
+def configured_store() -> Store | None:
+    """None if nothing is to be kept on disk. The disk is not touched before the first save."""
+    folder = os.environ.get(FOLDER_VARIABLE, "").strip()
+    if folder.lower() == "none":
+        return None
+    usual = user_data_path("robust-pmedian", appauthor=False)
+    return _store(Path(folder).expanduser().absolute() if folder else usual, _limit())
+
+
+def _limit() -> int:
+    text = os.environ.get(LIMIT_VARIABLE) or str(USUAL_LIMIT_MB)
+    try:
+        megabytes = float(text)
+    except ValueError:
+        megabytes = math.nan
+    if not 0 < megabytes < 1e9:
+        raise InputError(f"{LIMIT_VARIABLE} is {text!r}. Give a number of megabytes above 0.")
+    return int(megabytes * 1e6)
+
+
+@cache
+def _store(folder: Path, limit: int) -> Store:
+    return Store(folder, limit)
