@@ -6,21 +6,26 @@ from dashboard.page import actions, controls, presentation, state, study_menu, t
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 
+
+def draw() -> None:
+    """A function, so that no global keeps the last visitor's data alive."""
+    study = state.study_at_address()  # a frozen value: a click replaces it through `state.edit`
+    if study is None:
+        study_menu.absent()
+        return
+
+    stage = Stage(study)  # the places on the page
+    work = Work(study.request)  # the solves and analyses that this run asks for
+
+    if study.settings.slide:
+        presentation.present(study, stage, work)
+    else:
+        controls.sidebar(study)
+        shown = tabs.answer(study, stage, work)
+        actions.offer(study, shown, stage)
+
+    stage.finish(work)
+
+
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")
-
-study = state.study_at_address()  # a frozen value: a click replaces it through `state.edit`
-if study is None:
-    study_menu.absent()
-    st.stop()
-
-stage = Stage(study)  # the places on the page
-work = Work(study.request)  # the solves and analyses that this run asks for
-
-if study.settings.slide:
-    presentation.present(study, stage, work)
-else:
-    controls.sidebar(study)
-    shown = tabs.answer(study, stage, work)
-    actions.offer(study, shown, stage)
-
-stage.finish(work)
+draw()

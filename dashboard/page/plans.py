@@ -26,7 +26,9 @@ def plan(study: Study, work: Work, which: str) -> Scenario | None:
 
 
 def worst_case(study: Study, work: Work, which: str) -> Outcome | None:
-    return work.best() if which == "best" else work.priced(study.request, study.given_plans[which])
+    if which == "best":
+        return work.best()
+    return work.priced(study.request, study.given_plans[which], PLANS[which])
 
 
 def as_shown(study: Study, work: Work, name: str, outcome: Outcome) -> Scenario:
@@ -41,8 +43,8 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
     if scenario is None or not settings.everyone or scenario.parameters.theta <= 0:
         return scenario
     request = Request(scenario.network, replace(scenario.parameters, theta=0.0), settings)
-    outcome = work.priced(request, scenario.open)
-    today = work.priced(request, scenario.today.open) if scenario.today else None
+    outcome = work.priced(request, scenario.open, scenario.name)
+    today = work.priced(request, scenario.today.open, PLANS["today"]) if scenario.today else None
     if outcome is None:
         return None
     counted = replace(scenario, parameters=request.parameters, outcome=outcome, today=today)

@@ -9,6 +9,8 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
+from dashboard.study.workspace import Workspace
+
 Memory = TypeVar("Memory")
 
 _KEY = "session"
@@ -21,12 +23,12 @@ _GRACE_SECONDS = 15.0
 class Session(Generic[Memory]):
     """Streamlit can keep a closed tab's state for hours, so all that is large hangs on `memory`."""
 
-    def __init__(self, can_be_restored: Callable[[Memory], bool]) -> None:
+    def __init__(self, workspace_of: Callable[[Memory], Workspace]) -> None:
         cookie = str(st.context.cookies.get(_COOKIE))
         self.browser = cookie if re.fullmatch("[0-9a-f]{32}", cookie) else secrets.token_hex(16)
         self.memory: Memory | None = None
         self.is_connected = True
-        self._can_be_restored = can_be_restored
+        self._workspace_of = workspace_of
         self._timer: threading.Timer | None = None
 
     def connect(self) -> None:
@@ -37,21 +39,24 @@ class Session(Generic[Memory]):
     def disconnect(self) -> None:
         self.is_connected = False
         seconds = _GRACE_SECONDS
-        if self.memory is not None and not self._can_be_restored(self.memory):
+        if self.memory is not None and not self._workspace_of(self.memory).is_safe:
             seconds = st.get_option("server.disconnectedSessionTTL")
         self._timer = threading.Timer(seconds, self.release)
         self._timer.daemon = True
         self._timer.start()
 
     def release(self) -> None:
-        if not self.is_connected:
-            self.memory = None
-            gc.collect(1)
+        if self.is_connected or self.memory is None:
+            return
+        is_large = self._workspace_of(self.memory).study.has_begun
+        self.memory = None
+        if is_large:
+            gc.collect()  # An interrupted run leaves its frames, and their study, in a cycle.
 
 
-def session(can_be_restored: Callable[[Memory], bool]) -> Session[Memory]:
+def session(workspace_of: Callable[[Memory], Workspace]) -> Session[Memory]:
     if _KEY not in st.session_state:
-        st.session_state[_KEY] = Session(can_be_restored)
+        st.session_state[_KEY] = Session(workspace_of)
     current: Session[Memory] = st.session_state[_KEY]
     return current
 

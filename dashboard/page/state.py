@@ -49,7 +49,7 @@ def study_at_address() -> Study | None:
         memory.address = query
     space.refresh()
     as_entered = memory.address == memory.entry and space.address == memory.entry_means
-    if not as_entered and space.address != query:
+    if not as_entered and not (space.address == memory.address == query):
         memory.address = space.address
         st.query_params.from_dict(space.address)
     memory.acted = False
@@ -159,7 +159,7 @@ def _reported(name: str, key: str) -> None:
 
 
 def _session() -> Session[_Memory]:
-    return session(lambda memory: memory.workspace.is_safe)
+    return session(lambda memory: memory.workspace)
 
 
 def _memory() -> _Memory:

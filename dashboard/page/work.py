@@ -42,9 +42,11 @@ class Work:
                 self.check = self.ask(request.check_task(), label, patience=0)
         return request.outcome(self.solved)
 
-    def priced(self, request: Request, sites: tuple[int, ...]) -> Outcome | None:
-        """Given sites, in their worst case."""
+    def priced(self, request: Request, sites: tuple[int, ...], name: str) -> Outcome | None:
+        """Given sites, in their worst case. An error says by `name` which plan it is about."""
         report = self._run(request.price_task(sites), "Finding the worst case", _PATIENCE_SECONDS)
+        if report.error:
+            self._errors[-1] = f"{name}: {report.error}"
         self._has_priced |= report.result is not None
         outcome: Outcome | None = report.result
         return outcome

@@ -12,8 +12,8 @@ from dashboard.study import link
 from dashboard.study.failure import Failure
 from dashboard.study.memo import per_network
 from dashboard.study.settings import Settings, site_ids, site_rows
-from dashboard.study.solving import Request
-from solver import InputError, Outcome, Parameters, Result
+from dashboard.study.solving import Request, is_optimal
+from solver import InputError, Outcome, Parameters
 from solver.places import Network, bundled_network, with_capacity
 from solver.scenarios import Scenario
 
@@ -147,7 +147,7 @@ class Study:
             settings = replace(settings, within=scenario.reach)
         bundled = _as_bundled(network, settings)
         study = replace(self, data=None if bundled else network, settings=bundled or settings)
-        if isinstance(scenario.outcome, Result):
+        if is_optimal(scenario.outcome):
             return study
         is_today = scenario.open == study.given_plans.get("today")
         return study.changed(plan="today") if is_today else study.keeping(scenario.open)

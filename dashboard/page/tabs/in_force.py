@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard.page import state
 from dashboard.page.markup import paragraph
-from dashboard.study.settings import RULES, Settings, candidates
+from dashboard.study.settings import PLANS, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
 
@@ -19,6 +19,8 @@ def show(study: Study) -> None:
     network = study.network
     if rules := f"{wording.rules_text(network, study.parameters)} {_dormant(study)}".strip():
         _strip("rules", rules, "Clear rules", {name: getattr(Settings, name) for name in _LIFTED})
+    if gone := _gone(study):
+        paragraph(gone, "note")
     if study.failure and study.settings.question not in _WITHOUT_FAILURE:
         chosen = f"Chosen failure: {wording.site_list(network, study.failure.sites, 6)}."
         _strip("failure", chosen, "Back to the worst case", {"failed": ()})
@@ -28,6 +30,16 @@ def _strip(key: str, text: str, offer: str, changes: dict[str, Any]) -> None:
     with st.container(key=key, horizontal=True, vertical_alignment="center", wrap=False):
         paragraph(text)
         st.button(offer, type="tertiary", on_click=state.change, kwargs=changes)
+
+
+def _gone(study: Study) -> str:
+    """A plan must not shrink unnoticed when the data change."""
+    sites, now = candidates(study.network), study.settings
+    return " ".join(
+        f"{PLANS[plan]} is shown without {missing} of its {len(ids)} sites, which these data lack."
+        for plan, ids in (("today", now.existing), ("kept", now.kept))
+        if plan in study.given_plans and (missing := sum(one not in sites for one in ids))
+    )
 
 
 def _dormant(study: Study) -> str:

@@ -14,6 +14,7 @@ from solver.places import bundled_network
 from tests.dashboard.page.running import (
     BRATISLAVA,
     KOSICE,
+    MARTIN,
     NITRA,
     change,
     click,
@@ -96,12 +97,12 @@ def test_slides_and_the_report_carry_the_studys_name_and_no_file_name(downloads)
 
 def test_compare_shows_saved_failures_and_downloads_a_plan_on_its_maps(maps, downloads):
     def two_scenarios(one):
-        return saving(saving(one.changed(failed=(NITRA,)), "A", rows(KOSICE, NITRA)), "B", (0, 5))
+        return saving(saving(one.changed(failed=(KOSICE,)), "A", rows(KOSICE, NITRA)), "B", (0, 5))
 
     app = edit(settled(opened(f"{SMALL}&question=compare")), two_scenarios)
     change(app, failed=())
-    assert [scene.outcome.failed for scene in maps] == [rows(NITRA)] * 2
-    assert maps[0].outcome.worst_failed != rows(NITRA)
+    assert [scene.outcome.failed for scene in maps] == [rows(KOSICE)] * 2
+    assert maps[0].outcome.worst_failed != rows(KOSICE)
     assert sites_in(downloads["csv"]) == maps[0].outcome.open == rows(KOSICE, NITRA)
     memory(app).picks["Plan to download"] = "B"
     settled(app.run())
@@ -148,6 +149,12 @@ def test_one_click_counts_everyone_on_the_same_plan(maps, view):
         planned.open,
         counted.worst_cost,
     )
+
+
+def test_a_plan_that_loses_a_site_to_other_data_says_so():
+    app = settled(opened(f"{SMALL}&kept={NITRA}&kept={MARTIN}&plan=kept"))
+    assert "without" not in text(app, "note")
+    assert "without 1 of its 2 sites" in text(change(app, towns=5), "note")
 
 
 def test_reopening_brings_back_a_scenarios_plan_and_failure(maps):

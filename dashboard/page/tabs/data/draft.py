@@ -58,7 +58,7 @@ class Draft:
         slot, option, given = question.slot, question.option, question._replace(answer=answer)
         if option in ("sheet", "cost_sheet"):
             draft = self.with_file(slot, replace(self.files[slot], sheet=answer, decimal=None))
-        elif option in ("encoding", "decimal"):
+        elif option in ("encoding", "decimal", "crs"):
             setting: dict[str, Any] = {option: answer}
             draft = replace(self, files={**self.files, slot: replace(self.files[slot], **setting)})
         else:
