@@ -55,8 +55,8 @@ def parser() -> argparse.ArgumentParser:
             add_group(one)
 
     command("app", "open the map dashboard", add_serving_flags)
-    command("solve", "find the best plan", _one_setting, _search, add_data_flags, _output)
-    command("evaluate", "cost a given plan", _given_plan, add_data_flags, _output)
+    command("solve", "find the best plan", _one_setting, _search, add_data_flags, _report)
+    command("evaluate", "cost a given plan", _given_plan, add_data_flags, _report)
     command(
         "sweep",
         "solve every mix of settings",
@@ -67,7 +67,7 @@ def parser() -> argparse.ArgumentParser:
         _output,
     )
     purpose = "find the fewest sites that keep a share within reach"
-    command("fewest", purpose, _guarantee, _search, add_data_flags, _output)
+    command("fewest", purpose, _guarantee, _search, add_data_flags, _report)
     command("costs", "write the cost matrix", add_data_flags, _matrix_output)
     return top
 
@@ -176,6 +176,16 @@ def _output(command: argparse.ArgumentParser) -> None:
     about = "also write a .html, .xlsx, .geojson or .csv file; may be repeated"
     add("--out", action="append", type=Path, default=[], metavar="FILE", help=about)
     add("--quiet", action="store_true", help="show no progress")
+
+
+def _report(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("report").add_argument
+    about = "also give trips and the share within reach by this column of the places"
+    add("--by", metavar="COLUMN", help=about)
+    about = "the reach to report; it does not change the plan (default: --within, or a round one)"
+    add("--reach", type=number, metavar="TRIP", help=about)
+    add("--name", help="the study's name, which is the title of --out files")
+    _output(command)
 
 
 def _matrix_output(command: argparse.ArgumentParser) -> None:

@@ -6,11 +6,11 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from dashboard.cli import records, saving, terminal, text
+from dashboard.cli import records, reporting, saving, terminal, text
 from dashboard.cli.costs import write_costs
 from dashboard.cli.flag_values import BEST
 from dashboard.cli.inputs import network_of, rules_of
@@ -23,7 +23,6 @@ from solver import InputError, NoPlanError, Outcome, Parameters, SolveError, eva
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
 from solver.model.parameters import whole_number
 from solver.places import Network
-from solver.scenarios import Scenario
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
 
@@ -41,6 +40,8 @@ def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Names
     def run(arguments: Namespace) -> int:
         saving.check_targets(arguments)
         network = network_of(arguments)
+        if "by" in arguments:
+            reporting.column_of(arguments, network)
         try:
             return command(arguments, network)
         except NoPlanError as error:
@@ -212,28 +213,22 @@ def _deliver(
     more: _More | None = None,
 ) -> None:
     """Print first, so that a file that cannot be written does not cost the result."""
+    column = reporting.column_of(arguments, network)
+    scenario = cache(partial(reporting.scenario_of, arguments, network, parameters, outcome))
     if arguments.json:
         for caveat in wording.caveats(network, parameters, outcome):
             terminal.note(caveat)
-        fields = records.record(network, parameters, outcome)
-        terminal.show(_json(fields if more is None else fields | more.fields))
+        fields = records.record(network, parameters, outcome) | (more.fields if more else {})
+        if column is not None:
+            fields["groups"] = reporting.group_records(scenario(), column)
+        terminal.show(_json(fields))
     else:
-        answer = [] if more is None else [more.text()]
-        terminal.show("\n\n".join([*answer, text.plan_text(network, parameters, outcome)]))
-    if arguments.out:
-        today = _today(network, parameters, outcome)
-        scenario = Scenario(network.title, network, parameters, outcome, today)
-        saving.save(arguments.out, partial(export, scenario))
-
-
-def _today(network: Network, parameters: Parameters, proposal: Outcome) -> Outcome | None:
-    if not parameters.existing or parameters.existing == proposal.open:
-        return None
-    try:
-        return evaluate(network.instance, parameters, parameters.existing)
-    except InputError as error:
-        terminal.note(f"Today's network is left out of the files. {error}")
-        return None
+        blocks = [more.text()] if more else []
+        blocks.append(text.plan_text(network, parameters, outcome))
+        if column is not None:
+            blocks.append(reporting.group_text(scenario(), column))
+        terminal.show("\n\n".join(blocks))
+    saving.save(arguments.out, lambda extension: export(scenario(), extension, by=column))
 
 
 def _note_failures(runs: list[Run]) -> bool:

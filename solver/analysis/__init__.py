@@ -21,13 +21,16 @@ from solver.analysis.equity import (
     coverage,
     coverage_curve,
     usual_limit,
+    usual_reach,
     who_suffers,
 )
 from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
 from solver.analysis.fewest import Fewest, FewestProgress, OutOfReachError, fewest_sites
-from solver.analysis.figures import SiteLoad, Trips, site_loads, town_trips, trips
+from solver.analysis.figures import SiteLoad, Trips, left_out, site_loads, town_trips, trips
 from solver.analysis.fortification import Fortification, fortification_curve, fortify
+from solver.analysis.groups import Breakdown, Group, by_group
 from solver.analysis.hazards import Impact, fail_hazard
+from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.robustness import Robustness, price_of_robustness
 from solver.analysis.session import is_proven
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off
@@ -43,6 +46,7 @@ from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites,
 from solver.places.hazard import Circle, Hazard
 
 __all__ = [
+    "Breakdown",
     "Changes",
     "Circle",
     "Comparison",
@@ -53,10 +57,12 @@ __all__ = [
     "Fewest",
     "FewestProgress",
     "Fortification",
+    "Group",
     "Hardship",
     "Hazard",
     "HitTown",
     "Impact",
+    "LongestTrip",
     "Moves",
     "OutOfReachError",
     "Piece",
@@ -71,6 +77,7 @@ __all__ = [
     "WorstFailures",
     "best_protection",
     "budget_curve",
+    "by_group",
     "changes_of",
     "compare",
     "cost_by_k",
@@ -84,6 +91,8 @@ __all__ = [
     "fortification_curve",
     "fortify",
     "is_proven",
+    "left_out",
+    "longest_trip",
     "moves",
     "moves_curve",
     "price_of_robustness",
@@ -95,6 +104,7 @@ __all__ = [
     "trade_off",
     "trips",
     "usual_limit",
+    "usual_reach",
     "weak_points",
     "who_suffers",
     "worst_circle",

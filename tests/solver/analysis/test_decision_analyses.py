@@ -21,8 +21,9 @@ from solver.analysis import (
 )
 from solver.places import bundled_network
 from tests.brute_force import BruteForce
+from tests.capacity_brute_force import CapacityBruteForce, capacitated_decision_case
 from tests.random_cases import decision_case
-from tests.solver.analysis.cases import close, line_of_towns
+from tests.solver.analysis.cases import close, feasible_plans, line_of_towns
 from tests.solver.checks import check_fewest, check_fortification
 
 LINE = line_of_towns()
@@ -43,6 +44,17 @@ def reachable_case(seed, sites):
 def test_fewest_matches_brute_force(share, method, seeds):
     for seed in range(seeds):
         check_fewest(*reachable_case(seed, 7), share, BruteForce, method=method)
+
+
+def test_fewest_and_fortification_match_brute_force_with_capacities():
+    for seed in range(8):
+        features = ["within", *["no_route", "budget"][: seed % 3]]
+        instance, parameters = capacitated_decision_case(seed, 4, features)
+        if instance.capacity is None:
+            continue
+        check_fewest(instance, replace(parameters, k=seed % 2), 0.5, CapacityBruteForce)
+        for plan in feasible_plans(CapacityBruteForce(instance, parameters))[:1]:
+            check_fortification(instance, parameters, plan, CapacityBruteForce)
 
 
 def test_with_a_budget_more_sites_can_be_too_many():
