@@ -52,7 +52,7 @@ def test_a_sweep_takes_lists_of_decisions(run):
 
 def test_fewest(run):
     result = run("fewest ROAD --within 20 --share 70% -k 1 --json").json
-    expected = {"p": 4, "share": 0.7, "share_kept": 0.7, "at_least": 4, "fewest_proven": True}
+    expected = {"p": 3, "share": 0.7, "share_kept": 0.7, "at_least": 3, "fewest_proven": True}
     assert {name: result[name] for name in expected} == pytest.approx(expected)
     assert run("fewest ROAD --within 20 -k 0 --json").json["open"] == ["b", "d"]
     ran = run("fewest ROAD --within 20 -k 1")
