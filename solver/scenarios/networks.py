@@ -56,7 +56,9 @@ def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
 
 def read_network(record: Record, matrices: Matrices) -> Network:
     ids = many(record, "ids", str)
-    check_size(len(ids), len(many(record, "sites", float)), "A network")
+    site_only = len(_rows(record, "site_only", len(ids)))
+    # The rows of a sites file are not counted, unless they are the greater part of the matrix.
+    check_size(max(len(ids) - site_only, site_only), len(many(record, "sites", float)), "A network")
     sites = _rows(record, "sites", len(ids))
     if not sites:
         raise InputError("'sites' is empty.")

@@ -57,6 +57,7 @@ def _outcome_record(outcome: Outcome) -> Record:
         "worst_failed": list(outcome.worst_failed),
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
+        "worst_proven": outcome.worst_proven,
     }
 
 
@@ -93,16 +94,19 @@ def _read_outcome(record: Record, problem: Problem) -> Outcome:
     def columns(name: str) -> Columns:
         return columns_of(problem.sites, f"'{name}'", _sites(record, name))
 
-    def cost(name: str, strike: Columns | None) -> float:
-        stored = one(record, name, float)
-        if not math.isclose(stored, serve(problem, plan, strike).cost, rel_tol=1e-6, abs_tol=1e-9):
+    def cost(name: str, strike: Columns | None, *, exact: bool = True) -> float:
+        stored, actual = one(record, name, float), serve(problem, plan, strike).cost
+        is_bound = not exact and stored > actual
+        if not (is_bound or math.isclose(stored, actual, rel_tol=1e-6, abs_tol=1e-9)):
             raise InputError(f"'{name}' is not what the plan costs on the stored data.")
         return stored
 
     plan, worst, failed = columns("open"), columns("worst_failed"), columns("failed")
     if not plan:
         raise InputError("'open' is empty.")
-    found = problem.assessment(plan, cost("normal_cost", None), cost("worst_cost", worst), worst)
+    proven = optional(record, "worst_proven", bool) is not False
+    costs = cost("normal_cost", None), cost("worst_cost", worst, exact=proven)
+    found = problem.assessment(plan, *costs, worst)._replace(worst_proven=proven)
     return outcome_of(problem, found, None if failed == worst else failed)
 
 

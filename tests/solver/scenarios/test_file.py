@@ -94,6 +94,14 @@ def test_separate_sites_decisions_and_hazards_come_back_whole():
     check_round_trip(flood, Scenario("Reach", flood.network, covering, plan))
 
 
+def test_a_bound_on_an_unproven_worst_case_is_kept_as_a_bound():
+    line = line_scenario()
+    worst = 2 * line.outcome.worst_cost
+    objective = 0.75 * line.outcome.normal_cost + 0.25 * worst
+    bounded = replace(line.outcome, objective=objective, worst_cost=worst, worst_proven=False)
+    check_round_trip(replace(line, outcome=bounded))
+
+
 def test_the_version_2_sample_still_opens():
     (flood,) = load_scenarios(SAMPLE_2)
     assert contents(flood) == contents(with_everything())
