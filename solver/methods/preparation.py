@@ -13,7 +13,6 @@ from solver.native.workshop import WORKSHOP
 
 SEARCH = Compilation(Unit(exercise_search), Unit(exercise_swaps), *NEAREST.units)
 EVERYTHING = Compilation(*SEARCH.units, Unit(exercise_capacities), *FLOWS.units)
-CAPACITIES = EVERYTHING
 
 
 def compilation_for(instance: Instance | None) -> Compilation:
