@@ -38,7 +38,7 @@ def road_minutes(
         graph = open_roads(extract, progress=progress, cancel=cancel)
     watch("Finding each place's road")
     snaps = snap(graph, places.points)
-    watch("Finding the driving times")
+    watch("Preparing the searches")
     sites = snaps.take(np.flatnonzero(places.candidate))
     minutes = trip_minutes(graph, closures_of(graph, None), snaps, sites, watch)
     return driven(places, minutes, snaps.metres, snaps.outside, snaps.stranded, graph.digest)
