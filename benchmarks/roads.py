@@ -33,6 +33,7 @@ from solver.roads import open_roads, road_at, road_minutes, routes
 OSM = REFERENCE / "data" / "osm"
 EXTRACT = OSM / "liechtenstein.osm.pbf"
 PLACES = 2000
+SIDE = 790  # About 500,000 of its points are junctions of three roads or more.
 
 
 class Timing(NamedTuple):
@@ -87,11 +88,18 @@ def small_extract() -> Iterator[Row]:
     yield from _beside_osrm("Liechtenstein", EXTRACT, points)
 
 
-def country(side: int = 730, with_osrm: bool = True) -> Iterator[Row]:
+def country(side: int = SIDE, with_osrm: bool = True) -> Iterator[Row]:
+    yield from _generated("A generated country of towns", side, True, with_osrm)
+
+
+def endless_city(side: int = SIDE, with_osrm: bool = False) -> Iterator[Row]:
+    yield from _generated("A generated unbroken street grid", side, False, with_osrm)
+
+
+def _generated(title: str, side: int, towns: bool, with_osrm: bool) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         extract = Path(folder) / "generated.osm.pbf"
-        write_extract(extract, side)
-        title = f"A generated grid of {side} × {side} junctions"
+        write_extract(extract, side, towns)
         yield from _beside_osrm(title, extract, points_on(side, PLACES), with_osrm)
 
 

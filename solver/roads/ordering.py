@@ -12,7 +12,7 @@ from solver.model.arrays import Flags, Floats, Ints
 from solver.roads.hierarchy import order_of_piece
 from solver.roads.watching import Watch
 
-PIECE_NODES = 6000
+PIECE_NODES = 20_000
 _LEAST_SIDE = 0.3
 _DIRECTIONS = ((1, 0), (0, 1), (1, 1), (1, -1))
 
@@ -46,15 +46,17 @@ def _dissected(nodes: Ints, links: Ints, points: Floats) -> Iterator[Ints]:
 
 
 def _narrowest_cut(links: Ints, points: Floats) -> Flags:
-    """The far side of the straight line that the fewest links cross, for the sizes of its sides."""
+    """The far side of the straight line with the fewest nodes on it, for the sizes of its sides."""
     count = len(points)
     sizes = np.arange(int(_LEAST_SIDE * count), int((1 - _LEAST_SIDE) * count))
     cuts = []
     for direction in _DIRECTIONS:
         rank = np.empty(count, np.int64)
         rank[np.argsort(points @ direction)] = np.arange(count)
-        low, high = np.minimum(*rank[links]), np.maximum(*rank[links])
-        crossing = np.cumsum(np.bincount(low, minlength=count) - np.bincount(high, minlength=count))
-        score = (1 + crossing[sizes]) / (sizes * (count - sizes))
+        # A node is on every cut that falls between it and its earliest neighbour.
+        earliest = np.arange(count)
+        np.minimum.at(earliest, np.maximum(*rank[links]), np.minimum(*rank[links]))
+        width = np.cumsum(np.bincount(earliest, minlength=count) - 1)
+        score = (1 + width[sizes]) / (sizes * (count - sizes))
         cuts.append((score.min(), rank > sizes[score.argmin()]))
     return min(cuts, key=lambda cut: cut[0])[1]

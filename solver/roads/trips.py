@@ -1,6 +1,9 @@
 """Minutes and routes between points on the roads."""
 
+import os
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from solver.roads.snapping import Snaps
 from solver.roads.watching import Watch
 
 _COLUMNS_PER_REPORT = 16
+_MOST_THREADS = 8
+_STAGE = "Finding the driving times"
 
 
 def trip_minutes(
@@ -21,21 +26,31 @@ def trip_minutes(
     """From each origin (row) to each target. Infinite where there is no route."""
     nodes, ticks = _departures(graph, closures, origins)
     sources, source_of = np.unique(nodes, return_inverse=True)
-    weights_to = closures.hierarchy.weights_from(sources)
     minutes = np.full((len(origins.edge), len(targets.edge)), np.inf)
-    for column, (edge, position) in enumerate(zip(targets.edge, targets.position, strict=True)):
-        if column % _COLUMNS_PER_REPORT == 0:
-            watch("Finding the driving times", column / len(targets.edge))
-        if targets.stranded[column]:
-            continue
+    own = threading.local()
+
+    def fill(column: int) -> None:
+        edge, position = targets.edge[column], targets.position[column]
         weight = np.full(len(origins.edge), np.nan)
         if arrivals := _arrivals(graph, closures, edge, position):
-            weight = np.fmin(*(weights_to(list(arrivals.items()))[source_of] + ticks))
+            if not hasattr(own, "weights_to"):
+                own.weights_to = closures.hierarchy.weights_from(sources)
+            weight = np.fmin(*(own.weights_to(list(arrivals.items()))[source_of] + ticks))
         beside = np.flatnonzero((origins.edge == edge) & ~origins.stranded)
         direct = _ticks_along(graph, closures, edge, origins.position[beside], position)
         weight[beside] = np.fmin(weight[beside], direct)
         weight -= LAST_RESORT * np.floor(weight / LAST_RESORT)
         minutes[:, column] = np.fmin(weight / (60 * TICKS_PER_SECOND), np.inf).round(DECIMALS)
+
+    watch(_STAGE, 0.0)
+    # A search leaves the interpreter free, so threads use all cores.
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for done, _ in enumerate(pool.map(fill, np.flatnonzero(~targets.stranded).tolist())):
+            if done % _COLUMNS_PER_REPORT == 0:
+                watch(_STAGE, done / len(targets.edge))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return minutes
 
 
