@@ -26,7 +26,8 @@ def write_extract(path: Path, side: int, towns: bool = True, seed: int = 0) -> N
     random = np.random.default_rng(seed)
     grid = np.stack(np.meshgrid(np.arange(side), np.arange(side), indexing="ij"), axis=-1)
     points = [_CORNER + (grid + random.uniform(-0.3, 0.3, grid.shape)).reshape(-1, 2) @ _STEP]
-    ids, count, ways = np.arange(side * side).reshape(side, side), side * side, []
+    ids, count = np.arange(side * side).reshape(side, side), side * side
+    ways: list[str] = []
     for number, line in (*enumerate(ids), *enumerate(ids.T)):
         kind = next(name for every, name in _CLASS_OF_EVERY.items() if number % every == 0)
         middles = (points[0][line[:-1]] + points[0][line[1:]]) / 2

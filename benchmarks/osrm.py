@@ -30,7 +30,7 @@ def prepare(extract: Path, folder: Path, algorithm: str = "ch") -> Path:
         *([step, data] for step in later),
     ]:
         command = [programs / "bin" / f"osrm-{step}", *arguments]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)  # type: ignore[arg-type]
+        subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
     return data
 
 
@@ -44,7 +44,10 @@ def serving(data: Path, *options: str) -> Iterator[str]:
         port = probe.getsockname()[1]
     command = [programs / "bin" / "osrm-routed", "-i", "127.0.0.1", "-p", str(port), *options, data]
     log = data.with_name(f"{port}.log")
-    with log.open("wb") as output, subprocess.Popen(command, stdout=output) as server:
+    with (
+        log.open("wb") as output,
+        subprocess.Popen(list(map(str, command)), stdout=output) as server,
+    ):
         try:
             deadline = time.monotonic() + _START_SECONDS
             # Its own word shows that the port is this server's.

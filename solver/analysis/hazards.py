@@ -71,7 +71,7 @@ def impact_of(
         outcome,
         hazard,
         detours,
-        cut_off=rows(np.isfinite(before).any(axis=1) & ~np.isfinite(during).any(axis=1)),
+        cut_off=rows((before.min(axis=1) < np.inf) & np.isinf(during.min(axis=1, initial=np.inf))),
         reassigned=rows(np.isin(np.arange(count), failure.client[is_new])),
         delayed=rows(_mean_trips(failure) > _mean_trips(normal) * (1 + 1e-9)),
     )

@@ -13,7 +13,7 @@ from solver.roads.geometry import in_space, over_ground
 from solver.roads.graph import LAST_RESORT, TICKS_PER_SECOND, RoadGraph
 from solver.roads.ordering import contraction_order
 from solver.roads.reading import Map, no_roads, read_map
-from solver.roads.rules import FERRY, Driving
+from solver.roads.rules import FERRY
 from solver.roads.turns import restricted_arcs
 from solver.roads.watching import Watch
 
@@ -25,7 +25,7 @@ _JOINING = "Joining the roads"
 
 def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
     osm = read_map(extract, folder, watch)
-    ways = Driving(*osm.driving.T)
+    ways = osm.driving
     watch(_JOINING, 0.0)
     node, node_ids = pd.factorize(osm.node_ids)
     delay = np.zeros(len(node_ids))
@@ -34,9 +34,9 @@ def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
 
     known = ~np.isnan(osm.points[:, 0])
     steps = np.flatnonzero((osm.way[:-1] == osm.way[1:]) & known[:-1] & known[1:])
-    by_land = steps[np.asarray(ways.rank)[osm.way[steps]] != FERRY]
+    by_land = steps[ways["rank"][osm.way[steps]] != FERRY]
     land = _components(node[by_land], node[by_land + 1], len(node_ids), "weak")
-    steps = steps[osm.driving[:, :2].any(axis=1)[osm.way[steps]]]
+    steps = steps[(ways["forward"] + ways["backward"])[osm.way[steps]] > 0]
     if not steps.size:
         raise no_roads(extract)
 
@@ -54,7 +54,7 @@ def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
     seconds = np.nan_to_num(delay[node[junction_rows]], posinf=0.0)
     seconds += JUNCTION_SECONDS * (np.bincount(ends.ravel()) > 2)
     wait = np.rint(TICKS_PER_SECOND * seconds).astype(np.int64)[junction[tail]]
-    local = np.asarray(ways.local)[way] > 0
+    local = ways["local"][way] > 0
     is_public = np.bincount(ends[~local].ravel(), minlength=len(junction_rows)) > 0
     enters_local = local[lane // 2] & is_public[junction[tail]]
     names = osm.names.take(way).dictionary_encode()
@@ -66,11 +66,11 @@ def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
         first=first,
         ends=ends,
         ticks=ticks,
-        rank=np.asarray(ways.rank)[way].astype(np.int8),
+        rank=ways["rank"][way].astype(np.int8),
         name=names.indices.to_numpy(),
         land=land[node[end_rows[:, 0]]],
         network=_networks(ends, junction[tail], junction[head]),
-        sealed=np.asarray(ways.sealed)[way] > 0,
+        sealed=ways["sealed"][way] > 0,
         lane=lane,
         tail=tail,
         head=head,
@@ -101,7 +101,8 @@ def _along(points: Floats, first: Ints) -> Floats:
 
 
 def _ticks(osm: Map, way: Ints, metres: Floats) -> Floats:
-    speeds, timetable = osm.driving[way, :2], osm.driving[way, 2]
+    speeds = np.column_stack([osm.driving[side][way] for side in ("forward", "backward")])
+    timetable = osm.driving["seconds"][way]
     with np.errstate(divide="ignore"):
         seconds = 3.6 * metres[:, None] / speeds
     share = metres / np.bincount(way, metres)[way]

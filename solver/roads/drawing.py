@@ -105,7 +105,7 @@ def road_at(
 
 def _block(graph: RoadGraph, edge: int, position: float) -> Floats:
     """A point on the edge that is clear of its junctions, so that it names no other edge."""
-    start, end = graph.span(edge)
+    start, end = map(float, graph.span(edge))
     margin = min(2.0, (end - start) / 2)
     inside = float(np.clip(position, start + margin, end - margin))
     return graph.line(inside, inside)[0]

@@ -47,7 +47,7 @@ class Near(NamedTuple):
         """The first allowed pair of each query that has one."""
         rows = np.arange(len(self.query)) if allowed is None else np.flatnonzero(allowed)
         rows = rows[np.unique(self.query[rows], return_index=True)[1]]
-        return Near(*(values[rows] for values in self))
+        return Near._make(values[rows] for values in self)
 
 
 class SegmentIndex:

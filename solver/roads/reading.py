@@ -39,11 +39,11 @@ class Restriction(NamedTuple):
 class Map(NamedTuple):
     """`way` (a row of `way_ids`), `node_ids` and `points` have an entry for each node of each way.
 
-    `driving` has a row of `rules.Driving` for each way. A point outside the extract is NaN.
+    `driving` has each field of `rules.Driving`, by way. A point outside the extract is NaN.
     """
 
     way_ids: Ints
-    driving: Floats
+    driving: dict[str, Floats]
     names: pa.Array
     way: Ints
     node_ids: Ints
@@ -56,7 +56,8 @@ class Map(NamedTuple):
 
 def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
     _sift(extract, folder, watch)
-    parts, names, restrictions = [], [], []
+    parts, names = [], []
+    restrictions: list[Restriction] = []
     judge = _judge(rules.driving)
     for batch in _batches(folder / "ways", ["id", "tags", "members"], watch):
         ways = batch.filter(pc.starts_with(batch["members"], "Nn"))
@@ -71,7 +72,7 @@ def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
     box = folder / "box"
     return Map(
         way_ids,
-        driving,
+        dict(zip(rules.Driving._fields, driving.T, strict=True)),
         pa.concat_arrays(names),
         np.repeat(np.arange(len(counts)), counts),
         nodes[:, 0].astype(np.int64),

@@ -6,6 +6,7 @@ It is run by its path and imports nothing of the project, so that it starts at o
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import osmium
 
@@ -13,14 +14,14 @@ import osmium
 def sift(folder: Path, extract: str, kind: str, wanted: str) -> None:
     """Write the objects that matter as OPL text, each way with its coordinates."""
 
-    def copy(entities: osmium.osm.osm_entity_bits, name: str, *handlers: object) -> None:
+    def copy(entities: osmium.osm.osm_entity_bits, name: str, *handlers: Any) -> None:
         target = osmium.io.File(str(folder / name), "opl,add_metadata=false,locations_on_ways=true")
         source = osmium.io.File(extract, kind)
         with osmium.io.Reader(source, entities) as reader, osmium.SimpleWriter(target) as writer:
             header = reader.header()
             if header.has_multiple_object_versions:
                 sys.exit("it holds the map's history, not one state of it")
-            osmium.apply(reader, *handlers, writer)  # type: ignore[arg-type]
+            osmium.apply(reader, *handlers, writer)
         if (box := header.box()).valid():
             low, high = box.bottom_left, box.top_right
             (folder / "box").write_text(json.dumps([[low.lat, low.lon], [high.lat, high.lon]]))

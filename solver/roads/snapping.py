@@ -30,7 +30,7 @@ class Snaps(NamedTuple):
     stranded: Flags
 
     def take(self, rows: Ints) -> "Snaps":
-        return Snaps(*(values[rows] for values in self))
+        return Snaps._make(values[rows] for values in self)
 
 
 def snap(graph: RoadGraph, points: Floats) -> Snaps:

@@ -80,7 +80,7 @@ def trip_lines(
             last = graph.junction[graph.head[arcs[-1]] if arcs else node]
             entry = _entry(graph, closures, edge, end, last)
             lanes = _points_of(graph, graph.lane[arcs])
-            leaving = graph.line(start, graph.span(home)[side])
+            leaving = graph.line(start, float(graph.span(home)[side]))
             yield np.vstack([leaving, lanes, graph.line(entry, end)])
 
 

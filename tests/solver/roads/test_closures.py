@@ -150,3 +150,13 @@ def test_minutes_and_routes_equal_floyd_warshall_on_random_streets(seed):
     lines = routes(graph, places, product(range(25), repeat=2), hazard)
     km = [sum(dist(*step) for step in pairwise(line)) if line else inf for line in lines]
     assert np.array(km) / DEGREES_PER_KM == pytest.approx(expected.ravel(), abs=0.02)
+
+
+def test_a_detour_can_take_a_place_out_of_reach(valley):
+    network, graph, _ = valley
+    parameters = replace(SETTINGS, within=6)
+    plan = evaluate(network.instance, parameters, [0, 1])
+    hazard = Hazard(roads=(road_at(graph, *at(0.5, 0)),))
+    outcome = fail_hazard(network, parameters, plan, hazard).outcome
+    assert (outcome.normal_cost, outcome.scenario_cost) == (0, 2)
+    assert outcome.scenario.unit_cost == about([0, 0, 7, 8])
