@@ -11,7 +11,7 @@ from solver.model.arrays import Flags, Floats, Ints
 from solver.roads.extract import Extract
 from solver.roads.geometry import in_space, over_ground
 from solver.roads.graph import LAST_RESORT, TICKS_PER_SECOND, RoadGraph
-from solver.roads.ordering import contraction_order
+from solver.roads.hierarchy import contraction_order
 from solver.roads.reading import Map, no_roads, read_map
 from solver.roads.rules import FERRY
 from solver.roads.turns import restricted_arcs
@@ -76,7 +76,7 @@ def build_graph(extract: Extract, folder: Path, watch: Watch) -> RoadGraph:
         head=head,
         weight=ticks.ravel()[lane].astype(np.int64) + wait + LAST_RESORT * enters_local,
         junction=junction,
-        order=contraction_order(tail, head, osm.points[junction_rows][junction], watch),
+        order=contraction_order(tail, head, osm.points[junction_rows][junction], folder, watch),
         names=np.frombuffer("\n".join(names.dictionary.to_pylist()).encode(), np.uint8),
     )
 

@@ -2,19 +2,33 @@
 
 import copy
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
-from routingkit_cch import CCH, CCHManyToOne, CCHMetric, CCHQuery, compute_order_inertial
+from routingkit_cch import CCH, CCHManyToOne, CCHMetric, CCHQuery
 
+from solver.errors import SolveError
 from solver.model.arrays import Flags, Floats, Ints
+from solver.roads.watching import Watch
 
 IMPASSABLE = 2**31 - 1
 # Nodes, each with the weight between it and a point on a road.
 Access = list[tuple[int, int]]
 
 
-def order_of_piece(links: Ints, points: Floats) -> list[int]:
-    return compute_order_inertial(len(points), *links.tolist(), *points.T.tolist())
+def contraction_order(tail: Ints, head: Ints, points: Floats, folder: Path, watch: Watch) -> Ints:
+    """By minimum cuts. Straight cuts are quicker to find, but slow every search far more."""
+    north, east = points.T
+    east = east * np.cos(np.radians(north.mean()))
+    # The order depends only on which nodes are neighbours.
+    pairs = np.unique(np.minimum(tail, head) * len(points) + np.maximum(tail, head))
+    for name, values in zip(("tail", "head"), np.divmod(pairs, len(points)), strict=True):
+        values.astype(np.uint32).tofile(folder / name)
+    for name, degrees in (("north", north), ("east", east)):
+        degrees.astype(np.float32).tofile(folder / name)
+    if fault := watch.run("Preparing the road network", "order", folder):
+        raise SolveError(f"The roads could not be prepared ({fault}). Use a smaller extract.")
+    return np.fromfile(folder / "order", np.uint32).astype(np.int64)
 
 
 class Hierarchy:

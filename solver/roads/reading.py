@@ -5,10 +5,7 @@ osmium filters the file into OPL text, which Arrow splits. No Python runs for ea
 
 import json
 import re
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,13 +15,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from solver.errors import InputError, SolveError
+from solver.errors import InputError
 from solver.model.arrays import Floats, Ints
 from solver.roads import rules
 from solver.roads.extract import EXTRACT_SOURCES, Extract
-from solver.roads.watching import TICK_SECONDS, Watch
+from solver.roads.watching import Watch
 
-_READING = "Reading the extract"
 _BLOCK_BYTES = 1 << 23
 _RELEVANT = rf"^({'|'.join(rules.KEYS)})(:(forward|backward|motorcar|motor_vehicle|vehicle))?="
 
@@ -55,7 +51,11 @@ class Map(NamedTuple):
 
 
 def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
-    _sift(extract, folder, watch)
+    path, wanted = extract.path_in(folder), json.dumps(rules.WANTED)
+    if fault := watch.run("Reading the extract", "sift", folder, path, extract.kind, wanted):
+        raise InputError(
+            f"{extract.name} is cut off or damaged ({fault}). Download it again. {EXTRACT_SOURCES}"
+        )
     parts, names = [], []
     restrictions: list[Restriction] = []
     judge = _judge(rules.driving)
@@ -93,34 +93,6 @@ def no_roads(extract: Extract) -> InputError:
 def unescaped(text: str) -> str:
     """OPL writes a space as %20%."""
     return re.sub(r"%([0-9a-f]+)%", lambda found: chr(int(found[1], 16)), text)
-
-
-def _sift(extract: Extract, folder: Path, watch: Watch) -> None:
-    program = [sys.executable, "-P", str(Path(__file__).with_name("sifting.py"))]
-    arguments = [str(folder), str(extract.path_in(folder)), extract.kind, json.dumps(rules.WANTED)]
-    none, complaint = subprocess.DEVNULL, None
-    watch(_READING)
-    with subprocess.Popen(
-        program + arguments, stdin=none, stdout=none, stderr=subprocess.PIPE
-    ) as child:
-        try:
-            while complaint is None:
-                with suppress(subprocess.TimeoutExpired):
-                    complaint = child.communicate(timeout=TICK_SECONDS)[1]
-                watch(_READING)
-        finally:
-            child.kill()
-    if child.returncode == 0:
-        return
-    fault = complaint.decode(errors="replace").strip().rpartition("\n")[2][:200]
-    if child.returncode < 0 or re.search("bad_alloc|MemoryError|No space", fault):
-        raise SolveError(
-            f"Reading {extract.name} was ended, perhaps for lack of memory or of room for "
-            "temporary files. Use a smaller extract."
-        )
-    raise InputError(
-        f"{extract.name} is cut off or damaged ({fault}). Download it again. {EXTRACT_SOURCES}"
-    )
 
 
 def _batches(path: Path, columns: list[str], watch: Watch) -> Iterator[pa.RecordBatch]:

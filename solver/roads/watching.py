@@ -1,7 +1,11 @@
-"""Progress and cancelling."""
+"""Progress and cancelling, also of steps that run in compiled code."""
 
+import re
+import subprocess
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from solver.errors import SolveError
 
@@ -24,3 +28,30 @@ class Watch:
             raise Stopped("Stopped before the driving times were ready.")
         if self.progress is not None:
             self.progress(stage, share)
+
+    def run(self, stage: str, *arguments: str | Path) -> str | None:
+        """Run a step of `steps.py` in a process that can be ended. Returns its fault, if any."""
+        self(stage)
+        command = [sys.executable, "-P", Path(__file__).with_name("steps.py"), *arguments]
+        with subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        ) as child:
+            try:
+                while True:
+                    try:
+                        lines = child.communicate(timeout=TICK_SECONDS)[1].splitlines()
+                        break
+                    except subprocess.TimeoutExpired:
+                        self(stage)
+            finally:
+                child.kill()
+        if child.returncode == 0:
+            return None
+        self(stage)  # Ctrl-C reaches the child too, and is no fault of the file.
+        fault = lines[-1].decode(errors="replace")[:200] if lines else ""
+        if child.returncode < 0 or not fault or re.search("bad_alloc|MemoryError|No space", fault):
+            raise SolveError(
+                f"The step '{stage}' was ended, perhaps for lack of memory or of room for "
+                "temporary files. Use a smaller extract."
+            )
+        return fault

@@ -5,14 +5,13 @@ import itertools
 import os
 import random
 import tempfile
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 
-from benchmarks.generated_roads import points_on, write_extract
+from benchmarks.generated_roads import write_extract
 from solver import InputError, Parameters, evaluate, solve
 from solver.files import load_network
 from solver.places.building import instance_of
@@ -138,17 +137,3 @@ def test_liechtenstein_agrees_with_osrm():
         parameters = Parameters(p=p, k=k, rho=rho, theta=0)
         priced = evaluate(theirs, parameters, solve(ours, parameters).open)
         assert priced.objective <= 1.005 * solve(theirs, parameters).lower_bound
-
-
-def test_cutting_the_map_into_pieces_changes_no_trip(tmp_path, monkeypatch):
-    monkeypatch.setenv("ROBUST_PMEDIAN_ROAD_CACHE", "none")
-    write_extract(tmp_path / "grid.osm.pbf", 25)
-    latitude, longitude = points_on(25, 40).T
-    places = replace(places_at(*[(0, 0)] * 40), latitude=latitude, longitude=longitude)
-    whole = open_roads(tmp_path / "grid.osm.pbf")
-    cache._recent.clear()
-    monkeypatch.setattr("solver.roads.ordering.PIECE_NODES", 30)
-    pieces = open_roads(tmp_path / "grid.osm.pbf")
-    assert pieces.order.tolist() != whole.order.tolist()
-    assert sorted(pieces.order) == list(range(len(pieces.junction)))
-    assert np.array_equal(road_minutes(pieces, places).minutes, road_minutes(whole, places).minutes)

@@ -1,18 +1,18 @@
-"""The program that runs osmium, which cannot be interrupted and needs memory for every node.
+"""The program for the two long steps that cannot be interrupted from within.
 
 It is run by its path and imports nothing of the project, so that it starts at once.
 """
 
 import json
 import sys
+from array import array
 from pathlib import Path
 from typing import Any
-
-import osmium
 
 
 def sift(folder: Path, extract: str, kind: str, wanted: str) -> None:
     """Write the objects that matter as OPL text, each way with its coordinates."""
+    import osmium
 
     def copy(entities: osmium.osm.osm_entity_bits, name: str, *handlers: Any) -> None:
         target = osmium.io.File(str(folder / name), "opl,add_metadata=false,locations_on_ways=true")
@@ -34,8 +34,19 @@ def sift(folder: Path, extract: str, kind: str, wanted: str) -> None:
     copy(osmium.osm.WAY | osmium.osm.RELATION, "ways", tags, locations)
 
 
+def order(folder: Path) -> None:
+    """Write the order in which the hierarchy contracts the junctions."""
+    from routingkit_cch import compute_order_inertial
+
+    tail, head = (array("I", (folder / name).read_bytes()).tolist() for name in ("tail", "head"))
+    north, east = (array("f", (folder / name).read_bytes()).tolist() for name in ("north", "east"))
+    ordered = compute_order_inertial(len(north), tail, head, north, east)
+    (folder / "order").write_bytes(array("I", ordered))
+
+
 if __name__ == "__main__":
+    step, work, *rest = sys.argv[1:]
     try:
-        sift(Path(sys.argv[1]), *sys.argv[2:])
+        sift(Path(work), *rest) if step == "sift" else order(Path(work))
     except Exception as error:
         sys.exit(" ".join(str(error).split()) or type(error).__name__)
