@@ -25,12 +25,13 @@ from solver.analysis.equity import (
     who_suffers,
 )
 from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
-from solver.analysis.fewest import Fewest, FewestProgress, OutOfReachError, fewest_sites
+from solver.analysis.fewest import Fewest, FewestProgress, fewest_sites
 from solver.analysis.figures import SiteLoad, Trips, left_out, site_loads, town_trips, trips
 from solver.analysis.fortification import Fortification, fortification_curve, fortify
 from solver.analysis.groups import Breakdown, Group, by_group
 from solver.analysis.hazards import Impact, fail_hazard
 from solver.analysis.longest import LongestTrip, longest_trip
+from solver.analysis.out_of_reach import OutOfReachError
 from solver.analysis.robustness import Robustness, price_of_robustness
 from solver.analysis.session import is_proven
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off

@@ -139,7 +139,8 @@ class _Search:
                 self._choose(protected, found)
             to_hit = [free.intersection(found.strike)]
         if left:
-            for column in sorted(min(to_hit, key=len)):
+            shortest = min(to_hit, key=len)
+            for column in sorted(shortest):
                 free -= {column}
                 self._visit(protected | {column}, free, left - 1)
 

@@ -48,12 +48,12 @@ class Session:
         return Status.TIME_LIMIT if self._seconds_left() == 0 else Status.CANCELLED
 
     def method(self, problem: Problem) -> Method:
-        option = self._options.get
+        options = self._options
         return Method.choose(
             problem,
-            option("method", "auto"),
-            option("subproblem", "dual"),
-            option("backend", HIGHS),
+            options.get("method", "auto"),
+            options.get("subproblem", "dual"),
+            options.get("backend", HIGHS),
         )
 
     def solve(

@@ -19,7 +19,7 @@ from solver.model.problem import Columns, Problem
 _MOST_COMPARED = 4_000
 _TOLERANCE = 1e-6
 # The reductions and the dive have done the work of these, which then cost more than they save.
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "presolve": "off",
     "mip_rel_gap": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -64,14 +64,14 @@ class _Program:
         self._problem, self._columns, self._stopped = problem, columns, stopped
         self._every = np.arange(len(columns), dtype=np.int32)
         self._lower, self._ones = problem.required[columns].astype(float), np.ones(len(columns))
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs: Any = highspy.Highs()
         self._highs.silent()
         for option in _OPTIONS.items():
             self._highs.setOptionValue(*option)
         self._highs.addVars(len(columns), self._lower, self._ones)
         self._highs.changeColsCost(len(columns), self._every, self._ones)
         need, allowances = problem.k + 1.0, problem.allowances
-        self._require(near * np.where(problem.protected[columns], need, 1.0), need)
+        self._require(np.where(near, np.where(problem.protected[columns], need, 1.0), 0.0), need)
         self._require(self._ones[None], 1.0)
         self._require(
             -problem.prices[:, columns] / np.where(allowances, allowances, 1)[:, None], -1
