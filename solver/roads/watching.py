@@ -12,6 +12,7 @@ from solver.errors import SolveError
 Report = Callable[[str, float | None], None]
 Cancel = Callable[[], bool]
 TICK_SECONDS = 0.1
+_KILLED = -9
 
 
 class Stopped(SolveError):
@@ -49,9 +50,9 @@ class Watch:
             return None
         self(stage)  # Ctrl-C reaches the child too, and is no fault of the file.
         fault = lines[-1].decode(errors="replace")[:200] if lines else ""
-        if child.returncode < 0 or not fault or re.search("bad_alloc|MemoryError|No space", fault):
+        if child.returncode == _KILLED or re.search("bad_alloc|MemoryError|No space", fault):
             raise SolveError(
                 f"The step '{stage}' was ended, perhaps for lack of memory or of room for "
                 "temporary files. Use a smaller extract."
             )
-        return fault
+        return fault if fault and child.returncode > 0 else "the library gave up on it"

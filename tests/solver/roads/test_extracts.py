@@ -48,6 +48,7 @@ def test_wrong_and_cut_off_files(tmp_path):
         (whole[:-1], "cut off or damaged"),
         (whole[:200] + random.Random(0).randbytes(50) + whole[250:], "cut off or damaged"),
         (xml[:-20], "cut off or damaged"),
+        (xml.replace(b'lat="0.0000000"', b'lat="95"'), "cut off or damaged"),
         (road(1, highway="footway").content, "no road for cars"),
         (road(1, access="no").content, "no road for cars"),
     ]:
