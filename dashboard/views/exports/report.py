@@ -147,6 +147,11 @@ def _bars(count: int, step: int) -> int:
 
 def _svg(chart: charts.Chart, height: int) -> Markup:
     """Vega escapes the text that it draws."""
-    size = {"width": _CHART_WIDTH, "height": height}
+    # The reader's font may be wider than the one that the labels were measured in.
+    size = {
+        "width": _CHART_WIDTH,
+        "height": height,
+        "padding": {"left": 20, "top": 5, "right": 5, "bottom": 5},
+    }
     fit = {"autosize": {"type": "fit", "contains": "padding"}, "config": _CHART_STYLE}
     return Markup(vl_convert.vegalite_to_svg(chart.to_dict() | size | fit, allowed_base_urls=[]))

@@ -166,7 +166,7 @@ def group_sentence(network: Network, outcome: Outcome, breakdown: Breakdown) -> 
     if group.scenario_share == 1:
         return f"Every group is wholly within {reach} {in_situation(outcome)}."
     return (
-        f"{group_name(group.label)} fares worst {in_situation(outcome)}: "
+        f"{group_name(group.label)} is least well served {in_situation(outcome)}: "
         f"{percent(group.scenario_share)} of the {demand_text(network, group.scenario.demand)} "
         f"counted there are within {reach}, against {percent(group.normal_share)} on a normal day."
     )

@@ -1,0 +1,81 @@
+"""What failures cost one plan, and what hardening saves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from dashboard.views.tables.cells import (
+    finite_or_blank,
+    in_percent,
+    names_or_none,
+    uncounted_columns,
+    yes_or_no,
+)
+from dashboard.views.wording import (
+    display_names,
+    goal_reach,
+    total_unit,
+)
+from solver import Outcome, Parameters
+from solver.analysis import (
+    Damage,
+    Fortification,
+    WorstFailures,
+    relative_change,
+)
+from solver.places.network import Network
+
+
+def fortification_table(
+    network: Network, parameters: Parameters, curve: Sequence[Fortification]
+) -> pd.DataFrame:
+    """One row for each number of sites hardened, from 0."""
+    return pd.DataFrame(
+        {
+            "Sites hardened": range(len(curve)),
+            "Harden": [names_or_none(network, one.needed) for one in curve],
+            f"Worst case ({total_unit(network, parameters)})": [one.worst_cost for one in curve],
+            "Saving (%)": in_percent(one.saving for one in curve),
+            "Struck": [names_or_none(network, one.worst_failed) for one in curve],
+            "Proven": [yes_or_no(one.complete) for one in curve],
+        }
+    )
+
+
+def damage_table(
+    network: Network, ranking: Sequence[Damage], parameters: Parameters | None = None
+) -> pd.DataFrame:
+    names, everyone = display_names(network.places), float(network.instance.demand.sum())
+    columns: dict[str, Any] = {
+        "Site lost": [names[one.site] + " (protected)" * one.protected for one in ranking]
+    }
+    if goal_reach(parameters) is None:
+        columns["Change in total cost (%)"] = in_percent(one.change for one in ranking)
+    else:
+        columns[f"Change ({total_unit(network, parameters)})"] = [one.added for one in ranking]
+    columns |= {
+        f"Average trip ({network.unit})": finite_or_blank(one.trips.average for one in ranking),
+        f"Longest trip ({network.unit})": finite_or_blank(one.trips.longest for one in ranking),
+        **uncounted_columns(network, [(everyone, one.trips) for one in ranking]),
+    }
+    return pd.DataFrame(columns, index=[one.site for one in ranking])
+
+
+def failure_table(
+    network: Network,
+    outcome: Outcome,
+    failures: WorstFailures,
+    parameters: Parameters | None = None,
+) -> pd.DataFrame:
+    """One row per failure set, in order."""
+    sets = failures.sets
+    return pd.DataFrame(
+        {
+            "Struck": [names_or_none(network, one.failed) for one in sets],
+            f"Total ({total_unit(network, parameters)})": [one.cost for one in sets],
+            "Against a normal day's total (%)": in_percent(
+                relative_change(outcome.normal_cost, one.cost) for one in sets
+            ),
+        }
+    )

@@ -1,0 +1,158 @@
+"""One plan, site by site, place by place and group by group."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dashboard.views.tables.cells import (
+    finite_or_blank,
+    free_header,
+    in_percent,
+    uncounted_columns,
+    with_own_columns,
+    yes_or_no,
+)
+from dashboard.views.wording import (
+    display_names,
+    group_name,
+    percent,
+    situation,
+    trip_text,
+)
+from solver import Outcome, Service
+from solver.analysis import (
+    Hardship,
+    relative_change,
+    site_loads,
+    town_trips,
+)
+from solver.analysis.figures import without_route
+from solver.analysis.groups import Breakdown
+from solver.places.network import Network
+
+
+def site_table(
+    network: Network, outcome: Outcome, today: Iterable[int] | None = None
+) -> pd.DataFrame:
+    """The open sites, the busiest first, with their load before and after the failure."""
+    loads = site_loads(network.instance, outcome)
+    rows = [load.site for load in loads]
+    names, unit, case = display_names(network.places), network.places.demand_unit, _case(outcome)
+    columns: dict[str, Any] = {"Site": [names[row] for row in rows]}
+    if existing := set(today or ()):
+        columns["Today"] = ["open" if row in existing else "new" for row in rows]
+    columns |= {
+        situation(outcome): ["fails" if load.failed else "works" for load in loads],
+        f"Load, normal day ({unit})": [load.normal for load in loads],
+        f"Load, {case} ({unit})": [load.scenario for load in loads],
+        "Change in load (%)": in_percent(
+            relative_change(one.normal, one.scenario) for one in loads
+        ),
+    }
+    if network.instance.capacity is not None:
+        columns |= {
+            f"Capacity ({unit})": finite_or_blank(load.capacity for load in loads),
+            "Utilisation, normal day (%)": in_percent(one.utilisation(one.normal) for one in loads),
+            f"Utilisation, {case} (%)": in_percent(one.utilisation(one.scenario) for one in loads),
+        }
+    if (prices := network.places.opening_cost) is not None:
+        columns["Opening cost"] = [0.0 if row in existing else prices[row] for row in rows]
+    return with_own_columns(network, pd.DataFrame(columns, index=rows))
+
+
+def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
+    """Every place, with who serves it. Split demand shows each site's share."""
+    unit, case = network.places.demand_unit, _case(outcome)
+    table = pd.DataFrame(
+        {
+            "Place": display_names(network.places),
+            f"Demand, normal day ({unit})": outcome.normal.demand,
+            "Served from, normal day": _served_from(network, outcome.normal, "no route"),
+            f"Trip, normal day ({network.unit})": town_trips(outcome.normal),
+            f"Demand, {case} ({unit})": outcome.scenario.demand,
+            f"Served from, {case}": _served_from(network, outcome.scenario, "none"),
+            f"Trip, {case} ({network.unit})": town_trips(outcome.scenario),
+            f"Unserved, {case} ({unit})": outcome.scenario.unserved,
+        }
+    )
+    gone = (outcome.scenario.demand == 0) & (outcome.normal.demand > 0)
+    table.loc[gone, [f"Served from, {case}", f"Trip, {case} ({network.unit})"]] = "left out", np.nan
+    return with_own_columns(network, table[~network.places.site_only])
+
+
+def no_route_table(network: Network, outcome: Outcome) -> pd.DataFrame:
+    """The places that no open site reaches on a normal day, and whether any candidate would."""
+    rows, names = list(without_route(outcome)), display_names(network.places)
+    reachable = np.isfinite(network.instance.costs[rows]).any(axis=1)
+    columns = {
+        "Place": [names[row] for row in rows],
+        f"Demand ({network.places.demand_unit})": outcome.normal.unserved[rows],
+        "Another site could reach it": [yes_or_no(flag) for flag in reachable],
+    }
+    return pd.DataFrame(columns, index=rows)
+
+
+def group_table(
+    network: Network, outcome: Outcome, breakdown: Breakdown, header: str
+) -> pd.DataFrame:
+    """One row per group, in order. `header` names the column that the groups come from."""
+    groups, unit, case = breakdown.groups, network.places.demand_unit, _case(outcome)
+    within = f"Within {trip_text(network, breakdown.limit)}"
+    columns: dict[str, Any] = {
+        "Places": [len(group.places) for group in groups],
+        f"Demand ({unit})": [group.normal.demand for group in groups],
+        f"Average trip, normal day ({network.unit})": finite_or_blank(
+            one.normal.average for one in groups
+        ),
+        f"Average trip, {case} ({network.unit})": finite_or_blank(
+            one.scenario.average for one in groups
+        ),
+        f"{within}, normal day (%)": in_percent(group.normal_share for group in groups),
+        f"{within}, {case} (%)": in_percent(group.scenario_share for group in groups),
+    }
+    columns |= uncounted_columns(
+        network, [(group.normal.demand, group.scenario) for group in groups]
+    )
+    labels = {free_header(header, columns): [group_name(group.label) for group in groups]}
+    return pd.DataFrame(labels | columns)
+
+
+def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
+    """The rows of `town_table` whose demand is split between sites, or partly unserved."""
+    count = len(network.places.ids)
+    split = outcome.scenario.unserved > 0
+    for service in outcome.normal, outcome.scenario:
+        split |= np.bincount(service.client, minlength=count) > 1
+    return town_table(network, outcome)[split[~network.places.site_only]]
+
+
+def hardest_hit_table(network: Network, hardship: Hardship) -> pd.DataFrame:
+    names, towns = display_names(network.places), hardship.hardest_hit
+    unit = network.places.demand_unit
+    columns: dict[str, Any] = {
+        "Place": [names[town.client] for town in towns],
+        f"Demand ({unit})": [town.demand for town in towns],
+        f"Trip before ({network.unit})": [town.trip_before for town in towns],
+        f"Trip after ({network.unit})": [town.trip_after for town in towns],
+    }
+    if any(unserved := [town.unserved for town in towns]):
+        columns[f"Unserved ({unit})"] = unserved
+    return with_own_columns(network, pd.DataFrame(columns, index=[town.client for town in towns]))
+
+
+def _served_from(network: Network, service: Service, nobody: str) -> list[str]:
+    names = display_names(network.places)
+    parts: list[list[str]] = [[] for _ in names]
+    is_split = (np.bincount(service.client, minlength=len(names)) > 1) | (service.unserved > 0)
+    for flow in np.argsort(-service.amount, kind="stable").tolist():
+        client, name = service.client[flow], names[service.site[flow]]
+        if is_split[client]:
+            name += f" ({percent(service.amount[flow] / service.demand[client])})"
+        parts[client].append(name)
+    return [", ".join(sites) or nobody for sites in parts]
+
+
+def _case(outcome: Outcome) -> str:
+    return situation(outcome).lower()

@@ -1,0 +1,173 @@
+"""Several plans, a row each."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from dashboard.views.tables.cells import (
+    finite_or_blank,
+    in_percent,
+    names_or_none,
+    uncounted_columns,
+    yes_or_no,
+)
+from dashboard.views.tables.display import formatted
+from dashboard.views.wording import (
+    CURVE_TITLES,
+    demand_text,
+    event,
+    goal_reach,
+    is_worst_case,
+    objective_label,
+    recount,
+    total_text,
+    total_unit,
+    trip_text,
+)
+from solver import Iteration, Outcome, Parameters
+from solver.analysis import (
+    Curve,
+    TradeOff,
+    changes_of,
+    coverage,
+    is_proven,
+    moves,
+    trips,
+)
+from solver.places.network import Network
+from solver.scenarios import Scenario
+
+
+def plan_table(
+    network: Network,
+    plans: Mapping[str, Outcome],
+    parameters: Parameters | None = None,
+    reach: float | None = None,
+) -> pd.DataFrame:
+    """One row for each of a few named plans on the same data, each under its own failure."""
+    outcomes, reach = list(plans.values()), goal_reach(parameters) if reach is None else reach
+    case = "worst case" if all(map(is_worst_case, outcomes)) else "failure"
+    services = {"normal day": [one.normal for one in outcomes]}
+    services[case] = [one.scenario for one in outcomes]
+    columns: dict[str, Any] = {"Plan": list(plans)}
+    for name, flows in services.items():
+        averages = finite_or_blank(trips(service).average for service in flows)
+        columns[f"Average trip, {name} ({network.unit})"] = averages
+    if reach is not None:
+        for name, flows in services.items():
+            shares = in_percent(coverage(service, reach) for service in flows)
+            columns[f"Within {trip_text(network, reach)}, {name} (%)"] = shares
+    columns |= uncounted_columns(
+        network, [(trips(one.normal).demand, trips(one.scenario)) for one in outcomes]
+    )
+    columns |= {
+        _objective(network, parameters): [one.objective for one in outcomes],
+        "Struck": [names_or_none(network, one.failed) for one in outcomes],
+        "Open sites": [names_or_none(network, one.open) for one in outcomes],
+    }
+    return pd.DataFrame(columns)
+
+
+def side_by_side(
+    network: Network,
+    plans: Mapping[str, Outcome],
+    parameters: Parameters | None = None,
+    reach: float | None = None,
+) -> pd.DataFrame:
+    """`plan_table` as text, with a column for each plan. Its last row counts the open sites."""
+    table = plan_table(network, plans, parameters, reach).drop(columns="Open sites")
+    table["Open sites"] = [len(outcome.open) for outcome in plans.values()]
+    return formatted(table).set_index("Plan").T.rename_axis(index="").reset_index()
+
+
+def trade_off_table(
+    network: Network, trade_off: TradeOff, parameters: Parameters | None = None
+) -> pd.DataFrame:
+    """One row per piece, in order, with the sites that move from the row before."""
+    pieces, total = trade_off.pieces, total_unit(network, parameters)
+    before = [(), *(piece.open for piece in pieces)]
+    steps = [moves(old, piece.open) for old, piece in zip(before, pieces, strict=False)]
+    return pd.DataFrame(
+        {
+            "From ϱ": [piece.rho_from for piece in pieces],
+            "To ϱ": [piece.rho_to for piece in pieces],
+            f"Normal day ({total})": [piece.normal_cost for piece in pieces],
+            f"Worst case ({total})": [piece.worst_cost for piece in pieces],
+            "Opens": [names_or_none(network, step.opened) for step in steps],
+            "Closes": [names_or_none(network, step.closed) for step in steps],
+            "Proven": [yes_or_no(piece.proven) for piece in pieces],
+        }
+    )
+
+
+def curve_table(network: Network, curve: Curve) -> pd.DataFrame:
+    results = {str(point.value): point.result for point in curve.points}
+    parameters = curve.points[0].parameters if curve.points else None
+    header = CURVE_TITLES[curve.parameter] if curve.parameter == "max_new" else curve.parameter
+    table = plan_table(network, results, parameters).rename(columns={"Plan": header})
+    changes = [
+        changes_of(network.instance, one.parameters, one.result.open) for one in curve.points
+    ]
+    if parameters is not None and parameters.existing:
+        table = table.drop(columns="Open sites").assign(
+            Opens=[names_or_none(network, one.opened) for one in changes],
+            Closes=[names_or_none(network, one.closed) for one in changes],
+        )
+    if network.instance.opening_cost is not None:
+        table.insert(1, "Opening cost", finite_or_blank(one.cost for one in changes))
+    return table.assign(Proven=[_proven(result) for result in results.values()])
+
+
+def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """One row per scenario, under its saved failure. Units can differ, so cells carry them."""
+    return pd.DataFrame(
+        {
+            "Scenario": one.name,
+            "p": len(one.open),
+            "ϱ": one.parameters.rho,
+            "k": one.parameters.k,
+            "θ": one.parameters.theta,
+            "Average trip, normal day": trip_text(one.network, trips(one.outcome.normal).average),
+            "Average trip, failure": trip_text(one.network, trips(one.outcome.scenario).average),
+            "Failure": _failure(one),
+            "Weighted total": total_text(one.network, one.outcome.objective, one.parameters),
+            "Proven optimal": _proven(one.outcome),
+            "Open sites": names_or_none(one.network, one.open),
+            "Data": one.network.title,
+        }
+        for one in scenarios
+    )
+
+
+def iteration_table(network: Network, history: Sequence[Iteration]) -> pd.DataFrame:
+    """One row per entry of a solve's history, in order."""
+    return pd.DataFrame(
+        {
+            "Iteration": [step.number for step in history],
+            "Lower bound": [step.lower_bound for step in history],
+            "Upper bound": finite_or_blank(step.upper_bound for step in history),
+            "Scenario found": [names_or_none(network, step.failed) for step in history],
+            "Plan examined": [names_or_none(network, step.open) for step in history],
+        }
+    )
+
+
+def _objective(network: Network, parameters: Parameters | None) -> str:
+    return f"{objective_label(parameters)} ({total_unit(network, parameters)})"
+
+
+def _failure(scenario: Scenario) -> str:
+    network, outcome = scenario.network, scenario.outcome
+    what = event(network, outcome, scenario.hazard) or "none"
+    lost = trips(outcome.scenario).unserved
+    remarks = [
+        "worst case" * (is_worst_case(outcome) and bool(outcome.failed)),
+        f"{demand_text(network, lost)} unserved" if lost else "",
+        recount(network, outcome),
+    ]
+    return f"{what} ({'; '.join(filter(None, remarks))})" if any(remarks) else what
+
+
+def _proven(outcome: Outcome) -> str:
+    return yes_or_no(is_proven(outcome))
