@@ -1,6 +1,6 @@
 """How a plan is reported: under which name, with which reach, and by which column."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
 from dashboard.cli.text import breakdown_text
@@ -9,22 +9,6 @@ from solver import Outcome, Parameters
 from solver.model.parameters import number
 from solver.places import Network
 from solver.scenarios import Scenario
-
-
-def add_reporting_flags(parser: ArgumentParser) -> None:
-    flags = parser.add_argument_group("reporting")
-    flags.add_argument(
-        "--by",
-        metavar="COLUMN",
-        help="also give trips and the share within reach by this column of the places",
-    )
-    flags.add_argument(
-        "--reach",
-        type=float,
-        metavar="TRIP",
-        help="the reach to report; it does not change the plan (default: --within, or a round one)",
-    )
-    flags.add_argument("--name", help="the study's name, which is the title of --out files")
 
 
 def column_of(arguments: Namespace, network: Network) -> str | None:

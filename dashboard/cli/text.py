@@ -105,14 +105,10 @@ def sweep_text(network: Network, runs: Sequence[Run]) -> str:
     return f"{heading}\n\n{_columns(rows, right=range(len(rows[0]) - 2))}"
 
 
-def sweep_heading(network: Network, runs: Sequence[Run] | Parameters) -> str:
+def sweep_heading(network: Network, runs: Sequence[Run]) -> str:
     """What all the settings of a sweep have in common."""
-    if isinstance(runs, Parameters):
-        common, varied = runs, []
-    else:
-        varied = _varied_limits(runs)
-        cleared: dict[str, Any] = dict.fromkeys(varied)
-        common = replace(runs[0].parameters, **cleared)
+    varied: dict[str, Any] = dict.fromkeys(_varied_limits(runs))
+    common = replace(runs[0].parameters, **varied)
     unit = wording.total_unit(network, common)
     if "within" in varied:
         unit = f"{network.places.demand_unit} beyond the reach"

@@ -66,10 +66,9 @@ def _sites(scenario: Scenario) -> pd.DataFrame:
     places = scenario.network.places
     table = tables.site_table(scenario.network, scenario.outcome, today_sites(scenario))
     if places.separate_sites:
-        headers = "Id", *position_columns(places)
-        for header, values in zip(
-            headers, (places.ids, places.longitude, places.latitude), strict=True
-        ):
+        east, north = position_columns(places)
+        added: dict[str, Any] = {"Id": places.ids, east: places.longitude, north: places.latitude}
+        for header, values in added.items():
             table[tables.free_header(header, table)] = [values[row] for row in table.index]
     return table
 

@@ -22,7 +22,7 @@ def with_own_columns(network: Network, table: pd.DataFrame) -> pd.DataFrame:
 
     Their headers are listed in `attrs["own"]`.
     """
-    own = {}
+    own: dict[str, list[str]] = {}
     for header, cells in network.places.columns.items():
         if any(values := [cells[row] for row in table.index]):
             own[free_header(header, [*table.columns, *own])] = values

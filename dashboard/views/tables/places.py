@@ -85,7 +85,7 @@ def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
 def no_route_table(network: Network, outcome: Outcome) -> pd.DataFrame:
     """The places that no open site reaches on a normal day, and whether any candidate would."""
     rows, names = list(without_route(outcome)), display_names(network.places)
-    reachable = np.isfinite(network.instance.costs[rows]).any(axis=1)
+    reachable = [bool(np.isfinite(network.instance.costs[row]).any()) for row in rows]
     columns = {
         "Place": [names[row] for row in rows],
         f"Demand ({network.places.demand_unit})": outcome.normal.unserved[rows],

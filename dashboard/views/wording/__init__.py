@@ -6,7 +6,6 @@ Everything here is plain text that may hold users' names: escape it where it is 
 from dashboard.views.wording.contrasts import (
     comparison_sentence,
     contrast,
-    rating_sentence,
     robustness_sentence,
     rules_sentence,
     today_sentence,
@@ -33,7 +32,6 @@ from dashboard.views.wording.failure import (
     recount,
     road_names,
     situation,
-    struck_demand,
 )
 from dashboard.views.wording.figures import (
     Figure,
@@ -144,7 +142,6 @@ __all__ = [
     "proof",
     "protection_sentence",
     "radius_text",
-    "rating_sentence",
     "recount",
     "road_names",
     "robustness_sentence",
@@ -154,7 +151,6 @@ __all__ = [
     "site_list",
     "situation",
     "situation_figures",
-    "struck_demand",
     "today_sentence",
     "total_figures",
     "total_name",

@@ -17,7 +17,6 @@ from solver import Outcome, Parameters, Service
 from solver.analysis import (
     Comparison,
     Moves,
-    Rating,
     Robustness,
     RuleCost,
     coverage,
@@ -82,17 +81,6 @@ def rules_sentence(network: Network, cost: RuleCost, parameters: Parameters | No
     swap = _swap(network, cost.moves)
     ending = f": it {swap}." if swap else ", and the same sites open."
     return verdict + ending + unless(cost.complete)
-
-
-def rating_sentence(network: Network, rating: Rating, parameters: Parameters | None = None) -> str:
-    sites = counted(len(rating.given.open), "site")
-    if rating.excess == 0:
-        return f"No plan with {sites} {'is' if rating.complete else 'found so far is'} better."
-    best = "The best plan" if rating.complete else "The best plan found"
-    return (
-        f"{best} with {sites} {_swap(network, rating.moves)}. "
-        f"{contrast(network, rating.given, rating.best, parameters)}"
-    )
 
 
 def robustness_sentence(

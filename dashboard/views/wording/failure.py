@@ -148,14 +148,6 @@ def recount(network: Network, outcome: Outcome) -> str:
     return f"counts an extra {demand_text(network, extra)}" if extra else ""
 
 
-def struck_demand(theta: float) -> str:
-    """What θ does, and why a large town's failure may cost less than one would expect."""
-    if theta == 1:
-        return "A struck town's own demand is taken to vanish (θ = 1), so its trips do not count."
-    fate = f"fall by {percent(theta)}" if theta > 0 else f"grow by {percent(-theta)}"
-    return f"A struck town's own demand is taken to {fate} (θ = {amount(theta)})."
-
-
 def _closures(hazard: Hazard) -> str:
     names = road_names(hazard)
     several = len(names) > 1 or sum(not road.name for road in hazard.roads) > 1

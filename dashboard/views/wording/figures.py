@@ -80,9 +80,10 @@ def plan_figures(
         average = trip_text(network, found.average)
         return Figure(f"Average trip, {case}", average, _note(step, lost, remark))
 
+    normal, failure = (None, None) if base is None else (base.normal, base.scenario)
     return [
-        figure("normal day", outcome.normal, base and base.normal, ""),
-        figure(_case(outcome), outcome.scenario, base and base.scenario, recount(network, outcome)),
+        figure("normal day", outcome.normal, normal, ""),
+        figure(_case(outcome), outcome.scenario, failure, recount(network, outcome)),
     ]
 
 

@@ -11,7 +11,6 @@ from solver.analysis import (
     cost_of_rules,
     fail_sites,
     price_of_robustness,
-    rate_network,
     trade_off,
     weak_points,
     who_suffers,
@@ -149,12 +148,6 @@ def test_the_answers_by_hand():
     ) == (
         "With these rules the plan's weighted cost is 14 % higher: it opens Birch instead of Ash."
     )
-    assert wording.rating_sentence(
-        network, rate_network(instance, replace(parameters, rho=0), [1, 3])
-    ).startswith(
-        "The best plan with 2 sites opens Ash instead of Birch. The average trip falls from 8 to 7 "
-        "km on a normal day, and stays at 42 km in the worst case."
-    )
     assert wording.weak_points_sentence(
         network, weak_points(instance, parameters, one.outcome)
     ) == (
@@ -209,7 +202,6 @@ def test_every_odd_case_reads_as_sentences(seed):
     if seed < 20:
         sentences += [
             wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
-            wording.rating_sentence(network, rate_network(instance, parameters, one.open, **stop)),
             wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
             wording.trade_off_sentence(trade_off(instance, parameters, **stop)),
             wording.curve_sentence(cost_by_p(instance, parameters, **stop), parameters.p),

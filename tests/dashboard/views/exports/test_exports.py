@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import json
 import re
@@ -12,7 +13,9 @@ from shapely.geometry import shape
 
 from dashboard.views.exports import export, findings, report
 from solver import InputError
+from solver.places.hazard import Circle, Hazard, Road
 from tests.capacity_brute_force import capacitated_case
+from tests.dashboard.views.cases import depot_scenario
 from tests.scenario_cases import AWKWARD_NAMES, awkward_scenario, line_scenario, random_scenario
 from tests.solver.analysis.cases import brute_force, close
 
@@ -181,3 +184,80 @@ def test_a_report_says_what_it_leaves_out(monkeypatch):
     page = export(line_scenario(), "html").decode()
     assert "The first 3 of 4 rows" in page
     assert "was cut short" in page
+
+
+def words_of(scenario, by=None):
+    page = export(scenario, "html", by).decode()
+    text = re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.S)
+    return " ".join(html.unescape(text).split())
+
+
+def test_the_report_sets_today_against_the_proposal_at_the_chosen_reach():
+    words = words_of(replace(line_scenario([0, 2], existing=[0, 3], name="Depots"), reach=35))
+    assert words.startswith("Depots Depots 4 places")
+    assert "opens Cedar, closes Dell, and keeps the other site" in words
+    # Ash fails today, and only Dell is within 35 km. With the proposal, all but Dell are.
+    assert "Within 35 km, normal day (%) 100 70 Within 35 km, worst case (%) 30 70" in words
+    assert "Average trip, worst case (km) 42 28" in words
+
+
+def test_the_report_counts_everyone_beside_a_failure_that_does_not():
+    words = words_of(line_scenario(theta=1, failed=[0]))
+    assert "leave out 400 people in Ash" in words
+    assert "With everyone counted, the average trip grows from 7 to 42 km." in words
+
+
+def test_the_report_names_no_file_and_names_who_is_not_reached():
+    words = words_of(depot_scenario(within=10), by="ward")
+    assert words.startswith("Facility plan")
+    assert not re.search(r"blocks|csv|\b(None|nan|NaN|inf)\b|person-|total cost", words)
+    assert "No open site has a route to Isle (300 people), even on a normal day." in words
+    assert "θ changes nothing" in words
+    assert "By Ward" in words
+
+
+def test_csv_carries_own_columns_and_the_sites_own_positions():
+    rows = rows_of(replace(depot_scenario(), reach=5))
+    assert [row["place"] for row in rows] == ["Ash", "Birch", "Cedar", "Isle"] * 2
+    wanted = "site_id site x site_x site_y Ward status_own site_Type within_reach"
+    assert [[row[name] for name in wanted.split()] for row in rows[1:4]] == [
+        ["1", "West depot", "2000.0", "1000.0", "900.0", "007", "b", "hub", "False"],
+        ["2", "East depot", "3000.0", "3000.0", "900.0", "'=East", "c", "shed", "True"],
+        ["", "", "4000.0", "", "", "'=East", "d", "", "False"],
+    ]
+
+
+def test_the_workbook_lists_sites_groups_and_places_with_no_route():
+    book = book_of(replace(depot_scenario(), reach=10))
+    assert list(book["Sites"].values)[1][-4:] == ("hub", "1", 1000, 900)
+    assert list(book["Places"].values)[-1][:4] == ("4", "Isle", 300, "no route")
+    assert list(book["No route"].values)[1:] == [("Isle", 300, "no")]
+    # West depot fails: Ash goes from 2 to 20 minutes, and Birch from 8 to 9.
+    assert list(book["Groups"].values)[1] == ("Ward", "007", 2, 500, 3.2, 17.8, 100, 20, 0)
+
+
+def test_geojson_has_sites_shapes_groups_and_the_hazard():
+    road = Road("A1", ((5, 15),), (((5, 10), (5, 20)),))
+    one = replace(depot_scenario(existing=[4, 6]), hazard=Hazard(Circle(900, 1000, 300), (road,)))
+    sites = [(site["properties"], site["geometry"]) for site in features_of(one, "site")]
+    assert [(site["site"], site["move"], spot["coordinates"]) for site, spot in sites] == [
+        ("West depot", "kept", [1000, 900]),
+        ("East depot", "opened", [3000, 900]),
+        ("3", "closed", [2000, 900]),
+    ]
+    assert [place["properties"]["no_route"] for place in features_of(one, "place")] == [0, 0, 0, 1]
+    assert {flow["geometry"]["type"] for flow in features_of(one, "flow")} == {"LineString"}
+    assert [shape(area["geometry"]).area for area in features_of(one, "shape")] == [1e6] * 4
+    (circle,), (closed,) = features_of(one, "circle"), features_of(one, "closed_road")
+    assert shape(circle["geometry"]).bounds == pytest.approx((700, 600, 1300, 1200), abs=1)
+    assert closed["geometry"]["coordinates"] == [[[10, 5], [20, 5]]]
+    groups = json.loads(export(replace(one, reach=10), "geojson", "Ward"))["scenario"]["groups"]
+    assert [(one["group"], one["share_within_normal"]) for one in groups] == [
+        ("007", 1),
+        ("=East", 0.4),
+    ]
+
+
+def test_an_unknown_column_is_refused_with_the_known_ones():
+    with pytest.raises(InputError, match=r"'Type'.*Choose one of: 'Ward' and 'status'"):
+        export(depot_scenario(), "csv", "Type")
