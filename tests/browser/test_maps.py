@@ -14,7 +14,7 @@ from solver.places.hazard import Hazard
 from solver.places.straight import straight_km
 from solver.roads import find_roads, road_at
 from tests.dashboard.views.cases import depot_scenario, grid_scenario
-from tests.shared_data import shared_file
+from tests.shared_data import SHARED, needs_shared_data
 
 pytestmark = pytest.mark.browser
 
@@ -86,10 +86,12 @@ def test_many_places_show_areas_and_a_groups_name_stays_text(show):
     assert page.locator("i").count() == 0
 
 
+@needs_shared_data
 def test_pointing_shows_the_real_route_before_and_after_a_closure(show, tmp_path, monkeypatch):
     monkeypatch.setenv("ROBUST_PMEDIAN_ROAD_CACHE", str(tmp_path))
+    folder = SHARED / "data" / "osm"
     network = load_network(
-        shared_file("osm/liechtenstein-places.csv"), roads=shared_file("osm/liechtenstein.osm.pbf")
+        folder / "liechtenstein-places.csv", roads=folder / "liechtenstein.osm.pbf"
     )
     names, parameters = network.places.names, Parameters(1, k=0)
     outcome = evaluate(network.instance, parameters, [names.index("Vaduz")])

@@ -125,7 +125,7 @@ def longest_figure(network: Network, parameters: Parameters, outcome: Outcome) -
 
 def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """The objective."""
-    mix = f"{percent(1 - parameters.rho)} normal, {percent(parameters.rho)} worst case"
+    mix = f"{1 - parameters.rho:.3g} × normal + {parameters.rho:.3g} × worst case"
     unit = total_unit(network, parameters)
     value = "at most " * (not outcome.worst_proven) + amount(outcome.objective)
     return Figure(objective_label(parameters), value, f"{unit}: {mix}")

@@ -217,7 +217,7 @@ def test_every_odd_case_reads_as_sentences(seed):
     text = "|".join([*sentences, *(part for figure in figures for part in figure)])
     assert not re.search(r"\b(None|nan|inf)\b|  | [,.]|\de[+-]|-\d", text), text
     if parameters.within is not None:
-        assert not re.search("person-|cost|×", text), text
+        assert not re.search("person-|cost|× km", text), text
 
 
 def test_an_unknown_unit_is_not_glued_to_people():
