@@ -12,7 +12,7 @@ from solver.files import load_network
 from solver.places import bundled_network
 from solver.places.hazard import Hazard
 from solver.places.straight import straight_km
-from solver.roads import find_roads, road_at
+from solver.roads import find_roads, road_at, routes
 from tests.dashboard.views.cases import depot_scenario, grid_scenario
 from tests.shared_data import SHARED, needs_shared_data
 
@@ -94,15 +94,17 @@ def test_pointing_shows_the_real_route_before_and_after_a_closure(show, tmp_path
         folder / "liechtenstein-places.csv", roads=folder / "liechtenstein.osm.pbf"
     )
     names, parameters = network.places.names, Parameters(1, k=0)
-    outcome = evaluate(network.instance, parameters, [names.index("Vaduz")])
-    hazard = Hazard(roads=(road_at(find_roads(network.roads), 47.155, 9.5135),))
+    place, site, graph = names.index("Balzers"), names.index("Vaduz"), find_roads(network.roads)
+    outcome = evaluate(network.instance, parameters, [site])
+    (route,) = routes(graph, network.places, [(place, site)])
+    hazard = Hazard(roads=(road_at(graph, *route[2 * len(route) // 3]),))
     impact = fail_hazard(network, parameters, outcome, hazard)
-    place = impact.delayed[0]
+    assert place in impact.delayed
     for view, kinds in (("normal", ["usual"]), ("failure", ["before", "after"])):
         page = show(Scene(network, impact.outcome, view, noted={place: ""}, hazard=hazard))
         page.mouse.move(*spot(page, names[place]))
-        routes = page.locator(".routes path:not(.casing)")
-        assert routes.evaluate_all("all => all.map((one) => one.classList[0])") == kinds
+        drawn = page.locator(".routes path:not(.casing)")
+        assert drawn.evaluate_all("all => all.map((one) => one.classList[0])") == kinds
     assert page.locator(".mark.block").count() == 1
     assert page.locator(".atlas-extract").count() >= 3
     assert "© OpenStreetMap contributors" in page.locator(".legend").inner_text()

@@ -62,7 +62,7 @@ def test_the_published_example_is_complete_and_prints(open_report):
 def test_capacities_show_on_a_phone(open_report):
     limited = line_scenario(capacity=600, failed=[3])
     page, (_, failure) = open_report(limited, viewport={"width": 390, "height": 800})
-    assert "400 people (40 %) cannot be served" in page.locator(".headline").inner_text()
+    assert "400 people (40\xa0%) cannot be served" in page.locator(".headline").inner_text()
     assert "In the worst case Ash fails" in page.locator("#notes").inner_text()
     assert "Utilisation" in page.locator("#sites").inner_text()
     assert "Ash (50\xa0%), Dell (50\xa0%)" in page.locator("#split").inner_text()
