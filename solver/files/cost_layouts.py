@@ -60,7 +60,7 @@ def read_matrix(
                 lengths[row.number] = len(row.cells)
 
     for block in table.blocks(position + 1, [label_column, *columns], check):
-        numbers, (names, *cells) = _without_summaries(block, matches)
+        numbers, (names, *cells) = _without_summaries(table, block, matches)
         height, first = len(numbers), len(trips.origins.labels)
         for name, number in zip(arrow_texts(names).to_pylist(), numbers.tolist(), strict=True):
             trips.origins.add(name, number, column_letter(label_column))
@@ -101,7 +101,7 @@ def _matrix_edges(
             return False
         if words_of(label) in _SUMMARIES | _REMARKS:
             return True
-        if columns_for("id", [label]) or columns_for("name", [label]):
+        if any(columns_for(role, [label]) for role in ("id", "name", "demand")):
             return True
         if any(map(looks_numeric, cells)):
             return False
@@ -125,13 +125,17 @@ def _names_sites_again(row: Row, labels: list[str], columns: list[int], matches:
     )
 
 
-def _without_summaries(block: Block, matches: Matches) -> tuple[np.ndarray, list[Cells]]:
+def _without_summaries(
+    table: Table, block: Block, matches: Matches
+) -> tuple[np.ndarray, list[Cells]]:
     names = arrow_texts(block.columns[0]).to_pylist()
     kept = [
         at for at, name in enumerate(names) if matches(name) or words_of(name) not in _SUMMARIES
     ]
     if len(kept) == len(names):
         return block.numbers, block.columns
+    for number in np.delete(block.numbers, kept)[:5]:
+        table.notes.append(f"{table.where(number)} is a total: left out.")
     return block.numbers[kept], [
         cells.take(pa.array(kept, pa.int64()))
         if isinstance(cells, pa.Array)
@@ -143,8 +147,9 @@ def _without_summaries(block: Block, matches: Matches) -> tuple[np.ndarray, list
 def _joined(columns: list[Cells]) -> Cells:
     if not isinstance(columns[0], pa.Array):
         return [cell for cells in columns for cell in cells]
-    alike = len({cells.type for cells in columns}) == 1
-    return pa.concat_arrays(columns if alike else list(map(arrow_texts, columns)))
+    if all(pa.types.is_floating(one.type) or pa.types.is_integer(one.type) for one in columns):
+        return pa.concat_arrays([cells.cast(pa.float64(), safe=False) for cells in columns])
+    return pa.concat_arrays(list(map(arrow_texts, columns)))
 
 
 def long_header(table: Table, matches: Matches, columns: Columns) -> int | None:

@@ -69,7 +69,7 @@ def _repeated(found: Match, places: Places, row: int, site: int) -> InputError:
     first, second, *_ = numbers.values()
     header = found.trips.header
     return InputError(
-        f"{found.trips.table.where(second, header and header.chosen['cost'])}: the trip "
+        f"{found.trips.table.where(second, header.chosen['cost'] if header else None)}: the trip "
         f"{_trip(places, row, site)} is repeated from row {first}, with another cost. "
         "Keep only one of the two."
     )
@@ -132,7 +132,7 @@ def _after_the_end(costs: Costs, found: Match) -> tuple[Ints, Ints]:
 
 
 def _changes(trips: Trips, end: int) -> int:
-    return sum(np.count_nonzero(np.diff(piece[end])) for piece in trips.pieces[-2:])
+    return sum(int(np.count_nonzero(np.diff(piece[end]))) for piece in trips.pieces[-2:])
 
 
 def check_sites_are_places(costs: Costs, found: Match, places: Places, places_name: str) -> None:

@@ -11,7 +11,7 @@ from solver.files import cost_layouts
 from solver.files.cost_matrix import Costs, assemble, check_not_cut_short, check_sites_are_places
 from solver.files.formats import is_json, open_table
 from solver.files.headers import Columns, Header
-from solver.files.matching import SITES_ADVICE, Ends, match
+from solver.files.matching import SITES_ADVICE, Ends, Match, match
 from solver.files.no_route import LEFT_OUT, NoRoute, clear_huge_numbers, clear_zeros, mirrored_half
 from solver.files.osrm_table import read_osrm_table
 from solver.files.place_index import describe
@@ -48,7 +48,7 @@ def network_with_costs(ends: Ends, source: Source, answers: CostAnswers, report:
         costs.matrix[np.ix_(rows, np.searchsorted(costs.sites, sites))] = values
         clear_huge_numbers(costs.matrix, answers.no_route, name, notes)
     else:
-        costs = _from_table(ends, source, answers, report, notes)
+        costs, ends = _from_table(ends, source, answers, report, notes)
     report("Checking the costs", None)
     candidate = _candidates(ends, costs, name, notes)
     kept = np.flatnonzero(_kept_places(ends, costs, candidate, name, notes))
@@ -66,9 +66,9 @@ def network_with_costs(ends: Ends, source: Source, answers: CostAnswers, report:
 
 def _from_table(
     ends: Ends, source: Source, answers: CostAnswers, report: Report, notes: list[str]
-) -> Costs:
-    places = ends.places
+) -> tuple[Costs, Ends]:
     found = match(_read(ends, source, answers, report), ends, answers.columns)
+    places = _with_ids_of(found, ends.places)
     name = found.trips.table.name
     notes += found.trips.table.notes
     costs = assemble(found, places)
@@ -86,7 +86,17 @@ def _from_table(
             check_sites_are_places(costs, found, places, ends.clients.file.name)
         clear_zeros(costs.matrix, costs.sites, costs.rows, places, answers.no_route, name)
     pa.default_memory_pool().release_unused()
-    return costs
+    return costs, replace(ends, places=places)
+
+
+def _with_ids_of(found: Match, places: Places) -> Places:
+    """Places that had only row numbers go by the ids that the cost file knows them by."""
+    ids, names = list(places.ids), list(places.names)
+    for index in found.indexes:
+        if index.file.numbered:
+            rows = slice(index.first, index.first + len(index.ids))
+            ids[rows] = names[rows] = index.ids
+    return replace(places, ids=tuple(ids), names=tuple(names))
 
 
 def _read(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> Trips:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from enum import Enum, auto
 
+from solver.files.coordinates import holds_both
 from solver.files.headers import Header, columns_for, words_of
 from solver.files.numbers import NO_VALUE, looks_numeric
 from solver.files.table import Row
@@ -72,6 +73,8 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
 
     def fits(column: int) -> bool:
         text = header.texts[column]
+        if role in ("latitude", "longitude"):
+            return not (rows and holds_both(rows[0].cell(column)))
         if role not in ("demand", "capacity", "candidate", "existing", "opening_cost"):
             return True
         cells = [cell for row in rows if (cell := row.cell(column).strip()).lower() not in NO_VALUE]

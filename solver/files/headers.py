@@ -95,7 +95,7 @@ _PATTERNS = {
         f"( ({_SITE}|sites))?",
     ],
     "opening_cost": [
-        "opening cost",
+        "opening co(st)?",  # A shapefile cuts its headers short.
         "(opening|open|fixed|setup|set up|build|building|construction|investment)"
         " ?costs?( [a-z]{3})?"
         "|cost (to open|of opening)|capex|naklady na otvorenie|nyitasi koltseg",

@@ -55,17 +55,11 @@ def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
     backwards = header and not told and runs_from_sites(header.chosen["from"], header.chosen["to"])
     ways = [trips.flipped(), trips] if backwards else [trips, trips.flipped()]
     found = [best for way in ways if (best := _first_match(way, ends))]
-    if not ends.places.separate_sites:
-        # Rows that are too few may be a file cut short, unless they are just the candidates.
-        marked = np.flatnonzero(ends.places.candidate)
-        if len(found) == 2 and not _covers(found[0], ends) and _covers(found[1], ends):
-            found = found[
-                int(
-                    np.array_equal(np.unique(found[1].sites), marked)
-                    and len(marked) < ends.places.count
-                ) :
-            ]
-        found = found[:1]
+    if not ends.places.separate_sites and len(found) == 2:
+        # Too few rows may be a file cut short, unless they are exactly the marked candidates.
+        marked = ends.places.candidate
+        swapped = not marked.all() and set(found[1].sites) == set(np.flatnonzero(marked))
+        found = [found[swapped and _covers(found[1], ends) and not _covers(found[0], ends)]]
     if not found:
         raise _unknown_label(ways, ends)
     chosen = _better_way(found, ends, settled=bool(told or backwards))

@@ -66,38 +66,44 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
     """A number that stands alone far above all the others is a code, and must not set M."""
     for number in answers.numbers - {0}:
         matrix[matrix == number] = np.inf
-    while not answers.settled and (top := _largest_below(matrix, np.inf)) >= 999:
-        below = _largest_below(matrix, top)
-        at_top, text = matrix == top, f"{top:.17g}" if top >= _ASTRONOMICAL else f"{top:.15g}"
-        count = int(np.count_nonzero(at_top))
-        if not below and top < _ASTRONOMICAL:
-            return
-        ratio, nines = top / below if below else np.inf, text.startswith("999")
-        is_round = _ROUND.fullmatch(text) is not None
-        if top >= _ASTRONOMICAL > below or (is_round and ratio >= (10 if nines else 100)):
-            matrix[at_top] = np.inf
-            notes.append(
-                f"{name}: the cost {text} was taken to mean no route, since no other is above "
-                f"{below:g}. Trips that have it: {count:,}."
-            )
-            continue
-        least = (
-            (1.05 if count > 1 else 1.5)
-            if is_round and nines
-            else 3
-            if is_round
-            else 10
-            if count > 1
-            else 50
-        )
-        if ratio >= least:
-            raise AmbiguityError(
-                f"{name}: the cost {text} stands far above the next, {below:g}. Trips that have "
-                f"it: {count:,}. Does it mean no route?",
-                "no_route",
-                {text: "it means no route", EVERY_NUMBER_REAL: "it is a real cost"},
-            )
+    if answers.settled:
         return
+    while (top := _largest_below(matrix, np.inf)) >= 999:
+        below = _largest_below(matrix, top)
+        text = repr(top) if top >= _ASTRONOMICAL else f"{top:.15g}"
+        count = int(np.count_nonzero(matrix == top))
+        doubtful, sure = _telling_ratios(text, count)
+        if not (top >= _ASTRONOMICAL > below or top >= sure * below > 0):
+            if top >= doubtful * below > 0:
+                raise _question(
+                    f"{name}: the cost {text} stands far above the next, {below:g}.", text
+                )
+            break
+        matrix[matrix == top] = np.inf
+        notes.append(
+            f"{name}: the cost {text} was taken to mean no route, since no other is above "
+            f"{below:g}. Trips that have it: {count:,}."
+        )
+    # In metres or seconds, real costs can be larger than the code.
+    for code in (9999, 99999):
+        if top > code and (count := int(np.count_nonzero(matrix == code))) >= max(
+            4, matrix.size / 100
+        ):
+            raise _question(f"{name}: as many as {count:,} trips cost exactly {code}.", str(code))
+
+
+def _telling_ratios(text: str, count: int) -> tuple[float, float]:
+    """How many times the next cost the largest must be: to be asked about, and to be a code."""
+    if not _ROUND.fullmatch(text):
+        return 10 if count > 1 else 50, np.inf
+    if text.startswith("9"):
+        return 1.05 if count > 1 else 1.5, 10
+    return 3, 100
+
+
+def _question(finding: str, text: str) -> AmbiguityError:
+    choices = {text: "it means no route", EVERY_NUMBER_REAL: "it is a real cost"}
+    return AmbiguityError(f"{finding} Does it mean no route?", "no_route", choices)
 
 
 def clear_zeros(
@@ -117,12 +123,8 @@ def clear_zeros(
         if lengths.max() > usual / 2 and (agreement(places, some, sites, others) or 0) >= AGREES:
             far = int(lengths.argmax())
             ends = (places.names[row][:60] for row in (down[far], sites[across[far]]))
-            raise AmbiguityError(
-                f"{name}: the trip from {' to '.join(ends)} costs 0, although they are far apart. "
-                "Does 0 mean no route?",
-                "no_route",
-                {"0": "it means no route", EVERY_NUMBER_REAL: "it is a real cost"},
-            )
+            finding = f"{name}: the trip from {' to '.join(ends)} costs 0, although it is long."
+            raise _question(finding, "0")
 
 
 def mirrored_half(matrix: Floats, sites: Ints, rows: Ints) -> tuple[Floats, Ints] | None:

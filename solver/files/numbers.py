@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal points or commas, and grouped thousands."""
 
+import mmap
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Set
@@ -10,7 +11,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from solver.errors import InputError
-from solver.files.source import AmbiguityError, quoted
+from solver.files.source import MEGABYTE, AmbiguityError, quoted
 from solver.files.table import Cells, Exact, Table, arrow_texts
 from solver.model.arrays import Flags, Floats
 
@@ -65,7 +66,7 @@ class Amounts:
         if isinstance(cells, pa.Array) and pa.types.is_floating(cells.type):
             stored = np.array(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
             if "" in self._blanks.to_pylist() and not (stored < 0).any():
-                return stored
+                return _returnable(stored)
         texts = arrow_texts(cells)
         values, blank = _cast(texts), np.zeros(len(texts), np.bool_)
         certain = blank.copy()
@@ -78,6 +79,7 @@ class Amounts:
             values = _cast(compute.replace_substring(texts, ",", "."))
         if values is None or not self._fit(values).all():
             texts, values = self._one_by_one(texts, certain, where)
+        values = _returnable(values)
         values[blank] = np.nan
         self._weigh_marks(texts, values, certain, where)
         return values
@@ -211,6 +213,15 @@ def _ungrouped(cell: str) -> tuple[str, bool, str] | None:
         return None
     plain = f"{parts['whole'].replace(group, '')}.{parts['fraction'] or 0}"
     return plain, True, parts["mark"] or _OTHER_MARK.get(group, "")
+
+
+def _returnable(values: Floats) -> Floats:
+    """A large block in pages of its own. The heap would keep them after they are freed."""
+    if values.nbytes < MEGABYTE:
+        return values
+    copy = np.frombuffer(mmap.mmap(-1, values.nbytes))
+    copy[:] = values
+    return copy
 
 
 def _cast(texts: pa.Array) -> Floats | None:

@@ -41,10 +41,8 @@ def read_osrm_table(
     unit, size = _TABLES[kind]
     costs = _costs(source, answer[kind], kind) / size
     notes.append(f"{source.name}: OSRM's {kind} were turned into {unit}.")
-    if guessed := answer.get("fallback_speed_cells"):
-        notes.append(
-            f"{source.name}: trips that OSRM only estimated: {len(str(guessed).split('],')):,}."
-        )
+    if isinstance(guessed := answer.get("fallback_speed_cells"), list) and guessed:
+        notes.append(f"{source.name}: trips that OSRM only estimated: {len(guessed):,}.")
     everyone, clients = np.arange(len(places.ids)), np.arange(places.count)
     sites = everyone[places.count :] if places.separate_sites else clients
     edges = [_waypoints(source, answer.get(key)) for key in ("sources", "destinations")]

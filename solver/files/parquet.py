@@ -37,10 +37,11 @@ def parquet_table(source: Source) -> Table:
         first = 2
         with _reading(source):
             for batch in file.iter_batches(_BATCH_CELLS // len(names) + 1, use_threads=False):
+                batch.validate(full=True)
                 cut = min(max(skip + 1 - first, 0), len(batch))
                 cells = pa.Table.from_batches([batch]).select(order).slice(cut)
                 rows, share = partial(_rows, source, cells, first + cut), first / about.num_rows
-                plain = not any(pa.types.is_nested(kind) for kind in cells.schema.types)
+                plain = all(map(_is_plain, cells.schema.types))
                 if len(cells):
                     yield Batch(first + cut, cells if plain else None, rows, min(share, 1))
                 first += len(batch)
@@ -57,6 +58,12 @@ def parquet_table(source: Source) -> Table:
         crs=json.dumps(system) if isinstance(system, dict) else system,
         batches=batches,
     )
+
+
+def _is_plain(kind: pa.DataType) -> bool:
+    """Whether Arrow can surely turn it into text."""
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return bool(pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string(), pa.null()))
 
 
 def _rows(source: Source, cells: pa.Table, first: int) -> Iterator[Row]:

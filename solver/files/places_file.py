@@ -99,7 +99,11 @@ def read_places(
     if others:
         unused = listed((header.names[column] for column in others), 10)
         cells.note(f"columns that are kept as text, and otherwise not used: {unused}.")
-    keys = {header.names[at]: texts for at, texts in others.items() if len(set(texts)) == len(ids)}
+    keys = {
+        header.names[at]: texts
+        for at, texts in others.items()
+        if len(set(texts) - {""}) == len(ids)
+    }
     headers, notes = tuple(header.names), tuple(table.notes)
     return PlacesFile(source.name, places, header.chosen, headers, notes, keys, "id" in columns)
 

@@ -35,7 +35,7 @@ def text_table(source: Source, encoding: Encoding) -> Table:
     filled = (line for line in lines if line.strip(_SEPARATORS + " \r\n"))
     sample = [_COORDINATE_LIST.sub("", line[:2000]) for line in islice(filled, HEAD_ROWS)]
     declared = _DECLARED.fullmatch(sample[0]) if sample else None
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _merit(sample, mark))
+    separator = declared[1] if declared else max(_SEPARATORS, key=partial(_rank, sample))
     if not declared and _is_spaced(sample, separator):
         tabbed = with_tabs(source.whole().content.decode(encoding.name)).encode(errors="replace")
         source = replace(source, content=tabbed, path=None)
@@ -51,20 +51,30 @@ def text_table(source: Source, encoding: Encoding) -> Table:
     )
 
 
-def _merit(sample: list[str], separator: str) -> tuple[int, int]:
-    """The right separator leaves the numbers whole, and splits the most lines."""
-    rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample]
-    split = [row for row in rows if len(row) > 1]
-    return sum(len(cell) for row in split for cell in row if looks_numeric(cell)), len(split)
+def _split(sample: list[str], separator: str) -> list[list[str]]:
+    """The lines that have the separator."""
+    rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample)
+    return [row for row in rows if len(row) > 1]
+
+
+def _rank(sample: list[str], separator: str) -> tuple[bool, int, int]:
+    """The right separator makes a grid, leaves the numbers whole, and splits the most lines."""
+    rows = _split(sample, separator)
+    numbers = sum(len(cell) for row in rows for cell in row if looks_numeric(cell))
+    is_grid = len(rows) == len(sample) and len({len(row) for row in rows}) == 1
+    return is_grid and numbers > 0, numbers, len(rows)
 
 
 def _is_spaced(sample: list[str], separator: str) -> bool:
     """Whether spaces separate the cells. A comma is then a decimal mark, and in no header."""
-    numbers, split = _merit(sample, separator)
-    headed = any(_merit([line], separator) == (0, 1) for line in sample[:5])
-    if 2 * split > len(sample) and (headed or separator != ","):
+    rows = _split(sample, separator)
+    headed = any(not any(map(looks_numeric, row)) for row in rows[:5])
+    if 2 * len(rows) > len(sample) and (headed or separator != ","):
         return False
-    return space_merit(sample) > numbers
+    cells = (cell.strip() for row in rows for cell in row)
+    return space_merit(sample) > sum(
+        len(cell) for cell in cells if looks_numeric(cell) and " " not in cell
+    )
 
 
 def _opened(source: Source, encoding: str) -> TextIO:

@@ -99,7 +99,7 @@ def trip_agreement(places: Places, origins: Ints, targets: Ints, costs: Floats) 
     pair = costs[used], separation(places, origins[used], targets[used])
     if used.sum() < FEWEST_TRIPS or not all(np.ptp(values) for values in pair):
         return None
-    return float(np.corrcoef([_ranks(values) for values in pair])[0, 1])
+    return float(np.asarray(np.corrcoef([_ranks(values) for values in pair]))[0, 1])
 
 
 def separation(places: Places, origins: Ints, targets: Ints) -> Floats:

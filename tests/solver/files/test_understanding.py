@@ -1,0 +1,292 @@
+"""Files that could give a wrong plan without a word, and files that need no question."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+from solver import InputError, Parameters, solve
+from solver.files import AmbiguityError, answered, load_network
+from solver.places.summary import summarise
+from tests.shared_data import SHARED, needs_shared_data
+from tests.solver.files.samples import load, source, text, workbook
+from tests.solver.files.studies import labels, matrix, sites_table, study, table, trips
+
+ONE = study(0)
+NAMES, DEPOTS = labels(ONE.places), labels(ONE.sites)
+PEOPLE = [row[3] for row in ONE.places]
+PLACES, SITES = text(table(ONE)), text(sites_table(ONE))
+OTHER = [7, 300, 12, 45, 45, 9, 81, 2]
+
+
+def extended(rows, **columns):
+    more = [list(columns), *zip(*columns.values(), strict=True)]
+    return text([*row, *cells] for row, cells in zip(rows, more, strict=True))
+
+
+def places_with(**columns):
+    return extended([row[:3] for row in table(ONE)], **columns)
+
+
+def asked(*files, **options):
+    with pytest.raises(AmbiguityError) as question:
+        load(*files, **options)
+    return question.value
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["population_year", "DemandID", "pop_class", "Year of population", "demand_cost", "pop_quirk"],
+)
+def test_a_known_word_does_not_make_a_column_the_demand(header):
+    assert "Calls" in asked(places_with(**{header: OTHER, "Calls": PEOPLE})).choices
+
+
+@pytest.mark.parametrize("cells", [range(2011, 2019), range(1, 9)])
+def test_years_and_row_numbers_are_no_demand(cells):
+    assert asked(places_with(pop_quirk=list(cells))).option == "demand"
+    assert load(places_with(pop_quirk=list(cells), pop=PEOPLE)).places.demand.tolist() == PEOPLE
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "POP2000",
+        "Total population",
+        "demand per year",
+        "demand_kg",
+        "pop_est",
+        "Elderly population",
+        "Počet obyvateľov k 31.12.2021",
+    ],
+)
+def test_a_qualified_demand_needs_no_question(header):
+    assert load(places_with(**{header: PEOPLE, "height": OTHER})).places.demand.tolist() == PEOPLE
+
+
+@pytest.mark.parametrize("header", ["capacity_cost", "Cost of capacity", "capacity_type"])
+def test_a_column_about_capacity_is_no_capacity(header):
+    network = load(places_with(demand=PEOPLE, **{header: OTHER}))
+    assert network.instance.capacity is None
+    assert network.places.columns == {header: tuple(map(str, OTHER))}
+
+
+def test_blank_demands_are_counted():
+    network = load(places_with(demand=["", "NA", *PEOPLE[2:]]))
+    assert network.places.demand.tolist() == [0, 0, *PEOPLE[2:]]
+    assert "count as 0: 2, the first in row 2" in network.notes[0]
+
+
+@pytest.mark.parametrize("decoy", ["Total_WaitTime", "toll_cost", "start_time", "quirk_time"])
+def test_a_known_word_does_not_make_a_column_the_cost(decoy):
+    rows = trips(ONE.square, NAMES, NAMES, header="from,to,Value X")
+    content = extended(rows, **{decoy: OTHER * 8})
+    assert "Value X" in asked(PLACES, content).choices
+    assert (
+        load(PLACES, content, columns={"cost": "Value X"}).instance.costs.tolist()
+        == ONE.square.tolist()
+    )
+
+
+@pytest.mark.parametrize("header", ["toll_cost", "quirk_time", "Total_TravelTime"])
+def test_the_only_amount_is_the_cost(header):
+    content = text(trips(ONE.square, NAMES, NAMES, header=f"from,to,{header}"))
+    assert load(PLACES, content).instance.costs.tolist() == ONE.square.tolist()
+
+
+@pytest.mark.parametrize("layout", [matrix, trips])
+@pytest.mark.parametrize("ids", [{"fid": range(1, 9)}, {"id": range(1, 9)}, {}])
+def test_the_ids_are_the_column_that_the_costs_bear_out(layout, ids):
+    zones = [5, 8, 2, 7, 1, 3, 4, 6]
+    places = extended([row[1:] for row in table(ONE)], Zone=zones, **ids)
+    content = text(layout(ONE.square, zones, zones))
+    columns = {}
+    if "id" in ids:
+        assert list(asked(places, content).choices) == ["id", "Zone"]
+        columns = {"id": "Zone"}
+    assert load(places, content, columns=columns).instance.costs.tolist() == ONE.square.tolist()
+
+
+def test_two_columns_of_ids_are_asked_about_when_the_map_cannot_tell():
+    places = extended(table(ONE), OBJECTID=range(1, 9), Zone=range(8, 0, -1))
+    question = asked(places, text(matrix(1 - np.eye(8), range(1, 9), range(1, 9))))
+    assert (question.option, question.file, list(question.choices)) == (
+        "id",
+        "places",
+        ["OBJECTID", "Zone"],
+    )
+
+
+@pytest.mark.parametrize("layout", [matrix, trips])
+@pytest.mark.parametrize(("count", "turned"), [(8, False), (8, True), (4, False), (4, True)])
+def test_sites_may_have_the_ids_of_places(layout, count, turned):
+    one = study(1, count)
+    edges = range(1, count + 1), range(1, 5)
+    content = text(layout(one.costs.T, *edges[::-1]) if turned else layout(one.costs, *edges))
+    network = load(
+        extended(table(one), id=edges[0]), content, extended(sites_table(one), id=edges[1])
+    )
+    assert network.instance.costs[:count].tolist() == one.costs.tolist()
+    assert network.places.ids[count:] == ("1", "2", "3", "4")
+
+
+@pytest.mark.parametrize("layout", [matrix, trips])
+def test_a_forgotten_sites_file_is_noticed(layout):
+    for seed in range(20):
+        one = study(seed)
+        places = extended(table(one), id=range(1, 9))
+        content = text(layout(one.costs, range(1, 9), range(1, 5)))
+        assert "--sites FILE" in str(asked(places, content))
+        assert (
+            load(
+                places, text(layout(one.square[:, :4], range(1, 9), range(1, 5)))
+            ).instance.sites.size
+            == 4
+        )
+    assert load(places, content, "none").instance.sites.tolist() == [0, 1, 2, 3]
+    with pytest.raises(InputError, match="--sites"):
+        load(PLACES, text(layout(ONE.costs, NAMES, DEPOTS)))
+
+
+def test_a_sites_file_has_its_own_facts():
+    sites = extended(
+        sites_table(ONE),
+        capacity=[5, "", 7, 8],
+        existing=["yes", "", "", ""],
+        **{"Opening cost": ["", 2, 3, 4], "kind": "abab"},
+    )
+    network = load(extended(table(ONE), capacity=OTHER), sites=sites)
+    assert network.instance.sites.tolist() == [8, 9, 10, 11]
+    assert network.instance.capacity.tolist() == [5, np.inf, 7, 8]
+    assert network.instance.opening_cost.tolist() == [0, 2, 3, 4]
+    assert np.flatnonzero(network.places.existing).tolist() == [8]
+    assert network.places.columns["kind"] == ("",) * 8 + tuple("abab")
+
+
+def test_a_trip_between_two_sites_does_not_set_the_penalty():
+    network = load("name,lat,lon\nA,48,18\n", sites="name,lat,lon\nW,48,17\nE,48,19\n")
+    assert network.instance.default_penalty == pytest.approx(2 * network.instance.costs[0, 0])
+
+
+@pytest.mark.parametrize("header", ["existing", "current", "fixed cost"])
+def test_a_column_that_cannot_play_its_role_stays_text(header):
+    assert (
+        header
+        in load(
+            extended(table(ONE), **{header: "abcdefgh".replace("a", "z").replace("f", "q")})
+        ).places.columns
+    )
+
+
+@pytest.mark.parametrize("half", [np.triu, np.tril])
+@pytest.mark.parametrize("form", ["zeros", "blanks", "huge", "long", "long, no diagonal", "gap"])
+def test_half_a_matrix_is_mirrored(half, form):
+    costs = ONE.square.copy()
+    if form == "gap":
+        costs[2, 5] = costs[5, 2] = np.inf
+    given = np.where(half(np.ones((8, 8))), costs, 0 if form in ("zeros", "gap") else np.inf)
+    if form == "long, no diagonal":
+        np.fill_diagonal(given, np.inf)
+    rows = (
+        trips(given, NAMES, NAMES, None)
+        if "long" in form
+        else matrix(given, NAMES, NAMES, 99999 if form == "huge" else "")
+    )
+    assert load(PLACES, text(rows)).instance.costs.tolist() == costs.tolist()
+
+
+def test_the_short_rows_of_a_triangle_are_no_fault():
+    rows = [row[: at + 1] if at else row for at, row in enumerate(matrix(ONE.square, NAMES, NAMES))]
+    assert load(PLACES, text(rows)).instance.costs.tolist() == ONE.square.tolist()
+
+
+CUT_OFF = np.where(ONE.square > 90, np.inf, ONE.square)
+
+
+@pytest.mark.parametrize("layout", [matrix, trips])
+@pytest.mark.parametrize(
+    "gap", ["", "NA", "null", "Inf", "#N/A", "-", 9999, 1e9, 2147483647, 1.7976931348623157e308]
+)
+def test_every_way_to_write_no_route(layout, gap):
+    network = load(PLACES, text(layout(CUT_OFF, NAMES, NAMES, gap)))
+    assert network.instance.costs.tolist() == CUT_OFF.tolist()
+    assert summarise(network).no_route == np.isinf(CUT_OFF).sum() > 0
+
+
+@pytest.mark.parametrize("gap", [999, 1666.65, -1, 0])
+def test_a_number_that_may_mean_no_route_is_asked_about(gap):
+    content = text(matrix(CUT_OFF, NAMES, NAMES, gap))
+    if gap != 999:
+        assert str(gap) in asked(PLACES, content).choices
+    assert load(PLACES, content, no_route=gap).instance.costs.tolist() == CUT_OFF.tolist()
+    if gap >= 0:
+        assert np.isfinite(load(PLACES, content, no_route="none").instance.costs).all()
+
+
+@pytest.mark.parametrize("reach", [60, 90, np.inf])
+def test_trips_that_are_left_out_differ_from_a_file_cut_short(reach):
+    for seed in range(10):
+        one = study(seed, 20)
+        costs = np.where(one.square > reach, np.inf, one.square)
+        rows = trips(costs, labels(one.places), labels(one.places), None)
+        assert load(text(table(one)), text(rows)).instance.costs.tolist() == costs.tolist()
+        for lost in (1, 3, 30):
+            with pytest.raises(InputError, match="has no row for"):
+                load(text(table(one)), text(rows[:-lost]))
+
+
+def test_a_site_with_no_costs_is_an_error():
+    content = text(trips(ONE.costs.T[:3], DEPOTS[:3], NAMES))
+    with pytest.raises(InputError, match=r"no costs for the site 'Depot 3' of sites\.csv"):
+        load(PLACES, content, SITES)
+
+
+def test_totals_and_remarks_round_a_matrix_are_left_out():
+    rows = [*matrix(ONE.square, NAMES, NAMES), ["Average", *range(8)]]
+    content = extended(rows, Total=range(9), Checked=["by us", *[""] * 8])
+    assert load(PLACES, content).instance.costs.tolist() == ONE.square.tolist()
+    with pytest.raises(InputError, match="'Totle' is not in"):
+        load(PLACES, content.replace("Total", "Totle"))
+
+
+def test_every_question_can_be_answered_for_its_own_file():
+    grid = [["x", "y", "name", "title"], [1, 2, "A", "a"], [4, 6, "B", "b"]]
+    sites = [["Nord", "x", "name"], [2, 1, "S"]]
+    arguments = {
+        "places": source("places.csv", text(grid).replace("A", "Москва").encode("cp1251")),
+        "sites": source("sites.xlsx", workbook(One=sites, Two=sites)),
+    }
+    answers = {"encoding": "windows-1251", "crs": "planar", "site_sheet": "Two", "latitude": "Nord"}
+    seen = []
+    for _ in range(9):
+        try:
+            network = load_network(**arguments)
+            break
+        except AmbiguityError as raised:
+            question = pickle.loads(pickle.dumps(raised))
+        seen.append((question.file, question.option))
+        assert answers[question.option] in question.choices
+        arguments = answered(arguments, question, answers[question.option])
+    assert seen == [
+        ("places", "encoding"),
+        ("places", "crs"),
+        ("sites", "site_sheet"),
+        ("sites", "latitude"),
+        ("sites", "crs"),
+    ]
+    assert network.instance.costs[:2, 0].tolist() == [0, 5]
+
+
+@needs_shared_data
+def test_san_francisco_opens_unedited_and_gives_the_published_mean():
+    places, costs, sites = sorted((SHARED / "data" / "san-francisco").glob("*.csv"))
+    instance = load_network(places, costs, sites=sites).instance
+    result = solve(instance, Parameters(p=4, k=0), gap=1e-9)
+    assert result.normal_cost / instance.demand.sum() == pytest.approx(2982.1268579890657)
+
+
+def test_a_code_for_no_route_can_hide_among_larger_costs():
+    metres = 1000 * CUT_OFF
+    content = text(matrix(metres, NAMES, NAMES, 9999))
+    assert "9999" in asked(PLACES, content).choices
+    assert load(PLACES, content, no_route=9999).instance.costs.tolist() == metres.tolist()
