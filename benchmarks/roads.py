@@ -168,7 +168,10 @@ def _watched(work: Callable[..., Timing], *arguments: object) -> tuple[Floats, s
 
 
 def _difference(minutes: Floats, reference: Floats) -> str:
-    long = (reference > 3) & np.isfinite(reference)
+    long = (reference > 3) & np.isfinite(reference) & np.isfinite(minutes)
+    disputed = int((np.isfinite(reference) != np.isfinite(minutes)).sum())
     shares = 100 * abs(minutes[long] / reference[long] - 1)
     median, most = np.percentile(shares, [50, 95], method="nearest")
-    return f"median {median:.1f} %, 95th percentile {most:.1f} %"
+    return f"median {median:.1f} %, 95th percentile {most:.1f} %" + (
+        f"; only one of the two has a route for {disputed:,} trips" if disputed else ""
+    )
