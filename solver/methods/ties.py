@@ -92,7 +92,7 @@ def _swap(problem: Problem, plan: Columns, inner: Tracker) -> None:
     blend = inner.problem
     rounds = int(np.clip(_SWAP_EFFORT // blend.costs.size, *_SWAP_ROUNDS))
     starts = [plan]
-    if problem.within and problem.k:
+    if problem.within and problem.k and blend.costs.size <= _EFFORT:
         coarse = _blend(problem, 1.0 / (_COARSE_MISS * problem.within))
         starts += [found.plan for found in swap_search(coarse, inner, plan, rounds)[-1:]]
     for start in dict.fromkeys(starts):
