@@ -34,7 +34,7 @@ def test_every_method_matches_brute_force(name, seeds, sites):
         check_optimal(solve(*case, gap=0, **METHODS[name]), BruteForce(*case))
 
 
-@pytest.mark.parametrize("features", [["no_route"], None])
+@pytest.mark.parametrize("features", [["no_route"], None, ["within"]])
 def test_the_master_alone_finds_the_optimum(features, monkeypatch):
     """The swap searches usually find it, and would hide an invalid bound."""
 
@@ -43,6 +43,8 @@ def test_the_master_alone_finds_the_optimum(features, monkeypatch):
 
     monkeypatch.setattr(fast, "swap_search", any_plan)
     monkeypatch.setattr(fast, "_learn_by_swaps", lambda *_: [])
+    if features == ["within"]:
+        monkeypatch.setattr(fast, "_ITERATIONS_BEFORE_SETS", 0)
     for seed in range(200, 230):
         case = decision_case(seed, 6, features)
         check_optimal(solve(*case, "ccg", gap=0), BruteForce(*case))

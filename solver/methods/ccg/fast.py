@@ -11,12 +11,15 @@ from solver.methods.ccg.engine import Engine, StoppedError
 from solver.methods.ccg.loop import iterate
 from solver.methods.ccg.master_search import MasterSearch
 from solver.methods.ccg.radius_master import RadiusMaster
+from solver.methods.ccg.reach_master import ReachMaster
 from solver.methods.heuristics import swap_search
 from solver.model.problem import Assessment, Columns, Problem
 
 _SWAP_ROUNDS = 8
 _STARTS = 12
 _SCENARIOS_AT_ONCE = 3
+# On a reach, named strikes either prove the plan at once or never. Sets are slower, but get there.
+_ITERATIONS_BEFORE_SETS = 7
 
 
 def run(problem: Problem, engine: Engine) -> None:
@@ -31,8 +34,29 @@ def run(problem: Problem, engine: Engine) -> None:
     master = RadiusMaster(problem, engine)
     seen = [tracker.best.plan]
     while not tracker.proven:
-        if not _iterate_relaxed(master, seen):
+        if problem.within is not None and tracker.iterations >= _ITERATIONS_BEFORE_SETS:
+            _run_on_reach(ReachMaster(problem, engine), seen)
+        elif not _iterate_relaxed(master, seen):
             iterate(master, partial(_examine, master, seen), tracker.cutoff)
+
+
+def _run_on_reach(master: ReachMaster, seen: list[Columns]) -> None:
+    """The plans that swaps pass on their way from the master's plan yield scenarios too."""
+    problem, tracker = master.problem, master.tracker
+
+    def examine(plan: Columns) -> Assessment | None:
+        for found in swap_search(problem, tracker, plan):
+            if found.plan != plan:
+                tracker.offer(found)
+                master.learn(found)
+        return assess(problem, plan, tracker)
+
+    assert tracker.best is not None
+    for known in (tracker.best, *(assess(problem, plan, tracker) for plan in seen[1:])):
+        if known is not None:
+            master.learn(known)
+    while not tracker.proven:
+        iterate(master, examine, tracker.cutoff)
 
 
 def _iterate_relaxed(master: RadiusMaster, seen: list[Columns]) -> bool:
