@@ -15,6 +15,7 @@ _MOST_GROUPS = 100
 _MOST_LISTED = 12
 _ENDINGS = "csv|tsv|txt|xlsx?|xlsm|ods|(?:geo)?json|parquet|gpkg|km[lz]|shp|zip|osm|pbf"
 _FILE_NAME = re.compile(rf"'[^']*\.(?:{_ENDINGS})'|[^\s(]*\.(?:{_ENDINGS})\b", re.IGNORECASE)
+_FILE_AS_SUBJECT = re.compile(rf"^[^:]*\.(?:{_ENDINGS})\b[^:]*: ", re.IGNORECASE)
 
 
 def title_of(scenario: Scenario) -> str:
@@ -27,10 +28,7 @@ def title_of(scenario: Scenario) -> str:
 
 def data_notes(network: Network) -> list[str]:
     """The notes on how the data was read, with no file named."""
-    title = re.escape(network.title) if _FILE_NAME.search(network.title) else "(?!)"
-    notes = (
-        _FILE_NAME.sub("the data", re.sub(f"'?{title}'?", "the data", one)) for one in network.notes
-    )
+    notes = (_FILE_NAME.sub("the data", _FILE_AS_SUBJECT.sub("", one)) for one in network.notes)
     return [note[:1].upper() + note[1:] for note in notes]
 
 

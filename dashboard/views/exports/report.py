@@ -20,6 +20,7 @@ from dashboard.views.subject import (
     title_of,
     today_sites,
 )
+from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
@@ -64,13 +65,17 @@ def write(scenario: Scenario, by: str | None) -> bytes:
         figures=wording.key_figures(network, parameters, outcome),
         plans=found.plans and _table(tables.side_by_side(network, found.plans, parameters, reach)),
         maps=_maps(scenario, found),
-        sites=_table(_for_paper(tables.site_table(network, outcome, today_sites(scenario)), by)),
+        sites=_table(
+            _for_paper(network, tables.site_table(network, outcome, today_sites(scenario)), by)
+        ),
         load_chart=_svg(charts.load_chart(network, outcome), _bars(len(outcome.open), 26)),
-        split=None if split is None else _table(_for_paper(split, None)),
+        split=None if split is None else _table(_for_paper(network, split, None)),
         no_route=_table(tables.no_route_table(network, outcome)),
         hardship_sentence=wording.hardship_sentence(network, outcome, found.hardship),
         coverage_chart=_svg(charts.coverage_chart(network, outcome, reach), 270),
-        hardest_hit=_table(_for_paper(tables.hardest_hit_table(network, found.hardship), by)),
+        hardest_hit=_table(
+            _for_paper(network, tables.hardest_hit_table(network, found.hardship), by)
+        ),
         groups=_groups(scenario, by),
         weak_sentence=wording.weak_points_sentence(network, found.weak, parameters),
         damage_chart=_svg(charts.damage_chart(network, damage, parameters), _bars(len(damage), 24)),
@@ -122,13 +127,16 @@ def _places(scenario: Scenario, by: str | None) -> pd.DataFrame:
     if not scenario.outcome.scenario.unserved.any():
         towns = towns.drop(columns=[name for name in towns if name.startswith("Unserved, ")])
     towns = towns.sort_values(towns.columns[1], ascending=False, kind="stable")
-    return _for_paper(towns, by)
+    return _for_paper(scenario.network, towns, by)
 
 
-def _for_paper(table: pd.DataFrame, by: str | None) -> pd.DataFrame:
-    """A page has room for one of the user's columns: the chosen one, or else the first."""
-    own = table.attrs["own"]
-    kept = by if by in own else next(iter(own), None)
+def _for_paper(network: Network, table: pd.DataFrame, by: str | None) -> pd.DataFrame:
+    """A page has room for one of the user's columns, and not for one of serial numbers."""
+    own, count = table.attrs["own"], network.places.count
+    of_sites = [
+        header for header, cells in network.places.columns.items() if not any(cells[:count])
+    ]
+    kept = next((one for one in (by, *grouping_columns(network), *of_sites) if one in own), None)
     return table.drop(columns=[header for header in own if header != kept])
 
 

@@ -51,7 +51,7 @@ def depot_scenario(**settings):
     places = with_sites(blocks, depots)
     costs = np.full((7, 3), np.inf)
     costs[:3], costs[[4, 5, 6], [0, 1, 2]] = [[2, 20, 10], [8, 9, 1], [20, 3, 10]], 0
-    notes = ("'my blocks.csv' has 3 trips with no route.",)
+    notes = ("'my blocks.csv' has 3 trips with no route.", "my depots.csv: 1 name is blank.")
     network = Network(
         places, instance_of(places, costs), "file", "min", "my blocks.csv", None, notes
     )
