@@ -95,7 +95,7 @@ def breakdown_text(network: Network, outcome: Outcome, breakdown: Breakdown, hea
             for share in (group.normal_share, group.scenario_share)
         )
         rows.append([wording.group_name(group.label), _exact(group.normal.demand), *trips, *shares])
-    answer = wording.group_sentence(network, outcome, breakdown)
+    answer = wording.group_sentence(network, outcome, breakdown, header)
     return f"{_wrapped(answer)}\n\n{_columns(rows, right=range(1, 6))}"
 
 

@@ -158,15 +158,18 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
     return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
 
 
-def group_sentence(network: Network, outcome: Outcome, breakdown: Breakdown) -> str:
-    """Which group fares worst under the outcome's failure."""
+def group_sentence(
+    network: Network, outcome: Outcome, breakdown: Breakdown, column: str = ""
+) -> str:
+    """Which group fares worst under the outcome's failure. `column` tells a region from a town."""
     group, reach = breakdown.worst_served, trip_text(network, breakdown.limit)
     if group is None or group.normal_share is None or group.scenario_share is None:
         return "No demand is counted in this failure."
     if group.scenario_share == 1:
         return f"Every group is wholly within {reach} {in_situation(outcome)}."
+    lead = f"By {column}, " if column else ""
     return (
-        f"{group_name(group.label)} is least well served {in_situation(outcome)}: "
+        f"{lead}{group_name(group.label)} is least well served {in_situation(outcome)}: "
         f"{percent(group.scenario_share)} of the {demand_text(network, group.scenario.demand)} "
         f"counted there are within {reach}, against {percent(group.normal_share)} on a normal day."
     )
