@@ -1,7 +1,6 @@
 """From flags to a network and its rules."""
 
 import math
-import sys
 from argparse import Namespace
 from typing import Any
 
@@ -37,7 +36,7 @@ def network_of(arguments: Namespace) -> Network:
         )
     for note in network.notes:
         terminal.note(note)
-    if network.bundled is None and sys.stderr.isatty():
+    if network.bundled is None:
         summary = summarise(network)
         if not quiet or summary.no_route or summary.agrees is False:
             terminal.note("\n".join(summary.lines()))

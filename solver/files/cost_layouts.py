@@ -245,14 +245,17 @@ def read_long(header: Header, position: int, blanks: Collection[str], report: Re
         header.check_unsplit(rows, "cost")
 
     for block in table.blocks(position + 1, columns, check):
-        origins, targets, cells = block.columns
+        numbers, (origins, targets, cells) = block.numbers, block.columns
+        ends = [words_of(str(labels[-1])) for labels in (origins, targets)]
+        if "" in ends and TOTALS.intersection(ends) and len(numbers) > 1:
+            table.notes.append(f"{table.where(numbers[-1])} is a total: left out.")
+            numbers, origins, targets, cells = numbers[:-1], origins[:-1], targets[:-1], cells[:-1]
 
-        def where(at: int, block: Block = block) -> str:
-            return table.where(block.numbers[at], names["cost"])
+        def where(at: int, numbers: np.ndarray = numbers) -> str:
+            return table.where(numbers[at], names["cost"])
 
         values = amounts.add(cells, where)
         values[np.isnan(values)] = np.inf
-        numbers = block.numbers
         down = _codes(trips.origins, origins, numbers, quoted(names["from"]))
         across = _codes(trips.targets, targets, numbers, quoted(names["to"]))
         unbroken = numbers[-1] - numbers[0] + 1 == len(numbers)

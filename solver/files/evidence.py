@@ -26,12 +26,13 @@ _HARMLESS = _words(
     "households thousand thousands million millions k in of at the limit spolu celkom pocet stav "
     "szama fo osszesen travel traveling travelling drive driving walk walking car truck bus bike "
     "road network route trip transport shipping agg s sec secs h hr hrs mi eur usd gbp kilometers "
-    "kilometres meters metres mins length jazdy cesty v"
+    "kilometres meters metres mins length jazdy cesty v over under plus aged age years "
+    "affected need resident"
 )
 _LABELS = _words("id ids code key fid objectid index idx year rok ev kod name type ref")
 # Words that make a header about something else than the amount.
 _OTHER_THINGS = _LABELS | _words(
-    "date class category cat group zone area source flag status level score priority tier band "
+    "date class category cat group zone area source flag status score priority tier band "
     "bin decile quintile point node site no nr error moe factor note notes comment cost costs "
     "price fee cena naklady typ datum tipus"
 )
@@ -52,8 +53,8 @@ class Standing(Enum):
 
 def standing(role: str, header: str) -> Standing:
     text = words_of(header)
-    if role != "cost":
-        text = re.sub(r"\b(per|za) \w+|\b(year|rok|roku) \d+", "", text)
+    # A cost per km is a rate, but one per tonne is just what the model needs.
+    text = re.sub(r"\b(per|za) (?!km|mi)\w+|\b(year|rok|roku) \d+", "", text)
     words = [word for word in text.split() if not word.isdigit()]
     known = [at for at, word in enumerate(words) if columns_for(role, [word])]
     if not known:

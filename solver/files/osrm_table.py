@@ -26,7 +26,7 @@ def read_osrm_table(
     """The places' rows, the sites' rows, the costs between them, and their unit."""
     check_unpacked(source, source.size, MAX_BYTES)
     answer = json_document(source.whole(), encoding_of(source))
-    if isinstance(answer, dict) and answer.get("code", "Ok") != "Ok":
+    if isinstance(answer, dict) and str(answer.get("code", "Ok")).strip().lower() != "ok":
         raise InputError(
             f"{source.name} holds OSRM's refusal {quoted(str(answer['code']))}, and no costs. "
             "Correct the request, and save the answer again."

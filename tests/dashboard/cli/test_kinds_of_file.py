@@ -31,3 +31,4 @@ def test_each_kind_of_file_gives_its_answer(kind, capsys, monkeypatch):
         assert plan["objective"] == pytest.approx(float(case["objective"]), rel=2e-6)
         if case["open"]:
             assert set(plan["open_names"]) == set(case["open"].split("|"))
+        assert "7 places and" in shown.err

@@ -32,6 +32,7 @@ FORMS = {
     "long": LONG,
     "long, QGIS": text([["InputID", "TargetID", "Distance"], *TRIPS]),
     "long, deliveries": text([["to customer", "from site", "cost"], *TRIPS]),
+    "long, total": LONG + "Total,,3817.75\n",
     "long, footnote": LONG + "Forrás: KSH\n",
     "long, any order": text(
         [["Čas (min)", "Kam", "Odkiaľ"], *(row[::-1] for row in TRIPS[::-1])], ";"

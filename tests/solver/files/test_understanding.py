@@ -56,6 +56,7 @@ def test_years_and_row_numbers_are_no_demand(cells):
         "demand per year",
         "demand_kg",
         "pop_est",
+        "population over 65",
         "Elderly population",
         "Počet obyvateľov k 31.12.2021",
     ],
