@@ -12,7 +12,6 @@ import traceback
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -20,7 +19,6 @@ import pytest
 from solver import InputError, evaluate, solve
 from solver.analysis import worst_failures
 from solver.methods import regions
-from solver.methods.ccg import fast
 from solver.methods.preparation import prepare
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
@@ -83,12 +81,6 @@ def without_swaps(case, judge, rng):
     assert tracker.proven or most < math.inf
 
 
-def by_sets(case, judge, rng):
-    """Small cases are proven before `ccg` turns to its master for a reach."""
-    with mock.patch.object(fast, "_ITERATIONS_BEFORE_SETS", 0):
-        solved(_on_reach(case, rng), judge, rng, method="ccg")
-
-
 def ties(case, judge, rng):
     case = _on_reach(case, rng)
     check_short_trips(solve(*case, gap=0), judge(*case))
@@ -122,7 +114,6 @@ CHECKS = {
     "regions, no swaps": (without_swaps, 200, 9, False),
     "regions, stopped": (stopped, 120, 8, False),
     "ccg": (partial(solved, method="ccg"), 60, 7, False),
-    "ccg, sets on reach": (by_sets, 20, 7, False),
     "ccg, stopped": (partial(stopped, method="ccg"), 25, 7, False),
     "textbook dual": (partial(solved, **PULP_METHODS["dual"]), 15, 5, False),
     "textbook kkt": (partial(solved, **PULP_METHODS["kkt"]), 5, 4, False),

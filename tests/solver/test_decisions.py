@@ -43,8 +43,6 @@ def test_the_master_alone_finds_the_optimum(features, monkeypatch):
 
     monkeypatch.setattr(fast, "swap_search", any_plan)
     monkeypatch.setattr(fast, "_learn_by_swaps", lambda *_: [])
-    if features == ["within"]:
-        monkeypatch.setattr(fast, "_ITERATIONS_BEFORE_SETS", 0)
     for seed in range(200, 230):
         case = decision_case(seed, 6, features)
         check_optimal(solve(*case, "ccg", gap=0), BruteForce(*case))

@@ -2,6 +2,7 @@
 
 An iteration first solves the master's linear relaxation, for a bound, and looks for the master's
 plan by swaps. Only when that finds nothing under the cut-off is the integer master solved.
+A reach has a master of its own.
 """
 
 from functools import partial
@@ -18,8 +19,6 @@ from solver.model.problem import Assessment, Columns, Problem
 _SWAP_ROUNDS = 8
 _STARTS = 12
 _SCENARIOS_AT_ONCE = 3
-# On a reach, named strikes either prove the plan at once or never. Sets are slower, but get there.
-_ITERATIONS_BEFORE_SETS = 7
 
 
 def run(problem: Problem, engine: Engine) -> None:
@@ -31,16 +30,17 @@ def run(problem: Problem, engine: Engine) -> None:
     if tracker.proven:  # an objective of 0
         tracker.record(tracker.best)
         return
+    if problem.within is not None:
+        _run_on_reach(ReachMaster(problem, engine), tracker.best)
+        return
     master = RadiusMaster(problem, engine)
     seen = [tracker.best.plan]
     while not tracker.proven:
-        if problem.within is not None and tracker.iterations >= _ITERATIONS_BEFORE_SETS:
-            _run_on_reach(ReachMaster(problem, engine), seen)
-        elif not _iterate_relaxed(master, seen):
+        if not _iterate_relaxed(master, seen):
             iterate(master, partial(_examine, master, seen), tracker.cutoff)
 
 
-def _run_on_reach(master: ReachMaster, seen: list[Columns]) -> None:
+def _run_on_reach(master: ReachMaster, first: Assessment) -> None:
     """The plans that swaps pass on their way from the master's plan yield scenarios too."""
     problem, tracker = master.problem, master.tracker
 
@@ -51,10 +51,7 @@ def _run_on_reach(master: ReachMaster, seen: list[Columns]) -> None:
                 master.learn(found)
         return assess(problem, plan, tracker)
 
-    assert tracker.best is not None
-    for known in (tracker.best, *(assess(problem, plan, tracker) for plan in seen[1:])):
-        if known is not None:
-            master.learn(known)
+    master.learn(first)
     while not tracker.proven:
         iterate(master, examine, tracker.cutoff)
 
