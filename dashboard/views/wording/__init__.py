@@ -52,14 +52,7 @@ from dashboard.views.wording.goal import (
     total_text,
     total_unit,
 )
-from dashboard.views.wording.names import (
-    display_names,
-    listing,
-    matching_places,
-    plain,
-    searchable,
-    site_list,
-)
+from dashboard.views.wording.names import display_names, listing, plain, searchable, site_list
 from dashboard.views.wording.numbers import (
     amount,
     change,
@@ -128,7 +121,6 @@ __all__ = [
     "left_out_note",
     "listing",
     "longest_figure",
-    "matching_places",
     "method_note",
     "moves_curve_sentence",
     "no_route_note",

@@ -51,23 +51,6 @@ def searchable(name: str) -> str:
     return name if name.isascii() or plain(name) == name.casefold() else f"{name} ({plain(name)})"
 
 
-def matching_places(network: Network, query: str, rows: Iterable[int] | None = None) -> list[int]:
-    """Those of `rows` whose name holds the query or whose id is it: closest first, then largest."""
-    wanted, spellings = plain(query), _plain_spellings(network.places)
-    ranked = []
-    for row in range(len(spellings)) if rows is None else rows:
-        name, code = spellings[row]
-        fits = [wanted in (name, code), name.startswith(wanted), f" {wanted}" in name]
-        if fits[0] or wanted in name:
-            ranked.append(([*fits, True].index(True), -network.instance.demand[row], int(row)))
-    return [row for *_, row in sorted(ranked)]
-
-
-@lru_cache(maxsize=2)
-def _plain_spellings(places: Places) -> list[tuple[str, str]]:
-    return list(zip(map(plain, display_names(places)), map(plain, places.ids), strict=True))
-
-
 def _unaccented(text: str) -> str:
     if text.isascii():
         return text

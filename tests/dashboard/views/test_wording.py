@@ -227,12 +227,8 @@ def test_an_unknown_unit_is_not_glued_to_people():
 
 
 def test_search_is_blind_to_accents_and_case():
-    names = ("Nová Žilina", "Žilina", "ŁÓDŹ", "Žilinská Lehota")
-    network = network_of(line_scenario().network.instance, names)
-    assert wording.matching_places(network, "zilin") == [3, 1, 0]
-    assert wording.matching_places(network, " ZILINA") == [1, 0]
-    assert wording.matching_places(network, "lodz") == [2]
-    assert wording.matching_places(network, "002", [0, 1]) == []
+    typed = (" ŽILINA", "ŁÓDŹ", "Šaštín-Stráže", "Großkrut")
+    assert list(map(wording.plain, typed)) == ["zilina", "lodz", "sastin straze", "grosskrut"]
     assert [wording.searchable(name) for name in ("Žilina", "Nitra")] == [
         "Žilina (zilina)",
         "Nitra",
