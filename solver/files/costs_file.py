@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
@@ -104,11 +105,13 @@ def _read(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> T
 
     def layout(table: Table) -> tuple[bool, int, cost_layouts.Matches] | None:
         """Whether the table is long, where its header is, and how its labels were found."""
-        for matches in (ends.by_id, ends.by_any_column):
-            if (position := cost_layouts.long_header(table, matches, columns)) is not None:
-                return True, position, matches
-            if (position := cost_layouts.matrix_header(table, matches)) is not None:
-                return False, position, matches
+        for is_long, matches in product((True, False), (ends.by_id, ends.by_any_column)):
+            if is_long:
+                position = cost_layouts.long_header(table, matches, columns)
+            else:
+                position = cost_layouts.matrix_header(table, matches)
+            if position is not None:
+                return is_long, position, matches
         return None
 
     def agrees(header: Header, column: int) -> bool:

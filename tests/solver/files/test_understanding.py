@@ -291,3 +291,12 @@ def test_a_code_for_no_route_can_hide_among_larger_costs():
     content = text(matrix(metres, NAMES, NAMES, 9999))
     assert "9999" in asked(PLACES, content).choices
     assert load(PLACES, content, no_route=9999).instance.costs.tolist() == metres.tolist()
+
+
+def test_files_with_only_numbers_for_ids_go_by_those_of_the_costs():
+    places = extended([row[1:] for row in table(ONE)], demand_id=range(100, 108))
+    sites = extended([row[1:] for row in sites_table(ONE)], facility_id=range(1, 5))
+    rows = trips(ONE.costs, range(100, 108), range(1, 5), header="customer,warehouse,km")
+    network = load(places, text(rows), sites)
+    assert network.instance.costs[:8].tolist() == ONE.costs.tolist()
+    assert network.places.ids[0] == "100"
