@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from statistics import median_low
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -144,7 +145,7 @@ def _without_summaries(
     ]
 
 
-def _joined(columns: list[Cells]) -> Cells:
+def _joined(columns: list[Any]) -> Cells:
     if not isinstance(columns[0], pa.Array):
         return [cell for cells in columns for cell in cells]
     if all(pa.types.is_floating(one.type) or pa.types.is_integer(one.type) for one in columns):
