@@ -157,6 +157,8 @@ class Job:
             with SOLVES.take(self._visitor, self._cancelled) as turn:
                 if turn is not None and not self._cancelled():
                     self._note(task.meanwhile())
+                    if self.report.progress is None:
+                        return True  # there is no plan, and the work can say why at once
         if WORKSHOP.wait(self._units, self._cancelled):
             return True
         if not self.abandoned:

@@ -8,7 +8,8 @@ import pytest
 
 from dashboard.study.jobs.board import Board, Finished
 from dashboard.study.jobs.job import Job, Task
-from solver import Instance
+from solver import Instance, Parameters, solve
+from solver.methods.first_answer import first_answer
 from solver.methods.preparation import SEARCH
 from solver.native.workshop import WORKSHOP
 from tests.cold_start import held_compiler
@@ -148,3 +149,12 @@ def test_a_first_answer_stands_in_until_the_compiler_is_done_and_only_stop_ends_
     again = started(Job(task))
     compiled.set()
     assert (finished(again).result, again.compiling) == ("proven", None)
+
+
+def test_a_refusal_does_not_wait_for_the_compiler(monkeypatch):
+    compiled = held_compiler(monkeypatch)
+    case = Instance.from_arrays([[0, 1], [1, 0]], [1, 1], capacity=1), Parameters(p=1)
+    meanwhile = partial(first_answer, *case)
+    job = Job(Task("key", partial(solve, *case), compilations=[SEARCH], meanwhile=meanwhile))
+    assert "Too little capacity" in finished(job).error
+    compiled.set()
