@@ -70,7 +70,7 @@ def _plan_in_hand(study: Study) -> None:
             "Plan in hand", choices, study.hand, lambda new: state.change(plan=new), labelled=True
         )
     if study.hand != "best":
-        st.caption(f"{PLANS[study.hand]} stays put: p does not change it.")
+        st.caption(f"{PLANS[study.hand]} stays put.")
 
 
 def _setting(now: Settings, name: str, widget: str = "") -> dict[str, Any]:

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.page import state
-from dashboard.page.markup import paragraph
+from dashboard.page.markup import file_stem, paragraph
 from dashboard.page.plans import Shown
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
@@ -62,7 +62,8 @@ def _counted_under_plan(study: Study, sites: tuple[int, ...]) -> Study:
 
 
 def _remark(note: str, offer: str, accept: Callable[[], None]) -> None:
-    with st.container(key=f"remark-{len(offer)}", horizontal=True, vertical_alignment="center"):
+    key = f"remark-{file_stem(offer, '')}"
+    with st.container(key=key, horizontal=True, vertical_alignment="center"):
         paragraph(note, "note")
         if offer:
             st.button(offer, type="tertiary", on_click=accept)

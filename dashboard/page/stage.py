@@ -21,6 +21,7 @@ from dashboard.views.wording import Figure
 from solver.scenarios import Scenario
 
 _STYLE = (files("dashboard.page") / "style.css").read_text(encoding="utf-8")
+_PRINTING = (files("dashboard.page") / "printing.js").read_text(encoding="utf-8")
 
 
 @dataclass
@@ -28,6 +29,10 @@ class _Drawn:
     """The data's digest and the settings of the last whole run."""
 
     subject: tuple[str, Settings] | None = None
+
+
+class _LastClicks(dict[str, object]):
+    """What each map last reported. A click carries its time."""
 
 
 class Stage:
@@ -96,7 +101,8 @@ class Stage:
             # They keep their room, so that the map does not jump when they arrive.
             self.figures([Figure("\xa0", "\xa0", "\xa0")])
         self._marker.empty()
-        with st.container(key="cookie"):
+        with st.container(key="scripts"):
+            st.html(f"<script>{_PRINTING}</script>", unsafe_allow_javascript=True)
             mark_browser(state.browser())
         state.remembered(_Drawn).subject = self._subject
 
@@ -105,8 +111,11 @@ def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None, streets
     ids = scene.network.places.ids
 
     def clicked() -> None:
-        place = (st.session_state[key] or {}).get("place", -1)
-        if on_click is not None and place in range(len(ids)):
+        click, last = st.session_state[key] or {}, state.remembered(_LastClicks)
+        # A map that has just left the page can report its last click again.
+        is_new, last[key] = last.get(key) != click, click
+        place = click.get("place", -1)
+        if is_new and on_click is not None and place in range(len(ids)):
             on_click(ids[place])
 
     st_folium(

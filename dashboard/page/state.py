@@ -3,10 +3,11 @@
 import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.page.internals import came_by_back_or_forward
 from dashboard.page.session import Session, session, watch
 from dashboard.study.jobs.board import Board, Finished
 from dashboard.study.store import configured_store
@@ -23,7 +24,7 @@ _finished = Finished()
 class _Memory:
     """`entry` is the address that the tab came by, and `entry_means` the same in full.
 
-    `address` is what the browser's bar holds. `acted` tells a click from the Back button.
+    `address` is what the browser's bar holds.
     """
 
     workspace: Workspace
@@ -31,7 +32,6 @@ class _Memory:
     entry: Query
     entry_means: Query
     address: Query
-    acted: bool = False
     subject: Hashable = None
     picks: dict[str, Any] = field(default_factory=dict)
     remembered: dict[Hashable, Any] = field(default_factory=dict)
@@ -43,8 +43,7 @@ def study_at_address() -> Study | None:
     memory, query = _memory(), _query()
     space = memory.workspace
     watch(_session())
-    # A click can arrive with an address that the server has just replaced.
-    if query != memory.address and not memory.acted:
+    if query != memory.address and came_by_back_or_forward():
         space.follow(memory.entry_means if query == memory.entry else query)
         memory.address = query
     space.refresh()
@@ -52,7 +51,6 @@ def study_at_address() -> Study | None:
     if not as_entered and not (space.address == memory.address == query):
         memory.address = space.address
         st.query_params.from_dict(space.address)
-    memory.acted = False
     if space.absence:
         return None
     if memory.subject != space.study.request.key:
@@ -67,9 +65,7 @@ def workspace() -> Workspace:
 
 def act(action: Callable[..., None], *arguments: Any) -> None:
     """Call a method of the workspace on behalf of a click."""
-    memory = _memory()
-    memory.acted = True
-    action(memory.workspace, *arguments)
+    action(workspace(), *arguments)
 
 
 def edit(change: Callable[..., Study], *arguments: Any) -> None:
@@ -86,11 +82,6 @@ def notify(notice: str) -> None:
     workspace().notices = [notice]
 
 
-def rerun() -> NoReturn:
-    _memory().acted = True
-    st.rerun()
-
-
 def board() -> Board:
     return _memory().board
 
@@ -101,8 +92,7 @@ def browser() -> str:
 
 def pick(name: str, value: Any) -> None:
     """A choice that lapses when the data or the settings change, such as a clicked iteration."""
-    memory = _memory()
-    memory.picks[name], memory.acted = value, True
+    _memory().picks[name] = value
 
 
 def picked(name: str) -> Any:
@@ -150,11 +140,13 @@ def tie_setting(name: str, value: Any, widget: str = "") -> dict[str, Any]:
 
 
 def _reported(name: str, key: str) -> None:
-    memory = _memory()
-    memory.acted = True
-    if name in memory.widgets and memory.widgets[name][0] == key:
-        store, new = memory.widgets[name][2], st.session_state[key]
-        memory.widgets[name] = key, new, store
+    widgets = _memory().widgets
+    if name not in widgets or widgets[name][0] != key:
+        return
+    (_, shown, store), new = widgets[name], st.session_state[key]
+    # A widget that has just left the page can report its old value as if it were new.
+    if new != shown:
+        widgets[name] = key, new, store
         store(new)
 
 

@@ -38,9 +38,9 @@ class Watched:
 
 
 def status_line(
-    solved: Report | None, check: Report | None, watched: list[Watched], given: str, *, live: bool
+    solved: Report | None, check: Report | None, watched: list[Watched], priced: bool, *, live: bool
 ) -> None:
-    """`given` is said of a plan that was not solved for.
+    """`priced` says that a plan on the screen was given, and not solved for.
 
     `live` pages show bounds, and so are redrawn for every iteration.
     """
@@ -56,13 +56,13 @@ def status_line(
         rested = time.monotonic() - drawn > _REDRAW_SECONDS
         # Rerunning from within a full run would leave that run's page half drawn.
         if not first and any(_has_news(one, rested, live) for one in running):
-            state.rerun()
+            st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             if announced:
                 paragraph(_working(announced[0]), "status working")
                 st.button("Stop", icon=":material/stop_circle:", on_click=_stop, args=(running,))
             else:
-                _at_rest(solved, check, watched, given)
+                _at_rest(solved, check, watched, priced)
 
     first = True
     line()
@@ -103,7 +103,7 @@ def _working(one: Watched) -> str:
 
 
 def _at_rest(
-    solved: Report | None, check: Report | None, watched: list[Watched], given: str
+    solved: Report | None, check: Report | None, watched: list[Watched], priced: bool
 ) -> None:
     cut_short = [
         one for one in watched if one.label and one.shown is not check and not one.shown.finished
@@ -115,15 +115,14 @@ def _at_rest(
         if st.button("Run again", icon=":material/replay:"):
             for one in cut_short:
                 state.board().forget(one.job.key)
-            state.rerun()
+            st.rerun()
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)
+        verdict = "The best plan is proven optimal" if priced else "Proven optimal"
         tone = "status warning" if contradicted else "status proven"
-        paragraph(
-            f"Proven optimal{_check_clause(solved.result, check)}", tone, _PROOF if check else ""
-        )
-    elif given:
-        paragraph(given, "status")
+        paragraph(f"{verdict}{_check_clause(solved.result, check)}", tone, _PROOF if check else "")
+    elif priced and solved is None:
+        paragraph("Priced exactly for these settings, not optimised", "status")
 
 
 def _unfinished(report: Report, solved: Report | None) -> str:

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.internals import take_upload
 from dashboard.page.markup import file_stem, markdown_text, paragraph
-from dashboard.page.uploads import take_upload
 from dashboard.study.file import EXTENSION, dump_study, load_study
 from dashboard.study.store import Entry, StoreError
 from dashboard.study.study import LONGEST_NAME, UNTITLED, Study

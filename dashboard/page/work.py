@@ -8,7 +8,6 @@ from solver import Outcome, Result
 
 # Most answers arrive within this time, and are then drawn once, without a "solving" page first.
 _PATIENCE_SECONDS = 0.6
-_GIVEN = "Priced exactly for these settings, not optimised"
 
 
 class Work:
@@ -73,8 +72,7 @@ class Work:
     def finish(self) -> None:
         """End the jobs that were not asked for, and draw the status line."""
         state.board().end()
-        given = _GIVEN if self._has_priced and self.solved is None else ""
-        status_line(self.solved, self.check, self._watched, given, live=self._live)
+        status_line(self.solved, self.check, self._watched, self._has_priced, live=self._live)
 
     def _run(self, task: Task, label: str, patience: float) -> Report:
         # Asked for anew each time: reading the state ends a run that a newer one has replaced.

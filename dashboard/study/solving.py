@@ -121,11 +121,13 @@ class Request:
 
     def replay(self, step: Progress | Iteration) -> Outcome:
         outcome = _replay(self.network, self.parameters, step.open, step.failed)
-        return replace(outcome, worst_proven=False) if _is_unproven(step) else outcome
-
-
-def _is_unproven(step: Progress | Iteration) -> bool:
-    return isinstance(step, Progress) and not step.worst_proven
+        if isinstance(step, Iteration) or step.worst_proven:
+            return outcome
+        # The objective then holds an upper bound on the worst case, which the failure found is not.
+        rho, worst = self.parameters.rho, outcome.worst_cost
+        if rho:
+            worst = (step.objective - (1 - rho) * outcome.normal_cost) / rho
+        return replace(outcome, objective=step.objective, worst_cost=worst, worst_proven=False)
 
 
 def _naming_places(

@@ -158,9 +158,12 @@ class App:
         self.study_menu()
         self.page.get_by_label("Name of this study").fill(name)
         self.page.keyboard.press("Enter")
-        self.page.get_by_text("Every change is saved").wait_for()
-        self.page.locator(".st-key-study-menu", has_text=name).wait_for()
-        self.page.keyboard.press("Escape")
+        self.in_study(name)
+
+    def in_study(self, name: str) -> "App":
+        """Until the menu carries this name. It closes whenever the name changes."""
+        self.page.locator(".st-key-study-menu").get_by_text(name, exact=True).first.wait_for()
+        return self.settle()
 
     def download(self, label: str) -> Any:
         with self.page.expect_download() as started:

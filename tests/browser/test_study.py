@@ -39,7 +39,7 @@ def test_a_new_user_walks_from_upload_to_download_past_a_killed_server(page, tmp
     title = page.locator(".slide-title")
 
     with harness.server(store) as first:
-        app = App(page, first.url).open("p=3&k=1").settle().go("Data")
+        app = App(page, first.url).open("towns=10&p=3&k=1").settle().go("Data")
         assert not (tmp_path / "store").exists()
         upload = {"name": "pl.csv", "mimeType": "", "buffer": PLACES.encode()}
         page.locator(".st-key-own-places input[type=file]").set_input_files(upload)
@@ -67,7 +67,7 @@ def test_a_new_user_walks_from_upload_to_download_past_a_killed_server(page, tmp
         app.go("Plan", "Today's network")
         expect(app.sentence).to_contain_text("The proposal")
         app.settle().button("Keep").click()
-        page.get_by_text("Kept plan stays put").wait_for()
+        page.get_by_text("Kept plan stays put.", exact=True).wait_for()
         app.go("Where to open").drag("p", 5)
         app.map().wait_for("p=5")
         assert_drawn(app.map(), better, network)
@@ -105,7 +105,7 @@ def test_a_new_user_walks_from_upload_to_download_past_a_killed_server(page, tmp
         assert report.suggested_filename == "Polish-depots.html"
         assert "<title>Polish depots" in report.path().read_text(encoding="utf-8")
         text = app.download("(CSV)").path().read_text(encoding="utf-8-sig")
-        served_by = {one["site_name"] for one in csv.DictReader(io.StringIO(text))}
+        served_by = {one["site"] for one in csv.DictReader(io.StringIO(text))}
         assert served_by - {""} == names(better.open, network)
         assert not app.crashes.count()
 
@@ -139,12 +139,13 @@ def test_a_study_is_listed_in_its_own_browser_and_travels_as_a_file(new_app):
     app.open().settle().study_menu()
     app.page.get_by_role("button", name="North").click()
     app.map().wait_for("p=5")
+    app.in_study("North").study_menu()
     file = app.download("Download the study")
     assert file.suggested_filename == "North.study"
     app.button("Make a copy").click()
-    expect(app.page.get_by_label("Name of this study")).to_have_value("North (copy)")
+    app.in_study("North (copy)").study_menu()
     app.page.locator(".st-key-failure-list-studies").get_by_role("button", name="North").click()
-    expect(app.page.get_by_label("Name of this study")).to_have_value("North")
+    app.in_study("North").study_menu()
     app.button("Delete…").click()
     app.button("Delete for good").click()
     app.map().wait_for("p=8")
@@ -152,6 +153,7 @@ def test_a_study_is_listed_in_its_own_browser_and_travels_as_a_file(new_app):
     stranger = new_app()
     stranger.page.goto(f"{stranger.address}/?{link}")
     expect(stranger.alerts).to_contain_text("This study is not here")
+    stranger.page.get_by_text("Open a study file").wait_for()
     expect(stranger.page.get_by_role("button", name="North")).to_have_count(0)
     stranger.page.locator("input[type=file]").set_input_files(file.path())
     assert_drawn(stranger.map(), best(p=5))

@@ -7,10 +7,10 @@ import streamlit as st
 
 from dashboard.page import plans, remarks, saving, state
 from dashboard.page.details import table
+from dashboard.page.internals import take_upload
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
-from dashboard.page.uploads import take_upload
 from dashboard.page.work import Work
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study

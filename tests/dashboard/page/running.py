@@ -43,7 +43,6 @@ def study(app):
 
 def edit(app, change):
     memory(app).workspace.edit(change)
-    memory(app).acted = True
     return settled(app.run())
 
 

@@ -4,8 +4,8 @@ import threading
 from dataclasses import replace
 
 import pytest
+import streamlit as st
 
-from dashboard.page import state
 from dashboard.page.tabs.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
@@ -163,7 +163,7 @@ def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
     def chart(drawing, on_click, key):
         if clicks:
             on_click(clicks.pop())
-            state.rerun()
+            st.rerun()
 
     monkeypatch.setattr(solving, "solve", solve_loosely)
     monkeypatch.setattr(curves, "chart", chart)

@@ -61,9 +61,8 @@ def downloads(monkeypatch):
 
 
 def sites_in(download):
-    table = list(csv.reader(io.StringIO(download().decode("utf-8-sig"))))
-    column = next(at for at, header in enumerate(table[0]) if "site" in header and "id" in header)
-    return rows(*{row[column] for row in table[1:]} - {""})
+    table = csv.DictReader(io.StringIO(download().decode("utf-8-sig")))
+    return rows(*{row["site_id"] for row in table} - {""})
 
 
 @pytest.mark.parametrize("question", ["plan", "rules", "data", *TABS["Stress test"]])
@@ -73,7 +72,7 @@ def test_todays_network_reaches_every_view_and_its_download(maps, downloads, que
     (drawn,) = maps
     assert (drawn.outcome.open, drawn.outcome.failed) == (today.open, today.failed)
     assert sites_in(downloads["csv"]) == today.open
-    assert "Proven" not in text(app, "status")
+    assert "not optimised" in text(app, "status")
     change(app, failed=(NITRA, BRATISLAVA))
     assert maps[0].outcome.failed == rows(NITRA, BRATISLAVA)
 

@@ -20,11 +20,21 @@ def test_a_late_message_from_a_replaced_widget_changes_nothing(monkeypatch):
     assert state.workspace().study.settings.p == 13
 
 
-def test_a_click_that_comes_with_an_outdated_address_is_not_taken_for_back():
+def test_a_widget_that_has_left_the_page_does_not_bring_its_old_value_back(monkeypatch):
+    monkeypatch.setattr(st, "session_state", {})
+    gone = state.tie_setting("question", "plan")
+    state.change(question="compare")
+    st.session_state[gone["key"]] = "plan"
+    gone["on_change"]()
+    assert state.workspace().study.settings.question == "compare"
+
+
+def test_a_click_that_comes_with_an_outdated_address_is_not_taken_for_back(monkeypatch):
     app = settled(opened("towns=6&p=2"))
     change(app, p=3)
     app.query_params["p"] = "2"
-    assert study(change(app, k=1)).settings.p == 3
+    assert study(settled(app.run())).settings.p == 3
+    monkeypatch.setattr(state, "came_by_back_or_forward", lambda: True)
     app.query_params["p"] = "2"
     assert study(settled(app.run())).settings.p == 2
 

@@ -8,11 +8,11 @@ from typing import Any
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.internals import take_upload
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.page.tabs.data import preview, templates
 from dashboard.page.tabs.data.draft import Draft, Question, Reading, Slot
 from dashboard.page.tabs.data.memory import memory
-from dashboard.page.uploads import take_upload
 from dashboard.study.study import Study
 from solver.files import Source
 from solver.files.headers import PLACE_ROLES, REQUIRED_ROLES

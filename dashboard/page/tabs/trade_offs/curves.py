@@ -84,7 +84,7 @@ def _insist_on_clicked_plan(now: Settings, work: Work, memory: _Memory) -> None:
         return
     state.change(gap=EXACT_GAP)
     state.notify(_GAP_LOWERED)
-    state.rerun()
+    st.rerun()
 
 
 def _weights(request: Request, stage: Stage, work: Work) -> None:

@@ -1,6 +1,6 @@
-"""Taking a file from an upload box.
+"""The two things that only Streamlit's internals offer.
 
-This is the one use of Streamlit's internals, and why pyproject.toml holds it to one minor version.
+They are why pyproject.toml holds Streamlit to one minor version.
 """
 
 import streamlit as st
@@ -8,6 +8,12 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from solver.files import Source
+
+
+def came_by_back_or_forward() -> bool:
+    """The address cannot tell: a click may arrive with one that the server has just replaced."""
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
 
 
 def take_upload(key: str) -> Source | None:
