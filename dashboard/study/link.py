@@ -84,6 +84,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "view": _choice(VIEWS),
     "curve": _choice(CURVES),
     "within": _number(float, 0, LARGEST_AMOUNT),
+    "share": _number(float, 0, 1),
     "slide": _number(int, 0, LARGEST_COUNT),
     "everyone": lambda text: _choice(("0", "1"))(text) == "1",
 }

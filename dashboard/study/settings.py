@@ -15,7 +15,7 @@ PLANS = {"best": "Best plan", "today": "Today's network", "kept": "Kept plan"}
 VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
 CURVES = {"rho": "Which weight (ϱ)?", "p": "Sites (p)", "k": "Failures (k)"}
-GOALS = {"trips": "Short trips", "reach": "Most demand within reach"}
+GOALS = {"trips": "Short trips", "reach": "Within reach"}
 # Each tab's questions. It opens on the first.
 TABS = {
     "Plan": {"plan": "Where to open", "network": "Today's network", "rules": "Rules"},
@@ -56,6 +56,7 @@ class Settings:
     budget: float | None = None
     goal: str = "trips"
     within: float | None = None
+    share: float = 0.95
     method: str = "auto"
     subproblem: str = "dual"
     backend: str = "HiGHS"

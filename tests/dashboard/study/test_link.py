@@ -32,6 +32,7 @@ SAMPLE_SETTINGS = Settings(
     view="both",
     curve="k",
     within=45,
+    share=0.8,
     slide=2,
     required=(KOSICE,),
     forbidden=(NITRA,),
