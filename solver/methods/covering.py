@@ -16,7 +16,7 @@ import numpy as np
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Columns, Problem
 
-_MOST_COMPARED = 4_000
+_MOST_COMPARED = 3_000
 _TOLERANCE = 1e-6
 # The reductions and the dive have done the work of these, which then cost more than they save.
 _OPTIONS: dict[str, Any] = {
@@ -150,8 +150,13 @@ def _reduced(problem: Problem) -> tuple[Flags, Ints]:
 
 def _subsets(sets: Flags) -> Flags:
     """Entry (a, b) says whether row a's set lies within row b's."""
-    members = sets.astype(np.float32)
-    return np.asarray(members @ members.T == members.sum(axis=1)[:, None])
+    # A matrix product would do, but its threads wait for each other on a busy machine.
+    padded = np.zeros((len(sets), -(-sets.shape[1] // 64) * 64), dtype=np.bool_)
+    padded[:, : sets.shape[1]] = sets
+    within = np.ones((len(sets), len(sets)), dtype=np.bool_)
+    for word in np.packbits(padded, axis=1).view(np.uint64).T.copy():
+        within &= word[:, None] & ~word == 0
+    return within
 
 
 def _ahead(related: Flags) -> Flags:
