@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from solver.native.cache import cache_in
+from solver.native.deferred import DeferringCompiler
 from solver.native.folders import writable_folder
 from solver.native.sources import sources_of
 
@@ -17,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy"}
 _KERNEL = {**_OPTIONS, "_nrt": False}
-_INNER = {**_KERNEL, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+_INNER = {**_KERNEL, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Numba's type stubs lack its lower-level options.
 _NJIT: Any = numba.njit
 
@@ -39,8 +40,8 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A `kernel` that only compiled code calls. Without a Python wrapper it compiles faster."""
-    return cast(Function, _NJIT(**_INNER)(function))
+    """A `kernel` that only compiled code calls. It gets no machine code of its own."""
+    return cast(Function, _NJIT(pipeline_class=DeferringCompiler, **_INNER)(function))
 
 
 @cache

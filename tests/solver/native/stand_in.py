@@ -11,11 +11,15 @@ import pytest
 from solver.native import compiler, folders, sources
 
 SOURCE = """
-from solver.native.compiler import kernel
+from solver.native.compiler import inner, kernel
+
+@inner
+def _twice(value):
+    return 2 * value
 
 @kernel
 def double(value):
-    return 2 * value
+    return _twice(value)
 """
 
 EXERCISE = """
