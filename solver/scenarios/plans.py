@@ -5,6 +5,7 @@ import math
 from solver.errors import InputError
 from solver.evaluation.detours import fail_with_detours
 from solver.evaluation.plans import outcome_of, serve
+from solver.model.arrays import Floats
 from solver.model.parameters import Parameters, site_ids, whole_number
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Result, Status
@@ -16,41 +17,47 @@ from solver.scenarios.scenario import Scenario
 
 
 def plan_record(scenario: Scenario) -> Record:
-    outcome, today, detours = scenario.outcome, scenario.today, scenario.detours
-    return _outcome_record(outcome) | {
+    outcome, today = scenario.outcome, scenario.today
+    return _outcome_record(outcome, scenario.detours) | {
         "name": scenario.name,
         "parameters": vars(scenario.parameters),
         "solve": _solve_record(outcome) if isinstance(outcome, Result) else None,
-        "today": None if today is None else _outcome_record(today),
+        "today": None if today is None else _outcome_record(today, scenario.today_detours),
         "reach": scenario.reach,
         "hazard": scenario.hazard.to_json() if scenario.hazard else None,
-        "detours": None if detours is None else as_text(pack(detours)),
     }
 
 
 def read_plan(record: Record, network: Network) -> Scenario:
-    parameters = _read_parameters(one(record, "parameters", dict))
-    problem = Problem.of(network.instance, parameters)
-    outcome, detours = _read_outcome(record, problem), None
-    if (packed := optional(record, "detours", str)) is not None:
-        detours = unpack(as_bytes(packed, "'detours'"), len(problem.demand), len(outcome.open))
-        outcome = fail_with_detours(network.instance, parameters, outcome, outcome.failed, detours)
+    instance, parameters = network.instance, _read_parameters(one(record, "parameters", dict))
+    problem = Problem.of(instance, parameters)
+
+    def priced(stored: Record) -> tuple[Outcome, Floats | None]:
+        found = _read_outcome(stored, problem)
+        if (packed := optional(stored, "detours", str)) is None:
+            return found, None
+        trips = unpack(as_bytes(packed, "'detours'"), len(problem.demand), len(found.open))
+        return fail_with_detours(instance, parameters, found, found.failed, trips), trips
+
+    outcome, detours = priced(record)
     if (solve := optional(record, "solve", dict)) is not None:
         outcome = _read_result(solve, outcome)
-    today, hazard = optional(record, "today", dict), optional(record, "hazard", dict)
+    present, hazard = optional(record, "today", dict), optional(record, "hazard", dict)
+    today, today_detours = (None, None) if present is None else priced(present)
     return Scenario(
         one(record, "name", str),
         network,
         parameters,
         outcome,
-        None if today is None else _read_outcome(today, problem),
+        today,
         optional(record, "reach", float),
         Hazard() if hazard is None else Hazard.from_json(hazard),
         detours,
+        today_detours,
     )
 
 
-def _outcome_record(outcome: Outcome) -> Record:
+def _outcome_record(outcome: Outcome, detours: Floats | None) -> Record:
     return {
         "open": list(outcome.open),
         "failed": list(outcome.failed),
@@ -58,6 +65,7 @@ def _outcome_record(outcome: Outcome) -> Record:
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
         "worst_proven": outcome.worst_proven,
+        "detours": None if detours is None else as_text(pack(detours)),
     }
 
 

@@ -16,8 +16,8 @@ class Scenario:
     today: the present network, priced with the same parameters.
     reach: the trip within which demand is reported as covered.
     hazard: the circle and the closed roads of the failure that `outcome` shows.
-    detours: the trips to `outcome.open` while those roads are closed. They are kept, so that the
-        scenario needs no road extract.
+    detours, today_detours: the trips to `outcome.open` and to `today.open` while those roads are
+        closed. They are kept, so that the scenario needs no road extract.
     """
 
     name: str
@@ -28,6 +28,7 @@ class Scenario:
     reach: float | None = None
     hazard: Hazard = field(default_factory=Hazard)
     detours: Floats | None = field(default=None, repr=False)
+    today_detours: Floats | None = field(default=None, repr=False)
 
     @property
     def open(self) -> tuple[int, ...]:

@@ -74,13 +74,15 @@ def with_everything():
     parameters = Parameters(p=2, k=1, theta=0, existing=[2], max_new=1, budget=7)
     detours = np.array([[1, 12], [np.inf, 2], [0, np.inf], [np.inf, 0]])
     plan = evaluate(instance, parameters, [2, 3])
+    today = evaluate(instance, parameters, [2])
     road = Road("High Street", [(47.1, 9.5)], [[(47.0, 9.5), (47.2, 9.5)]])
     return Scenario(
         "Flood",
         network,
         parameters,
         fail_with_detours(instance, parameters, plan, [2], detours),
-        today=evaluate(instance, parameters, [2]),
+        today=fail_with_detours(instance, parameters, today, [], detours[:, :1] + 3),
+        today_detours=detours[:, :1] + 3,
         reach=5,
         hazard=Hazard(Circle(1100, 600, 50, True), (road,)),
         detours=detours,
@@ -106,6 +108,7 @@ def test_the_version_2_sample_still_opens():
     (flood,) = load_scenarios(SAMPLE_2)
     assert contents(flood) == contents(with_everything())
     assert flood.outcome.scenario_cost == 10 * 12 + 30 * 2
+    assert flood.today.scenario_cost == 10 * 4 + 30 * 18
     assert flood.today.normal.unserved.tolist() == [0, 30, 0, 0]
 
 
