@@ -13,7 +13,7 @@ SAMPLE = (
     "p=6&rho=0.375&k=3&theta=-0.5&towns=60&costs=straight&capacity=900000&penalty=250"
     "&method=textbook&subproblem=kkt&time_limit=30&gap=1e-06&question=trade-offs&view=both"
     f"&curve=k&within=45&slide=2&required={KOSICE}&forbidden={NITRA}&protected={BRATISLAVA}"
-    f"&failed={NITRA}&open={KOSICE}&open={NITRA}"
+    f"&failed={NITRA}&open={KOSICE}&open={NITRA}&share=0.8"
 )
 SAMPLE_SETTINGS = Settings(
     p=6,
