@@ -30,7 +30,9 @@ def has_examples(name):
 def can_run(arguments):
     if arguments.command == "app" or getattr(arguments, "scheduler", None):
         return False
-    sources = arguments.places, arguments.costs or "straight"
+    if arguments.router:
+        return False
+    sources = filter(None, (arguments.places, arguments.costs, arguments.sites, arguments.roads))
     return all(
         re.fullmatch(r"slovakia-\w+|straight|driving", one) or Path(one).exists() for one in sources
     )
@@ -89,7 +91,7 @@ def test_the_public_names_exist_and_include_all_that_solver_exports():
         assert set(names) <= set(dir(importlib.import_module(module)))
 
 
-@pytest.mark.parametrize("command", ["app", "solve", "evaluate", "sweep"])
+@pytest.mark.parametrize("command", ["app", "solve", "evaluate", "fewest", "costs", "sweep"])
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
