@@ -4,23 +4,48 @@ import argparse
 import os
 import platform
 import sys
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
 
-from benchmarks import optima, peers, scale, settings
+from benchmarks import (
+    decisions,
+    first_start,
+    optima,
+    peers,
+    reading,
+    roads,
+    scale,
+    settings,
+    views,
+    visitors,
+)
 from benchmarks.cases import REFERENCE
+from benchmarks.measuring import Row
 
 # Each part, and whether it needs the reference data.
-PARTS = {
+PARTS: dict[str, tuple[Callable[[], Iterator[Row]], bool]] = {
     "example": (peers.published_example, False),
     "capacities": (settings.capacities, False),
     "published": (settings.published, True),
     "grid": (settings.grid, False),
-    "redraw": (settings.redraw, False),
     "towns": (scale.all_towns, False),
     "municipalities": (scale.municipalities, True),
     "spopt": (peers.spopt, False),
     "pmed": (optima.pmed, True),
     "optima": (optima.reference, True),
+    "reach": (decisions.reach, False),
+    "questions": (decisions.questions, False),
+    "covering": (decisions.covering_against_spopt, False),
+    "redraw": (settings.redraw, False),
+    "first-start": (first_start.first_start, False),
+    "visitors": (visitors.ten_visitors, False),
+    "reading": (reading.reading_costs, False),
+    "exports": (views.maps_and_exports, False),
+    "road-accuracy": (roads.accuracy, True),
+    "road-closing": (roads.closing, True),
+    "road-extract": (roads.small_extract, True),
+    "road-country": (roads.country, False),
+    "road-city": (roads.endless_city, False),
 }
 
 

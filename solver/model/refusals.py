@@ -37,7 +37,7 @@ def check_legal(problem: Problem, parameters: Parameters) -> None:
         return
     p, cheapest = problem.p, cheapest_first(problem)[: problem.p]
     if len(cheapest) < p:
-        raise NoPlanError(_too_few_sites(problem))
+        raise InputError(_too_few_sites(problem))
     new = cheapest[~problem.existing[cheapest]]
     kept = p - len(new)
     causes, remedies = [], []
