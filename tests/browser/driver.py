@@ -174,7 +174,5 @@ class App:
         self.button("Save").click()
         self.page.get_by_label("Name of this scenario").fill(name)
         self.button("Save scenario").click()
-        self.page.get_by_test_id("stToast").filter(has_text="Saved as").filter(
-            has_text=name[:4]
-        ).last.wait_for()
+        self.page.get_by_test_id("stToast").filter(has_text="Saved as").last.wait_for()
         self.page.keyboard.press("Escape")

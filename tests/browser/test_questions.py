@@ -110,11 +110,11 @@ def test_a_point_of_each_curve_loads_its_plan(new_app):
     assert_drawn(app.map(), outcome_of(safest.open, k=1))
     app.choose("Sites (p)")
     expect(app.page.locator(".table tr")).to_have_count(1 + len(range(2, 10)))
-    click_point(app.settle(), "p = 3")
+    click_point(app.settle(), "(p): 3")
     assert_drawn(app.map(), best(p=3, k=1, rho=safest.rho))
     app.choose("Failures (k)")
     expect(app.page.locator(".table tr")).to_have_count(1 + len(range(3)))
-    click_point(app.settle(), "k = 0")
+    click_point(app.settle(), "(k): 0")
     assert_drawn(app.map(), best(p=3, k=0))
 
 
