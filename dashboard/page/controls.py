@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.page import state
-from dashboard.page.choices import choice_row
+from dashboard.page import decisions, state
+from dashboard.page.choices import choice_row, optional_number
 from dashboard.page.markup import markdown_text
 from dashboard.page.study_menu import study_bar
 from dashboard.study import link
@@ -55,6 +55,8 @@ def sidebar(study: Study) -> None:
         with st.container(key="hand"):
             _plan_in_hand(study)
         _sliders(now, len(network.instance.sites))
+        with st.container(key="goal"):
+            decisions.goal(study)
         _data(now, study.data)
         # Drawn only when open, which keeps a dozen widgets out of every redraw.
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
@@ -113,7 +115,8 @@ def _advanced(now: Settings, network: Network) -> None:
     demand_unit, unit = markdown_text(network.places.demand_unit), markdown_text(network.unit)
     _optional(now, f"Capacity of every site ({demand_unit})", "capacity", "As in the data")
     default = f"{network.instance.default_penalty:,.0f}, twice the longest trip"
-    _optional(now, f"Cost of going unserved (M, {unit})", "penalty", default)
+    if now.goal == "trips":  # Otherwise the unserved are simply beyond reach.
+        _optional(now, f"Cost of going unserved (M, {unit})", "penalty", default)
     _choose(now, "Method", "method", {name: _METHODS.get(name, name) for name in METHODS})
     if now.method == "textbook":
         _choose(now, "Subproblem", "subproblem", {name: name for name in SUBPROBLEMS})
@@ -129,21 +132,7 @@ def _advanced(now: Settings, network: Network) -> None:
 
 
 def _optional(now: Settings, label: str, name: str, placeholder: str) -> None:
-    # A number field can be emptied again only if it started empty, so this is a text field.
-    value = getattr(now, name)
-    text = "" if value is None else f"{value:.15g}"
-
-    def store(typed: str) -> None:
-        try:
-            state.change(
-                **{name: link.read(name, typed.replace(" ", "")) if typed.strip() else None}
-            )
-        except ValueError as expected:
-            state.notify(f"The {name} must be {expected}, in plain digits, or empty.")
-
-    st.text_input(
-        label, text, placeholder=placeholder, help=_HELP[name], **state.tie(name, text, store)
-    )
+    optional_number(now, name, label, placeholder, _HELP[name])
 
 
 def _exact_values(now: Settings) -> None:

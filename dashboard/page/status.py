@@ -135,7 +135,7 @@ def _unfinished(report: Report, solved: Report | None) -> str:
 def _distance(found: Result | Progress) -> str:
     if found.lower_bound <= 0:
         return "no bound yet"
-    return f"the best plan is at most {100 * found.gap:.3g} % cheaper"
+    return f"the best plan is at most {100 * found.gap:.3g} % better"
 
 
 def _check_clause(result: Result, check: Report | None) -> str:

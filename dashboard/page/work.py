@@ -35,11 +35,16 @@ class Work:
         """The best plan for the settings, or the best so far. C&CG then checks a proven one."""
         request = self._request
         if self.solved is None:
-            self.solved = self.ask(request.solve_task(), "Solving")
-            if self.is_checkable and (request.is_small or state.picked("check")):
-                label = "Checking with C&CG" if self._live else ""
-                self.check = self.ask(request.check_task(), label, patience=0)
+            self.answer_with(request, self.ask(request.solve_task(), "Solving"))
+        assert self.solved is not None
         return request.outcome(self.solved)
+
+    def answer_with(self, request: Request, solved: Report) -> None:
+        """This is the solve that the status line speaks of, and that C&CG checks."""
+        self.solved = solved
+        if self.is_checkable and (request.is_small or state.picked("check")):
+            label = "Checking with C&CG" if self._live else ""
+            self.check = self.ask(request.check_task(), label, patience=0)
 
     def priced(self, request: Request, sites: tuple[int, ...], name: str) -> Outcome | None:
         """Given sites, in their worst case. An error says by `name` which plan it is about."""

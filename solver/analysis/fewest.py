@@ -247,5 +247,5 @@ class _Search:
             ensure_plan(tracker.problem, tracker)
         self._consider(tracker.best)
         if self._closest is None:
-            return self._goal.refusal(f". {self._shortage}", np.zeros(0))
+            return self._goal.refusal(str(self._shortage), np.zeros(0))
         return self._goal.limited(self._closest)

@@ -19,7 +19,12 @@ _ROUNDING = 1e-12
 
 
 class OutOfReachError(NoPlanError):
-    """No number of sites will do. `places` are the cause, the largest first."""
+    """No number of sites will do. `places` are the cause, the largest first.
+
+    `kept` is the share that the best plan found keeps, if there is one. It is rounded down.
+    """
+
+    kept: float | None = None
 
 
 class Goal:
@@ -53,10 +58,11 @@ class Goal:
         thin = f"fewer than {problem.k + 1} allowed sites" if problem.k else "no allowed site"
         remedy = "protect a site near them, lower k, " if problem.k else ""
         raise self.refusal(
-            f". With every allowed site open, it is {self._percent(worst)}. These places have "
+            f"With every allowed site open, it is {self._percent(worst)}. These places have "
             f"{thin} within reach: {{places}}. Add candidate sites, {remedy}lower the share, or "
             "raise the reach.",
             exposed,
+            worst,
         )
 
     def limited(self, closest: Assessment) -> OutOfReachError:
@@ -65,24 +71,34 @@ class Goal:
         limits = ["the limits on new sites"] * bool(len(problem.allowances))
         limits += ["the capacities"] * (problem.capacity is not None)
         return self.refusal(
-            f", because of {' and '.join(limits)}. The best plan found has "
+            f"That is because of {' and '.join(limits)}. The best plan found has "
             f"{counted(len(closest.plan), 'site')} and keeps {self._percent(closest)}: its worst "
             f"case leaves out {{places}}. Raise {' or '.join(limits)}, lower the share, or raise "
             "the reach.",
             self._beyond(serve(problem, closest.plan, closest.strike)),
+            closest,
         )
 
-    def refusal(self, reason: str, left_out: Floats) -> OutOfReachError:
+    def refusal(
+        self, reason: str, left_out: Floats, best: Assessment | None = None
+    ) -> OutOfReachError:
         k, within = self._problem.k, self._problem.within
         failures = f" whichever {k} {'fails' if k == 1 else 'fail'}" if k else ""
         goal = f"{100 * self._share:g} % of demand within {within:g}{failures}"
         largest_first = np.argsort(-left_out, kind="stable")[: np.count_nonzero(left_out)]
-        return OutOfReachError(f"No number of sites keeps {goal}{reason}", largest_first.tolist())
+        error = OutOfReachError(
+            f"No number of sites keeps {goal}. {reason}", largest_first.tolist()
+        )
+        error.kept = None if best is None else self._rounded(best)
+        return error
 
     def _beyond(self, service: Service) -> Floats:
         far = service.amount * (service.unit_cost > (self._problem.within or 0.0))
         return service.unserved + np.bincount(service.client, far, len(service.demand))
 
+    def _rounded(self, found: Assessment) -> float:
+        """Down, so that asking for this share succeeds."""
+        return math.floor(self.kept(found.worst_cost) * 1e4 + 1e-9) / 1e4
+
     def _percent(self, found: Assessment) -> str:
-        """Rounded down, so that asking for this share succeeds."""
-        return f"{math.floor(self.kept(found.worst_cost) * 1e4 + 1e-9) / 100:g} %"
+        return f"{100 * self._rounded(found):g} %"

@@ -7,7 +7,7 @@ solving at each corner of the known envelope either proves that corner or finds 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple, Unpack
 
@@ -19,7 +19,10 @@ from solver.model.result import Outcome, Progress
 
 @dataclass(frozen=True)
 class Piece:
-    """The best known plan for ϱ from `rho_from` to `rho_to`; optimal throughout if `proven`."""
+    """The best known plan for ϱ from `rho_from` to `rho_to`; optimal throughout if `proven`.
+
+    `outcome` is the plan in its worst case. Its objective is for the ϱ at which it was found.
+    """
 
     rho_from: float
     rho_to: float
@@ -27,6 +30,7 @@ class Piece:
     normal_cost: float
     worst_cost: float
     proven: bool
+    outcome: Outcome = field(compare=False, repr=False)
 
     @property
     def rho(self) -> float:
@@ -52,7 +56,7 @@ class TradeOff:
 class _Line(NamedTuple):
     normal_cost: float
     worst_cost: float
-    open: tuple[int, ...]
+    outcome: Outcome
 
     def at(self, rho: float) -> float:
         return (1.0 - rho) * self.normal_cost + rho * self.worst_cost
@@ -76,7 +80,7 @@ class Envelope:
 
     def add(self, outcome: Outcome) -> None:
         """Dominated plans go, which settles ties at ϱ 0 and 1. Of equal plans, the first stays."""
-        new = _Line(outcome.normal_cost, outcome.worst_cost, outcome.open)
+        new = _Line(outcome.normal_cost, outcome.worst_cost, outcome)
         if not any(line.matches_or_beats(new) for line in self._lines):
             rest = [line for line in self._lines if not new.matches_or_beats(line)]
             self._lines = _lower_hull(sorted([*rest, new]))
@@ -97,8 +101,10 @@ class Envelope:
 
     def curve(self) -> TradeOff:
         pieces = tuple(
-            Piece(*ends, line.open, line.normal_cost, line.worst_cost, self._proven >= set(ends))
-            for line, ends in zip(self._lines, pairwise(self._corners()), strict=False)
+            Piece(*ends, plan.open, normal, worst, self._proven >= set(ends), plan)
+            for (normal, worst, plan), ends in zip(
+                self._lines, pairwise(self._corners()), strict=False
+            )
         )
         return TradeOff(pieces, self._solves)
 

@@ -1,24 +1,30 @@
 """The rules and the chosen failure change every answer, so they are shown above each."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboard.page import state
+from dashboard.page import decisions, state
 from dashboard.page.markup import paragraph
 from dashboard.study.settings import PLANS, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
 
-_LIFTED = (*RULES, "max_new", "budget", "goal")
+_LIFTED = (*RULES, "max_new", "budget")
 # These say so themselves, or do not show the chosen failure.
-_WITHOUT_FAILURE = ("what-if", "weak-points", "compare", "solver", "robustness")
+_WITHOUT_FAILURE = ("what-if", "weak-points", "compare", "solver", "robustness", "budget", "fewest")
 
 
 def show(study: Study) -> None:
     network = study.network
-    if rules := f"{wording.rules_text(network, study.parameters)} {_dormant(study)}".strip():
-        _strip("rules", rules, "Clear rules", {name: getattr(Settings, name) for name in _LIFTED})
+    # The goal has its own control, which is always in view.
+    limits = wording.rules_text(network, replace(study.parameters, within=None))
+    if rules := f"{limits} {_dormant(study)}".strip():
+        lifted = {name: getattr(Settings, name) for name in _LIFTED}
+        _strip("rules", rules, "Clear rules", lifted, partial(_limits, study))
     if gone := _gone(study):
         paragraph(gone, "note")
     if study.failure and study.settings.question not in _WITHOUT_FAILURE:
@@ -26,10 +32,21 @@ def show(study: Study) -> None:
         _strip("failure", chosen, "Back to the worst case", {"failed": ()})
 
 
-def _strip(key: str, text: str, offer: str, changes: dict[str, Any]) -> None:
+def _strip(
+    key: str, text: str, offer: str, changes: dict[str, Any], more: Callable[[], None] | None = None
+) -> None:
     with st.container(key=key, horizontal=True, vertical_alignment="center", wrap=False):
         paragraph(text)
+        if more:
+            more()
         st.button(offer, type="tertiary", on_click=state.change, kwargs=changes)
+
+
+def _limits(study: Study) -> None:
+    """A limit can make every question impossible, so it can be changed from each."""
+    if study.settings.max_new is not None or study.settings.budget is not None:
+        with st.popover("Change limits", type="tertiary"):
+            decisions.limits(study, "-strip")
 
 
 def _gone(study: Study) -> str:

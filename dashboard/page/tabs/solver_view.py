@@ -44,6 +44,9 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     plan = study.scenario(PLANS["best"], best) if best else None
     if position in (None, _BEST):
         stage.say(_summary(work, by_pulp) if plan else work.waiting())
+        if plan and study.parameters.within is not None:
+            with stage.sentence:
+                paragraph(_of_reach(study), "note")
     else:
         step = history[position]
         plan = study.scenario(f"Iteration {step.number}", request.replay(step))
@@ -82,6 +85,13 @@ def _summary(work: Work, by_pulp: bool) -> str:
     if work.check is not None:
         return f"{lead} The chart shows C&CG, a second exact method, checking that answer."
     return lead
+
+
+def _of_reach(study: Study) -> str:
+    return (
+        f"The bounds are on the {wording.objective_name(study.network, study.parameters)}. Of the "
+        "plans that tie on it, one with short trips is shown, so C&CG may end on other sites."
+    )
 
 
 def _offer_check() -> None:
@@ -126,7 +136,7 @@ def _figures(request: Request, run: Result | Progress, by_pulp: bool) -> list[Fi
     accepted = f"accepted: {100 * request.settings.gap:g} %"
     return [
         Figure("Upper bound: the best plan", _in_full(run.objective), unit),
-        Figure("Lower bound: no plan costs less", _in_full(run.lower_bound), unit),
+        Figure("Lower bound: no plan does better", _in_full(run.lower_bound), unit),
         Figure("Gap between them", wording.percent(run.gap), accepted),
         Figure(f"Iterations of {method}", f"{run.iterations:,}", f"in {_duration(run.seconds)}"),
     ]

@@ -23,16 +23,19 @@ from dashboard.views.wording import (
     CURVE_TITLES,
     amount,
     change,
+    goal_figure,
+    goal_reach,
+    percent,
+    recount,
     site_list,
     total_text,
     total_unit,
     trip_text,
 )
-from solver import Iteration, Outcome, Parameters
+from solver import Iteration, Outcome, Parameters, Service
 from solver.analysis import (
     Curve,
     Fortification,
-    Piece,
     TradeOff,
     changes_of,
     is_proven,
@@ -49,38 +52,44 @@ def trade_off_chart(
     rho: float | None = None,
     parameters: Parameters | None = None,
 ) -> Chart:
-    """Worst-case against normal cost, one point per plan. The plan for `rho` is ringed."""
+    """The worst case against a normal day, one point per plan. The plan for `rho` is ringed."""
     pieces = trade_off.pieces
     reached = (
         index for index, piece in enumerate(pieces) if rho is not None and rho <= piece.rho_to
     )
-    current = next(reached, None)
+    current, reach = next(reached, None), goal_reach(parameters)
+    spots = [
+        (_height(piece.outcome.normal, reach), _height(piece.outcome.scenario, reach))
+        for piece in pieces
+    ]
     rows = [
         {
             "index": index,
-            "normal": piece.normal_cost,
-            "worst": piece.worst_cost,
-            "label": f"ϱ {piece.rho_from:.2g}–{piece.rho_to:.2g}",
+            "normal": normal,
+            "worst": worst,
+            "label": f"ϱ {piece.rho_from:.2g}–{piece.rho_to:.2g}"
+            + _unserved(piece.outcome.scenario, ", "),
             "current": index == current,
             "Best for ϱ": f"{piece.rho_from:.4g} to {piece.rho_to:.4g}" + _doubt(piece.proven),
-            **_described(network, parameters, piece),
+            **_described(network, parameters, piece.outcome),
         }
-        for index, piece in enumerate(pieces)
+        for index, (piece, (normal, worst)) in enumerate(zip(pieces, spots, strict=True))
     ]
-    unit = total_unit(network, parameters)
+    across, up = (_title(network, reach, case) for case in (", normal day", ", worst case"))
     base = chart_of(rows).encode(
-        x=alt.X("normal:Q", axis=cost_axis(f"Normal day ({unit})")).scale(zero=False, padding=30),
-        y=alt.Y("worst:Q", axis=cost_axis(f"Worst case ({unit})")).scale(zero=False, padding=22),
+        x=alt.X("normal:Q", axis=cost_axis(across)).scale(zero=False, padding=70),
+        y=alt.Y("worst:Q", axis=cost_axis(up)).scale(zero=False, padding=22),
     )
-    spaced = _apart([(piece.normal_cost, piece.worst_cost) for piece in pieces], current)
+    spaced = _apart([(normal or 0.0, worst or 0.0) for normal, worst in spots], current)
     labels = (
         base.transform_filter(alt.FieldOneOfPredicate("index", spaced))
         .mark_text(align="left", dx=9, dy=-11, color=MUTED, fontSize=12)
         .encode(text="label:N")
     )
     points = base.mark_circle(color=WEIGHTED, size=130, opacity=1, cursor="pointer")
+    line = base.mark_line(color=WEIGHTED, strokeDash=[] if trade_off.complete else [4, 4])
     return alt.layer(
-        base.mark_line(color=WEIGHTED, strokeDash=[] if trade_off.complete else [4, 4]),
+        line.encode(order="index:Q"),
         _ring(base),
         labels,
         clickable(points, "Best for ϱ", "Normal day", "Worst case", "Open"),
@@ -88,42 +97,44 @@ def trade_off_chart(
 
 
 def curve_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
-    """The totals against p, k or the moves. The axis has room for the points still to come."""
+    """Trips or shares against p, k or the moves. The axis has room for the points to come."""
     title = CURVE_TITLES[curve.parameter]
     parameters = curve.points[0].parameters if curve.points else None
-    colours = {"Worst case": FAILURE, "Weighted": WEIGHTED, "Normal day": NORMAL}
+    reach, colours = goal_reach(parameters), {"Worst case": FAILURE, "Normal day": NORMAL}
     rows = [
         {
             "index": index,
             "value": point.value,
             "series": series,
-            "cost": cost,
-            "current": point.value == current and series == "Weighted",
+            "height": _height(service, reach),
+            "label": _figure(network, service, reach, unit=False) + _unserved(service, "\n"),
+            "current": point.value == current,
             "Plan": f"{title}: {point.value}" + _doubt(is_proven(result)),
-            "Average trip": _average_trips(network, result),
             **_described(network, parameters, result),
         }
         for index, point in enumerate(curve.points)
         for result in [point.result]
-        for series, cost in zip(
-            colours, (result.worst_cost, result.objective, result.normal_cost), strict=True
-        )
+        for series, service in zip(colours, (result.scenario, result.normal), strict=True)
     ]
     base = chart_of(rows).encode(
         x=alt.X("value:O", title=title).scale(domain=list(curve.wanted)).axis(labelAngle=0),
-        y=alt.Y("cost:Q", axis=cost_axis(f"Total ({total_unit(network, parameters)})")),
+        y=alt.Y("height:Q", axis=cost_axis(_title(network, reach))).scale(zero=False, padding=45),
     )
     series = base.encode(color=series_colours(colours))
     points = series.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
-        shape=alt.Shape("series:N").scale(
-            domain=list(colours), range=["triangle-up", "circle", "square"]
-        )
+        shape=alt.Shape("series:N").scale(domain=list(colours), range=["triangle-up", "square"])
     )
-    return alt.layer(
-        series.mark_line(),
-        _ring(base),
-        clickable(points, "Plan", "Average trip", "Normal day", "Worst case", "Open"),
-    )
+    layers = [series.mark_line(), _ring(base)]
+    if len(curve.wanted) <= MOST_BARS:
+        # Each line is labelled on the side away from the other.
+        upper = f"datum.series == '{'Worst case' if reach is None else 'Normal day'}'"
+        above = alt.expr("indexof(datum.label, '\\n') < 0 ? -20 : -34")
+        labels = series.encode(text="label:N")
+        layers += [
+            labels.mark_text(dy=above, fontSize=13, lineBreak="\n").transform_filter(upper),
+            labels.mark_text(dy=22, fontSize=13, lineBreak="\n").transform_filter(f"!({upper})"),
+        ]
+    return alt.layer(*layers, clickable(points, "Plan", "Normal day", "Worst case", "Open"))
 
 
 def budget_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
@@ -135,8 +146,7 @@ def budget_chart(network: Network, curve: Curve, current: int | None = None) -> 
             "cost": cost,
             "current": point.value == current,
             "Opening cost": amount(cost),
-            "Average trip": _average_trips(network, point.result),
-            "Open": site_list(network, point.result.open, 12),
+            **_described(network, point.parameters, point.result),
         }
         for index, point in enumerate(curve.points)
         for cost in [changes_of(network.instance, point.parameters, point.result.open).cost or 0.0]
@@ -152,9 +162,8 @@ def budget_chart(network: Network, curve: Curve, current: int | None = None) -> 
         color=alt.condition("datum.current", alt.value(WEIGHTED), alt.value(PALE)),
     )
     rule = chart_of([{"cost": budget}]).mark_rule(color=FAILURE, strokeDash=[5, 3], strokeWidth=2)
-    return alt.layer(
-        clickable(bars, "Opening cost", "Average trip", "Open"), rule.encode(y="cost:Q")
-    )
+    bars = clickable(bars, "Opening cost", "Normal day", "Worst case", "Open")
+    return alt.layer(bars, rule.encode(y="cost:Q"))
 
 
 def fortification_chart(
@@ -227,19 +236,43 @@ def _ring(base: alt.Chart) -> alt.Chart:
     return ring.transform_filter("datum.current")
 
 
-def _described(
-    network: Network, parameters: Parameters | None, plan: Piece | Outcome
-) -> dict[str, str]:
+def _height(service: Service, reach: float | None) -> float | None:
+    figure = goal_figure(service, reach)
+    return figure if reach is None or figure is None else 100 * figure
+
+
+def _title(network: Network, reach: float | None, case: str = "") -> str:
+    if reach is None:
+        return f"Average trip{case} ({network.unit})"
+    return f"Within {trip_text(network, reach)}{case} (%)"
+
+
+def _figure(network: Network, service: Service, reach: float | None, *, unit: bool = True) -> str:
+    figure = goal_figure(service, reach)
+    if figure is None:
+        return "nobody is served"
+    if reach is not None:
+        return percent(figure)
+    return trip_text(network, figure) if unit else amount(figure)
+
+
+def _unserved(service: Service, separator: str) -> str:
+    """An average trip leaves these out, and so can fall while things get worse."""
+    share = trips(service).unserved_share
+    return f"{separator}{percent(share)} unserved" if share else ""
+
+
+def _described(network: Network, parameters: Parameters | None, plan: Outcome) -> dict[str, str]:
+    def case(service: Service, remark: str) -> str:
+        figure = _figure(network, service, goal_reach(parameters)) + _unserved(service, "; ")
+        total = f"in all {total_text(network, service.cost, parameters)}"
+        return "; ".join(filter(None, [figure, remark, total]))
+
     return {
-        "Normal day": total_text(network, plan.normal_cost, parameters),
-        "Worst case": total_text(network, plan.worst_cost, parameters),
+        "Normal day": case(plan.normal, ""),
+        "Worst case": case(plan.scenario, recount(network, plan)),
         "Open": site_list(network, plan.open, 12),
     }
-
-
-def _average_trips(network: Network, outcome: Outcome) -> str:
-    normal, failure = (trips(one).average for one in (outcome.normal, outcome.scenario))
-    return f"{trip_text(network, normal)} normally, {trip_text(network, failure)} in the worst case"
 
 
 def _doubt(proven: bool) -> str:

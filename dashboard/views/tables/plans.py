@@ -87,11 +87,14 @@ def trade_off_table(
     """One row per piece, in order, with the sites that move from the row before."""
     pieces, total = trade_off.pieces, total_unit(network, parameters)
     before = [(), *(piece.open for piece in pieces)]
+    plans = {str(index): piece.outcome for index, piece in enumerate(pieces)}
+    felt = plan_table(network, plans, parameters).filter(regex=r"^(Average trip|Within)")
     steps = [moves(old, piece.open) for old, piece in zip(before, pieces, strict=False)]
     return pd.DataFrame(
         {
             "From ϱ": [piece.rho_from for piece in pieces],
             "To ϱ": [piece.rho_to for piece in pieces],
+            **{str(header): column for header, column in felt.items()},
             f"Normal day ({total})": [piece.normal_cost for piece in pieces],
             f"Worst case ({total})": [piece.worst_cost for piece in pieces],
             "Opens": [names_or_none(network, step.opened) for step in steps],

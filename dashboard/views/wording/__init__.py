@@ -18,6 +18,7 @@ from dashboard.views.wording.decisions import (
     fortification_curve_sentence,
     fortification_sentence,
     moves_curve_sentence,
+    out_of_reach_sentence,
 )
 from dashboard.views.wording.failure import (
     COUNT_EVERYONE,
@@ -39,12 +40,15 @@ from dashboard.views.wording.figures import (
     harm,
     key_figures,
     longest_figure,
+    opening_cost,
     plan_figures,
     situation_figures,
     total_figures,
     weighted_cost,
 )
 from dashboard.views.wording.goal import (
+    goal_figure,
+    goal_figure_name,
     goal_reach,
     objective_label,
     objective_name,
@@ -109,6 +113,8 @@ __all__ = [
     "fewest_sentence",
     "fortification_curve_sentence",
     "fortification_sentence",
+    "goal_figure",
+    "goal_figure_name",
     "goal_reach",
     "group_name",
     "group_sentence",
@@ -127,6 +133,8 @@ __all__ = [
     "normal_sentence",
     "objective_label",
     "objective_name",
+    "opening_cost",
+    "out_of_reach_sentence",
     "percent",
     "plain",
     "plan_figures",

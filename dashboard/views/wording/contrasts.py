@@ -1,7 +1,13 @@
 """One plan against another, in the trips or shares that people think in."""
 
 from dashboard.views.wording.failure import in_situation, is_worst_case
-from dashboard.views.wording.goal import goal_reach, objective_name, total_name
+from dashboard.views.wording.goal import (
+    goal_figure,
+    goal_figure_name,
+    goal_reach,
+    objective_name,
+    total_name,
+)
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
@@ -11,7 +17,6 @@ from dashboard.views.wording.numbers import (
     percent,
     trip_text,
     unless,
-    whole,
 )
 from solver import Outcome, Parameters, Service
 from solver.analysis import (
@@ -19,7 +24,6 @@ from solver.analysis import (
     Moves,
     Robustness,
     RuleCost,
-    coverage,
     moves,
     relative_change,
     trips,
@@ -52,9 +56,7 @@ def contrast(
 ) -> str:
     """From the first plan to the second, on a normal day and each under its own failure."""
     reach = goal_reach(parameters)
-    subject = "average trip"
-    if reach is not None:
-        subject = f"share of {whole(network)} within {trip_text(network, reach)}"
+    subject = goal_figure_name(network, reach)
     normal = _step(network, first.normal, second.normal, reach)
     failure = _step(network, first.scenario, second.scenario, reach)
     sentences = [f"The {subject} {normal} on a normal day, and {failure} {_cases(first, second)}."]
@@ -119,7 +121,7 @@ def comparison_sentence(first: Scenario, second: Scenario, comparison: Compariso
 
 
 def _step(network: Network, first: Service, second: Service, reach: float | None) -> str:
-    old, new = _figure(first, reach), _figure(second, reach)
+    old, new = goal_figure(first, reach), goal_figure(second, reach)
     if old is None or new is None:
         known = [trip_text(network, one) if one is not None else "no trips" for one in (old, new)]
         return "has no trips to count" if old is new else f"goes from {known[0]} to {known[1]}"
@@ -138,13 +140,9 @@ def _trend(old: float, new: float, old_text: str, new_text: str) -> str:
     return f"{'rises' if new > old else 'falls'} from {old_text} to {new_text}"
 
 
-def _figure(service: Service, reach: float | None) -> float | None:
-    return trips(service).average if reach is None else coverage(service, reach)
-
-
 def _misleads(first: Outcome, second: Outcome, reach: float | None) -> bool:
     """Whether the failure's figure moves one way, and its total the other."""
-    old, new = _figure(first.scenario, reach), _figure(second.scenario, reach)
+    old, new = goal_figure(first.scenario, reach), goal_figure(second.scenario, reach)
     if old is None or new is None or not (is_worst_case(first) and is_worst_case(second)):
         return False
     worse = new > old if reach is None else new < old

@@ -1,12 +1,11 @@
 """Moves, budgets, the fewest sites and hardening, in a sentence or two."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-from dashboard.views.wording.contrasts import contrast
-from dashboard.views.wording.goal import objective_name, total_name
+from dashboard.views.wording.goal import goal_figure, goal_figure_name, total_name
 from dashboard.views.wording.names import listing, site_list
 from dashboard.views.wording.numbers import (
+    NONE,
     amount,
     counted,
     everyone,
@@ -14,7 +13,7 @@ from dashboard.views.wording.numbers import (
     trip_text,
     unless,
 )
-from solver import Outcome, Parameters
+from solver import Outcome, Parameters, Service
 from solver.analysis import Curve, Fewest, Fortification, changes_of, relative_change
 from solver.places.network import Network
 
@@ -79,32 +78,34 @@ def moves_curve_sentence(network: Network, curve: Curve) -> str:
     if best is first:
         return f"No further move improves the plan.{unless(curve.complete)}"
     useful = [point for point in curve.points if point.value <= best.value][: _MOST_STEPS + 1]
-    # Each saving is a share of the same starting figure, so that the savings add up.
-    savings = [
-        f"{percent(max(old.result.objective - new.result.objective, 0) / first.result.objective)} "
-        f"for the {_ordinal(new.value)}"
-        for old, new in pairwise(useful)
-    ]
-    start = f"with {counted(first.value, 'new site')}" if first.value else "with no new site"
+    reach, plans = first.parameters.within, [point.result for point in useful]
+    normal = _series(network, [plan.normal for plan in plans], reach)
+    worst = _series(network, [plan.scenario for plan in plans], reach)
+    lost = reach is None and any(plan.scenario.unserved.any() for plan in plans)
     ending = "" if best is curve.points[-1] else f" Beyond {best.value}, moves gain nothing."
     return (
-        f"Against the best plan {start}, each move saves this much of the "
-        f"{objective_name(network, first.parameters)}: {listing(savings)}.{ending} With "
-        f"{counted(best.value, 'new site')}, "
-        f"t{contrast(network, first.result, best.result, first.parameters)[1:]}"
-        f"{unless(curve.complete)}"
+        f"With {listing([str(point.value) for point in useful])} new sites, the "
+        f"{goal_figure_name(network, reach)}{' of those who are served' * lost} is {normal} on a "
+        f"normal day, and {worst} in the worst case.{ending}{unless(curve.complete)}"
     )
+
+
+def _series(network: Network, services: Sequence[Service], reach: float | None) -> str:
+    """The goal's figures, with their unit once."""
+    word = amount if reach is None else lambda share: percent(share).removesuffix(" %")
+    figures = (goal_figure(service, reach) for service in services)
+    words = [NONE if figure is None else word(figure) for figure in figures]
+    return f"{listing(words)} {network.unit if reach is None else '%'}"
+
+
+def out_of_reach_sentence(network: Network, parameters: Parameters, share: float) -> str:
+    return f"No number of sites keeps {_promise(network, parameters, f'{100 * share:g} %')}."
 
 
 def fewest_sentence(network: Network, fewest: Fewest) -> str:
-    parameters = fewest.parameters
-    reach, k = trip_text(network, parameters.within), parameters.k
     whom = "all" if fewest.share == 1 else f"at least {percent(fewest.share, down=True)}"
-    when = ", whichever one fails" if k == 1 else f", whichever {k} fail" if k else ""
-    lead = (
-        f"{counted(fewest.p, 'site')} keep{'s' * (fewest.p == 1)} {whom} of {everyone(network)} "
-        f"within {reach}{when}."
-    )
+    promise = _promise(network, fewest.parameters, whom)
+    lead = f"{counted(fewest.p, 'site')} keep{'s' * (fewest.p == 1)} {promise}."
     if fewest.proven:
         return f"{lead} No fewer can meet the target." if fewest.p > 1 else lead
     return (
@@ -147,6 +148,7 @@ def fortification_curve_sentence(
     )
 
 
-def _ordinal(count: int) -> str:
-    ending = "th" if 10 < count % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
-    return f"{count}{ending}"
+def _promise(network: Network, parameters: Parameters, whom: str) -> str:
+    k = parameters.k
+    when = ", whichever one fails" if k == 1 else f", whichever {k} fail" if k else ""
+    return f"{whom} of {everyone(network)} within {trip_text(network, parameters.within)}{when}"

@@ -19,6 +19,7 @@ from solver import Outcome, Parameters, Service
 from solver.analysis import (
     Hardship,
     HitTown,
+    changes_of,
     coverage,
     relative_change,
     site_loads,
@@ -45,6 +46,8 @@ def key_figures(network: Network, parameters: Parameters, outcome: Outcome) -> l
         third = _averages(network, outcome)[1]
     if outcome.scenario.unserved.any() or network.instance.capacity is not None:
         return [*first, third, _unserved(network, outcome)]
+    if parameters.budget is not None and network.instance.opening_cost is not None:
+        return [*first, third, opening_cost(network, parameters, outcome)]
     return [*first, third, weighted_cost(network, parameters, outcome)]
 
 
@@ -129,6 +132,14 @@ def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) ->
     unit = total_unit(network, parameters)
     value = "at most " * (not outcome.worst_proven) + amount(outcome.objective)
     return Figure(objective_label(parameters), value, f"{unit}: {mix}")
+
+
+def opening_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
+    """What the new sites cost, against the budget if there is one."""
+    changes, budget = changes_of(network.instance, parameters, outcome.open), parameters.budget
+    against = "" if budget is None else f"the budget is {amount(budget)}"
+    note = _note(f"for {counted(len(changes.opened), 'new site')}", against)
+    return Figure("Opening cost", amount(changes.cost or 0.0), note)
 
 
 def total_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:

@@ -1,7 +1,8 @@
 """Totals in words. A total is demand times trip, or, when the goal is reach, demand beyond it."""
 
-from dashboard.views.wording.numbers import amount, is_people, trip_text
-from solver import Parameters
+from dashboard.views.wording.numbers import amount, is_people, trip_text, whole
+from solver import Parameters, Service
+from solver.analysis import coverage, trips
 from solver.places.network import Network
 
 _PER_PERSON = {"min": "minutes", "h": "hours", "s": "seconds", "m": "metres", "mi": "miles"} | {
@@ -12,6 +13,18 @@ _PER_PERSON = {"min": "minutes", "h": "hours", "s": "seconds", "m": "metres", "m
 def goal_reach(parameters: Parameters | None) -> float | None:
     """The reach that the objective counts, or None when it counts trips."""
     return None if parameters is None else parameters.within
+
+
+def goal_figure(service: Service, reach: float | None) -> float | None:
+    """What people think in: the average trip, or the share within a `reach` that is the goal."""
+    return trips(service).average if reach is None else coverage(service, reach)
+
+
+def goal_figure_name(network: Network, reach: float | None) -> str:
+    """What `goal_figure` is called, after "the"."""
+    if reach is None:
+        return "average trip"
+    return f"share of {whole(network)} within {trip_text(network, reach)}"
 
 
 def total_unit(network: Network, parameters: Parameters | None = None) -> str:

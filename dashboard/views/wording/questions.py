@@ -1,7 +1,8 @@
 """What breaks a plan, who suffers, and what the curves say, in a sentence or two."""
 
+from dashboard.views.wording.contrasts import contrast
 from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
-from dashboard.views.wording.goal import goal_reach, objective_name, total_name
+from dashboard.views.wording.goal import goal_reach, total_name
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
@@ -59,7 +60,9 @@ def what_if_sentence(
     return f"If {event(network, outcome, hazard)}, {result}. {verdict}"
 
 
-def trade_off_sentence(trade_off: TradeOff, parameters: Parameters | None = None) -> str:
+def trade_off_sentence(
+    network: Network, trade_off: TradeOff, parameters: Parameters | None = None
+) -> str:
     if not trade_off.pieces:
         return "No plan has been found yet."
     first, last = trade_off.pieces[0], trade_off.pieces[-1]
@@ -70,36 +73,20 @@ def trade_off_sentence(trade_off: TradeOff, parameters: Parameters | None = None
     lead = "are each the best for some weight of the worst case (ϱ)"
     if not trade_off.complete:
         lead = "have been found so far"
-    total = "total cost" if goal_reach(parameters) is None else "demand beyond reach"
-    normal = higher_or_lower(relative_change(first.normal_cost, last.normal_cost))
-    worst = higher_or_lower(relative_change(first.worst_cost, last.worst_cost))
-    return (
-        f"{len(trade_off.pieces)} plans {lead}. Against the best for a normal day, the safest "
-        f"plan's {total} is {normal} on a normal day and {worst} in the worst case."
-    )
+    change = contrast(network, first.outcome, last.outcome, parameters)
+    return f"{len(trade_off.pieces)} plans {lead}. From the lowest ϱ to the highest, t{change[1:]}"
 
 
-def curve_sentence(curve: Curve, current: int, network: Network | None = None) -> str:
-    """What one step either way from the `current` value does to the objective."""
-    costs = {point.value: point.result.objective for point in curve.points}
-    changes = {
-        value: higher_or_lower(relative_change(costs[current], costs[value]))
-        for value in (current + 1, current - 1)
-        if current in costs and value in costs
-    }
+def curve_sentence(network: Network, curve: Curve, current: int) -> str:
+    """What one step up from the `current` value does or, at the curve's end, one step down."""
+    points = {point.value: point for point in curve.points}
     noun = {"p": "site", "k": "failure", "max_new": "new site"}[curve.parameter]
-    if not changes:
+    other = next((points[one] for one in (current + 1, current - 1) if one in points), None)
+    if other is None or current not in points:
         return f"Each point is the best plan for that number of {noun}s.{unless(curve.complete)}"
-    parameters = curve.points[0].parameters
-    name = "weighted cost" if parameters.within is None else "weighted demand beyond reach"
-    if network is not None:
-        name = objective_name(network, parameters)
-    (value, change), *others = changes.items()
-    rest = "".join(f" With {other}, it is {its_change}." for other, its_change in others)
-    return (
-        f"With {counted(value, noun)} instead of {current}, the {name} is {change}.{rest}"
-        f"{unless(curve.complete)}"
-    )
+    change = contrast(network, points[current].result, other.result, other.parameters)
+    lead = f"With {counted(other.value, noun)} instead of {current}"
+    return f"{lead}, t{change[1:]}{unless(curve.complete)}"
 
 
 def weak_points_sentence(

@@ -127,7 +127,11 @@ def test_a_kept_plan_stays_put_and_is_priced_again(maps):
 @pytest.mark.parametrize(
     "view",
     [
-        *(f"question={question}" for question in TAB_OF if question not in ("network", "solver")),
+        *(
+            f"question={question}"
+            for question in TAB_OF
+            if question not in ("moves", "budget", "fewest", "network", "solver")
+        ),
         f"question=network&open={KOSICE}&open={NITRA}&open={BRATISLAVA}",
         "slide=2",
     ],

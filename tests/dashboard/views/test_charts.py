@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import vl_convert
 
 from dashboard.views import charts
-from solver import Iteration
+from solver import Iteration, Parameters
 from solver.analysis import Curve, TradeOff, cost_by_p, site_damage, trade_off
 from tests.scenario_cases import AWKWARD_NAMES, awkward_scenario, line_scenario
 
@@ -25,20 +25,26 @@ def test_the_trade_off_has_a_clickable_point_per_piece_and_rings_the_present_one
     assert len(points) == len(curve.pieces) > 1
     assert "Open: Ash and Dell" in points[0]
     assert points[0].startswith(ring)
-    assert {"ϱ 0–0.3", "Normal day (person-km)"} <= texts
+    assert {"ϱ 0–0.3", "Average trip, normal day (km)"} <= texts
     (selection,) = chart.to_dict()["params"]
     assert (selection["name"], selection["select"]["fields"]) == (charts.SELECTION, ["index"])
 
 
-def test_a_curve_has_three_costs_per_value():
+def test_a_curve_plots_the_trips_or_shares_of_the_figures_and_owns_up_to_the_unserved():
     one = line_scenario()
-    curve = cost_by_p(one.network.instance, one.parameters)
-    assert len(drawn(charts.curve_chart(one.network, curve))[1]) == 3 * 4
+    curve = cost_by_p(one.network.instance, Parameters(2, 0, 1, 0), [1, 2])
+    texts, points = drawn(charts.curve_chart(one.network, curve))
+    assert len(points) == 2 * 2 - 1  # With its one site down, a plan has no trips.
+    assert {"Average trip (km)", "7", "42"} <= texts
+    assert "nobody is served; 100 % unserved" in points[0]
+    curve = cost_by_p(one.network.instance, Parameters(2, 0, 0, within=5), [1, 2])
+    assert {"Within 5 km (%)", "40 %", "70 %"} <= drawn(charts.curve_chart(one.network, curve))[0]
 
 
 def test_curves_without_points_yet_still_have_axes():
     network = line_scenario().network
-    assert "Worst case (person-km)" in drawn(charts.trade_off_chart(network, TradeOff((), 0)))[0]
+    texts = drawn(charts.trade_off_chart(network, TradeOff((), 0)))[0]
+    assert "Average trip, worst case (km)" in texts
     assert {"7", "8"} <= drawn(charts.curve_chart(network, Curve("p", (), (7, 8))))[0]
 
 

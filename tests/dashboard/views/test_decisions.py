@@ -26,12 +26,11 @@ PRICED = replace(
 )
 
 
-def test_each_move_is_priced_against_the_same_start():
+def test_each_move_is_priced_in_trips():
     curve = moves_curve(LINE.instance, Parameters(2, 0, 0, existing=[1, 2]))
     # The totals are 16,000 today, 8,000 with Dell for Cedar, and 7,000 with Ash for Birch too.
     assert wording.moves_curve_sentence(LINE, curve).startswith(
-        "Against the best plan with no new site, each move saves this much of the weighted cost: "
-        "50 % for the 1st and 6.2 % for the 2nd."
+        "With 0, 1 and 2 new sites, the average trip is 16, 8 and 7 km on a normal day"
     )
     assert tables.curve_table(LINE, curve)["Opens"].tolist() == ["none", "Dell", "Ash and Dell"]
     assert "New sites allowed" in drawn(charts.curve_chart(LINE, curve))[0]

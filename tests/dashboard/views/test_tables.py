@@ -45,7 +45,7 @@ def test_the_tables_of_the_questions():
     hit = tables.hardest_hit_table(network, who_suffers(one.outcome))
     assert cells(hit)[0] == ["Ash", "400", "0", "70"]
     pieces = cells(tables.trade_off_table(network, trade_off(instance, parameters)))
-    assert pieces[0][2:] == ["7,000", "42,000", "Ash and Dell", "none", "yes"]
+    assert pieces[0][2:] == ["7", "42", "7,000", "42,000", "Ash and Dell", "none", "yes"]
     curve = tables.curve_table(network, cost_by_k(instance, parameters, [0]))
     assert cells(curve) == [["0", "7", "7", "7,000", "none", "Ash and Dell", "yes"]]
     history = solve(instance, parameters).history

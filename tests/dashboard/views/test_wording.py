@@ -203,8 +203,8 @@ def test_every_odd_case_reads_as_sentences(seed):
         sentences += [
             wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
             wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
-            wording.trade_off_sentence(trade_off(instance, parameters, **stop)),
-            wording.curve_sentence(cost_by_p(instance, parameters, **stop), parameters.p),
+            wording.trade_off_sentence(network, trade_off(instance, parameters, **stop)),
+            wording.curve_sentence(network, cost_by_p(instance, parameters, **stop), parameters.p),
         ]
     assert all(re.fullmatch(r"[A-Z0-9].*[^ .,]\.", sentence) for sentence in sentences), sentences
     figures = [
@@ -217,7 +217,7 @@ def test_every_odd_case_reads_as_sentences(seed):
     text = "|".join([*sentences, *(part for figure in figures for part in figure)])
     assert not re.search(r"\b(None|nan|inf)\b|  | [,.]|\de[+-]|-\d", text), text
     if parameters.within is not None:
-        assert not re.search("person-|cost|× km", text), text
+        assert not re.search("person-|(?<!Opening )cost|× km", text), text
 
 
 def test_an_unknown_unit_is_not_glued_to_people():

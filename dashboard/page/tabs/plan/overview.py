@@ -1,6 +1,6 @@
 """The first screen: where to open, and what the worst failure does."""
 
-from dashboard.page import plans, remarks
+from dashboard.page import decisions, plans, remarks
 from dashboard.page.details import plan_details
 from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scenes, view_switch
@@ -26,8 +26,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     network, parameters, outcome = plan.network, plan.parameters, plan.outcome
     stage.say(wording.plan_sentence(network, parameters, outcome))
     with stage.sentence:
-        if plan.today:
-            paragraph(wording.today_sentence(network, parameters, plan.today, outcome), "note")
+        decisions.changes(plan)
         remarks.left_out_of([plan])
         if caveats := wording.caveats(network, parameters, outcome):
             paragraph(" ".join(caveats), "note")

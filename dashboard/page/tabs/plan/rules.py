@@ -1,6 +1,8 @@
 """What do our rules cost? Sites that must open, cannot open or cannot fail."""
 
-from dashboard.page import plans, remarks
+import streamlit as st
+
+from dashboard.page import decisions, plans, remarks
 from dashboard.page.details import plan_details
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.sites import site_picker
@@ -31,6 +33,8 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.side:
         for rule, label in _LISTS.items():
             site_picker(study, rule, label)
+        with st.container(horizontal=True):
+            decisions.limits(study)
     plan, cost = plans.in_hand(study, work), None
     if not any(getattr(study.parameters, rule) for rule in RULES):
         stage.say(_INVITATION)

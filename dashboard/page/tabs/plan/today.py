@@ -7,9 +7,11 @@ import streamlit as st
 from dashboard.page import plans, remarks, state
 from dashboard.page.choices import choice_row
 from dashboard.page.details import plan_details
+from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.sites import set_sites, site_picker, toggler
 from dashboard.page.stage import Stage
+from dashboard.page.tabs.plan import steps
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording
@@ -30,15 +32,24 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.controls:
         site_picker(study, "existing", "Sites that are open today")
         st.button("Clear", on_click=set_sites, args=("existing", ()), disabled=not sites)
-        rival = _rival(study, len(sites)) if sites else ""
+    rival = ""
+    if sites:
+        with stage.controls, st.container(horizontal=True, vertical_alignment="bottom"):
+            steps.row(study, len(sites))
+            rival = _rival(study, len(sites))
+            st.button(
+                "What does each move buy?",
+                type="tertiary",
+                on_click=state.change,
+                kwargs={"question": "moves"},
+            )
     today = plans.plan(study, work, "today") if sites else None
     other = _plan(study, work, rival, sites) if sites else None
     moved = moves(sites, other.open if other else sites)
+    marks = {"click": _HINT, "chosen": sites, "different": moved.closed, "ring": "Closes"}
     stage.maps(
-        scene(
-            study, today, view, "Today's network", click=_HINT, chosen=sites, different=moved.closed
-        ),
-        scene(study, other, view, "" if other else _ALIKE, different=moved.opened),
+        scene(study, today, view, "Today's network", **marks),
+        scene(study, other, view, "" if other else "Proposal", today=sites),
         on_click=toggler("existing"),
     )
     shown = plans.present_ones(*((today, other) if study.hand == "today" else (other, today)))
@@ -48,6 +59,8 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     network, parameters = study.network, study.parameters
     stage.say(wording.today_sentence(network, parameters, today.outcome, other.outcome))
     with stage.sentence:
+        if cost := wording.budget_sentence(network, parameters, other.outcome):
+            paragraph(cost, "note")
         remarks.left_out_of([today, other])
     stage.figures(
         wording.plan_figures(network, today.outcome, parameters=parameters),
@@ -61,8 +74,8 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
 def _rival(study: Study, size: int) -> str:
     """Which plan to put beside today's. At first it is the one in hand, or else a fair match."""
     rivals = {"alike": "Best of the same size", "best": f"Best with p = {study.settings.p}"}
-    if size == study.settings.p:
-        rivals = {"best": rivals["alike"]}
+    if size == study.settings.p or study.settings.max_new is not None:
+        rivals = {"best": "Best plan"}
     if "kept" in study.given_plans:
         rivals["kept"] = "Kept plan"
     name = f"rival-{study.hand}-{study.settings.kept}"
@@ -88,5 +101,6 @@ def _plan(study: Study, work: Work, rival: str, sites: tuple[int, ...]) -> Scena
         forbidden=tuple(one for one in now.forbidden if one not in now.existing),
     )
     report = work.ask(alike.request.solve_task(), "Finding the best plan of this size")
+    work.answer_with(alike.request, report)
     best = alike.request.outcome(report)
     return plans.as_shown(alike, work, _ALIKE, best) if best else None

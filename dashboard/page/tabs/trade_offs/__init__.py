@@ -1,5 +1,11 @@
-"""Trade-offs: what do robustness, more sites and more failures cost?"""
+"""Trade-offs: what do robustness, more sites, more moves and a budget buy?"""
 
-from dashboard.page.tabs.trade_offs import curves, robustness
+from dashboard.page.tabs.trade_offs import budget, curves, fewest, moves, robustness
 
-ANSWERS = {"trade-offs": curves.answer, "robustness": robustness.answer}
+ANSWERS = {
+    "trade-offs": curves.answer,
+    "moves": moves.answer,
+    "budget": budget.answer,
+    "fewest": fewest.answer,
+    "robustness": robustness.answer,
+}

@@ -3,16 +3,15 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from math import isclose
-from typing import Any
 
 import streamlit as st
 
-from dashboard.page import plans, remarks, state
+from dashboard.page import plans, state
 from dashboard.page.choices import choice_row
 from dashboard.page.details import chart, table
 from dashboard.page.markup import heading, paragraph
-from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
+from dashboard.page.tabs.trade_offs import frame
 from dashboard.page.work import Work
 from dashboard.study.settings import CURVES, Settings
 from dashboard.study.solving import Request, is_optimal
@@ -21,8 +20,6 @@ from dashboard.views import charts, tables, wording
 from solver.analysis import Curve, Piece, TradeOff, cost_by_k, cost_by_p, trade_off
 from solver.analysis.session import EXACT_GAP
 
-_LABEL = "Drawing the curve"
-_MEANWHILE = "The curve's first point is on its way…"
 _GAP_LOWERED = (
     "Another plan is almost as good as the one that you clicked. "
     "The accepted gap, under Advanced, was lowered to tell them apart."
@@ -35,39 +32,27 @@ _USUAL_FAILURES = 3
 class _Memory:
     """`sought` is a clicked point of the ϱ curve whose plan is yet to be shown."""
 
-    has_map: bool = False
     sought: Piece | None = None
     ranges: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
-    now, memory = study.settings, state.remembered(_Memory)
+    now = study.settings
     with stage.switch:
         choice_row("Curve", CURVES, now.curve, lambda new: state.change(curve=new), stretch=False)
     plan = plans.in_hand(study, work)
-    _insist_on_clicked_plan(now, work, memory)
+    _insist_on_clicked_plan(now, work, state.remembered(_Memory))
     with stage.side:
         if now.curve == "rho":
             _weights(study.request, stage, work)
         else:
             _counts(study.request, now.curve, stage, work)
-        shows = state.tie("curve-map", memory.has_map, lambda new: setattr(memory, "has_map", new))
-        st.toggle("Show the plan in hand on the map", memory.has_map, **shows)
-    if memory.has_map:
-        stage.maps(scene(study, plan, "normal" if now.view == "normal" else "worst"))
-    shown = plans.present_ones(plan)
-    with stage.sentence:
-        remarks.stays_put(study, "The curve is")
-        remarks.left_out_of(shown)
-    if plan:
-        stage.key_figures(plan)
-    return shown
+    return frame.around_curve(study, stage, plan)
 
 
-def _load(sought: Piece | None = None, **settings: Any) -> None:
-    memory = state.remembered(_Memory)
-    memory.has_map, memory.sought = True, sought
-    state.change(plan="best", **settings)
+def _seek(piece: Piece) -> None:
+    state.remembered(_Memory).sought = piece
+    frame.load(rho=piece.rho)
 
 
 def _insist_on_clicked_plan(now: Settings, work: Work, memory: _Memory) -> None:
@@ -92,18 +77,18 @@ def _weights(request: Request, stage: Stage, work: Work) -> None:
     # The curve is the same for every ϱ and gap, so a click on it does not start it again.
     exact = replace(request.varied(rho=0.0), settings=replace(request.settings, gap=EXACT_GAP))
     task = exact.task("trade-off", trade_off, **exact.exact_options)
-    curve: TradeOff | None = work.ask(replace(task, lasting=True), _LABEL).latest
+    curve: TradeOff | None = frame.ask(work, task)
     if not curve or not curve.pieces:
-        stage.say(work.waiting(_MEANWHILE))
+        stage.say(work.waiting(frame.MEANWHILE))
         return
-    stage.say(wording.trade_off_sentence(curve, parameters=parameters))
+    stage.say(wording.trade_off_sentence(network, curve, parameters))
     pieces = curve.pieces
     chart(
         charts.trade_off_chart(network, curve, parameters.rho, parameters=parameters),
-        on_click=lambda index: _load(pieces[index], rho=pieces[index].rho),
+        on_click=lambda index: _seek(pieces[index]),
         key=(task.key, parameters.rho, pieces),
     )
-    paragraph("Each point is a plan: cheaper to the left, safer below. Click one.", "note")
+    paragraph("Each point is the best plan for a range of ϱ. Click one.", "note")
     with stage.details:
         heading("Every plan that is best for some ϱ")
         table(tables.trade_off_table(network, curve, parameters=parameters))
@@ -116,21 +101,12 @@ def _counts(request: Request, name: str, stage: Stage, work: Work) -> None:
     task = request.varied(**{name: lowest}).task(
         (name, values), cost_by_p if name == "p" else cost_by_k, values, **request.options
     )
-    curve: Curve | None = work.ask(replace(task, lasting=True), _LABEL).latest
+    curve: Curve | None = frame.ask(work, task)
     if not curve or not curve.points:
-        stage.say(work.waiting(_MEANWHILE))
+        stage.say(work.waiting(frame.MEANWHILE))
         return
-    stage.say(wording.curve_sentence(curve, current, network))
-    drawn = [point.value for point in curve.points]
-    chart(
-        charts.curve_chart(network, curve, current),
-        on_click=lambda index: _load(None, **{name: drawn[index]}),
-        key=(task.key, current, len(drawn)),
-    )
-    paragraph(f"Each point is the best plan for that {name}. Click one.", "note")
-    with stage.details:
-        heading(f"The best plan for each {name}")
-        table(tables.curve_table(network, curve))
+    stage.say(wording.curve_sentence(network, curve, current))
+    frame.points(network, stage, curve, current, task.key, name)
 
 
 def _values(settings: Settings, name: str) -> tuple[int, ...]:
