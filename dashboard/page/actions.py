@@ -36,7 +36,11 @@ def offer(study: Study, shown: Shown, stage: Stage) -> None:
         ):
             if shown:
                 plan = _one_of(shown, "Plan to download")
-                _downloads(replace(plan, name=_title(study, plan)), file_stem(study.name, "plan"))
+                titled, stem = (
+                    replace(plan, name=_title(study, plan)),
+                    file_stem(study.name, "plan"),
+                )
+                _downloads(titled, stem, study.grouping(plan.network))
         st.button(
             "Present",
             type="tertiary",
@@ -81,11 +85,11 @@ def _title(study: Study, plan: Scenario) -> str:
     return study.title if is_proposal else f"{study.title}: {plan.name}"
 
 
-def _downloads(shown: Scenario, stem: str) -> None:
+def _downloads(shown: Scenario, stem: str, by: str | None) -> None:
     scenario = state.held("to-download", shown)
 
     def contents(extension: str) -> bytes:
-        return export(scenario(), extension)
+        return export(scenario(), extension, by)
 
     for extension, label in _DOWNLOADS.items():
         # A file is made only when it is asked for.
@@ -97,4 +101,6 @@ def _downloads(shown: Scenario, stem: str) -> None:
             on_click="ignore",
             width="stretch",
         )
+    if by:
+        paragraph(f"With trips and the share within reach by {by}.", "note")
     paragraph("To share this very view, copy the address from the browser.", "note")

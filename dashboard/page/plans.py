@@ -51,5 +51,17 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
     return Failure.of(scenario).striking(counted)
 
 
+def today_of(plan: Scenario, today: Outcome) -> Scenario:
+    """`today` is `plan.today`, which is under the same failure."""
+    return replace(
+        plan,
+        name=PLANS["today"],
+        outcome=today,
+        detours=plan.today_detours,
+        today=None,
+        today_detours=None,
+    )
+
+
 def present_ones(*scenarios: Scenario | None) -> Shown:
     return [one for one in scenarios if one is not None]

@@ -8,9 +8,11 @@ import streamlit as st
 from dashboard.page import state
 from dashboard.page.markup import file_stem, paragraph
 from dashboard.page.plans import Shown
+from dashboard.study.failure import Failure
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
+from dashboard.views.wording.hazards import failure_text
 from solver.analysis.figures import left_out
 
 
@@ -32,11 +34,43 @@ def left_out_of_slides(shown: Shown, *, everyone: bool) -> None:
     if not everyone:
         _left_out(shown, partial(state.change, everyone=True))
     elif shown:
+        _cut_off(shown)
         note = "The same sites, with the demand of struck towns still counted."
         _remark(note, "Count as planned", partial(state.change, everyone=False))
 
 
+def no_route(shown: Shown) -> None:
+    """The places that no open site reaches, even on a normal day."""
+    _notes(shown, [wording.no_route_note(one.network, one.outcome) for one in shown])
+
+
+def chosen_failures(shown: Shown) -> None:
+    """For sentences that do not say what the failure is."""
+    failures = [(one.network, Failure.of(one)) for one in shown]
+    texts = [failure_text(network, one.sites, one.hazard) for network, one in failures]
+    _notes(shown, [text and f"Chosen failure: {text}." for text in texts])
+
+
+def _cut_off(shown: Shown) -> None:
+    notes = [
+        wording.cut_off_note(one.network, one.outcome, one.hazard, one.detours)
+        if one.outcome.scenario.unserved.any()
+        else ""
+        for one in shown
+    ]
+    _notes(shown, notes)
+
+
+def _notes(shown: Shown, notes: list[str]) -> None:
+    """Once if all plans have the same note, and otherwise under each plan's name."""
+    if len(set(notes)) > 1:
+        notes = [f"“{one.name}”: {note}" for one, note in zip(shown, notes, strict=True) if note]
+    if text := " ".join(dict.fromkeys(notes)):
+        paragraph(text, "note")
+
+
 def _left_out(shown: Shown, count_everyone: Callable[[], None]) -> None:
+    _cut_off(shown)
     notes = [wording.left_out_note(one.network, one.parameters, one.outcome) for one in shown]
     missing = [left_out(one.outcome) for one in shown]
     note = next(filter(None, notes), "")

@@ -29,8 +29,8 @@ def scene(study: Study, plan: Scenario | None, view: str, title: str = "", **mar
     is_the_only_plan = plan.name == PLANS["best"] and not study.given_plans
     name = title or ("" if is_the_only_plan else plan.name)
     title = f"{name} · {situation.lower()}" if name else situation
-    stamp = study.request.stamp
-    return Scene(plan.network, plan.outcome, kind, title, plan.parameters, stamp=stamp, **marks)
+    marks |= {"stamp": study.request.stamp, "hazard": plan.hazard}
+    return Scene(plan.network, plan.outcome, kind, title, plan.parameters, **marks)
 
 
 def scenes(study: Study, plan: Scenario | None, view: str, **marks: Any) -> list[Scene]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit_folium import st_folium
@@ -12,6 +13,7 @@ from dashboard.page import state, study_menu
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.page.session import mark_browser
 from dashboard.page.work import Work
+from dashboard.study.failure import road_graph
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from dashboard.views import wording
@@ -22,6 +24,18 @@ from solver.scenarios import Scenario
 
 _STYLE = (files("dashboard.page") / "style.css").read_text(encoding="utf-8")
 _PRINTING = (files("dashboard.page") / "printing.js").read_text(encoding="utf-8")
+_EXTRACT_GONE = (
+    "The road extract of these data is no longer on this machine. Roads are shown as closed only "
+    "for plans that were saved with them closed. Load the extract again under Data."
+)
+
+
+class Spot(NamedTuple):
+    """A click anywhere on a map. `tolerance` is how far off it may be, in km."""
+
+    latitude: float
+    longitude: float
+    tolerance: float
 
 
 @dataclass
@@ -61,6 +75,7 @@ class Stage:
         self.details = st.container(key="details")
         self._marker = st.empty()
         self._streets = study.settings.streets
+        self._roads_trouble = _roads_trouble(study)
         self._subject = study.network.digest, study.settings
         if state.remembered(_Drawn).subject not in (None, self._subject):
             # What is left of the last run fades, until this one replaces it.
@@ -81,11 +96,16 @@ class Stage:
     def key_figures(self, plan: Scenario) -> None:
         self.figures(wording.key_figures(plan.network, plan.parameters, plan.outcome))
 
-    def maps(self, *scenes: Scene, on_click: Callable[[str], None] | None = None) -> None:
-        """`on_click` receives the id of a clicked site."""
+    def maps(
+        self,
+        *scenes: Scene,
+        on_click: Callable[[str], None] | None = None,
+        on_spot: Callable[[Spot], None] | None = None,
+    ) -> None:
+        """`on_click` receives the id of a clicked site, and `on_spot` any click on the map."""
         with self._maps:
             for position, scene in enumerate(scenes):
-                _map(f"map-{position}", scene, on_click, self._streets)
+                _map(f"map-{position}", scene, on_click, self._streets, on_spot)
 
     def finish(self, work: Work) -> None:
         """The messages and the status line, once it is known what the run has asked for."""
@@ -93,7 +113,7 @@ class Stage:
             study_menu.trouble()
             for error in work.errors:
                 st.error(markdown_text(error))
-            for notice in state.workspace().notices:
+            for notice in filter(None, [*state.workspace().notices, self._roads_trouble]):
                 st.warning(markdown_text(notice))
         with self.status:
             work.finish()
@@ -107,7 +127,27 @@ class Stage:
         state.remembered(_Drawn).subject = self._subject
 
 
-def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None, streets: bool) -> None:
+def _roads_trouble(study: Study) -> str:
+    """A road that was asked to be closed must not be open unnoticed."""
+    now, network = study.settings, study.network
+    if network.roads is None or not (now.closed or (now.circle and now.circle_roads)):
+        return ""
+    if road_graph(network) is None:
+        return _EXTRACT_GONE
+    if len(study.failure.hazard.roads) < len(now.closed):
+        return (
+            "A closed road of this link is not in the extract, or is given twice. It is left out."
+        )
+    return ""
+
+
+def _map(
+    key: str,
+    scene: Scene,
+    on_click: Callable[[str], None] | None,
+    streets: bool,
+    on_spot: Callable[[Spot], None] | None,
+) -> None:
     ids = scene.network.places.ids
 
     def clicked() -> None:
@@ -117,6 +157,8 @@ def _map(key: str, scene: Scene, on_click: Callable[[str], None] | None, streets
         place = click.get("place", -1)
         if is_new and on_click is not None and place in range(len(ids)):
             on_click(ids[place])
+        elif is_new and on_spot is not None and set(Spot._fields) <= set(click):
+            on_spot(Spot(*(float(click[name]) for name in Spot._fields)))
 
     st_folium(
         empty_map(),

@@ -14,17 +14,21 @@ from dashboard.study.settings import (
     PLANS,
     SITE_LISTS,
     TAB_OF,
+    TOOLS,
     VIEWS,
     Settings,
 )
 from solver import InputError
 from solver.places import bundled_count, bundled_network
+from solver.places.hazard import Point
 from solver.solving import METHODS, SUBPROBLEMS
 
 FEWEST_TOWNS = 5
 LOWEST_THETA = -100.0
 LARGEST_COUNT = 10_000
 LARGEST_AMOUNT = 1e15
+# These mean something only on the data that they were chosen for.
+_OF_THE_DATA = ("circle", "radius", "closed", "by")
 # The setting behind each list of a link.
 _LISTS = {"open" if name == "existing" else name: name for name in SITE_LISTS}
 _OWN_DATA = (
@@ -62,6 +66,22 @@ def _towns(text: str) -> float:
     return bundled_count() if text == "all" else _number(int, FEWEST_TOWNS, bundled_count())(text)
 
 
+def _flag(text: str) -> bool:
+    return _choice(("0", "1"))(text) == "1"
+
+
+def _point(text: str) -> Point:
+    try:
+        north, east = map(_number(float, -LARGEST_AMOUNT, LARGEST_AMOUNT), text.split(","))
+    except ValueError:
+        raise ValueError("a latitude and a longitude, such as 48.7,19.1") from None
+    return north, east
+
+
+def _points(text: str) -> tuple[Point, ...]:
+    return tuple(map(_point, filter(None, text.split(";"))))
+
+
 # Street tiles are left out on purpose: opening a link must never reach another host.
 _READERS: dict[str, Callable[[str], Any]] = {
     "p": _number(int, 1, LARGEST_COUNT),
@@ -86,7 +106,14 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "within": _number(float, 0, LARGEST_AMOUNT),
     "share": _number(float, 0, 1),
     "slide": _number(int, 0, LARGEST_COUNT),
-    "everyone": lambda text: _choice(("0", "1"))(text) == "1",
+    "everyone": _flag,
+    "circle": _point,
+    "radius": _number(float, 0, LARGEST_AMOUNT),
+    "circle_roads": _flag,
+    "closed": _points,
+    "tool": _choice(TOOLS),
+    "harden": _number(int, 0, LARGEST_COUNT),
+    "by": str,
 }
 
 
@@ -117,6 +144,7 @@ def from_query(
     values, notices = _values(query)
     if "data" in query and not own_data:
         notices.insert(0, _OWN_DATA)
+        values = {name: value for name, value in values.items() if name not in _OF_THE_DATA}
     for name, setting in () if own_data else _LISTS.items():
         ids = list(dict.fromkeys(query.get(name, ())))
         if unknown := [one for one in ids if one not in _town_ids()]:
@@ -184,6 +212,9 @@ def _values(query: Query) -> tuple[dict[str, Any], list[str]]:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        is_point = not any(isinstance(part, tuple) for part in value)
+        return ("," if is_point else ";").join(map(_text, value))
     return str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
 
 

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashboard.study.failure import Failure
+from dashboard.study.failure import Failure, usual_radius
 from dashboard.study.memo import per_network
 from solver import Parameters
 from solver.places import Network
+from solver.places.hazard import Circle, Point
+from solver.scenarios import Scenario
 
 RULES = ("required", "forbidden", "protected")
 SITE_LISTS = (*RULES, "existing", "kept", "failed")
@@ -16,6 +18,7 @@ VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
 CURVES = {"rho": "Which weight (ϱ)?", "p": "Sites (p)", "k": "Failures (k)"}
 GOALS = {"trips": "Short trips", "reach": "Within reach"}
+TOOLS = {"site": "Fail sites", "circle": "Place a circle", "road": "Close roads"}
 # Each tab's questions. It opens on the first.
 TABS = {
     "Plan": {"plan": "Where to open", "network": "Today's network", "rules": "Rules"},
@@ -23,6 +26,7 @@ TABS = {
         "what-if": "What if?",
         "weak-points": "Weak points",
         "who-suffers": "Who suffers?",
+        "harden": "Harden",
     },
     "Trade-offs": {
         "trade-offs": "Curves",
@@ -37,7 +41,9 @@ TABS = {
 }
 TAB_OF = {question: tab for tab, questions in TABS.items() for question in questions}
 # Where a person is looking. These are neither stored nor undone.
-NAVIGATION = ("question", "view", "curve", "slide", "everyone", "streets")
+NAVIGATION = ("question", "view", "curve", "tool", "slide", "everyone", "streets")
+# With these, a plan shows its worst case.
+NO_FAILURE: dict[str, Any] = {"failed": (), "circle": None, "closed": ()}
 USUAL_REACH = 30.0
 
 
@@ -47,7 +53,8 @@ class Settings:
 
     Sites are place ids, not rows, so that they keep their meaning when the data changes.
     `existing` is today's network, and `plan` says which plan is in hand. `everyone` shows slides
-    and comparisons with θ at 0, without changing their plans.
+    and comparisons with θ at 0, without changing their plans. `circle` is a centre, and `closed`
+    has a point on each closed road. `by` is the column that groups the places.
     """
 
     p: int = 8
@@ -75,9 +82,16 @@ class Settings:
     kept: tuple[str, ...] = ()
     plan: str = "best"
     failed: tuple[str, ...] = ()
+    circle: Point | None = None
+    radius: float | None = None
+    circle_roads: bool = False
+    closed: tuple[Point, ...] = ()
+    harden: int = 1
+    by: str = ""
     question: str = "plan"
     view: str = "worst"
     curve: str = "rho"
+    tool: str = "site"
     slide: int = 0
     everyone: bool = False
     streets: bool = False
@@ -97,8 +111,25 @@ class Settings:
             **sites,
         )
 
-    def failure(self, network: Network) -> Failure:
-        return Failure(site_rows(network, self.failed))
+    def failure(self, network: Network, scenarios: Iterable[Scenario] = ()) -> Failure:
+        circle = None
+        if self.circle is not None:
+            radius = usual_radius(network) if self.radius is None else self.radius
+            circle = Circle(*self.circle, radius, self.circle_roads)
+        sites = site_rows(network, self.failed)
+        return Failure.chosen(network, sites, circle, self.closed, scenarios)
+
+    def with_failure(self, failure: Failure, network: Network) -> "Settings":
+        circle, roads = failure.hazard.circle, failure.hazard.roads
+        return replace(
+            self,
+            failed=site_ids(network, failure.sites),
+            circle=None if circle is None else (circle.latitude, circle.longitude),
+            radius=self.radius if circle is None else circle.radius,
+            circle_roads=self.circle_roads if circle is None else circle.closes_roads,
+            closed=tuple(road.blocks[0] for road in roads if road.blocks),
+            tool="road" if roads else "circle" if circle else "site",
+        )
 
     def with_parameters(self, parameters: Parameters, network: Network) -> "Settings":
         """Parameters that know of no existing sites leave today's network as it is."""

@@ -62,7 +62,12 @@ class Study:
 
     @property
     def failure(self) -> Failure:
-        return self.settings.failure(self.network)
+        return self.settings.failure(self.network, self.scenarios)
+
+    def grouping(self, network: Network) -> str | None:
+        """The column to give trips by, if one is chosen and these places have it."""
+        cells = network.places.columns.get(self.settings.by, ())
+        return self.settings.by if any(cells[: network.places.count]) else None
 
     @property
     def given_plans(self) -> dict[str, tuple[int, ...]]:
@@ -109,8 +114,10 @@ class Study:
         return self.changed(theta=0.0, kept=kept, plan="today" if self.hand == "today" else "kept")
 
     def with_data(self, data: Network | None) -> "Study":
-        """Data that mark today's sites bring them along."""
+        """Data that mark today's sites bring them along. Other places lose the circle and roads."""
         study = replace(self, data=data)
+        if not np.array_equal(self.network.places.points, study.network.places.points):
+            study = study.changed(circle=None, radius=None, closed=())
         if data is None or not data.places.existing.any():
             return study
         return study.changed(existing=site_ids(data, np.flatnonzero(data.places.existing)))
@@ -135,13 +142,14 @@ class Study:
         scenario = next((one for one in self.scenarios if one.name == name), None)
         if scenario is None:
             return self
-        network, failed = scenario.network, Failure.of(scenario).sites
+        network, failure = scenario.network, Failure.of(scenario)
         settings = replace(
-            self.settings.with_parameters(scenario.parameters, network),
+            self.settings.with_parameters(scenario.parameters, network).with_failure(
+                failure, network
+            ),
             capacity=None,
             plan="best",
-            failed=site_ids(network, failed),
-            question="what-if" if failed else "plan",
+            question="what-if" if failure else "plan",
         )
         if scenario.reach is not None:
             settings = replace(settings, within=scenario.reach)

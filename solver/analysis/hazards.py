@@ -49,7 +49,7 @@ def fail_hazard(
     failed = set(also_failed)
     if hazard.circle is not None:
         failed.update(sites_in(network.places, outcome.open, hazard.circle))
-    detours = _detours(network, outcome.open, hazard) if hazard.closes_roads else None
+    detours = detours_to(network, outcome.open, hazard) if hazard.closes_roads else None
     struck = fail_with_detours(network.instance, parameters, outcome, failed, detours)
     return impact_of(network, struck, hazard, detours)
 
@@ -82,7 +82,8 @@ def _trips(network: Network, open: tuple[int, ...]) -> Floats:
     return instance.costs[:, [columns_of(instance.sites, "open", [site])[0] for site in open]]
 
 
-def _detours(network: Network, open: tuple[int, ...], hazard: Hazard) -> Floats:
+def detours_to(network: Network, open: tuple[int, ...], hazard: Hazard) -> Floats:
+    """The trips from each place to these sites, with the hazard's roads closed."""
     # Imported only now, since most studies have no roads.
     from solver.roads import detour_minutes, find_roads
 

@@ -12,6 +12,7 @@ from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
+from dashboard.study.failure import Failure
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
@@ -67,7 +68,9 @@ def _invitation(study: Study, stage: Stage, work: Work) -> plans.Shown:
         return []
     saving.save_form(plan, "compare")
     with stage.sentence:
+        remarks.chosen_failures([plan])
         remarks.left_out_of([plan])
+        remarks.no_route([plan])
     stage.key_figures(plan)
     return [plan]
 
@@ -80,8 +83,7 @@ def _side_by_side(study: Study, stage: Stage, work: Work) -> plans.Shown:
     first, second = (_side(study, work, *choice) for choice in zip("AB", pair, strict=True))
     shown = plans.present_ones(first, second)
     with stage.switch:
-        chosen = any(one.failed != one.outcome.worst_failed for one in shown)
-        view = view_switch(study.settings.view, chosen=chosen)
+        view = view_switch(study.settings.view, chosen=any(map(Failure.of, shown)))
     if first is None or second is None:
         stage.say(work.waiting())
         stage.maps(scene(study, first, view), scene(study, second, view))
@@ -89,15 +91,19 @@ def _side_by_side(study: Study, stage: Stage, work: Work) -> plans.Shown:
     found = compare(first, second)
     stage.say(wording.comparison_sentence(first, second, found))
     with stage.sentence:
+        remarks.chosen_failures(shown)
         remarks.left_out_of_slides(shown, everyone=study.settings.everyone)
+        remarks.no_route(shown)
     stage.maps(
         scene(study, first, view, f"A: {first.name}", different=found.moves.closed),
         scene(study, second, view, f"B: {second.name}", different=found.moves.opened),
     )
     base = first.outcome if found.same_unit else None
+    # As in the sentence, plans with different goals are compared by their trips.
+    goal = first.parameters if first.parameters.within == second.parameters.within else None
     stage.figures(
-        wording.plan_figures(first.network, first.outcome, parameters=first.parameters),
-        wording.plan_figures(second.network, second.outcome, base, parameters=second.parameters),
+        wording.plan_figures(first.network, first.outcome, parameters=goal),
+        wording.plan_figures(second.network, second.outcome, base, parameters=goal),
     )
     if first.name == second.name and first is not second:
         shown[1] = replace(second, name=f"{second.name} (B)")

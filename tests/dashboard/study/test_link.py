@@ -49,7 +49,8 @@ def test_the_sample_link_is_read_and_written():
 
 def test_a_link_carries_all_but_what_belongs_to_one_machine():
     more = f"&max_new=2&budget=1500.5&goal=reach&plan=kept&kept={NITRA}&everyone=1"
-    query = parse_qs(SAMPLE + more)
+    more += "&circle=48.5,-19&radius=12.5&circle_roads=1&closed=47.1,9.5;47.2,9.6&tool=road"
+    query = parse_qs(SAMPLE + more + "&harden=3&by=Region")
     settings, notices = from_query(query)
     assert (to_query(settings), notices) == (query, [])
     usual = {one.name for one in fields(Settings) if getattr(settings, one.name) == one.default}
@@ -93,6 +94,7 @@ def test_all_towns():
             "max_new=-1",
             "plan=x",
             "everyone=2",
+            *("circle=48", "circle=1,2,3", "circle=nan,1", "closed=1,2;x", "radius=-1", "tool=x"),
         ),
     ],
 )

@@ -1,9 +1,10 @@
 """Stress test: what breaks the plan in hand, who suffers, and what is worth protecting?"""
 
-from dashboard.page.tabs.stress import weak_points, what_if, who_suffers
+from dashboard.page.tabs.stress import harden, weak_points, what_if, who_suffers
 
 ANSWERS = {
     "what-if": what_if.answer,
     "weak-points": weak_points.answer,
     "who-suffers": who_suffers.answer,
+    "harden": harden.answer,
 }

@@ -12,7 +12,7 @@ from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.settings import site_ids
+from dashboard.study.settings import NO_FAILURE, site_ids
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording
 from solver.analysis import WeakPoints, relative_change, weak_points
@@ -44,12 +44,16 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         return []
     with stage.sentence:
         remarks.left_out_of([plan])
+        remarks.no_route([plan])
+        if plan.hazard:
+            remarks.chosen_failures([plan])
     stage.key_figures(plan)
     return [plan]
 
 
 def _showing(study: Study, worst: Sites, failed: Sites) -> Study:
-    return study.changed(failed=() if failed == worst else site_ids(study.network, failed))
+    sites = () if failed == worst else site_ids(study.network, failed)
+    return study.changed(**NO_FAILURE).changed(failed=sites)
 
 
 def _protection(network: Network, weak: WeakPoints) -> None:
@@ -65,7 +69,7 @@ def _protection(network: Network, weak: WeakPoints) -> None:
 
 def _protecting(study: Study, site: str) -> Study:
     """What protection buys shows in the worst case, and not in a chosen failure."""
-    return study.toggled("protected", site).changed(failed=())
+    return study.toggled("protected", site).changed(**NO_FAILURE)
 
 
 def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None]) -> None:
@@ -82,7 +86,7 @@ def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None
                 st.button(
                     f"{names} **{growth}**",
                     key=f"{title}-{rank}",
-                    type="secondary" if failed == plan.failed else "tertiary",
+                    type="secondary" if failed == plan.failed and not plan.hazard else "tertiary",
                     width="stretch",
                     on_click=show,
                     args=(failed,),

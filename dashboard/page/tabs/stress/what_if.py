@@ -1,20 +1,19 @@
-"""What if these sites go down? Nothing is optimised again."""
-
-from dataclasses import replace
+"""What if sites go down, an area is struck, or roads are closed? Nothing is optimised again."""
 
 import streamlit as st
 
-from dashboard.page import plans, remarks
-from dashboard.page.details import plan_details
+from dashboard.page import plans, remarks, state
+from dashboard.page.details import plan_details, table
+from dashboard.page.markup import heading
 from dashboard.page.scenes import scene, scenes, view_switch
-from dashboard.page.sites import set_sites, site_picker, toggler
 from dashboard.page.stage import Stage
+from dashboard.page.tabs.stress import tools
 from dashboard.page.work import Work
-from dashboard.study.settings import VIEWS
+from dashboard.study.settings import NO_FAILURE, VIEWS
 from dashboard.study.study import Study
-from dashboard.views import wording
-
-_INVITATION = "What if another site goes down? Click it on the map, or pick it below."
+from dashboard.views import tables, wording
+from dashboard.views.wording.hazards import failure_figures, impact_in
+from solver.scenarios import Scenario
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
@@ -24,33 +23,48 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         view = view_switch(study.settings.view, chosen=chosen, both=both)
     plan = plans.in_hand(study, work)
     with stage.controls:
-        site_picker(study, "failed", "Sites that are down", plan.open if plan else ())
+        tool = tools.controls(study, plan, work)
         st.button(
-            "Back to the worst case", on_click=set_sites, args=("failed", ()), disabled=not chosen
+            "Back to the worst case",
+            on_click=state.change,
+            kwargs=NO_FAILURE,
+            disabled=not (chosen or study.settings.closed),
         )
-    hint = "Click a site to fail or restore it" if chosen else "Click a site to fail it instead"
     if plan is None:
         stage.say(work.waiting())
         stage.maps(*scenes(study, None, view))
         return []
-    network, parameters, shown = plan.network, plan.parameters, [plan]
+    network, parameters, outcome = plan.network, plan.parameters, plan.outcome
     if chosen:
-        stage.say(wording.what_if_sentence(network, plan.outcome, parameters=parameters))
+        stage.say(wording.what_if_sentence(network, outcome, parameters, plan.hazard))
     else:
-        stage.say(f"{wording.failure_sentence(network, parameters, plan.outcome)} {_INVITATION}")
+        stage.say(f"{wording.failure_sentence(network, parameters, outcome)} {tool.invitation}")
+    marks = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
     if chosen and view == "both" and (worst := plans.worst_case(study, work, study.hand)):
         maps = [
-            scene(study, plan, "worst", click=hint),
-            scene(study, replace(plan, outcome=worst), "worst"),
+            scene(study, plan, "worst", **marks),
+            scene(study, study.scenario(plan.name, worst), "worst"),
         ]
-        both_cases = plan.outcome, worst
-        stage.figures(*(wording.situation_figures(network, one, parameters) for one in both_cases))
+        stage.figures(
+            *(wording.situation_figures(network, one, parameters) for one in (outcome, worst))
+        )
     else:
-        maps = scenes(study, plan, view, click=hint)
-        stage.key_figures(plan)
-    stage.maps(*maps, on_click=toggler("failed"))
+        maps = scenes(study, plan, view, **marks)
+        stage.figures(failure_figures(plan))
+    stage.maps(*maps, on_click=tool.on_click, on_spot=tool.on_spot)
     with stage.sentence:
-        remarks.left_out_of(shown)
+        tools.worst_place_note(study, plan)
+        remarks.left_out_of([plan])
+        remarks.no_route([plan])
     with stage.details:
+        if chosen:
+            _affected(plan)
         plan_details(plan)
-    return shown
+    return [plan]
+
+
+def _affected(plan: Scenario) -> None:
+    impact = impact_in(plan)
+    if rows := list(dict.fromkeys((*impact.cut_off, *impact.reassigned, *impact.delayed))):
+        heading("Places that are cut off, change site or travel further")
+        table(tables.town_table(plan.network, plan.outcome).iloc[rows])

@@ -1,4 +1,4 @@
-"""Who suffers? Who is within reach, and the towns hit hardest."""
+"""Who suffers? Who is within reach, and the towns or the districts hit hardest."""
 
 import math
 from dataclasses import replace
@@ -12,12 +12,13 @@ from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.study import Study
-from dashboard.views import charts, tables, wording
-from solver.analysis import trips, who_suffers
+from dashboard.views import charts, subject, tables, wording
+from solver.analysis import Hardship, trips, who_suffers
 from solver.analysis.equity import usual_reach
 from solver.scenarios import Scenario
 
 _MOST_MARKED = 5
+_CHART_HEIGHT = 320
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
@@ -29,21 +30,61 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.maps(scene(study, None, view))
         return []
     network, outcome = plan.network, plan.outcome
-    with stage.side:
-        hardship = who_suffers(outcome, _reach(plan))
-        chart(charts.coverage_chart(network, outcome, hardship.limit), 340)
-    stage.say(wording.hardship_sentence(network, outcome, hardship))
+    with stage.side, st.container(horizontal=True, gap="medium"):
+        plan = replace(plan, reach=_reach(plan))
+        _column_picker(study)
+    hardship = who_suffers(outcome, plan.reach)
+    if column := study.grouping(network):
+        _by_group(study, stage, plan, view, column)
+    else:
+        _by_town(study, stage, plan, view, hardship)
     with stage.sentence:
         remarks.left_out_of([plan])
-    marked = hardship.hardest_hit[:_MOST_MARKED] if view == "worst" else ()
-    noted = {town.client: wording.harm(network, town) for town in marked}
-    stage.maps(scene(study, plan, view, noted=noted))
+        remarks.no_route([plan])
     stage.figures(wording.hardship_figures(network, outcome, hardship))
     if hardship.hardest_hit:
         with stage.details:
             heading("The towns hit hardest")
             table(tables.hardest_hit_table(network, hardship))
-    return [replace(plan, reach=hardship.limit)]
+    return [plan]
+
+
+def _by_town(study: Study, stage: Stage, plan: Scenario, view: str, hardship: Hardship) -> None:
+    network, outcome = plan.network, plan.outcome
+    stage.say(wording.hardship_sentence(network, outcome, hardship))
+    marked = hardship.hardest_hit[:_MOST_MARKED] if view == "worst" else ()
+    noted = {town.client: wording.harm(network, town) for town in marked}
+    stage.maps(scene(study, plan, view, noted=noted))
+    with stage.side:
+        chart(charts.coverage_chart(network, outcome, hardship.limit), _CHART_HEIGHT)
+
+
+def _by_group(study: Study, stage: Stage, plan: Scenario, view: str, column: str) -> None:
+    network, outcome, breakdown = plan.network, plan.outcome, subject.breakdown_of(plan, column)
+    stage.say(wording.group_sentence(network, outcome, breakdown, column))
+    stage.maps(scene(study, plan, view, groups=breakdown))
+    with stage.side:
+        chart(charts.group_chart(network, outcome, breakdown), _CHART_HEIGHT)
+    with stage.details:
+        heading(f"Trips and reach by {column}")
+        table(tables.group_table(network, outcome, breakdown, column))
+
+
+def _column_picker(study: Study) -> None:
+    """Any column will do. Those that make a few groups come first."""
+    places = study.network.places
+    filled = [header for header, cells in places.columns.items() if any(cells[: places.count])]
+    if columns := list(dict.fromkeys([*subject.grouping_columns(study.network), *filled])):
+        options, chosen = ["", *columns], study.grouping(study.network) or ""
+        st.selectbox(
+            "Show by",
+            options,
+            options.index(chosen),
+            lambda column: column or "Each place",
+            filter_mode=None,
+            width=140,
+            **state.tie_setting("by", chosen),
+        )
 
 
 def _reach(plan: Scenario) -> float:

@@ -1,0 +1,161 @@
+"""What a click on the map does in What if?: fail a site, place a circle, or close a road."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.choices import choice_row
+from dashboard.page.markup import paragraph
+from dashboard.page.sites import site_picker, toggler
+from dashboard.page.stage import Spot
+from dashboard.page.work import Work
+from dashboard.study.failure import road_graph, usual_radius
+from dashboard.study.link import LARGEST_AMOUNT
+from dashboard.study.settings import TOOLS
+from dashboard.study.stress import worst_circle_task
+from dashboard.study.study import Study
+from solver.places.hazard import Circle, Point
+from solver.scenarios import Scenario
+
+_WANTED, _FOUND = "worst circle wanted", "worst circle found"
+_NO_ROAD = "There is no road at that spot. Zoom in, and click on the road itself."
+
+
+class Tool(NamedTuple):
+    """`invitation` follows the worst case's sentence, and `hint` is written on the map."""
+
+    invitation: str
+    hint: str
+    on_click: Callable[[str], None] | None = None
+    on_spot: Callable[[Spot], None] | None = None
+
+
+def controls(study: Study, plan: Scenario | None, work: Work) -> Tool:
+    has_roads = road_graph(study.network) is not None
+    tools = {name: label for name, label in TOOLS.items() if name != "road" or has_roads}
+    tool = study.settings.tool if study.settings.tool in tools else "site"
+    choice_row("What goes wrong", tools, tool, lambda new: state.change(tool=new), stretch=False)
+    if tool == "circle":
+        return _circle(study, plan, work, has_roads=has_roads)
+    return _roads(study) if tool == "road" else _sites(study, plan)
+
+
+def worst_place_note(study: Study, plan: Scenario) -> None:
+    circle = plan.hazard.circle
+    if circle is None or state.picked(_FOUND) != (plan.open, _disc(circle)):
+        return
+    note = "No circle of this radius, wherever it is placed, does this plan more harm"
+    if plan.hazard.closes_roads or study.failure.sites:
+        note += " by the sites that it strikes. Closed roads and other failures were not searched"
+    paragraph(f"{note}.", "note")
+
+
+def _sites(study: Study, plan: Scenario | None) -> Tool:
+    site_picker(study, "failed", "Sites that are down", plan.open if plan else ())
+    return Tool(
+        "What if another site goes down? Click it on the map, or pick it below.",
+        f"Click a site to fail {'or restore it' if study.failure else 'it instead'}",
+        on_click=toggler("failed"),
+    )
+
+
+def _circle(study: Study, plan: Scenario | None, work: Work, *, has_roads: bool) -> Tool:
+    now, usual = study.settings, usual_radius(study.network)
+    radius = usual if now.radius is None else now.radius
+    st.number_input(
+        "Radius" if study.network.places.planar else "Radius (km)",
+        0.0,
+        LARGEST_AMOUNT,
+        float(radius),
+        usual / 4,
+        "%g",
+        width=150,
+        **state.tie_setting("radius", radius),
+    )
+    if has_roads:
+        closes = now.circle_roads
+        st.toggle("Close its roads", closes, **state.tie_setting("circle_roads", closes))
+    if st.button("Find the worst place", disabled=plan is None):
+        state.pick(_WANTED, radius)
+    if plan and state.picked(_WANTED) == radius and not (work.solved and work.solved.running):
+        _find_worst_place(study, plan, work, radius)
+    if now.circle is not None and (study.failure.sites or study.failure.hazard.roads):
+        st.button("Remove the circle", on_click=state.change, kwargs={"circle": None})
+    return Tool(
+        "What if a whole area is struck? Click its centre on the map.",
+        f"Click to {'move the' if now.circle else 'place a'} circle",
+        on_spot=partial(_place_circle, radius),
+    )
+
+
+def _find_worst_place(study: Study, plan: Scenario, work: Work, radius: float) -> None:
+    report = work.ask(
+        worst_circle_task(study.request, plan.outcome, radius), "Finding the worst place"
+    )
+    if report.running:
+        return
+    state.pick(_WANTED, None)
+    if (circle := report.result) is not None:
+        state.pick(_FOUND, (plan.open, _disc(circle)))
+        state.edit(_with_circle, (circle.latitude, circle.longitude), radius)
+        st.rerun()
+
+
+def _place_circle(radius: float, spot: Spot) -> None:
+    state.pick(_WANTED, None)
+    latitude, longitude = (float(f"{value:.8g}") for value in spot[:2])
+    state.edit(_with_circle, (latitude, longitude), radius)
+
+
+def _with_circle(study: Study, centre: Point, radius: float) -> Study:
+    return _in_view(study).changed(circle=centre, radius=radius)
+
+
+def _disc(circle: Circle) -> tuple[float, float, float]:
+    return circle.latitude, circle.longitude, circle.radius
+
+
+def _roads(study: Study) -> Tool:
+    labels = {
+        f"{number}. {road.name or 'Unnamed road'}": road.blocks[0]
+        for number, road in enumerate(study.failure.hazard.roads, 1)
+    }
+
+    def store(kept: list[str]) -> None:
+        state.change(closed=tuple(labels[label] for label in kept))
+
+    st.multiselect(
+        "Roads that are closed",
+        labels,
+        list(labels),
+        placeholder="Click a road on the map",
+        select_all=False,
+        wrap=True,
+        **state.tie("closed", list(labels), store),
+    )
+    return Tool(
+        "What if a road is closed? Click it on the map.",
+        f"Click a road to close {'or reopen ' * bool(labels)}it",
+        on_spot=_toggle_road,
+    )
+
+
+def _toggle_road(spot: Spot) -> None:
+    from solver.roads import road_at  # slow to import, and most studies have no roads
+
+    study = state.workspace().study
+    if (graph := road_graph(study.network)) is None:
+        return
+    if (road := road_at(graph, *spot)) is None:
+        state.notify(_NO_ROAD)
+        return
+    closed = tuple(one.blocks[0] for one in study.failure.hazard.toggled(road).roads)
+    state.edit(lambda study: _in_view(study).changed(closed=closed))
+
+
+def _in_view(study: Study) -> Study:
+    """The map of a normal day would not show what the click did."""
+    return study.changed(view="worst") if study.settings.view == "normal" else study

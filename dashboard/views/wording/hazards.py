@@ -1,0 +1,77 @@
+"""A chosen failure in a few words, and the figures for closed roads and for hardening."""
+
+from collections.abc import Sequence
+
+from dashboard.views.wording.failure import radius_text, recount, road_names
+from dashboard.views.wording.figures import Figure, key_figures
+from dashboard.views.wording.goal import total_unit
+from dashboard.views.wording.names import listing, site_list
+from dashboard.views.wording.numbers import amount, change, counted, demand_text, percent, trip_text
+from solver import Outcome, Parameters
+from solver.analysis import Hazard, Impact, coverage, relative_change, trips
+from solver.analysis.hazards import impact_of
+from solver.places.network import Network
+from solver.scenarios import Scenario
+
+_MOST_NAMED = 6
+
+
+def failure_text(network: Network, sites: Sequence[int], hazard: Hazard) -> str:
+    """What was chosen to go wrong, whatever the plan. `sites` are those chosen one by one."""
+    parts = [site_list(network, sites, _MOST_NAMED)] if sites else []
+    if hazard.circle is not None:
+        roads = ", with its roads closed" * hazard.circle.closes_roads
+        parts.append(f"every site in a circle of {radius_text(network, hazard)}{roads}")
+    if hazard.roads:
+        parts.append(f"{listing(road_names(hazard), _MOST_NAMED)} closed")
+    return "; ".join(parts)
+
+
+def impact_in(plan: Scenario) -> Impact[Outcome]:
+    return impact_of(plan.network, plan.outcome, plan.hazard, plan.detours)
+
+
+def failure_figures(plan: Scenario) -> list[Figure]:
+    """The key figures. With closed roads, two give way to who changes site and who is cut off."""
+    network, usual = plan.network, key_figures(plan.network, plan.parameters, plan.outcome)
+    if not plan.hazard.closes_roads:
+        return usual
+    impact = impact_in(plan)
+
+    def figure(label: str, rows: Sequence[int]) -> Figure:
+        if not rows:
+            return Figure(label, "None", "")
+        demand = demand_text(network, float(plan.outcome.scenario.demand[list(rows)].sum()))
+        return Figure(
+            label, counted(len(rows), "place"), f"{site_list(network, rows, 3)}: {demand}"
+        )
+
+    return [
+        *usual[1:3],
+        figure("Sent to another site", impact.reassigned),
+        figure("Cut off", impact.cut_off),
+    ]
+
+
+def hardening_figures(
+    network: Network, parameters: Parameters, now: Outcome, hardened: Outcome
+) -> list[Figure]:
+    """Both are in their own worst case. Hardening lowers the total, and the average may differ."""
+
+    def service(outcome: Outcome, when: str) -> Figure:
+        found, reach = trips(outcome.scenario), parameters.within
+        lost = f"{demand_text(network, found.unserved)} unserved" if found.unserved else ""
+        note = "; ".join(filter(None, [lost, recount(network, outcome)]))
+        if reach is None:
+            return Figure(f"Average trip, {when}", trip_text(network, found.average), note)
+        share = percent(coverage(outcome.scenario, reach))
+        return Figure(f"Within {trip_text(network, reach)}, {when}", share, note)
+
+    unit = total_unit(network, parameters)
+    saving = change(relative_change(now.worst_cost, hardened.worst_cost))
+    return [
+        service(now, "worst case now"),
+        service(hardened, "worst case once hardened"),
+        Figure("Total, worst case now", amount(now.worst_cost), unit),
+        Figure("Total, once hardened", amount(hardened.worst_cost), f"{unit}; {saving}"),
+    ]
