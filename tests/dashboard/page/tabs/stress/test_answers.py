@@ -55,7 +55,8 @@ def test_a_column_groups_the_map_the_slides_and_the_downloads(screen):
     shares = {one: np.average(near, weights=demand * (regions == one)) for one in set(regions)}
     assert {one.label: one.scenario_share for one in scene.groups.groups} == pytest.approx(shares)
     sheets = openpyxl.load_workbook(io.BytesIO(screen.downloads["xlsx"]()))
-    assert any({row[0] for row in sheet.values} == {"Region", *shares} for sheet in sheets)
+    assert set(shares) <= {cell for row in sheets["Groups"].values for cell in row}
+    assert b"within_reach" in screen.downloads["csv"]()
     assert text(change(app, slide=3), "sentence").startswith("By Region, ")
     change(app, slide=0, by="No such column")
     assert screen.maps[0].groups is None

@@ -45,7 +45,7 @@ def saved(app, name):
 def valley():
     """Sites at km 0 and 10 of Main Street, a place at km 4, and one on a dead end off km 10."""
     roads = Map()
-    roads.way((0, 0), (4, 0), (10, 0), name="Main Street")
+    roads.way((0, 0), (4, 0), (10, 0), (12, 0), name="Main Street")
     roads.way((10, 0), (10, 3), name="Dead End")
     network = roads.network((0, 0), (4, 0), (10, 0), (10, 3))
     settings = Settings(p=2, k=1, kept=("P0", "P2"), plan="kept", question="what-if", tool="road")
