@@ -25,6 +25,7 @@ Sites = tuple[int, ...]
 
 # A link gives a closed road by a point on it, and a person may have typed that point.
 _ON_ROAD_KM = 0.05
+_ROUNDING_DEGREES = 1e-6
 _RADII_ACROSS_DATA = 10
 
 
@@ -163,4 +164,8 @@ def _road_at(network: Network, point: Point) -> Road | None:
 def _road_in(graph: "RoadGraph", point: Point) -> Road | None:
     from solver.roads import road_at
 
-    return road_at(graph, *point, _ON_ROAD_KM) if abs(point[0]) <= 90 else None
+    road = road_at(graph, *point, _ON_ROAD_KM) if abs(point[0]) <= 90 else None
+    if road is None or math.dist(road.blocks[0], point) > _ROUNDING_DEGREES:
+        return road
+    # Saved scenarios are searched for this very point, so rounding must not move it.
+    return replace(road, blocks=(point, *road.blocks[1:]))

@@ -71,11 +71,17 @@ def _merged(graph: RoadGraph, edges: Ints, tolerance: float) -> np.ndarray:
 
 
 def road_at(
-    graph: RoadGraph, latitude: float, longitude: float, within_km: float = 0.5
+    graph: RoadGraph,
+    latitude: float,
+    longitude: float,
+    within_km: float = 0.5,
+    *,
+    pixel_km: float = 0.0,
 ) -> Road | None:
     """The road nearest to a point, as it would be closed there. None if there is none so near.
 
-    Of two roads that are about as near, given `within_km`, the larger is taken.
+    Of two roads that are about as near, given `within_km`, the larger is taken. For a click on a
+    map, each step down in rank also counts as one pixel farther away.
     """
     point = np.array([[latitude, longitude]], np.float64)
     if not np.isfinite(point).all():
@@ -84,10 +90,11 @@ def road_at(
     nearest = graph.index.nearest(point).metres[0]
     if nearest > reach:
         return None
-    near = graph.index.within(point, nearest + SERVICE * _SHARE_PER_RANK * reach)
+    # A point right on a road means that road, but a click is only as exact as the map.
+    per_rank = max(min(_SHARE_PER_RANK * reach, nearest), 1000 * pixel_km)
+    near = graph.index.within(point, nearest + SERVICE * per_rank + 1.0)
     edges = graph.edge_of(near.segment)
-    # A click right on a road means that road.
-    handicap = min(_SHARE_PER_RANK * reach, nearest) * np.minimum(graph.rank[edges], SERVICE)
+    handicap = per_rank * np.minimum(graph.rank[edges], SERVICE)
     best = (near.metres + handicap).argmin()
     spots = [(edges[best], near.position[best])]
     spots += _other_carriageway(graph, edges[best], near.segment[best], near.position[best])

@@ -56,9 +56,12 @@ def group_paint(network: Network, breakdown: Breakdown, *, failure: bool) -> dic
         if share is not None:
             tones[position] = np.searchsorted(_SHARE_STEPS, share, side="right")
         if position < _MOST_GROUP_LABELS:
-            text = f"{group_name(group.label)}\n{'left out' if share is None else percent(share)}"
+            average = (group.scenario if failure else group.normal).average
+            figures = "left out" if share is None else percent(share)
+            trip = "" if average is None else f" · {trip_text(network, average)}"
+            text = f"{group_name(group.label)}\n{figures}{trip}"
             labels.append([*points[list(group.places)].mean(axis=0).round(5).tolist(), text])
-    legend = f"Share of the group within {trip_text(network, breakdown.limit)}:"
+    legend = f"Group's share within {trip_text(network, breakdown.limit)} · average trip:"
     return _paint(network, member, tones, np.zeros_like(member)) | {
         "palette": "share",
         "labels": labels,

@@ -1,10 +1,14 @@
 """What a failure is, what it does, and whom its figures leave out."""
 
+import math
+
+import numpy as np
+
 from dashboard.views.wording.goal import goal_reach, total_name
 from dashboard.views.wording.names import listing, site_list
 from dashboard.views.wording.numbers import amount, counted, demand_text, percent, trip_text, whole
 from solver import Outcome, Parameters
-from solver.analysis import coverage, relative_change, trips
+from solver.analysis import coverage, relative_change, town_trips, trips
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.hazards import impact_of
 from solver.model.arrays import Floats
@@ -62,7 +66,8 @@ def road_names(hazard: Hazard) -> list[str]:
     """Each name once, then a count of the closed roads that have none."""
     names = list(dict.fromkeys(road.name for road in hazard.roads if road.name))
     unnamed = sum(not road.name for road in hazard.roads)
-    return names + [counted(unnamed, "unnamed road")] * bool(unnamed)
+    rest = "an unnamed road" if unnamed == 1 else counted(unnamed, "unnamed road")
+    return names + [rest] * bool(unnamed)
 
 
 def effect(network: Network, outcome: Outcome, parameters: Parameters | None = None) -> str:
@@ -78,10 +83,21 @@ def effect(network: Network, outcome: Outcome, parameters: Parameters | None = N
         trend = _trend(outcome, new > old, percent(old), percent(new))
         share = f"the share of {whole(network)} within {trip_text(network, reach)} {trend}"
         return f"{share}; {unserved}" if after.unserved else share
-    rises = after.average > before.average
-    trend = _trend(outcome, rises, amount(before.average), amount(after.average))
+    usual = normal_trip_of_rest(outcome) if after.unserved else before.average
+    trend = _trend(outcome, after.average > usual, amount(usual), amount(after.average))
     average = f"the average trip {trend} {network.unit}"
     return f"{unserved}; for the rest, {average}" if after.unserved else average
+
+
+def normal_trip_of_rest(outcome: Outcome) -> float:
+    """The normal day's average trip of those who are still served in the failure.
+
+    Against everyone's average, cutting off the remote would look like a gain.
+    """
+    served = outcome.scenario
+    usual = town_trips(outcome.normal)[served.client]
+    weights = np.where(np.isfinite(usual), served.amount, 0.0)
+    return float(weights @ np.nan_to_num(usual) / weights.sum()) if weights.any() else math.nan
 
 
 def situation(outcome: Outcome) -> str:

@@ -32,9 +32,9 @@ def impact_in(plan: Scenario) -> Impact[Outcome]:
 
 
 def failure_figures(plan: Scenario) -> list[Figure]:
-    """The key figures. With closed roads, two give way to who changes site and who is cut off."""
+    """The key figures. With a circle or closed roads, they say who changes site or is cut off."""
     network, usual = plan.network, key_figures(plan.network, plan.parameters, plan.outcome)
-    if not plan.hazard.closes_roads:
+    if not plan.hazard:
         return usual
     impact = impact_in(plan)
 
@@ -46,11 +46,12 @@ def failure_figures(plan: Scenario) -> list[Figure]:
             label, counted(len(rows), "place"), f"{site_list(network, rows, 3)}: {demand}"
         )
 
-    return [
-        *usual[1:3],
-        figure("Sent to another site", impact.reassigned),
-        figure("Cut off", impact.cut_off),
-    ]
+    moved = figure("Sent to another site", impact.reassigned)
+    if plan.outcome.scenario.unserved.any() and not impact.cut_off:
+        return [*usual[1:3], moved, usual[3]]
+    if plan.hazard.closes_roads or impact.cut_off:
+        return [*usual[1:3], moved, figure("Cut off", impact.cut_off)]
+    return [*usual[:3], moved]
 
 
 def hardening_figures(

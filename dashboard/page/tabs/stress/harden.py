@@ -89,7 +89,7 @@ def _curve(plan: Scenario, curve: tuple[Fortification, ...], count: int, exposed
     if len(curve) > 1:
         chart(
             charts.fortification_chart(plan.network, plan.parameters, curve, count),
-            280,
+            330,
             on_click=lambda index: state.change(harden=index),
             key=("harden", plan.parameters, plan.open, count),
         )

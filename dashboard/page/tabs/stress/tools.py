@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from dashboard.page import state
@@ -17,10 +18,13 @@ from dashboard.study.link import LARGEST_AMOUNT
 from dashboard.study.settings import TOOLS
 from dashboard.study.stress import worst_circle_task
 from dashboard.study.study import Study
-from solver.places.hazard import Circle, Point
+from solver.places.hazard import Circle, Hazard, Point, Road
+from solver.places.straight import straight_km
 from solver.scenarios import Scenario
 
 _WANTED, _FOUND = "worst circle wanted", "worst circle found"
+# As in the map's script and style sheet.
+_TOLERANCE_PIXELS, _SIGN_PIXELS = 10, 8
 _NO_ROAD = "There is no road at that spot. Zoom in, and click on the road itself."
 
 
@@ -149,11 +153,22 @@ def _toggle_road(spot: Spot) -> None:
     study = state.workspace().study
     if (graph := road_graph(study.network)) is None:
         return
-    if (road := road_at(graph, *spot)) is None:
+    hazard, pixel = study.failure.hazard, spot.tolerance / _TOLERANCE_PIXELS
+    road = _road_under_sign(hazard, spot, pixel) or road_at(graph, *spot, pixel_km=pixel)
+    if road is None:
         state.notify(_NO_ROAD)
         return
-    closed = tuple(one.blocks[0] for one in study.failure.hazard.toggled(road).roads)
+    closed = tuple(one.blocks[0] for one in hazard.toggled(road).roads)
     state.edit(lambda study: _in_view(study).changed(closed=closed))
+
+
+def _road_under_sign(hazard: Hazard, spot: Spot, pixel: float) -> Road | None:
+    """From afar, a closed road's sign hides the roads around it."""
+    if not hazard.roads:
+        return None
+    signs = np.array([road.blocks[0] for road in hazard.roads])
+    (distances,) = straight_km(np.array([spot[:2]]), signs)
+    return hazard.roads[distances.argmin()] if distances.min() <= _SIGN_PIXELS * pixel else None
 
 
 def _in_view(study: Study) -> Study:

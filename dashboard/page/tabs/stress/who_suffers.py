@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.page import plans, remarks, state
 from dashboard.page.details import chart, table
-from dashboard.page.markup import heading, markdown_text
+from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
@@ -33,6 +33,9 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.side, st.container(horizontal=True, gap="medium"):
         plan = replace(plan, reach=_reach(plan))
         _column_picker(study)
+    if plan.parameters.within is not None and study.hand == "best":
+        with stage.side:
+            paragraph("This is also the goal's reach, so the best plan follows it.", "note")
     hardship = who_suffers(outcome, plan.reach)
     if column := study.grouping(network):
         _by_group(study, stage, plan, view, column)

@@ -266,7 +266,7 @@ class PlanDrawing {
     // Among separate sites, those that can be clicked need their names more than the places do.
     const rank = (place) => (plan.click && place >= places.count ? Number.MAX_VALUE : places.demand[place]);
     others.sort((a, b) => rank(b) - rank(a));
-    const room = plan.paint?.areas.length && plan.paint.labels ? 0 : (size.x * size.y) / 22000;
+    const room = plan.paint?.labels ? 0 : (size.x * size.y) / 22000;
     const worthNaming = (place) => /\D/.test(places.names[place].replace(/[.\s-]/g, ""));
     for (const place of others.slice(0, Math.max(0, (plan.click ? 2 : 1) * room - marked.length)).filter(worthNaming)) {
       labels.beside(points[place], places.names[place], "town", [this.radii[place] + 3]);

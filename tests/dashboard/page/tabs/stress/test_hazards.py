@@ -1,6 +1,7 @@
 """A circle and closed roads are part of the study's failure, wherever that goes."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 from itertools import product
@@ -59,6 +60,8 @@ def test_a_click_closes_a_road_and_another_opens_it(screen, valley):
     screen.click(app, at(10, 1))
     assert "Cut off from every working site: P3 (1 unit)." in text(app, "note")
     assert [road.name for road in screen.maps[0].hazard.roads] == ["Main Street", "Dead End"]
+    # The rest travel 0, 4 and 0 on a normal day. With P3 the average would be 1.75.
+    assert re.search(r"rest, the average trip grows from 1\.3\d to 2", text(app, "sentence"))
 
     screen.click(app, at(1, 0))
     assert trips(screen.maps[0].outcome.scenario) == about([0, 4, 0, np.inf])
