@@ -105,13 +105,15 @@ _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 
 
+def _first(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """The address of `table[row, column]`."""
+    table = context.make_array(kinds[0])(context, builder, values[0])
+    row, column = (context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2))
+    return cgutils.get_item_pointer(context, builder, kinds[0], table, [row, column])
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    table = context.make_array(signature.args[0])(context, builder, values[0])
-    row, column = (
-        context.cast(builder, values[at], signature.args[at], types.intp) for at in (1, 2)
-    )
-    start = cgutils.get_item_pointer(context, builder, signature.args[0], table, [row, column])
-    return builder.bitcast(start, _VECTOR.as_pointer())
+    return builder.bitcast(_first(context, builder, signature.args, values), _VECTOR.as_pointer())
 
 
 def _is_table(array: Any) -> bool:
@@ -137,6 +139,23 @@ def _store(typing: Any, table: Any, row: Any, column: Any, lanes: Any) -> Any:
     return (types.none(table, row, column, lanes), generate) if _is_table(table) else None
 
 
+def _gather(typing: Any, values: Any, table: Any, row: Any, column: Any) -> Any:
+    """`values[table[row, column : column + WIDTH]]`, for indices that are not negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(values)(context, builder, arguments[0]).data
+        indices = _first(context, builder, signature.args[1:], arguments[1:])
+        lanes = ir.Constant(_VECTOR, None)
+        for position in range(WIDTH):
+            index = builder.load(builder.gep(indices, [_INDEX(position)]))
+            value = builder.load(builder.gep(data, [index]))
+            lanes = builder.insert_element(lanes, value, _INDEX(position))
+        return lanes
+
+    fits = values.dtype == types.float64 and values.layout == table.layout == "C"
+    return (_LANES(values, table, row, column), generate) if fits else None
+
+
 def _is_raised(typing: Any, flag: Any) -> Any:
     """Read a flag that another thread sets. A plain read could be hoisted out of its loop."""
 
@@ -150,4 +169,5 @@ def _is_raised(typing: Any, flag: Any) -> Any:
 
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+gather: Any = intrinsic(_gather)
 is_raised: Any = intrinsic(_is_raised)

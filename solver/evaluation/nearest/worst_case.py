@@ -13,7 +13,17 @@ import numpy as np
 from solver.evaluation.nearest.model import Model, table
 from solver.model.arrays import Floats, Ints
 from solver.native.compiler import inner, kernel
-from solver.native.lanes import WIDTH, any_less, if_less, is_raised, load, spread, store
+from solver.native.lanes import (
+    WIDTH,
+    any_less,
+    if_less,
+    is_raised,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+)
 
 FREE, STRUCK, SPARED = 0, 1, 2
 STOPPED = -1.0
@@ -63,27 +73,30 @@ def strikes_for(model: Model) -> Strikes:
     )
 
 
+@inner
+def rank_sites(costs: Floats, rows: Ints, near_cost: Floats, near_slot: Floats) -> None:
+    """List each client's nearest positions in `rows`. Past the last comes `len(rows)`."""
+    ranks = len(near_cost)
+    for client in range(0, costs.shape[1], WIDTH):
+        for rank in range(ranks):
+            store(near_cost, rank, client, spread(np.inf))
+            store(near_slot, rank, client, spread(float(len(rows))))
+        for slot in range(len(rows)):
+            cost, label = load(costs, rows[slot], client), spread(float(slot))
+            if not any_less(cost, load(near_cost, ranks - 1, client)):
+                continue
+            for rank in range(min(ranks, slot + 1)):
+                held, holder = load(near_cost, rank, client), load(near_slot, rank, client)
+                store(near_cost, rank, client, minimum(cost, held))
+                store(near_slot, rank, client, if_less(cost, held, label, holder))
+                label = if_less(cost, held, holder, label)
+                cost = maximum(held, cost)
+
+
 @kernel
 def rank_open_sites(model: Model, work: Strikes, rows: Ints) -> float:
     """List each client's nearest slots, given their rows of the costs. Returns the normal cost."""
-    ranks = len(work.near_cost)
-    for client in range(0, len(model.demand), WIDTH):
-        for rank in range(ranks):
-            store(work.near_cost, rank, client, spread(np.inf))
-            store(work.near_slot, rank, client, spread(float(model.p)))
-        for slot in range(model.p):
-            cost, label = load(model.costs, rows[slot], client), spread(float(slot))
-            if not any_less(cost, load(work.near_cost, ranks - 1, client)):
-                continue
-            for rank in range(ranks):
-                held, holder = (
-                    load(work.near_cost, rank, client),
-                    load(work.near_slot, rank, client),
-                )
-                store(work.near_cost, rank, client, if_less(cost, held, cost, held))
-                store(work.near_slot, rank, client, if_less(cost, held, label, holder))
-                label = if_less(cost, held, holder, label)
-                cost = if_less(cost, held, held, cost)
+    rank_sites(model.costs, rows, work.near_cost, work.near_slot)
     work.effort[0] += len(model.demand) * (model.p + 8)
     normal_cost = 0.0
     for client in range(len(model.demand)):

@@ -1,4 +1,4 @@
-"""Region search: branch and bound on how many facilities each region holds.
+"""Region search: branch and bound on how many facilities each region, or each set, holds.
 
 docs/region-search.md explains the method and why its bound is valid.
 """

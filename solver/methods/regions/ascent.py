@@ -1,104 +1,138 @@
-"""Raising one node's bound until it is discarded, or is better split.
+"""Raising one node's bound until it is discarded, or is better split."""
 
-The constants were tuned on random draws of towns. They affect the speed only: any multipliers and
-any weights give a true bound.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.evaluation.nearest.model import Model
-from solver.evaluation.nearest.worst_case import Strikes, objective_below
+from solver.evaluation.nearest.worst_case import Strikes, objective_below, strikes_for
+from solver.methods.regions import tuning
+from solver.methods.regions.fraction import Fraction, fraction_for
+from solver.methods.regions.layers import can_strike, inherit
 from solver.methods.regions.ledger import discards, give_up, offer
 from solver.methods.regions.partition import allowed_total, choose, keep_affordable, tighten
-from solver.methods.regions.relaxation import channels_in_use, has_strikes, score_sites
-from solver.methods.regions.scenarios import examine, inherit
-from solver.methods.regions.state import CUTOFF, UPPER, Layers, Ledger, Partition, Relaxed
-from solver.methods.regions.subgradient import move_multipliers, move_weights
+from solver.methods.regions.relaxation import Pricing, pricing_for, score_sites
+from solver.methods.regions.scenarios import add_scenarios
+from solver.methods.regions.state import CUTOFF, UPPER, Layers, Ledger, Node
+from solver.methods.regions.steps import Steps, steps_for, take_steps
+from solver.methods.regions.working_set import WorkingSet, assemble, working_set_for
+from solver.model.arrays import Floats, Ints
 from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, is_raised
+from solver.native.lanes import is_raised
+from solver.native.references import whole
 
-_AIM = 1.004  # steps aim this far past the best objective
-_TIMIDITY = 0.55  # steps shrink by this when the bound stalls
-_WEIGHT_RATE = 7.0
-_MEMORY = 0.9  # of a site's share, per step
-_EXAMINE_EVERY = 10
+
+class Scratch(NamedTuple):
+    """The working memory of a visit. Nothing in it belongs to a node."""
+
+    pricing: Pricing
+    work: WorkingSet
+    steps: Steps
+    fraction: Fraction
+    strikes: Strikes
+    rounded: Ints  # the plan nearest to the shares
+    per_site: Floats
+    numbers: Ints
+    least_trip: float
+
+
+def scratch_for(model: Model, node: Node) -> Scratch:
+    work, strikes = working_set_for(model, node), strikes_for(model)
+    plan = np.flatnonzero(node.share)
+    costs = model.costs[plan]
+    return Scratch(
+        pricing=pricing_for(model, node.layers),
+        work=work,
+        steps=steps_for(model, node, work),
+        fraction=fraction_for(model, len(work.sites), strikes.effort),
+        strikes=strikes,
+        rounded=plan,
+        per_site=np.zeros(len(model.town)),
+        numbers=np.zeros(max(1021, node.layers.owns.shape[1]), dtype=np.int64),
+        least_trip=tuning.LEAST_TRIP * float(costs.min(where=costs > 0, initial=model.ceiling)),
+    )
 
 
 @inner
-def _schedule(layers: Layers, is_root: bool) -> tuple[int, int, int, float]:
-    """Most steps, stalled steps before they shrink, steps a window, and windows worth waiting.
+def _schedule(layers: Layers, is_root: bool) -> tuple[int, int, float]:
+    """The fewest rounds, the most, and how many are worth waiting at the present rate.
 
     With strikes, it is branching that raises the bound. Without, the relaxation is nearly exact,
     and pays for being solved well.
     """
-    if has_strikes(layers):
-        return (300, 10, 40, 1.8) if is_root else (36, 6, 10, 1.8)
-    return (1500, 10, 40, 30.0) if is_root else (100, 6, 10, 30.0)
+    if can_strike(layers):
+        if is_root:
+            return tuning.ROOT_LEAST_ROUNDS, tuning.ROOT_ROUNDS, tuning.PATIENCE
+        return tuning.ROUNDS, tuning.ROUNDS, tuning.PATIENCE
+    if is_root:
+        return tuning.CLASSIC_ROUNDS, 15 * tuning.CLASSIC_ROUNDS, 20 * tuning.CLASSIC_PATIENCE
+    return 3, tuning.CLASSIC_ROUNDS, tuning.CLASSIC_PATIENCE
 
 
 @inner
 def ascend(
-    model: Model,
-    partition: Partition,
-    layers: Layers,
-    relaxed: Relaxed,
-    strikes: Strikes,
-    ledger: Ledger,
-    inherited: float,
-    is_root: bool,
+    model: Model, node: Node, scratch: Scratch, ledger: Ledger, inherited: float, is_root: bool
 ) -> float:
-    """The bound that `relaxed.best_score` gives, or infinity if the node is finished with."""
+    """The bound that the best scores give, or infinity if the node is finished with."""
+    partition, pricing, effort = node.partition, scratch.pricing, scratch.strikes.effort
     ledger.nodes[0] += 1
-    if not keep_affordable(model, partition, relaxed.plan):
+    if not keep_affordable(model, partition, pricing.plan):
         return np.inf
-    inherit(model, partition, layers)
-    for site in range(len(model.town)):
-        relaxed.share[site] = 0.0
-    steps, patience, window, windows = _schedule(layers, is_root)
-    boldness, stalled = 1.0, 0
-    best, best_constant, checkpoint = -np.inf, 0.0, -np.inf
-    for step in range(steps):
+    inherit(model, partition, node.layers)
+    fewest, most, patience = _schedule(node.layers, is_root)
+    best, best_constant, rate = -np.inf, 0.0, 0.0
+    for number in range(most + 1):
         sites = partition.members[: allowed_total(partition)]
         if len(sites) == model.p:
             break
         if is_raised(model.stop_flag):
-            give_up(ledger, max(best, inherited))
+            give_up(ledger, max(inherited, best))
             return np.inf
-        constant = score_sites(model, layers, sites, relaxed.score)
-        bound = constant + choose(partition, relaxed.score, relaxed.plan)
-        passes = (2 + channels_in_use(layers)) * (len(sites) + model.p + 8)
-        strikes.effort[0] += passes * (len(model.demand) // WIDTH + 8)
-        if discards(ledger, max(inherited, bound)):
-            return np.inf
-        for site in sites:
-            relaxed.share[site] *= _MEMORY
-        for site in relaxed.plan:
-            relaxed.share[site] += 1.0 - _MEMORY
-        stalled += 1
-        if bound > best:
-            best, best_constant, stalled = bound, constant, 0
+        constant = score_sites(model, node.layers, node.rows, pricing, sites, effort)
+        bound = constant + choose(partition, pricing.score, pricing.plan)
+        rate = 0.5 * rate + (0.5 * (bound - best) if number > 0 and bound > best else 0.0)
+        if bound > best or number == 0:
+            best, best_constant = bound, constant
             for site in sites:
-                relaxed.best_score[site] = relaxed.score[site]
-        elif stalled >= patience:
-            boldness, stalled = boldness * _TIMIDITY, 0
-        tighten(partition, ledger, relaxed.score, bound)
-        if step % window == window - 1:
-            if (best - checkpoint) * windows < ledger.limits[CUTOFF] - best:
-                break
-            checkpoint = best
-        upper = ledger.limits[UPPER]
-        move_multipliers(model, layers, relaxed.plan, boldness * (_AIM * upper - bound), upper)
-        move_weights(model, layers, relaxed.plan, _WEIGHT_RATE * boldness / upper)
-        if step % _EXAMINE_EVERY == 2:
-            whole_regions = step // _EXAMINE_EVERY % 2 == 0
-            examine(model, partition, layers, strikes, ledger, relaxed.plan, whole_regions)
-    bound = best_constant + choose(partition, relaxed.best_score, relaxed.plan)
+                pricing.best_score[site] = pricing.score[site]
+        if discards(ledger, max(inherited, best)):
+            return np.inf
+        tighten(partition, ledger, pricing.score, bound)
+        if number == most or (number >= fewest and rate * patience < ledger.limits[CUTOFF] - best):
+            break
+        if number % tuning.SCENARIOS_EVERY == 0:
+            _round(node, scratch)
+            add_scenarios(model, node, scratch.fraction, scratch.strikes, ledger, scratch.rounded)
+            if discards(ledger, max(inherited, best)):
+                return np.inf
+        trip = max(ledger.limits[UPPER] / model.total_demand, scratch.least_trip)
+        assemble(model, node, pricing, scratch.work, trip)
+        worth = ledger.limits[UPPER] / model.p
+        take_steps(model, node, scratch.work, scratch.steps, pricing.score, trip, worth, effort)
+    bound = best_constant + choose(partition, pricing.best_score, pricing.plan)
     if allowed_total(partition) > model.p:
         return np.inf if discards(ledger, bound) else bound
+    _settle(model, scratch.strikes, ledger, pricing.plan, max(inherited, best))
+    return np.inf
+
+
+@inner
+def _round(node: Node, scratch: Scratch) -> None:
+    for site in range(len(node.share)):
+        scratch.per_site[site] = -node.share[site]
+    choose(node.partition, scratch.per_site, scratch.rounded)
+
+
+@inner
+def _settle(model: Model, strikes: Strikes, ledger: Ledger, plan: Ints, bound: float) -> None:
+    """Cost a node's only plan exactly."""
     for slot in range(model.p):
         strikes.group[slot] = slot
-    objective = objective_below(model, strikes, relaxed.plan, ledger.limits[UPPER])
-    offer(model, ledger, relaxed.plan, objective)
+    offer(
+        model,
+        ledger,
+        plan,
+        objective_below(whole(model), whole(strikes), plan, ledger.limits[UPPER]),
+    )
     if is_raised(model.stop_flag):
-        give_up(ledger, max(best, inherited))
-    return np.inf
+        give_up(ledger, bound)

@@ -1,22 +1,16 @@
 """Splitting a region in two. There is one child for each way of sharing its count."""
 
-import numpy as np
-
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, rank_open_sites
-from solver.methods.regions.partition import lowest_first, region_total, regroup, size
-from solver.methods.regions.state import DROPPED, Partition, Relaxed
-from solver.model.arrays import Floats
+from solver.methods.regions import tuning
+from solver.methods.regions.partition import lowest_first, region_total, size
+from solver.methods.regions.state import DROPPED, Node, Partition
+from solver.model.arrays import Floats, Ints
 from solver.native.compiler import inner
+from solver.native.references import whole
 
 # Marks the second part of the split region, until a child gives it a count.
 SECOND_PART = -2
-
-# Tuned for speed; any split is valid.
-_UNCHOSEN = 0.08
-_LEAST_DOUBT = 0.35
-_DEMAND_POWER = 0.8
-_URGENCY = 3.7
 
 
 @inner
@@ -25,69 +19,71 @@ def _distance(model: Model, one: int, other: int) -> float:
 
 
 @inner
-def _farthest(
-    model: Model, partition: Partition, relaxed: Relaxed, region: int, origin: int
-) -> int:
+def _farthest(model: Model, partition: Partition, share: Floats, region: int, origin: int) -> int:
     """The member farthest from `origin`, favouring those that the relaxation chose."""
     farthest, longest = origin, -1.0
     for position in range(partition.start[region], partition.start[region + 1]):
         site = partition.members[position]
-        distance = _distance(model, origin, site) * (_UNCHOSEN + relaxed.share[site])
+        distance = _distance(model, origin, site) * (tuning.UNCHOSEN + share[site])
         if site != origin and distance > longest:
             farthest, longest = site, distance
     return farthest
 
 
 @inner
-def _poles(model: Model, partition: Partition, relaxed: Relaxed, region: int) -> tuple[int, int]:
-    one = _farthest(model, partition, relaxed, region, partition.members[partition.start[region]])
-    return one, _farthest(model, partition, relaxed, region, one)
+def _poles(model: Model, partition: Partition, share: Floats, region: int) -> tuple[int, int]:
+    one = _farthest(model, partition, share, region, partition.members[partition.start[region]])
+    return one, _farthest(model, partition, share, region, one)
 
 
 @inner
-def pick_region(model: Model, partition: Partition, relaxed: Relaxed, strikes: Strikes) -> int:
+def pick_region(model: Model, node: Node, plan: Ints, strikes: Strikes, served: Floats) -> int:
     """The region that is widest, serves most, and leaves the relaxation most in doubt."""
-    rank_open_sites(model, strikes, relaxed.plan)
-    served = relaxed.score  # free until the next node
-    for site in relaxed.plan:
+    partition, share = node.partition, node.share
+    rank_open_sites(whole(model), whole(strikes), plan)
+    for site in plan:
         served[site] = 0.0
     for client in range(len(model.demand)):
-        served[relaxed.plan[int(strikes.near_slot[0, client])]] += model.demand[client]
+        served[plan[int(strikes.near_slot[0, client])]] += model.demand[client]
     picked, highest = -1, -1.0
     for region in range(region_total(partition)):
         if size(partition, region) == 1:
             continue
         start, count = partition.start[region], partition.counts[region]
-        demand, doubt = 0.0, _LEAST_DOUBT
+        demand, doubt = 0.0, tuning.LEAST_DOUBT
         for position in range(start, start + count):
             demand += served[partition.members[position]]
-        for position in range(start, partition.start[region + 1]):
-            share = relaxed.share[partition.members[position]]
-            doubt += share * (1.0 - share)
-        one, other = _poles(model, partition, relaxed, region)
-        priority = _distance(model, one, other) * demand**_DEMAND_POWER * doubt
+        for site in partition.members[start : partition.start[region + 1]]:
+            doubt += share[site] * (1.0 - share[site])
+        one, other = _poles(model, partition, share, region)
+        priority = _distance(model, one, other) * demand**tuning.DEMAND_POWER * doubt
         # Regions of one facility give the strongest scenarios, and those above k give none.
-        priority *= (_URGENCY if count > 1 else 1.0) * (_URGENCY if count > model.k else 1.0)
-        if priority > highest:
+        priority *= (tuning.URGENCY if count > 1 else 1.0) * (
+            tuning.URGENCY if count > model.k else 1.0
+        )
+        if picked < 0 or priority > highest:
             picked, highest = region, priority
     return picked
 
 
 @inner
-def _most_doubtful(partition: Partition, relaxed: Relaxed, region: int) -> int:
-    doubtful = partition.members[partition.start[region]]
-    for position in range(partition.start[region], partition.start[region + 1]):
-        site = partition.members[position]
-        if abs(relaxed.share[site] - 0.5) < abs(relaxed.share[doubtful] - 0.5):
-            doubtful = site
+def _most_doubtful(model: Model, partition: Partition, share: Floats, region: int) -> int:
+    """The member that is nearest to half open, favouring large towns."""
+    doubtful, highest = partition.members[partition.start[region]], 0.0
+    for site in partition.members[partition.start[region] : partition.start[region + 1]]:
+        if share[site] > 0.0:
+            weight = model.demand[model.town[site]] + model.total_demand / len(model.demand)
+            doubt = min(share[site], 1.001 - share[site]) * weight
+            if doubt > highest:
+                doubtful, highest = site, doubt
     return int(doubtful)
 
 
 @inner
 def split(
     model: Model,
-    partition: Partition,
-    relaxed: Relaxed,
+    node: Node,
+    score: Floats,
     region: int,
     in_halves: bool,
     bound: float,
@@ -97,14 +93,14 @@ def split(
 
     Unless `in_halves`, the first part is one site: better where there are no strikes to dodge.
     """
-    members, score = partition.members, relaxed.best_score
+    partition, share, members = node.partition, node.share, node.partition.members
     start, end = partition.start[region], partition.start[region + 1]
     count = partition.counts[region]
     for position in range(start, start + count):
         bound -= score[members[position]]
-    one, other = _poles(model, partition, relaxed, region)
+    one, other = _poles(model, partition, share, region)
     if not in_halves:
-        one = _most_doubtful(partition, relaxed, region)
+        one = _most_doubtful(model, partition, share, region)
     middle = start
     for position in range(start, end):
         site = members[position]
@@ -116,8 +112,6 @@ def split(
             partition.region_of[site] = SECOND_PART
     lowest_first(members, start, middle, count, score)
     lowest_first(members, middle, end, count, score)
-    for first in range(len(child_bounds)):
-        child_bounds[first] = np.inf
     for first in range(max(0, count - (end - middle)), min(count, middle - start) + 1):
         child_bounds[first] = bound
         for position in range(start, start + first):
@@ -141,4 +135,3 @@ def become_child(partition: Partition, region: int, first: int) -> None:
             partition.region_of[site] = first_label
         elif partition.region_of[site] == SECOND_PART:
             partition.region_of[site] = second_label
-    regroup(partition)

@@ -7,13 +7,11 @@ from solver.evaluation.tiny import tiny_problem
 from solver.methods.regions.ledger import lower_upper_bound
 from solver.methods.regions.state import ledger_for
 from solver.methods.regions.worker import Worker
-from solver.methods.swaps.exercise import exercise_swaps
 
 
 def exercise_search() -> None:
     model = model_of(tiny_problem(), np.zeros(1, dtype=np.int64))
     plan = np.zeros(1, dtype=np.int64)
-    exercise_swaps()
-    worker = Worker(model, ledger_for(model, 0.0, False))
+    worker = Worker(model, ledger_for(model, 0.0, 0.0), plan, by_sets=True)
     lower_upper_bound(worker.ledger, 2.0)
-    worker.start(plan, 1)
+    worker.explore(1, is_root=True)

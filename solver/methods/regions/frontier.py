@@ -1,132 +1,130 @@
-"""The split nodes that still have children to visit, in a heap over fixed storage.
+"""The split nodes that still have children to visit: a heap of records of any length.
 
 A record holds a node once for all its children. Its key is the lowest bound among them, or a
-negative number that puts it first: for a dive, and for depth-first order once storage runs short.
+negative number that puts it first, for depth-first order once storage runs short.
+New records go at the end of the storage, and `with_room` closes the gaps that old ones leave.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.methods.regions.state import Bytes, Layers, Partition
 from solver.model.arrays import Floats, Ints
 from solver.native.compiler import inner
 
+Words = NDArray[np.float32]
+
+# Entries of `Frontier.sizes`.
+WAITING, STORED, WAITING_WORDS = 0, 1, 2
+
 
 class Frontier(NamedTuple):
-    heap: Ints  # all record numbers: the heap of those in use, then the free ones
-    length: Ints
-    key: Floats  # per record, as is the first axis of the rest
+    sizes: Ints
+    heap: Ints
+    key: Floats  # per record, as is the first axis of the next three
     bound: Floats
-    region: Ints
     child_bounds: Floats
-    region_of: NDArray[np.int32]
-    counts: NDArray[np.int32]
-    weight: Floats
-    toll: Floats
-    fate: Bytes
-    multipliers: Floats
+    start: Ints  # in `words`; the next record's start is its end
+    words: Words
 
 
-def frontier_for(partition: Partition, layers: Layers, records: int) -> Frontier:
-    def rows(like: NDArray[Any], dtype: type) -> NDArray[Any]:
-        return np.empty((records, *like.shape), dtype=dtype)
-
+def frontier_for(children: int, records: int, words: Words) -> Frontier:
     return Frontier(
-        heap=np.arange(records, dtype=np.int64),
-        length=np.zeros(1, dtype=np.int64),
+        sizes=np.zeros(3, dtype=np.int64),
+        heap=np.zeros(records, dtype=np.int64),
         key=np.zeros(records),
         bound=np.zeros(records),
-        region=np.zeros(records, dtype=np.int64),
-        child_bounds=rows(partition.counts, np.float64),
-        region_of=rows(partition.region_of, np.int32),
-        counts=rows(partition.counts, np.int32),
-        weight=rows(layers.weight, np.float64),
-        toll=rows(layers.toll, np.float64),
-        fate=rows(layers.fate, np.int8),
-        multipliers=rows(layers.multipliers, np.float64),
+        child_bounds=np.zeros((records, children)),
+        start=np.zeros(records + 1, dtype=np.int64),
+        words=words,
     )
 
 
-def record_bytes(frontier: Frontier) -> int:
-    return sum(array[:1].nbytes for array in frontier)
+def waiting(frontier: Frontier) -> Ints:
+    return frontier.heap[: frontier.sizes[WAITING]]
 
 
-def in_use(frontier: Frontier) -> Ints:
-    return frontier.heap[: frontier.length[0]]
+def words_in(frontier: Frontier, records: Ints) -> int:
+    return int((frontier.start[records + 1] - frontier.start[records]).sum())
+
+
+def with_room(frontier: Frontier, records: int, words: int) -> Frontier:
+    """The same frontier, or its successor, with this much free storage."""
+    stored = frontier.sizes[STORED]
+    if stored + records <= len(frontier.heap) and frontier.start[stored] + words <= len(
+        frontier.words
+    ):
+        return frontier
+    kept, needed = np.sort(waiting(frontier)), frontier.sizes[WAITING_WORDS] + words
+    storage = frontier.words
+    if 1.1 * needed > len(storage):
+        storage = np.empty(int(1.25 * needed), dtype=np.float32)
+    successor = frontier_for(frontier.child_bounds.shape[1], 4 * (len(kept) + records), storage)
+    _append(frontier, kept, successor)
+    return successor
 
 
 def transfer(source: Frontier, records: Ints, target: Frontier) -> None:
     """Move records to a frontier that has room for them."""
-    length = int(target.length[0])
-    free = target.heap[length : length + len(records)]
-    for field in Frontier._fields[2:]:
-        getattr(target, field)[free] = getattr(source, field)[records]
-    target.length[0] += len(records)
-    leaving = np.isin(in_use(source), records)
-    in_use(source)[:] = in_use(source)[np.argsort(leaving, kind="stable")]
-    source.length[0] -= len(records)
-    for frontier in (source, target):
-        # A sorted list is a heap.
-        used = in_use(frontier)
-        used[:] = used[np.argsort(frontier.key[used], kind="stable")]
+    _append(source, records, target)
+    source.sizes[WAITING_WORDS] -= words_in(source, records)
+    _set_heap(source, np.setdiff1d(waiting(source), records))
+
+
+def _append(source: Frontier, records: Ints, target: Frontier) -> None:
+    new = target.sizes[STORED] + np.arange(len(records))
+    target.key[new], target.bound[new] = source.key[records], source.bound[records]
+    target.child_bounds[new] = source.child_bounds[records]
+    at = int(target.start[target.sizes[STORED]])
+    starts, ends = source.start[records], source.start[records + 1]
+    target.start[new + 1] = at + np.cumsum(ends - starts)
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        target.words[at : at + end - start] = source.words[start:end]
+        at += end - start
+    target.sizes[STORED] += len(records)
+    target.sizes[WAITING_WORDS] += words_in(source, records)
+    _set_heap(target, np.concatenate([waiting(target), new]))
+
+
+def _set_heap(frontier: Frontier, records: Ints) -> None:
+    """A sorted list is a heap."""
+    frontier.sizes[WAITING] = len(records)
+    waiting(frontier)[:] = records[np.argsort(frontier.key[records], kind="stable")]
 
 
 @inner
-def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
-    for position in range(len(source)):
-        target[position] = source[position]
+def has_room(frontier: Frontier, words: int) -> bool:
+    stored = frontier.sizes[STORED]
+    return bool(
+        stored < len(frontier.heap) and frontier.start[stored] + words <= len(frontier.words)
+    )
 
 
 @inner
-def save(frontier: Frontier, record: int, partition: Partition, layers: Layers) -> None:
-    _copy(partition.region_of, frontier.region_of[record])
-    _copy(partition.counts, frontier.counts[record])
-    _copy(layers.weight, frontier.weight[record])
-    _copy(layers.toll, frontier.toll[record])
-    for layer in range(len(layers.weight)):
-        _copy(layers.fate[layer], frontier.fate[record, layer])
-    for channel in range(len(layers.multipliers)):
-        _copy(layers.multipliers[channel], frontier.multipliers[record, channel])
-
-
-@inner
-def restore(frontier: Frontier, record: int, partition: Partition, layers: Layers) -> None:
-    _copy(frontier.region_of[record], partition.region_of)
-    _copy(frontier.counts[record], partition.counts)
-    _copy(frontier.weight[record], layers.weight)
-    _copy(frontier.toll[record], layers.toll)
-    for layer in range(len(layers.weight)):
-        _copy(frontier.fate[record, layer], layers.fate[layer])
-    for channel in range(len(layers.multipliers)):
-        _copy(frontier.multipliers[record, channel], layers.multipliers[channel])
-
-
-@inner
-def push(frontier: Frontier) -> None:
-    """Add the first free record to the heap."""
-    heap, key, position = frontier.heap, frontier.key, frontier.length[0]
-    frontier.length[0] += 1
-    while position > 0 and key[heap[position]] < key[heap[(position - 1) // 2]]:
-        parent = (position - 1) // 2
-        heap[position], heap[parent] = heap[parent], heap[position]
-        position = parent
+def push(frontier: Frontier, record: int) -> None:
+    heap, key, position = frontier.heap, frontier.key, frontier.sizes[WAITING]
+    frontier.sizes[WAITING] += 1
+    frontier.sizes[WAITING_WORDS] += frontier.start[record + 1] - frontier.start[record]
+    while position > 0 and key[record] < key[heap[(position - 1) // 2]]:
+        heap[position] = heap[(position - 1) // 2]
+        position = (position - 1) // 2
+    heap[position] = record
 
 
 @inner
 def pop(frontier: Frontier) -> int:
-    """Take the record with the lowest key. It becomes the first free one."""
-    heap, key = frontier.heap, frontier.key
-    frontier.length[0] -= 1
-    length, position = frontier.length[0], 0
-    heap[0], heap[length] = heap[length], heap[0]
+    """Take the record with the lowest key."""
+    heap, key, record = frontier.heap, frontier.key, frontier.heap[0]
+    frontier.sizes[WAITING] -= 1
+    frontier.sizes[WAITING_WORDS] -= frontier.start[record + 1] - frontier.start[record]
+    length, position = frontier.sizes[WAITING], 0
     while 2 * position + 1 < length:
         child = 2 * position + 1
         if child + 1 < length and key[heap[child + 1]] < key[heap[child]]:
             child += 1
-        if key[heap[position]] <= key[heap[child]]:
+        if key[heap[length]] <= key[heap[child]]:
             break
-        heap[position], heap[child] = heap[child], heap[position]
-        position = child
-    return int(heap[length])
+        heap[position], position = heap[child], child
+    heap[position] = heap[length]
+    return int(record)

@@ -6,8 +6,9 @@ from solver.evaluation.nearest.model import Model, is_affordable
 from solver.methods.regions.state import CUTOFF, UPPER, WEAKEST_DISCARDED, Ledger
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
+from solver.native.references import whole
 
-# A bound must pass a whole number by this share of itself before it is rounded up.
+# A bound must pass a multiple of the unit by this share of itself before it is rounded up.
 ROUNDING = 1e-9
 
 
@@ -15,15 +16,16 @@ ROUNDING = 1e-9
 def lower_upper_bound(ledger: Ledger, objective: float) -> None:
     ledger.limits[UPPER] = objective
     cutoff = objective * (1.0 - ledger.gap)
-    if ledger.whole_costs:
-        cutoff = min(cutoff, np.ceil(cutoff) - 1.0 + 2.0 * ROUNDING * cutoff)
+    if ledger.unit > 0.0:
+        next_best = (np.ceil(cutoff / ledger.unit) - 1.0) * ledger.unit
+        cutoff = min(cutoff, next_best + 2.0 * ROUNDING * cutoff)
     ledger.limits[CUTOFF] = cutoff
 
 
 @inner
 def offer(model: Model, ledger: Ledger, plan: Ints, objective: float) -> None:
     if objective < ledger.limits[UPPER] and is_affordable(model, plan):
-        lower_upper_bound(ledger, objective)
+        lower_upper_bound(whole(ledger), objective)
         for slot in range(len(plan)):
             ledger.best_plan[slot] = plan[slot]
 

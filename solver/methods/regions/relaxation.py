@@ -1,4 +1,4 @@
-"""The Lagrangian bound of a node.
+"""The Lagrangian bound of a node. It holds whatever the steps made of the multipliers.
 
 With multipliers u ≥ 0 on a layer's assignment rows, at most M in a scenario,
 
@@ -7,67 +7,72 @@ With multipliers u ≥ 0 on a layer's assignment rows, at most M in a scenario,
             = −θ d_j u_j                     if j is lost
 
 With θ < 0 the demand added at a lost site needs serving too, so it has multipliers of its own.
+A row with the toll λ ≥ 0 adds λ times its coefficient to each score, and takes off λ times its
+limit.
 """
 
-from solver.evaluation.nearest.model import BLOCK, Model
-from solver.methods.regions.state import SAFE, STRUCK, Layers
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions.layers import cap, changing_channel, layer_of, take_over
+from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Rows
 from solver.model.arrays import Floats, Ints
 from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, if_less, largest, load, maximum, spread, total
+from solver.native.lanes import (
+    WIDTH,
+    any_less,
+    if_less,
+    largest,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    total,
+)
 
 Four = tuple[int, int, int, int]
 
-
-@inner
-def has_strikes(layers: Layers) -> bool:
-    """Whether there is room for a scenario besides the empty strike."""
-    return len(layers.weight) > 2
+_EPSILON = 2.0**-53
 
 
-@inner
-def added_channel(layers: Layers, layer: int) -> int:
-    return layer + len(layers.weight) - 1
+class Pricing(NamedTuple):
+    """Neighbouring clients form blocks, so that far blocks can be skipped whole."""
+
+    block: int
+    site_floor: Floats  # site × block: the lowest cost
+    block_floor: Floats  # per block: the same, over the sites being scored
+    block_reach: Floats  # channel × block: the highest multiplier
+    pull: Floats  # channel × client: demand times the weight of the layers that use the multiplier
+    score: Floats  # per site, as is the next
+    best_score: Floats
+    plan: Ints  # the sites of lowest score
 
 
-@inner
-def layer_of(layers: Layers, channel: int) -> int:
-    return channel if channel < len(layers.weight) else channel - len(layers.weight) + 1
-
-
-@inner
-def channels_in_use(layers: Layers) -> int:
-    used = 0
-    for channel in range(len(layers.demand)):
-        used += layers.weight[layer_of(layers, channel)] > 0.0
-    return used
-
-
-@inner
-def set_demand(model: Model, layers: Layers, layer: int) -> None:
-    """Derive a layer's demand from the fates of its sites."""
-    for client in range(len(model.demand)):
-        layers.demand[layer, client] = model.demand[client]
-    if layer == 0 or model.theta >= 0.0:
-        return
-    added = added_channel(layers, layer)
-    for client in range(len(model.demand)):
-        layers.demand[added, client] = 0.0
-    for site in range(len(model.town)):
-        if layers.fate[layer, site] != SAFE:
-            channel = layer if layers.fate[layer, site] == STRUCK else added
-            layers.demand[channel, model.town[site]] -= model.theta * model.demand[model.town[site]]
+def pricing_for(model: Model, layers: Layers) -> Pricing:
+    sites, clients = model.costs.shape
+    block = 16 if clients < 256 else 32 if clients < 2048 else 64
+    floor = np.minimum.reduceat(model.costs, np.arange(0, clients, block), axis=1)
+    return Pricing(
+        block=block,
+        site_floor=floor,
+        block_floor=np.zeros(floor.shape[1]),
+        block_reach=np.zeros((len(layers.owns), floor.shape[1])),
+        pull=table(len(layers.owns), clients),
+        score=np.zeros(sites),
+        best_score=np.zeros(sites),
+        plan=np.zeros(model.p, dtype=np.int64),
+    )
 
 
 @inner
-def score_sites(model: Model, layers: Layers, sites: Ints, score: Floats) -> float:
-    """Score `sites`, layer by layer and together. Returns the bound's constant part."""
-    constant = 0.0
-    for channel in range(len(layers.demand)):
-        weight = layers.weight[layer_of(layers, channel)]
-        weighted = _measure(layers, channel) if weight > 0.0 else 0.0
-        if channel < len(layers.weight):
-            layers.value[channel] = weighted
-            constant += weight * weighted
+def score_sites(
+    model: Model, layers: Layers, rows: Rows, pricing: Pricing, sites: Ints, effort: Ints
+) -> float:
+    """Score `sites`. Returns the bound's constant part, less all that rounding can have added."""
+    constant, magnitude = _weigh(model, layers, pricing)
     # Four sites share each load of multipliers, and their costs stay in cache for all layers.
     last = len(sites) - 1
     for first in range(0, len(sites), 4):
@@ -77,79 +82,118 @@ def score_sites(model: Model, layers: Layers, sites: Ints, score: Floats) -> flo
             sites[min(first + 2, last)],
             sites[min(first + 3, last)],
         )
-        _score_as_survivors(model, layers, four)
-    for site in sites:
-        score[site] = layers.weight[0] * layers.score[0, site]
-    for layer in range(1, len(layers.weight)):
+        _score_as_survivors(model, layers, pricing, four, effort)
+    for layer in range(1, len(layers.weight) if model.theta != 0.0 else 0):
         if layers.weight[layer] > 0.0:
-            for site in sites:
-                if layers.fate[layer, site] != SAFE:
-                    layers.score[layer, site] = _lost_score(model, layers, layer, site)
-                score[site] += layers.weight[layer] * layers.score[layer, site]
-    for budget in range(len(layers.toll)):
-        constant -= layers.toll[budget] * model.allowances[budget]
-        for site in sites:
-            score[site] += layers.toll[budget] * model.prices[budget, site]
-    return constant
+            _score_as_lost(model, layers, layer, sites, pricing.score)
+    for row in range(rows.length[0]):
+        toll = rows.toll[row]
+        if toll > 0.0:
+            constant -= toll * rows.limit[row]
+            magnitude += toll * (abs(rows.limit[row]) + 1.0)
+            score, coefficient = pricing.score, rows.coefficient[row]
+            for site in range(len(score)):
+                score[site] += toll * coefficient[site]
+    effort[0] += len(layers.owns) * len(model.demand) // 2 + 10 * len(sites)
+    longest_sum = len(model.demand) // WIDTH + model.p + len(rows.toll) + 4 * len(layers.owns)
+    return constant - (model.p + 2) * longest_sum * _EPSILON * magnitude
 
 
 @inner
-def _score_as_survivors(model: Model, layers: Layers, four: Four) -> None:
-    floors = layers.site_floor
-    for block in range(len(layers.block_floor)):
-        layers.block_floor[block] = min(
+def _weigh(model: Model, layers: Layers, pricing: Pricing) -> tuple[float, float]:
+    """Bring the multipliers within their caps, and fill `pull` and `block_reach`.
+
+    Returns Σ pull × u without the added demand, which comes only with an open site, and with it.
+    """
+    clients, zero = len(model.demand), spread(0.0)
+    for client in range(0, clients, WIDTH):
+        shared = minimum(load(layers.multipliers, 0, client), load(layers.normal_cap, 0, client))
+        if any_less(spread(model.penalty), shared):
+            for layer in range(1, len(layers.weight)):
+                if layers.in_use[layer]:
+                    take_over(layers, layer, client // WIDTH)
+    constant = magnitude = 0.0
+    for channel in range(len(layers.owns)):
+        weighted = zero
+        for block in range(len(pricing.block_floor)):
+            reach, start = zero, block * pricing.block
+            for client in range(start, min(clients, start + pricing.block), WIDTH):
+                pull = zero
+                if layers.owns[channel, client // WIDTH]:
+                    multiplier = load(layers.multipliers, channel, client)
+                    multiplier = minimum(multiplier, cap(model, layers, channel, client))
+                    store(layers.multipliers, channel, client, multiplier)
+                    weight = _weight_on(layers, channel, client // WIDTH)
+                    pull = spread(weight) * load(layers.demand, channel, client)
+                    weighted = weighted + pull * multiplier
+                    reach = maximum(reach, if_less(zero, pull, multiplier, zero))
+                store(pricing.pull, channel, client, pull)
+            pricing.block_reach[channel, block] = largest(reach)
+        magnitude += total(weighted)
+        constant += total(weighted) if channel < len(layers.weight) else 0.0
+    return constant, magnitude
+
+
+@inner
+def _weight_on(layers: Layers, channel: int, group: int) -> float:
+    weight = layers.weight[layer_of(layers, channel)]
+    for layer in range(1, len(layers.weight) if channel == 0 else 0):
+        weight += 0.0 if layers.owns[layer, group] else layers.weight[layer]
+    return float(weight)
+
+
+@inner
+def _score_as_survivors(
+    model: Model, layers: Layers, pricing: Pricing, four: Four, effort: Ints
+) -> None:
+    floors = pricing.site_floor
+    for block in range(len(pricing.block_floor)):
+        pricing.block_floor[block] = min(
             min(floors[four[0], block], floors[four[1], block]),
             min(floors[four[2], block], floors[four[3], block]),
         )
-    for layer in range(len(layers.weight)):
-        if layers.weight[layer] > 0.0:
-            a, b, c, d = _savings(model, layers, layer, four)
-            if layer > 0 and model.theta < 0.0:
-                more = _savings(model, layers, added_channel(layers, layer), four)
-                a, b, c, d = a + more[0], b + more[1], c + more[2], d + more[3]
-            row = layers.score[layer]
-            row[four[0]], row[four[1]], row[four[2]], row[four[3]] = -a, -b, -c, -d
+    a = b = c = d = 0.0
+    for channel in range(len(layers.owns)):
+        layer = layer_of(layers, channel)
+        if channel == 0 or layers.weight[layer] > 0.0:
+            saved = _savings(model, layers, pricing, channel, four, effort)
+            a -= saved[0] if layers.fate[layer, four[0]] == SAFE else 0.0
+            b -= saved[1] if layers.fate[layer, four[1]] == SAFE else 0.0
+            c -= saved[2] if layers.fate[layer, four[2]] == SAFE else 0.0
+            d -= saved[3] if layers.fate[layer, four[3]] == SAFE else 0.0
+    score = pricing.score
+    score[four[0]], score[four[1]], score[four[2]], score[four[3]] = a, b, c, d
 
 
 @inner
-def _lost_score(model: Model, layers: Layers, layer: int, site: int) -> float:
-    if layers.fate[layer, site] == STRUCK:
-        return 0.0
-    channel = added_channel(layers, layer) if model.theta < 0.0 else layer
-    town = model.town[site]
-    return float(-model.theta * model.demand[town] * layers.multipliers[channel, town])
-
-
-@inner
-def _measure(layers: Layers, channel: int) -> float:
-    """Σ d u, and how far each block's multipliers reach."""
-    clients = layers.demand.shape[1]
-    zero = weighted = spread(0.0)
-    for block in range(layers.block_reach.shape[1]):
-        reach = zero
-        for client in range(block * BLOCK, min(clients, (block + 1) * BLOCK), WIDTH):
-            demand = load(layers.demand, channel, client)
-            multiplier = load(layers.multipliers, channel, client)
-            weighted = weighted + demand * multiplier
-            reach = maximum(reach, if_less(zero, demand, multiplier, zero))
-        layers.block_reach[channel, block] = largest(reach)
-    return float(total(weighted))
+def _score_as_lost(model: Model, layers: Layers, layer: int, sites: Ints, score: Floats) -> None:
+    """A layer always owns the towns of the sites that it loses."""
+    channel = changing_channel(model, layers, layer)
+    for site in sites:
+        if layers.fate[layer, site] == LOST_IF_OPEN:
+            town = model.town[site]
+            changed = layers.weight[layer] * model.theta * model.demand[town]
+            score[site] -= changed * layers.multipliers[channel, town]
 
 
 @inner
 def _savings(
-    model: Model, layers: Layers, channel: int, four: Four
+    model: Model, layers: Layers, pricing: Pricing, channel: int, four: Four, effort: Ints
 ) -> tuple[float, float, float, float]:
-    """Σ_i d_i max(0, u_i − c_ij) for each of four sites."""
+    """Σ_i pull_i max(0, u_i − c_ij) for each of four sites."""
     clients, costs = len(model.demand), model.costs
     zero = a = b = c = d = spread(0.0)
-    for block in range(layers.block_reach.shape[1]):
-        if layers.block_floor[block] < layers.block_reach[channel, block]:
-            for client in range(block * BLOCK, min(clients, (block + 1) * BLOCK), WIDTH):
-                demand = load(layers.demand, channel, client)
+    blocks = 0
+    for block in range(len(pricing.block_floor)):
+        if pricing.block_floor[block] < pricing.block_reach[channel, block]:
+            blocks += 1
+            start = block * pricing.block
+            for client in range(start, min(clients, start + pricing.block), WIDTH):
+                pull = load(pricing.pull, channel, client)
                 multiplier = load(layers.multipliers, channel, client)
-                a = a + demand * maximum(multiplier - load(costs, four[0], client), zero)
-                b = b + demand * maximum(multiplier - load(costs, four[1], client), zero)
-                c = c + demand * maximum(multiplier - load(costs, four[2], client), zero)
-                d = d + demand * maximum(multiplier - load(costs, four[3], client), zero)
+                a = a + pull * maximum(multiplier - load(costs, four[0], client), zero)
+                b = b + pull * maximum(multiplier - load(costs, four[1], client), zero)
+                c = c + pull * maximum(multiplier - load(costs, four[2], client), zero)
+                d = d + pull * maximum(multiplier - load(costs, four[3], client), zero)
+    effort[0] += 12 + len(pricing.block_floor) + blocks * pricing.block // 2
     return total(a), total(b), total(c), total(d)

@@ -1,149 +1,180 @@
-"""Turning a plan's worst strike into a scenario that holds for every plan of the node.
+"""Finding scenarios that are legal for every plan of the node, and that the relaxation fears.
 
-If a strike takes all of a region's facilities, the adversary can take them wherever in the region
-they stand, so the whole region is lost. Any other struck site is lost by name.
+A scenario may lose a set or a region whole, at the price of the most facilities that it can hold,
+and name further sites at a price of one each. The prices sum to at most k.
 """
 
 import numpy as np
 
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import STOPPED, Strikes, rank_open_sites, worst_strike
+from solver.methods.regions import tuning
+from solver.methods.regions.fraction import (
+    RANKS,
+    SLOTS,
+    Fraction,
+    copy_fates,
+    damage,
+    mean_damage,
+    name_fate,
+    spare_all,
+    start_layer,
+    strike_greedily,
+    survey,
+    take_fates,
+)
+from solver.methods.regions.layers import admit, blank_layer, can_strike
 from solver.methods.regions.ledger import offer
-from solver.methods.regions.partition import region_total, size
-from solver.methods.regions.relaxation import added_channel, set_demand
+from solver.methods.regions.partition import size
 from solver.methods.regions.state import (
     DROPPED,
     LOST_IF_OPEN,
     SAFE,
     STRUCK,
     UPPER,
+    Bytes,
     Layers,
     Ledger,
+    Node,
     Partition,
+    Rows,
 )
-from solver.methods.regions.subgradient import scale_weights
 from solver.model.arrays import Ints
 from solver.native.compiler import inner
+from solver.native.references import whole
 
-_NEWCOMERS_SHARE = 0.28
+# Where a scenario is looked for.
+_IN_SETS, _AMONG_SITES, _IN_REGIONS, _IN_PLAN = range(4)
 
 
 @inner
-def examine(
+def add_scenarios(
+    model: Model, node: Node, fraction: Fraction, strikes: Strikes, ledger: Ledger, plan: Ints
+) -> None:
+    """Add the worst scenario of each kind. `plan` is one of the partition, and is offered too."""
+    layers = node.layers
+    normal_cost = rank_open_sites(whole(model), whole(strikes), plan)
+    if not can_strike(layers):
+        worst = worst_strike(whole(model), whole(strikes), plan, np.inf) if model.rho > 0.0 else 0.0
+        if worst != STOPPED:
+            offer(model, ledger, plan, (1.0 - model.rho) * normal_cost + model.rho * worst)
+        return
+    survey(model, node, fraction)
+    to_beat = mean_damage(model, layers, fraction) + tuning.LEAST_GAIN * ledger.limits[UPPER]
+    for source in range(_IN_PLAN + 1):
+        layer = blank_layer(layers)
+        fate = layers.fate[layer]
+        if source == _IN_SETS:
+            _draft_from_sets(model, node, fraction, fate)
+        elif source == _AMONG_SITES:
+            _draft_from_sites(model, layers, fraction, fate)
+        else:
+            whole_regions = source == _IN_REGIONS
+            if not _strike_plan(
+                model, node.partition, strikes, ledger, plan, normal_cost, whole_regions
+            ):
+                continue
+            _draft_from_strike(model, node.partition, strikes.strike, plan, fate)
+        take_fates(fraction, fate)
+        if damage(model, layers, fraction) > to_beat and _is_new(node.partition, layers, layer):
+            start_layer(model, layers, fraction, layer)
+            admit(model, layers, layer, tuning.NEWCOMERS_SHARE)
+
+
+@inner
+def _draft_from_sets(model: Model, node: Node, fraction: Fraction, fate: Bytes) -> None:
+    """The worst set that is known to hold few facilities, with the rest of k spent by name."""
+    rows, worst, worst_row = node.rows, -np.inf, -1
+    for row in range(len(model.allowances), rows.length[0]):
+        limit = int(rows.limit[row])
+        price = limit if limit >= 0 else model.p + limit
+        if not 0 <= price <= model.k:
+            continue
+        for slot in range(fraction.sizes[SLOTS]):
+            fraction.fate[slot] = _fate_in_row(model, rows, row, fraction.sites[slot])
+        trial = strike_greedily(model, node.layers, fraction, model.k - price)
+        if trial > worst:
+            worst, worst_row = trial, row
+            copy_fates(fraction, fraction.fate, fraction.best_fate)
+    if worst_row >= 0:
+        for site in range(len(fate)):
+            fate[site] = _fate_in_row(model, rows, worst_row, site)
+        write_best_fates(fraction, fate)
+
+
+@inner
+def _fate_in_row(model: Model, rows: Rows, row: int, site: int) -> int:
+    """If a set holds many of the p facilities, the sites outside it hold few."""
+    is_lost = (rows.coefficient[row, site] != 0.0) == (rows.limit[row] >= 0.0)
+    return LOST_IF_OPEN if is_lost and not model.protected[site] else SAFE
+
+
+@inner
+def _draft_from_sites(model: Model, layers: Layers, fraction: Fraction, fate: Bytes) -> None:
+    """The worst of a greedy strike and of those on each open site with its neighbours."""
+    spare_all(fraction)
+    worst = strike_greedily(model, layers, fraction, model.k)
+    copy_fates(fraction, fraction.fate, fraction.best_fate)
+    for centre in range(fraction.sizes[SLOTS]):
+        if fraction.share[centre] < 0.3:
+            continue
+        spare_all(fraction)
+        left = model.k
+        for slot in fraction.near_slot[
+            : fraction.sizes[RANKS] - 1, model.town[fraction.sites[centre]]
+        ]:
+            if left and fraction.share[slot] > 0.45 and not model.protected[fraction.sites[slot]]:
+                fraction.fate[slot] = name_fate(model)
+                left -= 1
+        trial = damage(model, layers, fraction)
+        if trial > worst:
+            worst = trial
+            copy_fates(fraction, fraction.fate, fraction.best_fate)
+    write_best_fates(fraction, fate)
+
+
+@inner
+def write_best_fates(fraction: Fraction, fate: Bytes) -> None:
+    for slot in range(fraction.sizes[SLOTS]):
+        fate[fraction.sites[slot]] = fraction.best_fate[slot]
+
+
+@inner
+def _strike_plan(
     model: Model,
     partition: Partition,
-    layers: Layers,
     strikes: Strikes,
     ledger: Ledger,
     plan: Ints,
+    normal_cost: float,
     whole_regions: bool,
-) -> None:
-    """Add the plan's worst scenario as a layer, and offer the plan if it may be the best yet.
-
-    With `whole_regions`, try the strikes on whole regions first: no child can dodge those.
-    """
-    normal_cost = rank_open_sites(model, strikes, plan)
-    if len(layers.weight) == 1:
-        offer(model, ledger, plan, normal_cost)
-        return
-    added = False
-    while True:
-        grouped = False
-        for slot in range(model.p):
-            region = partition.region_of[plan[slot]]
-            strikes.group[slot] = region if whole_regions else slot
-            grouped |= whole_regions and partition.counts[region] > 1
-        worst = worst_strike(model, strikes, plan, np.inf)
-        if worst == STOPPED:
-            return
-        added = added or _add_layer(model, partition, layers, strikes, plan)
-        objective = (1.0 - model.rho) * normal_cost + model.rho * worst
-        if not grouped:
-            offer(model, ledger, plan, objective)
-        if not grouped or (added and objective >= ledger.limits[UPPER]):
-            return
-        whole_regions = False
-
-
-@inner
-def inherit(model: Model, partition: Partition, layers: Layers) -> None:
-    """Bring a parent's layers up to date with the node's regions."""
-    for layer in range(len(layers.weight)):
-        if layers.weight[layer] == 0.0:
-            continue
-        for site in range(len(model.town)):
-            if layers.fate[layer, site] == LOST_IF_OPEN:
-                region = partition.region_of[site]
-                if region == DROPPED:
-                    layers.fate[layer, site] = SAFE
-                elif model.theta < 0.0 and size(partition, region) == 1:
-                    layers.fate[layer, site] = STRUCK
-        set_demand(model, layers, layer)
-    for channel in range(len(layers.direction)):
-        for client in range(len(model.demand)):
-            layers.direction[channel, client] = 0.0
-    for budget in range(len(layers.toll)):
-        layers.toll_direction[budget] = 0.0
-    if model.has_cheap_gaps:
-        _cap_normal_multipliers(model, partition, layers)
-
-
-@inner
-def _cap_normal_multipliers(model: Model, partition: Partition, layers: Layers) -> None:
-    """A client may pay as little as M unless some region is sure to hold a site with a route."""
-    for client in range(len(model.demand)):
-        cap = model.penalty
-        for region in range(region_total(partition)):
-            missing = 0
-            for position in range(partition.start[region], partition.start[region + 1]):
-                missing += model.costs[partition.members[position], client] > model.ceiling
-            if missing < partition.counts[region]:
-                cap = model.ceiling
-        layers.normal_cap[0, client] = cap
-        layers.multipliers[0, client] = min(layers.multipliers[0, client], cap)
-
-
-@inner
-def _add_layer(
-    model: Model, partition: Partition, layers: Layers, strikes: Strikes, plan: Ints
 ) -> bool:
-    """Put the strike in place of the lightest layer, unless a layer holds it already."""
-    # The spare last row of `fate` takes the draft.
-    draft = len(layers.weight)
-    _draft_fates(model, partition, layers, strikes, plan, draft)
-    lightest = heaviest = 1
-    for layer in range(1, draft):
-        if layers.weight[layer] > 0.0 and _same_fates(partition, layers, layer, draft):
-            return False
-        if layers.weight[layer] < layers.weight[lightest]:
-            lightest = layer
-        if layers.weight[layer] > layers.weight[heaviest]:
-            heaviest = layer
-    for site in range(len(model.town)):
-        layers.fate[lightest, site] = layers.fate[draft, site]
-    set_demand(model, layers, lightest)
-    source = 0 if model.rho < 1.0 or layers.weight[heaviest] == 0.0 else heaviest
-    _start_multipliers(model, layers, strikes, plan, lightest, source)
-    layers.weight[lightest] = 0.0
-    scale_weights(layers, 1.0 - _NEWCOMERS_SHARE)
-    layers.weight[lightest] = _NEWCOMERS_SHARE
-    scale_weights(layers, model.rho)
-    return True
+    """Find a bad strike on a ranked plan, and offer the plan if none refutes it."""
+    can_group = False
+    for slot in range(model.p):
+        region = partition.region_of[plan[slot]]
+        strikes.group[slot] = region if whole_regions else slot
+        can_group |= partition.counts[region] <= model.k and size(partition, region) > 1
+    if whole_regions and not can_group:
+        return False
+    normal_part = (1.0 - model.rho) * normal_cost
+    enough = np.inf if whole_regions else (ledger.limits[UPPER] - normal_part) / model.rho
+    worst = worst_strike(whole(model), whole(strikes), plan, max(enough, 0.0))
+    if not whole_regions and STOPPED < worst < enough:
+        offer(model, ledger, plan, normal_part + model.rho * worst)
+    return bool(worst != STOPPED)
 
 
 @inner
-def _draft_fates(
-    model: Model, partition: Partition, layers: Layers, strikes: Strikes, plan: Ints, draft: int
+def _draft_from_strike(
+    model: Model, partition: Partition, strike: Ints, plan: Ints, fate: Bytes
 ) -> None:
-    fate = layers.fate[draft]
-    for site in range(len(fate)):
-        fate[site] = SAFE
-    for site in strikes.strike:
+    """If a strike takes all of a region's facilities, it can take them wherever they stand."""
+    for site in strike:
         if site < 0:
             break
-        # With θ ≥ 0 the adversary gains nothing by striking a closed site.
-        fate[site] = STRUCK if model.theta < 0.0 else LOST_IF_OPEN
-    for site in strikes.strike:
+        fate[site] = name_fate(model)
+    for site in strike:
         if site < 0:
             break
         region = partition.region_of[site]
@@ -168,32 +199,16 @@ def _holds(plan: Ints, site: int) -> bool:
 
 
 @inner
-def _same_fates(partition: Partition, layers: Layers, one: int, other: int) -> bool:
-    for site in range(layers.fate.shape[1]):
-        first, second = layers.fate[one, site], layers.fate[other, site]
-        matters = partition.region_of[site] != DROPPED or first == STRUCK or second == STRUCK
-        if first != second and matters:
+def _is_new(partition: Partition, layers: Layers, draft: int) -> bool:
+    for layer in range(1, len(layers.weight)):
+        if not layers.in_use[layer]:
+            continue
+        for site in range(layers.fate.shape[1]):
+            first, second = layers.fate[layer, site], layers.fate[draft, site]
+            if first != second and (
+                partition.region_of[site] != DROPPED or first == STRUCK or second == STRUCK
+            ):
+                break
+        else:
             return False
     return True
-
-
-@inner
-def _start_multipliers(
-    model: Model, layers: Layers, strikes: Strikes, plan: Ints, layer: int, source: int
-) -> None:
-    """Those of `source`, kept between the client's two nearest survivors in `plan`."""
-    for client in range(len(model.demand)):
-        nearest = second = np.inf
-        for rank in range(len(strikes.near_cost)):
-            slot = int(strikes.near_slot[rank, client])
-            if slot == model.p or layers.fate[layer, plan[slot]] == SAFE:
-                if nearest < np.inf:
-                    second = strikes.near_cost[rank, client]
-                    break
-                nearest = strikes.near_cost[rank, client]
-        multiplier = min(max(layers.multipliers[source, client], nearest), second)
-        layers.multipliers[layer, client] = min(multiplier, model.penalty)
-        layers.direction[layer, client] = 0.0
-        if model.theta < 0.0:
-            layers.multipliers[added_channel(layers, layer), client] = min(nearest, model.penalty)
-            layers.direction[added_channel(layers, layer), client] = 0.0

@@ -4,8 +4,9 @@ Rounds are measured in counted effort, not in seconds, and there are two workers
 So the same input takes the same path, and gives the same plan.
 """
 
-import math
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from solver.evaluation.nearest.model import Model
 from solver.methods.heuristics import native_model
 from solver.methods.regions.improver import Improver
 from solver.methods.regions.ledger import ROUNDING, lower_upper_bound
-from solver.methods.regions.state import UPPER, ledger_for, scenario_layers
+from solver.methods.regions.state import UPPER, has_strikes, ledger_for
 from solver.methods.regions.worker import Worker
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
@@ -22,30 +23,37 @@ _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 40_000_000
 
 
-def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
-    """Solve into the tracker, ignoring capacities. Tests turn `swaps` off to expose the bound."""
+def run(
+    problem: Problem, tracker: Tracker, *, swaps: bool = True, by_sets: bool | None = None
+) -> None:
+    """Solve into the tracker, ignoring capacities.
+
+    Tests turn `swaps` off to expose the bound, and force a branching rule with `by_sets`.
+    """
     model = native_model(problem, tracker)
     improver = Improver(model, tracker, swaps=swaps)
     improver.start()
     if tracker.best is None:
         return
-    whole_costs = _has_whole_costs(model)
+    unit = _unit(model)
+    by_sets = _prefers_sets(model) if by_sets is None else by_sets
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
-    workers = [Worker(model, ledger_for(model, gap, whole_costs)) for _ in range(2)]
+    plan = np.array(tracker.best.plan)
+    workers = [Worker(model, ledger_for(model, gap, unit), plan, by_sets=by_sets) for _ in range(2)]
     effort = 0
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
             for worker in workers:
                 lower_upper_bound(worker.ledger, tracker.upper_bound)
             if effort == 0:
-                workers[0].start(np.array(tracker.best.plan), _FIRST_EFFORT)
+                workers[0].explore(_FIRST_EFFORT, is_root=True)
             else:
                 _explore_together(workers, pool, effort)
             effort = min(_MOST_EFFORT, max(_FIRST_EFFORT, effort * 3 // 2))
             improver.learn_from(workers)
             bound = min(worker.lower_bound for worker in workers)
-            if whole_costs and math.isfinite(bound):
-                bound = math.ceil(bound * (1.0 - ROUNDING))
+            if unit:
+                bound = max(bound, unit * float(np.ceil(bound / unit * (1.0 - ROUNDING))))
             tracker.raise_bound(min(bound, *(worker.ledger.limits[UPPER] for worker in workers)))
             if not tracker.proven:
                 improver.keep_pace(workers)
@@ -55,8 +63,12 @@ def run(problem: Problem, tracker: Tracker, *, swaps: bool = True) -> None:
 
 
 def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: int) -> None:
-    idler, busier = sorted(workers, key=lambda worker: worker.waiting)
-    if idler.waiting < min(128, busier.waiting // 2):
+    """Both should work on the lowest bounds, so those are shared out when one has too few."""
+    bounds = np.concatenate([worker.bounds for worker in workers])
+    lowest = np.partition(bounds, 128)[128] if len(bounds) > 128 else np.inf
+    counts = [int((worker.bounds <= lowest).sum()) for worker in workers]
+    idler, busier = workers if counts[0] < counts[1] else reversed(workers)
+    if min(counts) < max(counts) // 3 or (min(counts) == 0 and max(counts) > 1):
         idler.take_from(busier)
     other = pool.submit(idler.explore, effort)
     busier.explore(effort)
@@ -75,9 +87,20 @@ def _record(tracker: Tracker, nodes: int) -> None:
         tracker.record(tracker.best, nodes - tracker.iterations)
 
 
-def _has_whole_costs(model: Model) -> bool:
-    if scenario_layers(model) > 0:
-        return False
-    if model.has_cheap_gaps and model.penalty % 1:
-        return False
-    return all((row == np.floor(row)).all() for row in (model.demand, *model.costs))
+def _prefers_sets(model: Model) -> bool:
+    """Few facilities make few regions, and those pin a plan down better among many sites."""
+    if model.k == 1 or model.costs[0].max() <= 1.0 == model.penalty:
+        return True
+    return model.p > (6 if model.allowed.sum() < 250 else 8)
+
+
+def _unit(model: Model) -> float:
+    """A number that divides every plan's objective, or 0 if none is known."""
+    unit = 1.0
+    if has_strikes(model) or (model.rho > 0 and model.penalty < model.ceiling):
+        for value in (model.rho, model.theta):
+            ratio = Fraction(value).limit_denominator(100)
+            unit *= (float(ratio) == value) / ratio.denominator
+    pays_penalty = model.has_cheap_gaps or model.penalty < model.ceiling or has_strikes(model)
+    amounts = chain([model.demand, np.array(model.penalty * pays_penalty)], model.costs)
+    return unit if unit and all((row == np.floor(row)).all() for row in amounts) else 0.0

@@ -1,7 +1,8 @@
-"""The working memory of the search. Compiled code allocates nothing.
+"""A node of the search, and what a worker has proven. Compiled code allocates nothing.
 
 Layer 0 is normal operation, and the others are scenarios. A channel is one row of multipliers:
-each layer has one, and with θ < 0 each scenario has a second, for the demand that it adds.
+each layer has one, and with θ < 0 each scenario has a second, for the demand that it adds. A group
+is the clients of one load of lanes.
 """
 
 from typing import NamedTuple
@@ -9,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.evaluation.nearest.model import BLOCK, Model, table
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions import tuning
 from solver.model.arrays import Floats, Ints
+from solver.native.lanes import WIDTH
 
 Bytes = NDArray[np.int8]
 
 DROPPED = -1
 # What a scenario does to a site.
 SAFE, LOST_IF_OPEN, STRUCK = 0, 1, 2
-
-_SCENARIOS = 5
 
 
 class Partition(NamedTuple):
@@ -31,32 +32,39 @@ class Partition(NamedTuple):
     neighbourly: Ints  # all sites, neighbours together: the order within a region
 
 
+class Rows(NamedTuple):
+    """Limits that every plan of the node keeps to: the budgets, then the sets branched on.
+
+    A set's coefficients are 1 for "at most so many facilities", and −1 for "at least".
+    """
+
+    coefficient: Floats  # row × site
+    limit: Floats
+    toll: Floats  # the row's multiplier
+    length: Ints  # one count
+
+
 class Layers(NamedTuple):
-    weight: Floats  # 0 for a layer not in use
-    fate: Bytes  # layer × site, and a spare row
-    multipliers: Floats  # channel × client, as are the next two
+    """In the groups that it does not own, a scenario shares normal operation's multipliers."""
+
+    in_use: Bytes  # one layer is always free, to draft a scenario in
+    weight: Floats
+    fate: Bytes  # layer × site
+    owns: Bytes  # channel × group
+    multipliers: Floats  # channel × client, as is the next
     demand: Floats
-    direction: Floats
-    coverage: Floats  # 1 × client: what the chosen sites should supply
-    survivors: Ints  # the chosen sites that one layer spares
-    site_floor: Floats  # site × block: the lowest cost
-    block_floor: Floats  # per block: the same, over the sites being scored
-    block_reach: Floats  # channel × block: the highest multiplier
-    score: Floats  # layer × site
-    value: Floats  # per layer
     normal_cap: Floats  # 1 × client: the highest multiplier that is valid in layer 0
-    toll: Floats  # per budget: its multiplier
-    toll_direction: Floats
-    price_unit: Floats
 
 
-class Relaxed(NamedTuple):
-    """The relaxation's solutions at the current node."""
+class Node(NamedTuple):
+    partition: Partition
+    rows: Rows
+    layers: Layers
+    share: Floats  # per site: how far the relaxation opens it
+    branch: Ints  # once it is split: the region, or BY_SET and the layer in which the set is lost
 
-    score: Floats  # per site, all layers together
-    plan: Ints
-    best_score: Floats
-    share: Floats  # per site: how often it was chosen, recent steps counting most
+
+BY_SET = -1
 
 
 class Ledger(NamedTuple):
@@ -66,15 +74,27 @@ class Ledger(NamedTuple):
     nodes: Ints  # one count
     best_plan: Ints
     gap: float
-    whole_costs: bool  # every objective is a whole number
+    unit: float  # every objective is a multiple of this, unless it is 0
 
 
 # Entries of `Ledger.limits`.
 UPPER, CUTOFF, WEAKEST_DISCARDED = 0, 1, 2
 
 
-def partition_for(model: Model) -> Partition:
-    """The root: each required site alone, and one region for the rest."""
+def root_of(model: Model, plan: Ints) -> Node:
+    """The node of all plans, with its relaxation started from a good one."""
+    share = np.zeros(len(model.town))
+    share[plan] = 1.0
+    branch = np.zeros(2, dtype=np.int64)
+    return Node(_partition(model), _rows(model), _layers(model, plan), share, branch)
+
+
+def has_strikes(model: Model) -> bool:
+    return model.rho > 0 and model.k > 0 and not model.protected.all()
+
+
+def _partition(model: Model) -> Partition:
+    """Each required site alone, and one region for the rest."""
     required = np.flatnonzero(model.required)
     rest = len(required) if len(required) < model.p else DROPPED
     region_of = np.where(model.allowed, rest, DROPPED).astype(np.int64)
@@ -86,53 +106,45 @@ def partition_for(model: Model) -> Partition:
     return Partition(region_of, count, np.zeros_like(region_of), start, np.argsort(model.town))
 
 
-def layers_for(model: Model) -> Layers:
+def _rows(model: Model) -> Rows:
+    budgets = len(model.allowances)
+    most = budgets + tuning.SET_ROWS
+    coefficient, limit = np.zeros((most, len(model.town))), np.zeros(most)
+    for budget, prices in enumerate(model.prices * model.allowed):
+        # Near 1, like a set's coefficients. A power of two changes no digit.
+        scale = 2.0 ** -np.frexp(prices.sum() / max(1, np.count_nonzero(prices)) / 1.5)[1]
+        coefficient[budget] = scale * prices
+        limit[budget] = min(scale * model.allowances[budget], coefficient[budget].sum() + 1.0)
+    return Rows(coefficient, limit, np.zeros(most), np.array([budgets], dtype=np.int64))
+
+
+def _layers(model: Model, plan: Ints) -> Layers:
+    """Normal operation and the empty strike."""
     sites, clients = model.costs.shape
-    scenarios = scenario_layers(model)
-    channels = 1 + scenarios * (2 if model.theta < 0 else 1)
-    site_floor = np.minimum.reduceat(model.costs, np.arange(0, clients, BLOCK), axis=1)
-    normal_cap = table(1, clients)
-    normal_cap[:] = model.ceiling
-    price_unit = np.sqrt((model.prices[:, model.allowed] ** 2).mean(axis=1))
-    return Layers(
-        weight=np.zeros(1 + scenarios),
-        fate=np.zeros((2 + scenarios, sites), dtype=np.int8),
+    count = 2 + tuning.SCENARIOS if has_strikes(model) else 2
+    channels = 2 * count - 1 if model.theta < 0 else count
+    layers = Layers(
+        in_use=np.zeros(count, dtype=np.int8),
+        weight=np.zeros(count),
+        fate=np.zeros((count, sites), dtype=np.int8),
+        owns=np.zeros((channels, clients // WIDTH), dtype=np.int8),
         multipliers=table(channels, clients),
         demand=table(channels, clients),
-        direction=table(channels, clients),
-        coverage=table(1, clients),
-        survivors=np.zeros(model.p, dtype=np.int64),
-        site_floor=site_floor,
-        block_floor=np.zeros(site_floor.shape[1]),
-        block_reach=np.zeros((channels, site_floor.shape[1])),
-        score=np.zeros((1 + scenarios, sites)),
-        value=np.zeros(1 + scenarios),
-        normal_cap=normal_cap,
-        toll=np.zeros(len(model.allowances)),
-        toll_direction=np.zeros(len(model.allowances)),
-        price_unit=np.where(price_unit > 0.0, price_unit, 1.0),
+        normal_cap=table(1, clients),
     )
+    layers.in_use[:2] = True, model.rho > 0
+    layers.weight[:2] = 1.0 - model.rho, model.rho
+    layers.owns[0] = True
+    layers.multipliers[0] = model.costs[plan].min(axis=0)
+    layers.normal_cap[:] = model.ceiling
+    return layers
 
 
-def scenario_layers(model: Model) -> int:
-    if model.rho == 0:
-        return 0
-    if model.k == 0 or model.protected.all():
-        # Only the empty strike is left, and it differs from normal operation only through M.
-        return int(model.penalty < model.ceiling)
-    return _SCENARIOS
-
-
-def relaxed_for(model: Model) -> Relaxed:
-    sites = len(model.town)
-    return Relaxed(np.zeros(sites), np.zeros(model.p, np.int64), np.zeros(sites), np.zeros(sites))
-
-
-def ledger_for(model: Model, gap: float, whole_costs: bool) -> Ledger:
+def ledger_for(model: Model, gap: float, unit: float) -> Ledger:
     return Ledger(
         limits=np.full(3, np.inf),
         nodes=np.zeros(1, dtype=np.int64),
         best_plan=np.zeros(model.p, dtype=np.int64),
         gap=gap,
-        whole_costs=whole_costs,
+        unit=unit,
     )

@@ -1,64 +1,136 @@
-"""One worker's loop over nodes: best bound first, with a dive from each."""
+"""One worker's loop over nodes, best bound first."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.evaluation.nearest.model import Model
-from solver.evaluation.nearest.worst_case import Strikes
-from solver.methods.regions.ascent import ascend
+from solver.methods.regions.ascent import Scratch, ascend
 from solver.methods.regions.branching import become_child, pick_region, split
-from solver.methods.regions.frontier import Frontier, pop, push, restore, save
+from solver.methods.regions.frontier import (
+    STORED,
+    WAITING,
+    WAITING_WORDS,
+    Frontier,
+    has_room,
+    pop,
+    push,
+)
+from solver.methods.regions.layers import can_strike, retire
 from solver.methods.regions.ledger import discards
 from solver.methods.regions.partition import regroup
-from solver.methods.regions.relaxation import has_strikes
-from solver.methods.regions.state import Layers, Ledger, Partition, Relaxed
+from solver.methods.regions.records import copy_record
+from solver.methods.regions.sets import become_set_child, split_by_set
+from solver.methods.regions.state import BY_SET, CUTOFF, Ledger, Node
 from solver.model.arrays import Floats
 from solver.native.compiler import inner, kernel
 from solver.native.lanes import is_raised
+from solver.native.references import refer_to
+
+
+class Policy(NamedTuple):
+    by_sets: bool  # the branching rule; otherwise regions are halved
+    longest_record: int
+    roomy_words: int  # the order is depth-first while the waiting records take more
 
 
 @kernel
 def explore(
     model: Model,
-    partition: Partition,
-    layers: Layers,
-    relaxed: Relaxed,
-    strikes: Strikes,
+    node: Node,
+    scratch: Scratch,
     ledger: Ledger,
     frontier: Frontier,
+    policy: Policy,
     is_root: bool,
     effort: int,
-    roomy: int,
 ) -> None:
     """Visit nodes for this much effort, or until the frontier is empty or full.
 
-    With `is_root`, the first is the one in `partition` and `layers`. The order is depth-first
-    while the frontier holds more than `roomy` records.
+    With `is_root`, the first is `node` as it stands.
     """
-    last_effort = strikes.effort[0] + effort
+    _explore(
+        refer_to(model),
+        refer_to(node),
+        refer_to(scratch),
+        refer_to(ledger),
+        refer_to(frontier),
+        policy,
+        is_root,
+        effort,
+    )
+
+
+@inner
+def _explore(
+    model: Model,
+    node: Node,
+    scratch: Scratch,
+    ledger: Ledger,
+    frontier: Frontier,
+    policy: Policy,
+    is_root: bool,
+    effort: int,
+) -> None:
+    last_effort = scratch.strikes.effort[0] + effort
     inherited = 0.0
     if is_root:
-        regroup(partition)
+        regroup(node.partition)
     while is_root or (
-        0 < frontier.length[0] < len(frontier.heap)
-        and strikes.effort[0] < last_effort
+        frontier.sizes[WAITING] > 0
+        and has_room(frontier, policy.longest_record)
+        and scratch.strikes.effort[0] < last_effort
         and not is_raised(model.stop_flag)
     ):
         if not is_root:
-            inherited = _take_child(frontier, partition, layers, ledger, roomy)
+            inherited = _take_child(model, node, ledger, frontier, policy)
             if inherited == np.inf:
                 continue
-        bound = ascend(model, partition, layers, relaxed, strikes, ledger, inherited, is_root)
+        bound = ascend(model, node, scratch, ledger, inherited, is_root)
         is_root = False
         if bound < np.inf:
-            record = frontier.heap[frontier.length[0]]
-            region = pick_region(model, partition, relaxed, strikes)
-            child_bounds = frontier.child_bounds[record]
-            split(model, partition, relaxed, region, has_strikes(layers), bound, child_bounds)
-            save(frontier, record, partition, layers)
-            frontier.region[record] = region
-            frontier.bound[record] = max(bound, inherited)
-            frontier.key[record] = -1.0 - ledger.nodes[0]
-            push(frontier)
+            record = frontier.sizes[STORED]
+            _split(model, node, scratch, ledger, policy, bound, frontier.child_bounds[record])
+            start = frontier.start[record]
+            length = copy_record(
+                node, len(model.allowances), frontier.words[start:], np.bool_(True)
+            )
+            frontier.start[record + 1] = start + length
+            frontier.sizes[STORED] += 1
+            frontier.key[record] = frontier.bound[record] = max(inherited, bound)
+            if frontier.sizes[WAITING_WORDS] >= policy.roomy_words:
+                frontier.key[record] = -1.0 - ledger.nodes[0]
+            push(frontier, record)
+
+
+@inner
+def _split(
+    model: Model,
+    node: Node,
+    scratch: Scratch,
+    ledger: Ledger,
+    policy: Policy,
+    bound: float,
+    child_bounds: Floats,
+) -> None:
+    layers, pricing = node.layers, scratch.pricing
+    for layer in range(1, len(layers.weight)):
+        if layers.in_use[layer] and layers.weight[layer] == 0.0:
+            retire(layers, layer)
+    for child in range(len(child_bounds)):
+        child_bounds[child] = np.inf
+    gap = ledger.limits[CUTOFF] - bound
+    if (
+        policy.by_sets
+        and can_strike(layers)
+        and split_by_set(model, node, scratch.fraction, gap, scratch.per_site, scratch.numbers)
+    ):
+        child_bounds[0] = child_bounds[1] = bound
+        return
+    region = pick_region(model, node, pricing.plan, scratch.strikes, scratch.per_site)
+    in_halves = can_strike(layers) and not policy.by_sets
+    split(model, node, pricing.best_score, region, in_halves, bound, child_bounds)
+    node.branch[0] = region
 
 
 @inner
@@ -72,21 +144,26 @@ def _lowest(bounds: Floats) -> int:
 
 @inner
 def _take_child(
-    frontier: Frontier, partition: Partition, layers: Layers, ledger: Ledger, roomy: int
+    model: Model, node: Node, ledger: Ledger, frontier: Frontier, policy: Policy
 ) -> float:
     """Load the first record's best child and return its bound, or infinity if it is discarded."""
     record = pop(frontier)
     child_bounds = frontier.child_bounds[record]
-    first = _lowest(child_bounds)
-    bound = max(frontier.bound[record], child_bounds[first])
+    child = _lowest(child_bounds)
+    bound = max(frontier.bound[record], child_bounds[child])
     if discards(ledger, bound):
         return np.inf
-    restore(frontier, record, partition, layers)
-    become_child(partition, frontier.region[record], first)
-    child_bounds[first] = np.inf
+    words = frontier.words[frontier.start[record] :]
+    copy_record(node, len(model.allowances), words, np.bool_(False))
+    if node.branch[0] == BY_SET:
+        become_set_child(model, node, child)
+    else:
+        become_child(node.partition, node.branch[0], child)
+    regroup(node.partition)
+    child_bounds[child] = np.inf
     frontier.bound[record] = max(bound, child_bounds[_lowest(child_bounds)])
     if not discards(ledger, frontier.bound[record]):
-        if frontier.length[0] < roomy:
+        if frontier.sizes[WAITING_WORDS] < policy.roomy_words:
             frontier.key[record] = frontier.bound[record]
-        push(frontier)
+        push(frontier, record)
     return float(bound)

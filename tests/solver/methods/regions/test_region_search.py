@@ -6,18 +6,24 @@ import pytest
 from benchmarks.cases import known_optima, or_library, published_settings, reference_places, towns
 from solver import Instance, Parameters, Status, solve
 from solver.methods import regions
-from solver.methods.regions import worker
+from solver.methods.heuristics import first_plan, native_model, start_plan
+from solver.methods.regions import tuning
+from solver.methods.regions.ledger import lower_upper_bound
+from solver.methods.regions.state import UPPER, ledger_for
+from solver.methods.regions.worker import Worker
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce
-from tests.random_cases import decision_case, random_case
+from tests.random_cases import decision_case, random_case, with_features
 from tests.shared_data import needs_shared_data
 
+both_rules = pytest.mark.parametrize("by_sets", [False, True], ids=["regions", "sets"])
 
-def search(instance, parameters, *, swaps, gap=0.0):
+
+def search(instance, parameters, *, swaps, gap=0.0, by_sets=None):
     problem = Problem.of(instance, parameters)
     with Tracker(problem, gap=gap) as tracker:
-        regions.run(problem, tracker, swaps=swaps)
+        regions.run(problem, tracker, swaps=swaps, by_sets=by_sets)
     return tracker
 
 
@@ -29,14 +35,14 @@ def scattered(count, seed):
 
 
 @pytest.mark.parametrize("case", [random_case, decision_case])
-@pytest.mark.parametrize("first_seed", range(0, 400, 100))
+@pytest.mark.parametrize("first_seed", range(0, 300, 100))
 def test_it_matches_brute_force_with_and_without_swaps(case, first_seed):
     for seed in range(first_seed, first_seed + 100):
         instance, parameters = case(seed)
         brute = BruteForce(instance, parameters)
         optimum = pytest.approx(brute.optimum(), rel=1e-8, abs=1e-9)
-        for swaps in (False, True):
-            tracker = search(instance, parameters, swaps=swaps)
+        for swaps, by_sets in ((False, False), (False, True), (True, None)):
+            tracker = search(instance, parameters, swaps=swaps, by_sets=by_sets)
             plan = tracker.problem.ids(tracker.best.plan)
             assert tracker.proven, seed
             assert plan in set(brute.plans()), seed
@@ -54,14 +60,72 @@ def test_a_loose_gap_leaves_a_true_bound(seed):
     assert tracker.proven_gap <= 0.3
 
 
-def test_it_matches_brute_force_on_deep_trees():
+@both_rules
+def test_it_matches_brute_force_on_deep_trees(by_sets):
     nodes = 0
     for seed, theta in enumerate([1, 0.5, 0, -1, -3] * 2):
         instance, parameters = scattered(11, seed), Parameters(4, 0.8, 2, theta)
-        tracker = search(instance, parameters, swaps=False)
+        tracker = search(instance, parameters, swaps=False, by_sets=by_sets)
         assert tracker.upper_bound == pytest.approx(BruteForce(instance, parameters).optimum())
         nodes += tracker.iterations
-    assert nodes > 200
+    assert nodes > 100
+
+
+@both_rules
+@pytest.mark.parametrize("first_seed", [0, 100])
+def test_no_node_cuts_off_the_best_plan(by_sets, first_seed):
+    """A good plan hides a wrong bound. So the cut-off is just above the optimum, with no plan."""
+    for seed in range(first_seed, first_seed + 100):
+        instance, parameters = (decision_case if seed % 2 else random_case)(seed, most_sites=9)
+        parameters = replace(parameters, k=min(parameters.k, 3))
+        optimum = BruteForce(instance, parameters).optimum()
+        worker = worker_below(instance, parameters, optimum * (1 + 1e-6) + 1e-9, by_sets)
+        worker.explore(1, is_root=True)
+        while worker.ledger.limits[UPPER] > optimum * (1 + 1e-6):
+            assert len(worker.bounds) > 0, seed
+            assert worker.lower_bound <= optimum * (1 + 1e-12), seed
+            worker.explore(1)
+
+
+def worker_below(instance, parameters, cutoff, by_sets):
+    problem = Problem.of(instance, parameters)
+    model = native_model(problem, Tracker(problem))
+    plan = start_plan(problem, first_plan(model).tolist())
+    worker = Worker(model, ledger_for(model, 0.0, 0.0), plan, by_sets=by_sets)
+    lower_upper_bound(worker.ledger, cutoff)
+    return worker
+
+
+@pytest.mark.parametrize(
+    ("p", "rho", "k", "theta"), [(8, 0.8, 2, 1), (7, 0.9, 3, -1), (9, 0.7, 2, -0.5), (5, 1, 3, 0.5)]
+)
+@pytest.mark.parametrize("features", [(), ("no_route", "budget"), ("within", "max_new")])
+def test_the_two_rules_agree_on_mid_size_instances(p, rho, k, theta, features):
+    case = scattered(20, seed=p), Parameters(p, rho, k, theta, protected=[3])
+    case = with_features(*case, p, features)
+    by_regions, by_sets = (search(*case, swaps=False, by_sets=rule) for rule in (False, True))
+    assert by_sets.upper_bound == pytest.approx(by_regions.upper_bound, rel=1e-8)
+
+
+def test_sets_prove_a_setting_with_many_failures_in_few_nodes():
+    result = solve(towns(40), Parameters(20, 1, 2, -1))
+    assert result.status == Status.OPTIMAL
+    assert result.iterations < 500
+
+
+def test_a_budget_is_part_of_the_bound():
+    """A mere filter on whole plans would have to visit thousands."""
+    parameters = Parameters(8, 0.25, 2, 1, existing=range(60, 68), max_new=3)
+    result = solve(towns(100), parameters)
+    assert result.status == Status.OPTIMAL
+    assert result.iterations < 500
+
+
+def test_a_path_that_runs_out_of_rows_branches_on_sites(monkeypatch):
+    instance, parameters = scattered(24, seed=1), Parameters(7, 0.7, 2, -1)
+    expected = search(instance, parameters, swaps=True).upper_bound
+    monkeypatch.setattr(tuning, "SET_ROWS", 2)
+    assert search(instance, parameters, swaps=False).upper_bound == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("impossible", [1e5, 1e9, 1e15])
@@ -86,11 +150,14 @@ def test_it_agrees_with_ccg_on_mid_size_instances(p, rho, k, theta):
     assert found == pytest.approx(expected.objective, rel=2e-6)
 
 
-def test_depth_first_order_finds_the_same_optimum(monkeypatch):
+@both_rules
+def test_depth_first_order_finds_the_same_optimum(monkeypatch, by_sets):
     instance, parameters = scattered(36, seed=1), Parameters(8, 0.7, 2, -1)
     expected = search(instance, parameters, swaps=True).upper_bound
-    monkeypatch.setattr(worker, "_ROOMY_BYTES", 1)
-    assert search(instance, parameters, swaps=False).upper_bound == pytest.approx(expected)
+    monkeypatch.setattr("solver.methods.regions.worker._ROOMY_BYTES", 1)
+    assert search(instance, parameters, swaps=False, by_sets=by_sets).upper_bound == pytest.approx(
+        expected
+    )
 
 
 @needs_shared_data
@@ -141,7 +208,7 @@ def test_no_time_still_gives_a_plan_and_no_claim():
 def test_the_same_input_takes_the_same_path():
     case = next(case for case in published_settings() if "50 × 50, p 10, ϱ 0.5, k 2" in case.name)
     first, second = (solve(case.instance, case.parameters) for _ in range(2))
-    assert first.iterations > 100
+    assert first.iterations > 20
     assert (first.open, first.failed, first.iterations, first.lower_bound) == (
         second.open,
         second.failed,

@@ -1,0 +1,86 @@
+"""The far ends of the sliders, and the largest problems."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from benchmarks.cases import REFERENCE, describe, towns
+from benchmarks.measuring import Row, Run, outcome, size, timed, with_peak_memory
+from solver import Instance, Parameters
+
+_SIX = [
+    (150, Parameters(p=20, rho=0.75, k=3, theta=0)),
+    (150, Parameters(p=25, rho=0.9, k=4, theta=-0.5)),
+    (150, Parameters(p=16, rho=1, k=5, theta=1)),
+    (721, Parameters(p=20, rho=0.75, k=3, theta=0)),
+    (721, Parameters(p=25, rho=0.9, k=4, theta=-0.5)),
+    (721, Parameters(p=15, rho=0.5, k=3, theta=0.5)),
+]
+_LARGE = Parameters(p=20, rho=0.5, k=2)
+
+
+def slider_positions() -> Iterator[Row]:
+    for count in (40, 150, 721):
+        instance = towns(count)
+        yield _positions(f"{count} towns", lambda _, instance=instance: instance)
+
+
+def slider_positions_with_capacities() -> Iterator[Row]:
+    plain = towns(40)
+
+    def limited(parameters: Parameters) -> Instance:
+        capacity = 1.6 * plain.demand.sum() / parameters.p
+        return Instance.from_arrays(plain.costs, plain.demand, capacity=capacity)
+
+    yield _positions("40 towns, each capacity 1.6 × all demand / p", limited)
+
+
+def six_settings() -> Iterator[Row]:
+    for count, parameters in _SIX:
+        run = timed(towns(count), parameters, time_limit=15)
+        yield Row(f"{count} towns, {describe(parameters)}, limited to 15 s", outcome(run))
+
+
+def many_places() -> Iterator[Row]:
+    for places in (5_000, 16_000, 50_000):
+        run, peak = with_peak_memory(_solve_generated, places)
+        work = f"{places:,} generated places, 500 sites, {describe(_LARGE)}, to a gap of 1 %"
+        yield Row(work, f"{outcome(run)}; {size(peak)}")
+
+
+def generated_places(places: int, sites: int, seed: int = 0) -> Instance:
+    """A country of 400 × 200 km: half the places cluster around 60 cities, and half lie anywhere.
+
+    Demand is log-normal, the sites are drawn from the places by demand, and costs are in km.
+    """
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, (400, 200), (places, 2))
+    urban = places // 2
+    cities = rng.choice(points[urban:][:60], urban, p=_normalised(1 / np.arange(1, 61)))
+    points[:urban] = cities + rng.normal(0, 6, (urban, 2))
+    demand = rng.lognormal(5, 1, places).round()
+    hosts = rng.choice(places, sites, replace=False, p=_normalised(demand))
+    costs = np.hypot(*(points[:, None, axis] - points[hosts, axis] for axis in (0, 1)))
+    return Instance.from_arrays(costs, demand, hosts)
+
+
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum()
+
+
+def _solve_generated(places: int) -> Run:
+    return timed(generated_places(places, 500), _LARGE, gap=0.01, time_limit=60)
+
+
+def _positions(data: str, instance_for: Callable[[Parameters], Instance]) -> Row:
+    table = np.loadtxt(REFERENCE / "cases" / "slider-positions.csv", delimiter=",", skiprows=1)
+    positions = [Parameters(int(p), rho, int(k), theta) for p, rho, k, theta in table.tolist()]
+    runs = [timed(instance_for(position), position, time_limit=3) for position in positions]
+    at_once = np.mean([run.proven and run.seconds <= 0.1 for run in runs])
+    in_time = np.mean([run.proven for run in runs])
+    gaps = [run.gap for run in runs if not run.proven]
+    return Row(
+        f"{len(runs)} slider positions, {data}",
+        f"{100 * at_once:.0f} % proven in 0.1 s; {100 * in_time:.0f} % in 3 s"
+        + (f"; largest gap {100 * max(gaps):.2g} %" if gaps else ""),
+    )

@@ -1,0 +1,145 @@
+"""Keeping a node's layers: their channels, their demand, and their coming and going."""
+
+from typing import Any
+
+from solver.evaluation.nearest.model import Model
+from solver.methods.regions.partition import region_total, size
+from solver.methods.regions.state import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Layers, Partition
+from solver.native.compiler import inner
+from solver.native.lanes import WIDTH, load, spread, store
+
+
+@inner
+def can_strike(layers: Layers) -> bool:
+    """Whether there is room for a scenario besides the empty strike."""
+    return len(layers.weight) > 2
+
+
+@inner
+def added_channel(layers: Layers, layer: int) -> int:
+    return layer + len(layers.weight) - 1
+
+
+@inner
+def layer_of(layers: Layers, channel: int) -> int:
+    return channel if channel < len(layers.weight) else channel - len(layers.weight) + 1
+
+
+@inner
+def changing_channel(model: Model, layers: Layers, layer: int) -> int:
+    """The channel that prices the demand that vanishes or is added at a lost site."""
+    return added_channel(layers, layer) if model.theta < 0.0 else layer
+
+
+@inner
+def cap(model: Model, layers: Layers, channel: int, client: int) -> Any:
+    """The highest multipliers that are valid."""
+    return spread(model.penalty) if channel else load(layers.normal_cap, 0, client)
+
+
+@inner
+def take_over(layers: Layers, layer: int, group: int) -> None:
+    """Give the layer its own copy of the group's shared multipliers."""
+    if not layers.owns[layer, group]:
+        layers.owns[layer, group] = True
+        store(layers.multipliers, layer, group * WIDTH, load(layers.multipliers, 0, group * WIDTH))
+
+
+@inner
+def set_demand(model: Model, layers: Layers, layer: int) -> None:
+    """Derive a layer's demand from the fates of its sites."""
+    usual, demand = model.demand, layers.demand[layer]
+    for client in range(len(usual)):
+        demand[client] = usual[client]
+    if layer == 0 or model.theta >= 0.0:
+        return
+    added = added_channel(layers, layer)
+    for client in range(0, len(usual), WIDTH):
+        store(layers.demand, added, client, spread(0.0))
+    for site in range(len(model.town)):
+        if layers.fate[layer, site] != SAFE:
+            channel = layer if layers.fate[layer, site] == STRUCK else added
+            layers.demand[channel, model.town[site]] -= model.theta * model.demand[model.town[site]]
+
+
+@inner
+def blank_layer(layers: Layers) -> int:
+    """A layer that is not in use, with every site safe."""
+    layer = 1
+    while layers.in_use[layer]:
+        layer += 1
+    for site in range(layers.fate.shape[1]):
+        layers.fate[layer, site] = SAFE
+    return layer
+
+
+@inner
+def retire(layers: Layers, layer: int) -> None:
+    layers.in_use[layer] = False
+    layers.weight[layer] = 0.0
+    for channel in range(layer, len(layers.owns), len(layers.weight) - 1):
+        for group in range(layers.owns.shape[1]):
+            layers.owns[channel, group] = False
+
+
+@inner
+def admit(model: Model, layers: Layers, layer: int, share: float) -> None:
+    """Give a drafted layer this share of ϱ. If it took the last free place, the lightest goes."""
+    layers.in_use[layer] = True
+    lightest, is_full = 2 if layer == 1 else 1, True
+    for other in range(1, len(layers.weight)):
+        is_full &= layers.in_use[other] != 0
+        if other != layer and layers.weight[other] < layers.weight[lightest]:
+            lightest = other
+    if is_full:
+        retire(layers, lightest)
+    scale_weights(layers, 1.0 - share)
+    layers.weight[layer] = share
+    scale_weights(layers, model.rho)
+
+
+@inner
+def scale_weights(layers: Layers, wanted: float) -> None:
+    """Make the scenario weights sum to `wanted`."""
+    present = 0.0
+    for layer in range(1, len(layers.weight)):
+        present += layers.weight[layer]
+    for layer in range(1, len(layers.weight) if present > 0.0 else 0):
+        layers.weight[layer] = layers.weight[layer] / present * wanted
+
+
+@inner
+def inherit(model: Model, partition: Partition, layers: Layers) -> None:
+    """Bring a parent's layers up to date with the node's regions."""
+    layers.weight[0] = 1.0 - model.rho
+    scale_weights(layers, model.rho)
+    for layer in range(len(layers.weight)):
+        if not layers.in_use[layer]:
+            continue
+        for site in range(len(model.town)):
+            if layers.fate[layer, site] == LOST_IF_OPEN:
+                region = partition.region_of[site]
+                if region == DROPPED:
+                    layers.fate[layer, site] = SAFE
+                elif model.theta < 0.0 and size(partition, region) == 1:
+                    layers.fate[layer, site] = STRUCK
+        set_demand(model, layers, layer)
+    if model.has_cheap_gaps:
+        _cap_normal_multipliers(model, partition, layers)
+
+
+@inner
+def _cap_normal_multipliers(model: Model, partition: Partition, layers: Layers) -> None:
+    """A client may pay as little as M unless some region is sure to hold a site with a route."""
+    for client in range(len(model.demand)):
+        layers.normal_cap[0, client] = model.penalty
+    for region in range(region_total(partition)):
+        members = partition.members[partition.start[region] : partition.start[region + 1]]
+        for client in range(len(model.demand)):
+            missing = 0
+            for site in members:
+                missing += model.costs[site, client] > model.ceiling
+                if missing == partition.counts[region]:
+                    break
+            else:
+                layers.normal_cap[0, client] = model.ceiling

@@ -1,0 +1,359 @@
+"""Primal-dual steps on the working set, towards the saddle point of the node's relaxation.
+
+A step moves the multipliers, the scenario weights and the tolls against the fractional plan, and
+then the plan against them. Nothing here need be exact: `relaxation` derives the bound anew.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions import tuning
+from solver.methods.regions.layers import changing_channel, layer_of, scale_weights
+from solver.methods.regions.partition import allowed_total, region_total
+from solver.methods.regions.state import Layers, Node, Partition, Rows
+from solver.methods.regions.working_set import (
+    CHANNEL,
+    CLIENT,
+    LOSSES,
+    SLOTS,
+    START,
+    STRIPS,
+    WorkingSet,
+)
+from solver.model.arrays import Floats, Ints
+from solver.native.compiler import inner
+from solver.native.lanes import WIDTH, if_less, load, maximum, minimum, spread, store, total
+
+_FAR = 1e300
+
+
+class Steps(NamedTuple):
+    share: Floats  # 1 × slot, as is the next
+    score: Floats
+    last_score: Floats  # per slot, as are the next two
+    share_step: Floats
+    freedom: Floats  # the step, or a part of it if the share is at 0 or 1
+    sums: Floats  # slot × lane
+    value: Floats  # layer × lane: its cost on the fractional plan, less normal operation's
+    weight_step: Floats  # per layer, as is the next
+    wanted_weight: Floats
+    toll_step: Floats  # per row
+    threshold: Floats  # per region: the score at which a share stays as it is
+
+
+def steps_for(model: Model, node: Node, work: WorkingSet) -> Steps:
+    slots, layers = len(work.sites), len(node.layers.weight)
+    return Steps(
+        share=table(1, slots),
+        score=table(1, slots),
+        last_score=np.zeros(slots),
+        share_step=np.zeros(slots),
+        freedom=np.zeros(slots),
+        sums=table(slots, WIDTH),
+        value=table(layers, WIDTH),
+        weight_step=np.zeros(layers),
+        wanted_weight=np.zeros(layers),
+        toll_step=np.zeros(len(node.rows.toll)),
+        threshold=np.zeros(model.p),
+    )
+
+
+@inner
+def take_steps(
+    model: Model,
+    node: Node,
+    work: WorkingSet,
+    steps: Steps,
+    score: Floats,
+    trip: float,
+    worth: float,
+    effort: Ints,
+) -> None:
+    """One round, from the scores of the last pricing."""
+    slots, partition = work.sizes[SLOTS], node.partition
+    count = int(tuning.STEPS + tuning.MORE_STEPS * np.sqrt(allowed_total(partition) / slots))
+    for slot in range(len(work.sites)):
+        steps.share[0, slot] = node.share[work.sites[slot]] if slot < slots else 0.0
+    for region in range(region_total(partition)):
+        start, end = work.region_start[region], work.region_start[region + 1]
+        steps.threshold[region] = score[work.sites[start + partition.counts[region] - 1]]
+        for slot in range(start, end):
+            share = steps.share[0, slot]
+            steps.last_score[slot] = score[work.sites[slot]]
+            steps.freedom[slot] = 1.0 if 0.0 < share < 1.0 else tuning.SETTLED_SITE
+            steps.freedom[slot] *= end - start > 1
+    _size_share_steps(model, node.layers, work, steps, trip, worth)
+    _size_weight_steps(model, node.layers, work, steps, worth)
+    _size_toll_steps(node.rows, work, steps, worth)
+    for _ in range(count):
+        _move_multipliers(model, node.layers, work, steps, trip)
+        _move_weights(model, node.layers, steps)
+        _score_slots(model, node.layers, work, steps)
+        _move_tolls(node.rows, work, steps)
+        _move_shares(partition, work, steps)
+    for site in range(len(node.share)):
+        node.share[site] = 0.0
+    for slot in range(slots):
+        node.share[work.sites[slot]] = steps.share[0, slot]
+    strips = work.sizes[STRIPS]
+    effort[0] += (count + 3) * (4 * work.strips[strips, START] + 20 * strips + 20 * slots)
+
+
+@inner
+def _size_share_steps(
+    model: Model, layers: Layers, work: WorkingSet, steps: Steps, trip: float, worth: float
+) -> None:
+    """The more demand answers to a slot's share, the shorter its step."""
+    zero, owned = spread(0.0), 0.0
+    for strip in range(work.sizes[STRIPS] - 1, -1, -1):
+        channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
+        weight, owned = _strip_weight(layers, channel, owned)
+        multiplier = load(layers.multipliers, channel, client)
+        scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
+        answer = spread(weight) * load(layers.demand, channel, client) * scale
+        for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
+            cost = load(model.costs, work.sites[slot], client)
+            more = if_less(cost, multiplier, answer, zero)
+            store(steps.sums, slot, 0, load(steps.sums, slot, 0) + more)
+    for slot in range(work.sizes[SLOTS]):
+        damping = tuning.SHARE_DAMPING * _take_sum(steps.sums, slot)
+        steps.share_step[slot] = tuning.SHARE_STEP / (worth + damping)
+        steps.freedom[slot] *= steps.share_step[slot]
+
+
+@inner
+def _size_weight_steps(
+    model: Model, layers: Layers, work: WorkingSet, steps: Steps, worth: float
+) -> None:
+    """The more a layer's scores differ from normal operation's, the shorter its step."""
+    for layer in range(1, len(layers.weight)):
+        if not layers.in_use[layer]:
+            continue
+        normal = 0
+        for strip in range(work.sizes[STRIPS]):
+            channel = work.strips[strip, CHANNEL]
+            if channel == 0:
+                normal = strip
+            elif layer_of(layers, channel) == layer:
+                _add_savings(model, layers, work, steps, strip, 1.0)
+                if channel == layer:
+                    _add_savings(model, layers, work, steps, normal, -1.0)
+        for loss in range(work.sizes[LOSSES]):
+            if work.losses[loss, 0] == layer:
+                steps.sums[work.losses[loss, 1], 0] += _lost_saving(model, layers, work, loss)
+        squares = worth
+        for slot in range(work.sizes[SLOTS]):
+            squares += steps.freedom[slot] * _take_sum(steps.sums, slot) ** 2
+        steps.weight_step[layer] = tuning.WEIGHT_STEP / squares
+
+
+@inner
+def _size_toll_steps(rows: Rows, work: WorkingSet, steps: Steps, worth: float) -> None:
+    """The more a row overlaps those that bind, the shorter its step."""
+    slots, overlap = work.sizes[SLOTS], steps.score[0]
+    for slot in range(slots):
+        overlap[slot] = 0.0
+    for row in range(rows.length[0]):
+        for slot in range(slots if rows.toll[row] > 0.0 else 0):
+            overlap[slot] += abs(work.coefficient[row, slot])
+    for row in range(rows.length[0]):
+        crowd = 1.0 / worth
+        for slot in range(slots):
+            own = abs(work.coefficient[row, slot])
+            crowd += steps.freedom[slot] * own * (overlap[slot] + own * (rows.toll[row] == 0.0))
+        steps.toll_step[row] = tuning.TOLL_STEP / crowd
+
+
+@inner
+def _take_sum(sums: Floats, row: int) -> float:
+    """Add up a row's lanes, and leave them at 0 for the next use."""
+    lanes = load(sums, row, 0)
+    store(sums, row, 0, spread(0.0))
+    return float(total(lanes))
+
+
+@inner
+def _strip_weight(layers: Layers, channel: int, owned: float) -> tuple[float, float]:
+    """For strips taken backwards: normal operation's has the weight that no layer owned."""
+    if channel == 0:
+        return 1.0 - owned, 0.0
+    weight = layers.weight[layer_of(layers, channel)]
+    return weight, owned + (weight if channel < len(layers.weight) else 0.0)
+
+
+@inner
+def _add_savings(
+    model: Model, layers: Layers, work: WorkingSet, steps: Steps, strip: int, weight: float
+) -> None:
+    channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
+    multiplier = load(layers.multipliers, channel, client)
+    pull = spread(weight) * load(layers.demand, channel, client)
+    costs, sites, sums = model.costs, work.sites, steps.sums
+    for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
+        saved = maximum(multiplier - load(costs, sites[slot], client), spread(0.0))
+        store(sums, slot, 0, load(sums, slot, 0) + pull * saved)
+
+
+@inner
+def _lost_saving(model: Model, layers: Layers, work: WorkingSet, loss: int) -> float:
+    channel = changing_channel(model, layers, work.losses[loss, 0])
+    town = model.town[work.sites[work.losses[loss, 1]]]
+    return float(model.theta * model.demand[town] * layers.multipliers[channel, town])
+
+
+@inner
+def _move_multipliers(
+    model: Model, layers: Layers, work: WorkingSet, steps: Steps, trip: float
+) -> None:
+    for loss in range(work.sizes[LOSSES]):
+        layer, slot = work.losses[loss, 0], work.losses[loss, 1]
+        share = steps.share[0, slot]
+        need = share if model.theta < 0.0 else 1.0 - model.theta * share
+        work.need[changing_channel(model, layers, layer), model.town[work.sites[slot]]] = need
+    normal = spread(0.0)
+    for strip in range(work.sizes[STRIPS]):
+        channel = work.strips[strip, CHANNEL]
+        value = _move_strip(model, layers, work, steps, strip, trip)
+        if channel == 0:
+            normal = value
+        else:
+            layer = layer_of(layers, channel)
+            value = value - normal if channel == layer else value
+            store(steps.value, layer, 0, load(steps.value, layer, 0) + value)
+
+
+@inner
+def _move_strip(
+    model: Model, layers: Layers, work: WorkingSet, steps: Steps, strip: int, trip: float
+) -> Any:
+    """Move each multiplier along its slope, at most to the next open slot's cost.
+
+    The slope is the need that the slots within the multiplier leave unmet. Returns the clients'
+    part of the bound.
+    """
+    channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
+    multiplier, above = load(layers.multipliers, channel, client), load(work.limit, channel, client)
+    left_slope = right_slope = load(work.need, channel, client)
+    zero = below = paid = spread(0.0)
+    costs, sites, shares = model.costs, work.sites, steps.share[0]
+    for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
+        if shares[slot] == 0.0:
+            continue
+        cost, share = load(costs, sites[slot], client), spread(shares[slot])
+        inside = if_less(cost, multiplier, cost, zero)
+        left_slope = left_slope - if_less(cost, multiplier, share, zero)
+        right_slope = right_slope - if_less(multiplier, cost, zero, share)
+        paid = paid + share * inside
+        below = maximum(below, inside)
+        above = minimum(above, if_less(multiplier, cost, cost, above))
+    slope = maximum(right_slope, zero) + minimum(left_slope, zero)
+    scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
+    step = tuning.MULTIPLIER_STEP if channel < len(layers.weight) else tuning.ADDED_STEP
+    moved = multiplier + spread(step) * scale * slope
+    moved = minimum(maximum(moved, below), above)
+    store(layers.multipliers, channel, client, moved)
+    value = paid + left_slope * multiplier + slope * (moved - multiplier)
+    return load(layers.demand, channel, client) * value
+
+
+@inner
+def _move_weights(model: Model, layers: Layers, steps: Steps) -> None:
+    """Shift weight to the costliest scenarios, keeping the weights at 0 or more and their sum."""
+    wanted, step = steps.wanted_weight, steps.weight_step
+    for layer in range(1, len(wanted)):
+        rise = step[layer] * _take_sum(steps.value, layer)
+        wanted[layer] = layers.weight[layer] + rise if layers.in_use[layer] else -np.inf
+    level = -_FAR
+    for _ in range(len(wanted)):
+        excess, give = -model.rho, 0.0
+        for layer in range(1, len(wanted)):
+            if layers.in_use[layer] and wanted[layer] > step[layer] * level:
+                excess += wanted[layer]
+                give += step[layer]
+        if not (give > 0.0 and excess / give > level):
+            break
+        level = excess / give
+    present = 0.0
+    for layer in range(1, len(wanted)):
+        wanted[layer] -= step[layer] * level
+        wanted[layer] = wanted[layer] if wanted[layer] > 0.0 else 0.0
+        present += wanted[layer]
+    if 0.0 < present < _FAR:
+        for layer in range(1, len(wanted)):
+            layers.weight[layer] = wanted[layer]
+        scale_weights(layers, model.rho)
+
+
+@inner
+def _score_slots(model: Model, layers: Layers, work: WorkingSet, steps: Steps) -> None:
+    owned = 0.0
+    for strip in range(work.sizes[STRIPS] - 1, -1, -1):
+        weight, owned = _strip_weight(layers, work.strips[strip, CHANNEL], owned)
+        if weight > 0.0:
+            _add_savings(model, layers, work, steps, strip, weight)
+    for slot in range(work.sizes[SLOTS]):
+        steps.score[0, slot] = -_take_sum(steps.sums, slot)
+    for loss in range(work.sizes[LOSSES]):
+        weight = layers.weight[work.losses[loss, 0]]
+        steps.score[0, work.losses[loss, 1]] -= weight * _lost_saving(model, layers, work, loss)
+
+
+@inner
+def _move_tolls(rows: Rows, work: WorkingSet, steps: Steps) -> None:
+    """Raise the toll of each row that the fractional plan breaks, and charge the tolls."""
+    for row in range(rows.length[0]):
+        used = spread(0.0)
+        for slot in range(0, work.sizes[SLOTS], WIDTH):
+            used = used + load(work.coefficient, row, slot) * load(steps.share, 0, slot)
+        toll = rows.toll[row] + steps.toll_step[row] * (total(used) - rows.limit[row])
+        rows.toll[row] = toll if toll > 0.0 else 0.0
+        for slot in range(0, work.sizes[SLOTS] if toll > 0.0 else 0, WIDTH):
+            charge = spread(toll) * load(work.coefficient, row, slot)
+            store(steps.score, 0, slot, load(steps.score, 0, slot) + charge)
+
+
+@inner
+def _move_shares(partition: Partition, work: WorkingSet, steps: Steps) -> None:
+    """Open the slots that score low, looking one step ahead. Each region keeps its count."""
+    share, step = steps.share[0], steps.share_step
+    for region in range(region_total(partition)):
+        start, end = work.region_start[region], work.region_start[region + 1]
+        if end - start == partition.counts[region]:
+            for slot in range(start, end):
+                share[slot], steps.last_score[slot] = 1.0, steps.score[0, slot]
+            continue
+        for slot in range(start, end):
+            share[slot] -= step[slot] * (2.0 * steps.score[0, slot] - steps.last_score[slot])
+            steps.last_score[slot] = steps.score[0, slot]
+        threshold = _threshold(
+            share[start:end], step[start:end], partition.counts[region], steps.threshold[region]
+        )
+        steps.threshold[region] = threshold
+        for slot in range(start, end):
+            share[slot] = min(1.0, max(0.0, share[slot] + step[slot] * threshold))
+
+
+@inner
+def _threshold(share: Floats, step: Floats, count: int, guess: float) -> float:
+    """The t at which the shares, moved by step × t and kept within 0 and 1, sum to `count`."""
+    low, high = -np.inf, np.inf
+    stride = 1.0 / step[0]
+    for _ in range(50):
+        lacking, slope = float(count), 0.0
+        for slot in range(len(share)):
+            moved = share[slot] + step[slot] * guess
+            lacking -= min(1.0, max(0.0, moved))
+            slope += step[slot] * ((moved > 0.0) & (moved < 1.0))
+        if abs(lacking) < 1e-9:
+            break
+        low, high = (guess, high) if lacking > 0.0 else (low, guess)
+        if slope > 0.0:
+            guess += lacking / slope
+        else:
+            guess += lacking * stride
+            stride *= 2.0
+        if not low < guess < high:
+            guess = 0.5 * (low + high) if high - low < np.inf else max(low, min(high, guess))
+    return guess
