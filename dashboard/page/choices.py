@@ -39,6 +39,8 @@ def optional_number(
     # A number field can be emptied again only if it started empty, so this is a text field.
     value = getattr(now, name)
     text = "" if value is None else f"{value:.15g}"
+    if value is not None and value >= 1e6:
+        text = f"{value:_.15g}".replace("_", " ")
 
     def store(typed: str) -> None:
         digits = "".join(typed.split())

@@ -9,9 +9,10 @@ import streamlit as st
 
 from dashboard.page import decisions, state
 from dashboard.page.markup import paragraph
-from dashboard.study.settings import PLANS, RULES, Settings, candidates
+from dashboard.study.settings import NO_FAILURE, PLANS, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
+from dashboard.views.wording.hazards import failure_text
 
 _LIFTED = (*RULES, "max_new", "budget")
 # These say so themselves, or do not show the chosen failure.
@@ -28,8 +29,8 @@ def show(study: Study) -> None:
     if gone := _gone(study):
         paragraph(gone, "note")
     if study.failure and study.settings.question not in _WITHOUT_FAILURE:
-        chosen = f"Chosen failure: {wording.site_list(network, study.failure.sites, 6)}."
-        _strip("failure", chosen, "Back to the worst case", {"failed": ()})
+        chosen = failure_text(network, study.failure.sites, study.failure.hazard)
+        _strip("failure", f"Chosen failure: {chosen}.", "Back to the worst case", NO_FAILURE)
 
 
 def _strip(

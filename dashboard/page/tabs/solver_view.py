@@ -17,7 +17,6 @@ from dashboard.views import charts, tables, wording
 from dashboard.views.wording import Figure
 from solver import Iteration, Progress, Result
 
-_NAMES = {"regions": "Region search", "ccg": "C&CG", "textbook": "C&CG as published"}
 _HOW = (
     "C&CG (column-and-constraint generation) picks the best plan against the failures that it "
     "knows, finds that plan's worst failure, and repeats. When the bounds meet, the plan is proven."
@@ -80,7 +79,7 @@ def _summary(work: Work, by_pulp: bool) -> str:
     found = work.result
     if not found:
         return _HOW if by_pulp else "The search is ruling out plans until one is proven the best."
-    method = _NAMES.get(found.method, "The search")
+    method = wording.METHOD_NAMES.get(found.method, "The search")
     lead = f"{method} took {_duration(found.seconds)}. {wording.proof(found)}"
     if work.check is not None:
         return f"{lead} The chart shows C&CG, a second exact method, checking that answer."

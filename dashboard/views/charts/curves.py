@@ -108,7 +108,7 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
             "series": series,
             "height": _height(service, reach),
             "label": _figure(network, service, reach, unit=False) + _unserved(service, "\n"),
-            "current": point.value == current,
+            "current": point.value == current and series == "Worst case",
             "Plan": f"{title}: {point.value}" + _doubt(is_proven(result)),
             **_described(network, parameters, result),
         }

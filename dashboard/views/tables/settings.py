@@ -8,6 +8,7 @@ from dashboard.views.tables.cells import (
     names_or_none,
 )
 from dashboard.views.wording import (
+    METHOD_NAMES,
     amount,
     cost_measure,
     demand_text,
@@ -66,7 +67,7 @@ def settings_table(
     if hazard and hazard.roads:
         rows["Closed roads"] = listing(road_names(hazard))
     if isinstance(outcome, Result):
-        rows["Method"] = outcome.method
+        rows["Method"] = METHOD_NAMES.get(outcome.method, outcome.method)
     return pd.DataFrame({"Setting": list(rows), "Value": list(rows.values())})
 
 

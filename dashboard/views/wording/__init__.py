@@ -67,6 +67,7 @@ from dashboard.views.wording.numbers import (
     trip_text,
 )
 from dashboard.views.wording.plan import (
+    METHOD_NAMES,
     caveats,
     cost_measure,
     method_note,
@@ -91,6 +92,7 @@ from dashboard.views.wording.questions import (
 __all__ = [
     "COUNT_EVERYONE",
     "CURVE_TITLES",
+    "METHOD_NAMES",
     "Figure",
     "amount",
     "budget_curve_sentence",

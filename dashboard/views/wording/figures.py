@@ -129,6 +129,7 @@ def longest_figure(network: Network, parameters: Parameters, outcome: Outcome) -
 def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """The objective."""
     mix = f"{1 - parameters.rho:.3g} × normal + {parameters.rho:.3g} × worst case"
+    mix = {0.0: "a normal day alone", 1.0: "the worst case alone"}.get(parameters.rho, mix)
     unit = total_unit(network, parameters)
     value = "at most " * (not outcome.worst_proven) + amount(outcome.objective)
     return Figure(objective_label(parameters), value, f"{unit}: {mix}")

@@ -20,6 +20,7 @@ from solver.places.network import Network
 
 _MOST_OPEN = 10
 _MOST_NAMED = 5
+METHOD_NAMES = {"regions": "Region search", "ccg": "C&CG", "textbook": "C&CG as published"}
 _RULES = {"required": "Must open", "forbidden": "Cannot open", "protected": "Protected"}
 
 

@@ -62,7 +62,7 @@ def figures(app):
 @pytest.mark.parametrize(("kind", "p", "max_new"), [("move", 3, 2), ("add", 5, 2), ("close", 1, 0)])
 def test_two_sites_are_moved_added_or_closed(maps, kind, p, max_new):
     app = settled(opened(f"{TODAY}&question=network"))
-    enter(app, "button_group", "Change to today", kind)
+    enter(app, "button_group", "What may change", kind)
     enter(app, "number_input", f"Sites to {kind}", 2)
     today, proposal = maps
     asked = Parameters(p, k=1, existing=EXISTING, max_new=max_new)

@@ -6,7 +6,7 @@ from dashboard.page import state
 from dashboard.page.choices import choice_row
 from dashboard.study.study import Study
 
-_KINDS = {"free": "Any change", "move": "Move", "add": "Add", "close": "Close"}
+_KINDS = {"free": "Anything", "move": "Move", "add": "Add", "close": "Close"}
 
 
 def row(study: Study, size: int) -> None:
@@ -22,14 +22,11 @@ def row(study: Study, size: int) -> None:
     def choose(new: str) -> None:
         _take(size, new, min(max(count, 1), most.get(new, 0)))
 
-    choice_row("Change to today's network", kinds, kind, choose, stretch=False)
+    choice_row("What may change", kinds, kind, choose, labelled=True, stretch=False)
     if kind in most:
         tied = state.tie(f"steps-{kind}", count, lambda new: _take(size, kind, new))
         lowest, highest = min(count, 1), max(count, most[kind])
-        label = f"Sites to {kind}"
-        st.number_input(
-            label, lowest, highest, count, width=130, label_visibility="collapsed", **tied
-        )
+        st.number_input(f"Sites to {kind}", lowest, highest, count, width=130, **tied)
 
 
 def _step(size: int, p: int, max_new: int | None) -> tuple[str, int]:

@@ -9,7 +9,7 @@ from dashboard.page.choices import choice_row
 from dashboard.page.details import plan_details
 from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scene, view_switch
-from dashboard.page.sites import set_sites, site_picker, toggler
+from dashboard.page.sites import site_picker, toggler
 from dashboard.page.stage import Stage
 from dashboard.page.tabs.plan import steps
 from dashboard.page.work import Work
@@ -31,18 +31,12 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         view = view_switch(study.settings.view, chosen=bool(study.failure))
     with stage.controls:
         site_picker(study, "existing", "Sites that are open today")
-        st.button("Clear", on_click=set_sites, args=("existing", ()), disabled=not sites)
-    rival = ""
-    if sites:
-        with stage.controls, st.container(horizontal=True, vertical_alignment="bottom"):
+        # A limit on new sites means nothing once none is old.
+        cleared = {"existing": (), "max_new": None}
+        st.button("Clear", on_click=state.change, kwargs=cleared, disabled=not sites)
+        if sites:
             steps.row(study, len(sites))
-            rival = _rival(study, len(sites))
-            st.button(
-                "What does each move buy?",
-                type="tertiary",
-                on_click=state.change,
-                kwargs={"question": "moves"},
-            )
+        rival = _rival(study, len(sites)) if sites else ""
     today = plans.plan(study, work, "today") if sites else None
     other = _plan(study, work, rival, sites) if sites else None
     moved = moves(sites, other.open if other else sites)
@@ -61,7 +55,17 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.sentence:
         if cost := wording.budget_sentence(network, parameters, other.outcome):
             paragraph(cost, "note")
+        remarks.no_route([today, other])
         remarks.left_out_of([today, other])
+    with stage.actions:
+        curve = {"question": "moves"}
+        st.button(
+            "Curve of moves",
+            type="tertiary",
+            icon=":material/show_chart:",
+            on_click=state.change,
+            kwargs=curve,
+        )
     stage.figures(
         wording.plan_figures(network, today.outcome, parameters=parameters),
         wording.plan_figures(network, other.outcome, today.outcome, parameters=parameters),

@@ -69,11 +69,12 @@ def _best_for_budget(study: Study, stage: Stage, work: Work) -> plans.Shown:
     if curve is None or (best := curve.best) is None:
         stage.say(work.waiting(frame.MEANWHILE))
         return []
-    sized = study.changed(p=best.value, failed=())
+    sized = study.changed(p=best.value)
     work.answer_with(sized.request, Report(running=False, result=best.result))
     plan = sized.scenario("Best for the budget", best.result)
     stage.say(wording.budget_curve_sentence(study.network, curve))
     with stage.sentence:
+        remarks.no_route([plan])
         remarks.left_out_of_optimised([plan])
     with stage.controls:
         label = f"Plan with {wording.counted(best.value, 'site')}"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.page import decisions, plans, state
+from dashboard.page import decisions, plans, remarks, state
 from dashboard.page.details import plan_details
 from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scene, view_switch
@@ -12,6 +12,7 @@ from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.fewest import Verdict, fewest_task
 from dashboard.study.jobs.job import Report
+from dashboard.study.settings import NO_FAILURE
 from dashboard.study.study import Study
 from dashboard.views import wording
 from solver.analysis import Fewest, FewestProgress
@@ -80,6 +81,7 @@ def _enough(study: Study, stage: Stage, work: Work, fewest: Fewest) -> plans.Sho
     with stage.sentence:
         paragraph(_TERMS, "note")
         decisions.changes(plan)
+        remarks.no_route([plan])
     with stage.controls:
         label = f"Plan with {wording.counted(fewest.p, 'site')}"
         adopted = fewest.result.open, settings.within
@@ -96,5 +98,5 @@ def _enough(study: Study, stage: Stage, work: Work, fewest: Fewest) -> plans.Sho
 def _adopting(study: Study, sites: tuple[int, ...], reach: float) -> Study:
     """The sites are kept, since many plans tie and a new solve could give another."""
     return study.keeping(sites).changed(
-        p=len(sites), rho=1.0, theta=0.0, goal="reach", within=reach, failed=(), question="plan"
+        p=len(sites), rho=1.0, theta=0.0, goal="reach", within=reach, question="plan", **NO_FAILURE
     )

@@ -10,6 +10,7 @@ from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording
 from solver.analysis import Curve, moves_curve
+from solver.scenarios import Scenario
 
 _INVITATION = "Which one or two sites should move? Mark the sites that you have today, to find out."
 
@@ -30,9 +31,17 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     curve: Curve | None = frame.ask(work, task)
     if curve and curve.points:
         stage.say(wording.moves_curve_sentence(network, curve))
-        current = None if plan is None else len(set(plan.open) - set(study.parameters.existing))
+        current = _new_sites(study, plan)
         with stage.side:
             frame.points(network, stage, curve, current, task.key, "number of new sites")
     else:
         stage.say(work.waiting(frame.MEANWHILE))
     return frame.around_curve(study, stage, plan)
+
+
+def _new_sites(study: Study, plan: Scenario | None) -> int | None:
+    """Where the best plan is on the curve. Another plan in hand need not be on it."""
+    if plan is None or study.hand != "best":
+        return None
+    limit = study.settings.max_new
+    return len(set(plan.open) - set(study.parameters.existing)) if limit is None else limit
