@@ -173,12 +173,14 @@ def fortification_chart(
     current: int | None = None,
 ) -> Chart:
     """The worst case against the number of sites hardened, which is also each point's `index`."""
+    # Beside a map, there is room for a few labels only.
+    labelled = range(len(curve)) if len(curve) <= 6 else (current or len(curve) - 1,)
     rows = [
         {
             "index": count,
             "cost": found.worst_cost,
             "current": count == current,
-            "label": change(-found.saving) if found.saving else "",
+            "label": change(-found.saving) if found.saving and count in labelled else "",
             "Harden": (site_list(network, found.needed, 12) or "none") + _doubt(found.complete),
             "Worst case": total_text(network, found.worst_cost, parameters),
             "Struck": site_list(network, found.worst_failed) or "none",
@@ -190,9 +192,8 @@ def fortification_chart(
         y=alt.Y("cost:Q", axis=cost_axis(f"Worst case ({total_unit(network, parameters)})")),
     )
     points = base.mark_circle(color=FAILURE, size=130, opacity=1, cursor="pointer")
-    layers = [base.mark_line(color=FAILURE), _ring(base)]
-    if len(rows) <= MOST_BARS:
-        layers.append(base.mark_text(dy=20, color=MUTED, fontSize=12).encode(text="label:N"))
+    labels = base.mark_text(dy=22, color=MUTED, fontSize=12).encode(text="label:N")
+    layers = [base.mark_line(color=FAILURE), _ring(base), labels]
     return alt.layer(*layers, clickable(points, "Harden", "Worst case", "Struck"))
 
 

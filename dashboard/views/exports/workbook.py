@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from dashboard.views import tables, wording
 from dashboard.views.exports.findings import Findings, findings_of
 from dashboard.views.exports.records import flow_records, position_columns
+from dashboard.views.exports.sheet_rows import FORMULA_SIGNS, with_rows
 from dashboard.views.subject import breakdown_of, grouping_columns, title_of, today_sites
 from solver import Outcome, Result
 from solver.analysis import trips
@@ -44,13 +45,11 @@ def write(scenario: Scenario, by: str | None) -> bytes:
         sheets["Groups"] = pd.concat(_groups(scenario, column) for column in columns)
     sheets["Settings"] = tables.settings_table(network, parameters, outcome, scenario.hazard)
     sheets["Credits"] = pd.DataFrame(CREDITS, columns=["Bundled data", "Source", "Licence"])
-    contents = io.BytesIO()
-    book = _Book(contents)
+    book = _Book()
     book.add_summary(_summary(scenario, found))
     for title, table in sheets.items():
         book.add_table(title, table)
-    book.close()
-    return contents.getvalue()
+    return book.contents()
 
 
 def _places(network: Network, outcome: Outcome) -> pd.DataFrame:
@@ -118,8 +117,10 @@ def _summary(scenario: Scenario, found: Findings) -> list[tuple[str, Any]]:
 
 
 class _Book:
-    def __init__(self, contents: io.BytesIO) -> None:
-        self._book = Workbook(contents, {"in_memory": True})
+    def __init__(self) -> None:
+        self._frame = io.BytesIO()
+        self._tables: dict[int, tuple[pd.DataFrame, list[Any]]] = {}
+        self._book = Workbook(self._frame, {"in_memory": True})
         self._style = cache(lambda **looks: self._book.add_format(looks))
 
     def add_summary(self, rows: list[tuple[str, Any]]) -> None:
@@ -138,31 +139,34 @@ class _Book:
         sheet = self._book.add_worksheet(title)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-        for position, (name, column) in enumerate(table.reset_index(drop=True).items()):
+        styles = []
+        for position, (name, column) in enumerate(table.items()):
             self._text(sheet, 0, position, str(name), **_HEADER)
-            filled = column.dropna()
-            cells = zip((filled.index + 1).tolist(), filled.tolist(), strict=True)
             if pd.api.types.is_bool_dtype(column):
-                longest = 5
-                for row, flag in cells:
-                    sheet.write_boolean(row, position, flag)
+                longest, style = 5, None
             elif pd.api.types.is_numeric_dtype(column):
                 longest, style = 14, self._style(num_format=_number_format(column))
-                for row, number in cells:
-                    sheet.write_number(row, position, number, style)
             else:
-                longest = max(map(len, filled), default=0)
-                for row, text in cells:
-                    self._text(sheet, row, position, text)
+                texts = column.dropna().tolist()
+                longest = max(map(len, texts), default=0)
+                risky = any(text.startswith(FORMULA_SIGNS) for text in texts)
+                style = self._style(quote_prefix=True) if risky else None
             width = min(max(longest + 2, len(str(name)) // 2 + 7, 12), _WIDEST)
-            sheet.set_column(position, position, width)
+            sheet.set_column(position, position, width, style)
+            styles.append(style)
+        self._tables[len(self._book.worksheets())] = table, styles
 
-    def close(self) -> None:
-        self._book.close()
+    def contents(self) -> bytes:
+        self._book.close()  # which numbers the styles
+        sheets = {
+            number: (table, [style.xf_index if style else 0 for style in styles])
+            for number, (table, styles) in self._tables.items()
+        }
+        return with_rows(self._frame.getvalue(), sheets)
 
     def _text(self, sheet: Any, row: int, column: int, text: str, **looks: Any) -> None:
         text = text.encode("utf-8", "replace").decode()
-        if text.startswith(("=", "+", "-", "@")):
+        if text.startswith(FORMULA_SIGNS):
             looks["quote_prefix"] = True  # so that it also stays text after an edit
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter takes such a string for finished XML, but escapes it in parts.

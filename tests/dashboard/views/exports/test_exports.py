@@ -9,9 +9,11 @@ import numpy as np
 import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
+from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
 
-from dashboard.views.exports import export, findings, report
+from dashboard.views.exports import export, findings, report, sheet_rows
+from dashboard.views.exports.records import flow_records
 from solver import InputError
 from solver.places.hazard import Circle, Hazard, Road
 from tests.capacity_brute_force import capacitated_case
@@ -109,6 +111,20 @@ def test_the_workbook_escapes_what_xml_cannot_hold():
     names = ("bell\x07", "<r>&</r>", "\ufffe", "two\nlines")
     column = book_of(with_places(line_scenario(), names=names))["Places"]["B"][1:]
     assert tuple(unescape(cell.value) for cell in column) == names
+
+
+def test_a_long_table_reads_back_in_a_second_reader_with_its_formats(monkeypatch):
+    monkeypatch.setattr(sheet_rows, "_ROWS_AT_ONCE", 3)
+    names = (" _x0041_ ", "=1+1", "a\rb\0", "<&>")
+    one = with_places(line_scenario(capacity=600, failed=[3]), names=names)
+    contents, flows = export(one, "xlsx"), flow_records(one)
+    rows = CalamineWorkbook.from_filelike(io.BytesIO(contents)).get_sheet_by_name("Flows")
+    assert rows.to_python() == [list(flows), *flows.astype(object).fillna("").to_numpy().tolist()]
+    book = openpyxl.load_workbook(io.BytesIO(contents), read_only=True)
+    assert book["Flows"].max_row == len(flows) + 1
+    book = book_of(one)
+    assert [cell.quotePrefix for cell in book["Places"]["B"][1:]] == [False, True, False, False]
+    assert book["Flows"]["D2"].number_format == "#,##0.00000"
 
 
 def test_geojson_has_valid_points_and_lines():
