@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = {
+CODE_PAGES = {
     "windows-1250": "Central European",
     "windows-1252": "Western European",
     "windows-1251": "Cyrillic",
@@ -117,7 +117,7 @@ def _code_page(source: Source) -> Encoding:
         "encoding",
         {
             page: f"{word.decode(page, 'replace')}, {region}"
-            for page, region in _CODE_PAGES.items()
+            for page, region in CODE_PAGES.items()
             if _first_fault(used if page.startswith("windows") else word, page) is None
         },
     )

@@ -37,11 +37,14 @@ def open_table(source: Source, suits: Callable[[Table], bool], sheet_option: str
     tables = [table for table in _tables(source) if table.head]
     if not tables:
         raise InputError(f"{source.name} is empty. Check that the right file was saved.")
+    layout = source.layout
+    layout.sheet = tables[0].sheet if len(tables) == 1 else None
     if len(tables) == 1:
         return tables[0]
     suitable = [table for table in tables if suits(table)]
     kind = "layer" if tables[0].row_word == "feature" else "sheet"
     if len(suitable) == 1:
+        layout.sheet = suitable[0].sheet
         suitable[0].notes.append(
             f"{source.name}: only the {kind} {quoted(str(suitable[0].sheet))} was read."
         )

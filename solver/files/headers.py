@@ -13,6 +13,7 @@ from solver.files.table import Row, Table, column_letter, tidy
 SITE_FACTS = ("candidate", "capacity", "existing", "opening_cost")
 PLACE_ROLES = ("id", "name", "latitude", "longitude", "geometry", "demand", *SITE_FACTS)
 SITE_ROLES = tuple(role for role in PLACE_ROLES if role != "demand")
+DEMAND_ROLES = tuple(role for role in PLACE_ROLES if role not in SITE_FACTS)
 TRIP_ROLES = ("from", "to", "cost")
 REQUIRED_ROLES = ("latitude", "longitude", *TRIP_ROLES)
 Columns = Mapping[str, str | None]
@@ -34,7 +35,7 @@ _RATES = (
     "|hustota|prirastok|podiel|vyuzitie|vyuzita|suruseg|aranya|kihasznaltsag|kihasznaltsaga"
 )
 _MULTIPLES = re.compile(r"thousand|million|\b(tis|mil|ezer|millió)|\btisíc|000", re.IGNORECASE)
-_YEAR = re.compile(r"\b2000\b")
+_YEAR = re.compile(r"(?<!\d)2000(?!\d)")
 _SPLIT_NUMBER = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
 _NEGATED = "(.* )?(not|non|excluded|nie je|ne|nem) (a )?(candidate|kandidat|jelolt)"
 _GRID = "point|gps|coord|coords|coordinate|centroid|center|centre|pos|grid|utm|bng|osgb|jtsk|eov|m"
@@ -174,6 +175,7 @@ class Header:
         self.texts = [tidy(cell) for cell in cells] + [""] * (width - len(cells))
         self.names = _unique_names(self.texts)
         self.roles: dict[str, int] = {}
+        table.source.layout.headers, table.source.layout.roles = tuple(self.names), self.roles
         tags = table.tags + [""] * len(self.texts)
         self._tag_words = [re.sub(r"#(geo|loc|adm\d)\b", "", tag) for tag in tags]
 

@@ -9,6 +9,7 @@ from solver.errors import InputError
 from solver.files.cost_matrix import SITES_ARE_PLACES
 from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
 from solver.files.headers import (
+    DEMAND_ROLES,
     PLACE_ROLES,
     SITE_FACTS,
     SITE_ROLES,
@@ -34,9 +35,9 @@ from solver.files.systems import DEGREES, system_named
 from solver.files.table import tidy
 from solver.places import Network, Places, build_network, bundled_network
 from solver.places.building import MEASURES, check_sites, instance_of, with_sites
+from solver.places.network import CostSource
 
 File = str | Path | Source
-DEMAND_ROLES = tuple(role for role in PLACE_ROLES if role not in SITE_FACTS)
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
 _NEARLY_BUNDLED = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
 
@@ -134,36 +135,23 @@ def load_network(
     else:
         file = read(places, sheet, columns, PLACE_ROLES if site_file is None else DEMAND_ROLES)
     own = None if site_file is None else read(site_file, site_sheet, site_columns, SITE_ROLES)
+    rows, notes = _joined(file, own)
     if roads is not None or router is not None:
-        return _in_unit(_driven(file, own, roads, router, report), unit)
-    answers = NoRoute.of(no_route), sites == SITES_ARE_PLACES
-    return add_costs(file, cost_file or measure or "straight", unit, columns, own, *answers, report)
+        network = _in_unit(_driven(rows, file.name, roads, router, report), unit)
+    elif cost_file is None:
+        network = _in_unit(build_network(rows, measure or "straight", file.name), unit)
+    else:
+        clients = PlaceIndex(file)
+        ends = Ends(rows, clients, PlaceIndex(own, "sites", rows.count) if own else clients)
+        are_places = sites == SITES_ARE_PLACES
+        answers = CostAnswers(cost_unit(unit), columns, NoRoute.of(no_route), are_places)
+        with asking_about("costs"):
+            network = network_with_costs(ends, cost_file, answers, report)
+    return replace(network, notes=notes + network.notes)
 
 
 def _silently(stage: str, share: float | None) -> None:
     """The progress of a caller who wants none."""
-
-
-def add_costs(
-    file: PlacesFile,
-    costs: str | Source,
-    unit: str | None,
-    columns: Columns,
-    sites: PlacesFile | None = None,
-    no_route: NoRoute | None = None,
-    sites_are_places: bool = False,
-    report: Report = _silently,
-) -> Network:
-    """The second half of `load_network`, for places that have been read and shown."""
-    places, notes = _joined(file, sites)
-    if not isinstance(costs, Source):
-        return _in_unit(replace(build_network(places, costs, file.name), notes=notes), unit)
-    clients = PlaceIndex(file)
-    ends = Ends(places, clients, PlaceIndex(sites, "sites", places.count) if sites else clients)
-    answers = CostAnswers(cost_unit(unit), columns, no_route or NoRoute(), sites_are_places)
-    with asking_about("costs"):
-        network = network_with_costs(ends, costs, answers, report)
-    return replace(network, notes=notes + network.notes)
 
 
 def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[str, ...]]:
@@ -182,31 +170,20 @@ def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[s
 
 
 def _driven(
-    file: PlacesFile,
-    sites: PlacesFile | None,
-    roads: File | None,
-    router: str | None,
-    report: Report,
+    places: Places, name: str, roads: File | None, router: str | None, report: Report
 ) -> Network:
     from solver.roads import road_minutes, router_minutes  # Slow to import.
 
-    places, notes = _joined(file, sites)
     if places.planar:
-        raise InputError(f"{file.name} has plain x and y, which lie on no road. Name their system.")
-    check_sites(places, file.name)
+        raise InputError(f"{name} has plain x and y, which lie on no road. Name their system.")
+    check_sites(places, name)
     if roads is None:
         driven = router_minutes(str(router), places, progress=report)
     else:
         driven = road_minutes(roads, places, progress=report)
-    return Network(
-        places,
-        instance_of(places, driven.minutes),
-        "router" if roads is None else "roads",
-        "min",
-        file.name,
-        notes=(*notes, *driven.notes),
-        roads=driven.roads,
-    )
+    instance = instance_of(places, driven.minutes)
+    source: CostSource = "router" if roads is None else "roads"
+    return Network(places, instance, source, "min", name, notes=driven.notes, roads=driven.roads)
 
 
 def cost_unit(typed: str | None) -> str:

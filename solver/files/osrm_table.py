@@ -38,6 +38,8 @@ def read_osrm_table(
             f"{source.name} is JSON, but has no table of {' or '.join(map(str, kinds))} as OSRM "
             "writes it. Give that, or a CSV file of costs."
         )
+    source.layout.headers = tuple(one for one in _TABLES if one in answer)
+    source.layout.roles = {"cost": source.layout.headers.index(kind)}
     unit, size = _TABLES[kind]
     costs = _costs(source, answer[kind], kind) / size
     notes.append(f"{source.name}: OSRM's {kind} were turned into {unit}.")

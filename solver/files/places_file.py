@@ -1,7 +1,6 @@
 """Read the places, or the sites: one row each, under a header."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
@@ -106,23 +105,6 @@ def read_places(
     }
     headers, notes = tuple(header.names), tuple(table.notes)
     return PlacesFile(source.name, places, header.chosen, headers, notes, keys, "id" in columns)
-
-
-def place_columns(
-    source: Source, columns: Columns, roles: tuple[str, ...] = PLACE_ROLES
-) -> tuple[tuple[str, ...], dict[str, str]]:
-    """The headers, and the roles that are clear, of a file whose places could not be read."""
-    try:
-        header, position = _open(source, columns, roles)
-    except InputError:
-        return (), {}
-    evidence = partial(speaking_for, header, header.table.head_below(position))
-    for role in sorted(
-        _but_geometry(roles, header.table, columns), key=lambda role: role not in columns
-    ):
-        with suppress(InputError):
-            header.assign([role], columns, evidence)
-    return tuple(header.names), header.chosen
 
 
 def _but_geometry(roles: tuple[str, ...], table: Table, columns: Columns) -> list[str]:

@@ -24,12 +24,27 @@ Slot = Literal["places", "sites", "costs"]
 Report = Callable[[str, float | None], None]
 
 
+@dataclass
+class Layout:
+    """What a file was found to hold, as far as it was read. `roles` gives positions."""
+
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    headers: tuple[str, ...] = ()
+    roles: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return {role: self.headers[column] for role, column in self.roles.items()}
+
+
 @dataclass(frozen=True)
 class Source:
     """A file in memory. Its format is told from the content, and `name` is only for messages.
 
     `encoding`, `decimal`, `sheet` and `crs` are as in `load_network`, for this file alone.
     With a `path`, `content` is only the first lines of a large UTF-8 file.
+    Reading fills in `layout`, also when it ends in a question or an error.
     """
 
     name: str
@@ -39,6 +54,7 @@ class Source:
     sheet: str | None = None
     crs: str | None = None
     path: Path | None = None
+    layout: Layout = field(default_factory=Layout, repr=False, compare=False)
 
     @property
     def size(self) -> int:

@@ -44,6 +44,7 @@ def workbook_tables(source: Source) -> list[Table]:
 
 
 def chosen_titles(source: Source, visible: dict[str, bool]) -> list[str]:
+    source.layout.sheets = tuple(visible)
     if source.sheet is None:
         return [title for title, shown in visible.items() if shown]
     if wanted := [title for title in visible if title.casefold() == source.sheet.casefold()]:

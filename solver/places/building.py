@@ -91,33 +91,10 @@ def with_capacity(network: Network, capacity: float | None) -> Network:
     return replace(network, places=replace(network.places, capacity=limits), instance=instance)
 
 
-def with_edits(
-    network: Network, demand: ArrayLike, candidate: ArrayLike, capacity: ArrayLike
-) -> Network:
-    """The same places and cost measure, with other values. A capacity of NaN means no limit."""
-    limits = np.asarray(capacity, np.float64)
-    places = replace(
-        network.places,
-        demand=frozen(demand, np.float64),
-        candidate=frozen(candidate, np.bool_),
-        capacity=frozen(np.where(np.isnan(limits), np.inf, limits), np.float64),
-    )
-    faults = {
-        "demand": ~(np.isfinite(places.demand) & (places.demand >= 0)),
-        "capacity": places.capacity < 0,
-    }
-    for noun, wrong in faults.items():
-        if wrong.any():
-            name = places.names[wrong.argmax()]
-            raise InputError(f"The {noun} of {name} must be a number of 0 or more.")
-    if not places.demand.any():
-        raise InputError("Every demand is 0. Give at least one place some demand.")
-    return edited(network, places)
-
-
 def edited(network: Network, places: Places) -> Network:
     """The network with other values for the same rows. One of today's sites stays a candidate."""
     places = replace(places, candidate=frozen(places.candidate | places.existing, np.bool_))
+    _check_edits(network, places)
     title = network.title.removesuffix(_EDITED) + _EDITED
     added = places.candidate & ~network.places.candidate
     if added.any() and network.cost_source in MEASURES:
@@ -131,6 +108,26 @@ def edited(network: Network, places: Places) -> Network:
     costs = network.instance.costs[:, places.candidate[network.instance.sites]]
     instance = instance_of(places, costs)
     return replace(network, places=places, instance=instance, title=title, bundled=None)
+
+
+def _check_edits(network: Network, places: Places) -> None:
+    faults = {
+        "demand": ~(np.isfinite(places.demand) & (places.demand >= 0)),
+        "capacity": ~(places.capacity >= 0),
+    }
+    for noun, wrong in faults.items():
+        if wrong.any():
+            name = places.names[wrong.argmax()]
+            raise InputError(f"The {noun} of {name} must be a number of 0 or more.")
+    if not places.demand.any():
+        raise InputError("Every demand is 0. Give at least one place some demand.")
+    # A site that a cost file gives no row has zeros in its place.
+    for row in np.flatnonzero((places.demand > 0) & (network.places.demand == 0)):
+        if network.cost_source == "file" and not network.instance.costs[row].any():
+            raise InputError(
+                f"'{places.names[row]}' cannot get a demand, since the data have no costs from it. "
+                "Add its row to the cost file, and read the files again."
+            )
 
 
 def instance_of(places: Places, costs: Floats) -> Instance:

@@ -5,22 +5,27 @@ import pytest
 
 from solver import InputError
 from solver.places import build_network, bundled_network, with_capacity
-from solver.places.building import with_edits
+from solver.places.building import edited
 from solver.places.limits import check_size
 
-NO_LIMITS = [np.nan] * 3
+NO_LIMITS = [np.inf] * 3
+
+
+def with_edits(network, demand, candidate, capacity):
+    values = {"demand": np.array(demand, float), "capacity": np.array(capacity, float)}
+    return edited(network, replace(network.places, candidate=np.array(candidate, bool), **values))
 
 
 def test_edits_reach_the_instance_and_leave_the_original_alone():
     towns = bundled_network(3)
-    edited = with_edits(towns, [1, 2, 3], [True, False, True], [np.nan, 5, 7])
-    assert edited.instance.demand.tolist() == [1, 2, 3]
-    assert edited.instance.sites.tolist() == [0, 2]
-    assert edited.instance.capacity.tolist() == [np.inf, 7]
-    assert np.array_equal(edited.instance.costs, towns.instance.costs[:, [0, 2]])
-    assert edited.bundled is None
+    changed = with_edits(towns, [1, 2, 3], [True, False, True], [np.inf, 5, 7])
+    assert changed.instance.demand.tolist() == [1, 2, 3]
+    assert changed.instance.sites.tolist() == [0, 2]
+    assert changed.instance.capacity.tolist() == [np.inf, 7]
+    assert np.array_equal(changed.instance.costs, towns.instance.costs[:, [0, 2]])
+    assert changed.bundled is None
     assert towns.instance.demand[0] > 400_000
-    assert with_edits(edited, [1, 1, 1], [1, 1, 1], NO_LIMITS).title == f"{towns.title}, edited"
+    assert with_edits(changed, [1, 1, 1], [1, 1, 1], NO_LIMITS).title == f"{towns.title}, edited"
 
 
 @pytest.mark.parametrize(

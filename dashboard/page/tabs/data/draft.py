@@ -1,105 +1,118 @@
-"""Uploaded files, the answers about them, and what they read as. Nothing here is in use yet."""
+"""Uploaded files and the answers about them. Nothing here is in use yet."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from solver import InputError
-from solver.files import AmbiguityError, Source
-from solver.files.headers import PLACE_ROLES, TRIP_ROLES
-from solver.files.loading import add_costs, cost_unit
-from solver.files.places_file import PlacesFile, place_columns, read_places
-from solver.places import Network
+from solver.files import AmbiguityError, Source, answered
+from solver.files.headers import SITE_FACTS, TRIP_ROLES
+from solver.files.source import Slot
 
-Slot = Literal["places", "costs"]
+Upload = Literal["places", "sites", "costs", "roads"]
+_COST_FILES: dict[str, Upload] = {"file": "costs", "roads": "roads"}
+_RIVALS = {
+    "geometry": {"latitude", "longitude"},
+    "latitude": {"geometry"},
+    "longitude": {"geometry"},
+}
 
 
 class Question(NamedTuple):
+    """One that the reader raised, or with no `text`, a setting that was changed unasked."""
+
     slot: Slot
     option: str
-    text: str
-    choices: dict[str, str]
-    answer: str | None = None
+    text: str = ""
+    choices: tuple[tuple[str, str], ...] = ()
 
+    @classmethod
+    def of(cls, raised: AmbiguityError) -> "Question":
+        about_costs = raised.option in (*TRIP_ROLES, "no_route", "sites")
+        slot = "costs" if about_costs else raised.file or "places"
+        option = "sheet" if raised.option.endswith("sheet") else raised.option
+        return cls(slot, option, raised.question, tuple(raised.choices.items()))
 
-class Reading(NamedTuple):
-    """As far as reading got. `slot` is the file that it stopped at, with a question or error."""
-
-    headers: tuple[str, ...] = ()
-    columns: dict[str, str] | None = None
-    places: PlacesFile | None = None
-    network: Network | None = None
-    question: Question | None = None
-    error: str | None = None
-    slot: Slot = "places"
+    @property
+    def subject(self) -> tuple[str, ...]:
+        """A later answer replaces one on the same subject. Several values can mean no route."""
+        return self.slot, self.option, self.text if self.option == "no_route" else ""
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """A change makes a new draft, so each is read at most once."""
+    """`towns` names bundled towns that stand in for a places file.
 
-    files: dict[Slot, Source] = field(default_factory=dict)
+    `measure` is straight, driving, file, roads or router.
+    """
+
+    files: dict[Upload, Source] = field(default_factory=dict)
+    towns: str | None = None
+    separate_sites: bool = False
     measure: str = "straight"
-    unit: str = ""
-    columns: dict[str, str] = field(default_factory=dict)
-    answered: tuple[Question, ...] = ()
+    answers: dict[Question, str] = field(default_factory=dict)
 
-    def with_file(self, slot: Slot, source: Source | None) -> "Draft":
+    @property
+    def has_places(self) -> bool:
+        return "places" in self.files or self.towns is not None
+
+    @property
+    def wanted(self) -> list[Upload]:
+        """The files that the choices call for. Others are kept, in case a choice is taken back."""
+        slots: list[Upload] = [] if self.towns else ["places"]
+        if self.separate_sites:
+            slots.append("sites")
+        return [*slots, _COST_FILES[self.measure]] if self.measure in _COST_FILES else slots
+
+    @property
+    def is_complete(self) -> bool:
+        return all(slot in self.files for slot in self.wanted)
+
+    @property
+    def answers_in_force(self) -> dict[Question, str]:
+        def applies(question: Question) -> bool:
+            moved = question.slot == "places" and question.option in SITE_FACTS
+            needless = self.separate_sites and (moved or question.option == "sites")
+            return question.slot in self.wanted and not needless
+
+        return {question: value for question, value in self.answers.items() if applies(question)}
+
+    def answer(self, slot: Slot, option: str) -> str | None:
+        subject = Question(slot, option).subject
+        return next((value for one, value in self.answers.items() if one.subject == subject), None)
+
+    def with_file(self, slot: Upload, source: Source | None) -> "Draft":
         """Answers about the file that goes must not be applied to the one that comes."""
         files = {key: file for key, file in {**self.files, slot: source}.items() if file}
-        answered = tuple(question for question in self.answered if question.slot != slot)
-        return replace(self, files=files, columns=self._other_columns(slot), answered=answered)
+        separate = self.separate_sites or slot == "sites"
+        return replace(self.forgetting(slot), files=files, separate_sites=separate)
 
-    def with_column(self, role: str, header: str) -> "Draft":
-        answered = tuple(question for question in self.answered if question.option != role)
-        return replace(self, columns={**self.columns, role: header}, answered=answered)
+    def forgetting(self, slot: Upload) -> "Draft":
+        kept = {one: value for one, value in self.answers.items() if one.slot != slot}
+        return replace(self, answers=kept)
 
-    def with_answer(self, question: Question, answer: str) -> "Draft":
-        slot, option, given = question.slot, question.option, question._replace(answer=answer)
-        if option in ("sheet", "cost_sheet"):
-            draft = self.with_file(slot, replace(self.files[slot], sheet=answer, decimal=None))
-        elif option in ("encoding", "decimal", "crs"):
-            setting: dict[str, Any] = {option: answer}
-            draft = replace(self, files={**self.files, slot: replace(self.files[slot], **setting)})
-        else:
-            draft = replace(self, columns={**self.columns, option: answer})
-        answered = [given if one[:2] == given[:2] else one for one in draft.answered]
-        return replace(draft, answered=tuple(answered if given in answered else [*answered, given]))
+    def with_answer(self, question: Question, answer: str | None) -> "Draft":
+        """None leaves the matter to the reader again."""
+        slot, option = question.slot, question.option
+        same = next((one for one in self.answers if one.subject == question.subject), question)
+        draft = self.forgetting(slot) if option == "sheet" else self
+        answers = {
+            one: value
+            for one, value in {**draft.answers, same: answer}.items()
+            if value is not None
+            and not (one.slot == slot and one.option in _RIVALS.get(option, ()))
+        }
+        return replace(self, answers=answers)
 
-    def with_unit(self, unit: str) -> "Draft":
-        """A new unit is no reason to read a large file again."""
-        draft, network = replace(self, unit=unit), self.reading.network
-        if network is not None and network.cost_source == "file":
-            renamed = replace(network, unit=cost_unit(unit))
-            vars(draft)["reading"] = self.reading._replace(network=renamed)
-        return draft
-
-    @cached_property
-    def reading(self) -> Reading:
-        if "places" not in self.files:
-            return Reading()
-        try:
-            places = read_places(self.files["places"], self.columns)
-        except InputError as refusal:
-            return _refused(Reading(*place_columns(self.files["places"], self.columns)), refusal)
-        reading = Reading(places.headers, places.columns, places)
-        costs = self.files.get("costs") if self.measure == "file" else self.measure
-        if costs is None:
-            return reading
-        unit = self.unit if self.measure == "file" else None
-        reading = reading._replace(slot="costs" if self.measure == "file" else "places")
-        try:
-            return reading._replace(network=add_costs(places, costs, unit, self.columns))
-        except InputError as refusal:
-            return _refused(reading, refusal)
-
-    def _other_columns(self, slot: Slot) -> dict[str, str]:
-        own = PLACE_ROLES if slot == "places" else TRIP_ROLES
-        return {role: header for role, header in self.columns.items() if role not in own}
-
-
-def _refused(reading: Reading, refusal: InputError) -> Reading:
-    if not isinstance(refusal, AmbiguityError):
-        return reading._replace(error=str(refusal))
-    question = Question(reading.slot, refusal.option, refusal.question, refusal.choices)
-    return reading._replace(question=question)
+    def arguments(self, router: str | None = None) -> dict[str, Any]:
+        """For `load_network`. The draft must be complete."""
+        given: dict[str, Any] = {"places": self.towns}
+        given |= {slot: self.files[slot] for slot in self.wanted}
+        if self.measure == "router":
+            given["router"] = router
+        elif self.measure not in _COST_FILES:
+            given["costs"] = self.measure
+        for question, answer in self.answers_in_force.items():
+            raised = AmbiguityError(question.text, question.option, {}, question.slot)
+            typed_list = question.option == "no_route" and not question.text
+            for value in answer.split(";") if typed_list else [answer]:
+                given = answered(given, raised, value)
+        return given

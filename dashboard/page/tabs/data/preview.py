@@ -4,70 +4,66 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.page.markup import paragraph
-from dashboard.page.tabs.data.draft import Reading
-from dashboard.views.wording.numbers import counted, demand_text, trip_text
-from solver.places import Network, Places
+from dashboard.page.markup import markdown_text, paragraph
+from dashboard.page.tabs.data.frames import column_settings, parts, places_frame
+from solver.files.source import listed
+from solver.places import Network
+from solver.places.summary import Summary
 
 MOST_ROWS = 1000
 CORNER = 5
 
 
-def summary(network: Network) -> str:
-    """Totals that give a misread unit or decimal mark away."""
-    instance = network.instance
-    places, sites = instance.costs.shape
-    return (
-        f"{counted(places, 'place')} and {counted(sites, 'candidate site')}, "
-        f"with a demand of {demand_text(network, instance.demand.sum())}. "
-        f"Trips cost up to {trip_text(network, instance.default_penalty / 2)}."
-    )
+def understood(network: Network, summary: Summary) -> None:
+    """The totals that give a misread file away."""
+    lines = summary.lines()
+    doubt = lines.pop() if summary.agrees is False else None
+    paragraph(" ".join(lines))
+    if summary.unreached:
+        names = listed((network.places.names[row] for row in summary.unreached), 20)
+        st.warning(markdown_text(f"No site can reach {names}. That demand counts as unserved."))
+    if doubt:
+        st.warning(markdown_text(doubt))
 
 
-def places_frame(places: Places) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Name": places.names,
-            "Demand": places.demand,
-            "Candidate": places.candidate,
-            "Capacity": np.where(np.isinf(places.capacity), np.nan, places.capacity),
-            "Latitude": places.latitude,
-            "Longitude": places.longitude,
-            "Id": places.ids,
+def notes(network: Network) -> None:
+    with st.container(gap="xxsmall"):
+        for note in network.notes:
+            paragraph(note, "note")
+
+
+def tables(network: Network) -> None:
+    places = network.places
+    for noun, rows in parts(places).items():
+        frame = places_frame(places, rows[:MOST_ROWS], positions=True)
+        idle = {
+            "capacity": np.isinf(places.capacity).all(),
+            "candidate": places.candidate[rows].all(),
+            "existing": not places.existing.any(),
         }
-    )
-
-
-def tables(reading: Reading) -> None:
-    understood = reading.network or reading.places
-    if understood is None:
-        return
-    places = understood.places
-    frame = places_frame(places).head(MOST_ROWS)
-    if frame["Capacity"].isna().all():
-        del frame["Capacity"]
-    if places.candidate.all():
-        del frame["Candidate"]
-    if places.ids == places.names:
-        del frame["Id"]
-    which = "The places" if len(places.ids) <= MOST_ROWS else f"The first {MOST_ROWS:,} places"
-    paragraph(f"{which}, as they were read", "note")
-    st.dataframe(
-        frame, hide_index=True, placeholder="no limit", height=min(248, 38 + 35 * len(frame))
-    )
-    if reading.network is not None and reading.network.cost_source == "file":
+        frame = frame.drop(columns=[name for name in idle if idle[name]], errors="ignore")
+        which = "The" if len(rows) <= MOST_ROWS else f"The first {MOST_ROWS:,}"
+        paragraph(f"{which} {noun}, as they were read", "note")
+        st.dataframe(
+            frame,
+            hide_index=True,
+            placeholder="no limit",
+            height=min(248, 38 + 35 * len(frame)),
+            column_config=column_settings(places),
+        )
+    if network.cost_source != "straight":
         paragraph("The first costs, from each place to each site", "note")
-        st.dataframe(_corner(reading.network), hide_index=True)
+        st.dataframe(_corner(network), hide_index=True, placeholder="no route")
 
 
 def _corner(network: Network) -> pd.DataFrame:
     places, instance = network.places, network.instance
-    sites = instance.sites[:CORNER]
-    labels = (
-        places.names if len({places.names[site] for site in sites}) == len(sites) else places.ids
-    )
+    sites, count = instance.sites[:CORNER], min(CORNER, places.count)
+    distinct = len({places.names[site] for site in sites}) == len(sites)
+    labels = places.names if distinct else places.ids
+    costs = instance.costs[:count, :CORNER]
     frame = pd.DataFrame(
-        instance.costs[:CORNER, :CORNER], columns=[f"to {labels[site]}" for site in sites]
+        np.where(np.isinf(costs), np.nan, costs), columns=[f"to {labels[site]}" for site in sites]
     )
-    frame.insert(0, "From", places.names[:CORNER])
+    frame.insert(0, "From", places.names[:count])
     return frame

@@ -1,201 +1,207 @@
-"""Upload files, answer questions about them, and put them to use."""
+"""Upload files, see what was understood of them, and put them to use."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from dashboard.page import state
-from dashboard.page.internals import take_upload
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.tabs.data import preview, templates
-from dashboard.page.tabs.data.draft import Draft, Question, Reading, Slot
-from dashboard.page.tabs.data.memory import memory
+from dashboard.page.tabs.data import answers, preview, templates
+from dashboard.page.tabs.data.boxes import drop_box
+from dashboard.page.tabs.data.draft import Draft, Upload
+from dashboard.page.tabs.data.memory import memory, revise
+from dashboard.page.tabs.data.reading import Reading, read
+from dashboard.page.tabs.data.waiting import show_progress
+from dashboard.study import hosting
 from dashboard.study.study import Study
-from solver.files import Source
-from solver.files.headers import PLACE_ROLES, REQUIRED_ROLES
-from solver.files.source import MAX_COSTS_BYTES, MAX_PLACES_BYTES, MEGABYTE
+from solver.files.costs_file import NO_UNIT
+from solver.files.loading import cost_unit
+from solver.files.source import MAX_COSTS_BYTES, MAX_PLACES_BYTES
 from solver.places import Network
 
+_SITES = {False: "At the places", True: "At the sites in a second file"}
 _MEASURES = {
-    "straight": "Straight-line km",
-    "driving": "Driving minutes (estimated, Slovakia only)",
+    "straight": "Straight line",
+    "roads": "Car minutes on OpenStreetMap roads",
+    "router": "Car minutes from this server's router",
     "file": "My own cost file",
+    "driving": "Estimated minutes (Slovakia only)",
 }
-_FILES: dict[Slot, tuple[str, str, int]] = {
-    "places": (
-        "Places file",
-        "CSV, TSV, Excel or GeoJSON. One row a place, with its name or id, latitude and longitude. "
-        "Demand, candidate (yes or no) and capacity are optional.",
-        MAX_PLACES_BYTES,
-    ),
-    "costs": (
-        "Cost file",
-        "A matrix with a row for each place and a column for each candidate site, "
-        "or three columns: from, to and cost.",
-        MAX_COSTS_BYTES,
-    ),
+_LABELS: dict[Upload, str] = {
+    "places": "Places file",
+    "sites": "Sites file",
+    "costs": "Cost file",
+    "roads": "Road extract",
 }
+_ABOUT = {
+    "places": "One row a place, with its name and position, and perhaps its demand. CSV, Excel, "
+    "ODS, Parquet, GeoJSON, GeoPackage, KML or a zipped shapefile.",
+    "sites": "One row a site, with its name and position, in any format that places can have. "
+    "Capacity, opening cost and a mark for today's sites are optional.",
+    "costs": "A matrix with a row for each place and a column for each site, or three columns: "
+    "from, to and cost. CSV, Excel, ODS, Parquet or OSRM's table JSON.",
+}
+_UNCHANGED = "The data on the map have not changed."
 
 
-def upload_form(own: Network | None) -> None:
+def upload_form(study: Study) -> None:
     draft = memory().draft
-    # In a container of its own, so that what follows keeps its position once it has gone.
-    with st.container(), st.spinner("Reading the files…"):
-        reading = draft.reading
-    _file(draft, reading, "places")
-    if "places" not in draft.files:
-        return
-    st.selectbox(
-        "Cost of a trip between your places",
-        _MEASURES,
-        list(_MEASURES).index(draft.measure),
-        _MEASURES.__getitem__,
-        filter_mode=None,
-        **_tie("measure", draft.measure, lambda draft, new: replace(draft, measure=new)),
-    )
-    if draft.measure == "file":
-        _file(draft, reading, "costs")
-        st.text_input(
-            "Unit of the costs",
-            draft.unit,
-            max_chars=20,
-            placeholder="such as min, km or €",
-            **_tie("unit", draft.unit, Draft.with_unit),
+    reading = _reading(draft)
+    shown = reading or Reading()
+    if draft.towns:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            paragraph("Places: the bundled towns")
+            st.button("Remove", on_click=_start_from, args=(None,), type="tertiary")
+    else:
+        _file(draft, shown, "places")
+    if not draft.has_places:
+        st.button(
+            "Or keep the bundled towns, and bring sites, costs or roads",
+            on_click=_start_from,
+            args=(f"slovakia-{study.settings.towns}",),
+            type="tertiary",
         )
-    _verdict(reading, own)
-    if reading.headers:
-        with st.expander("Which column is which"):
-            _columns(reading)
-    preview.tables(reading)
+        return
+    _choices(draft)
+    with st.container(key="own-more"):
+        for slot in draft.wanted:
+            if slot != "places":
+                _file(draft, shown, slot)
+        if shown.question and shown.question.option == "sites":
+            _file(draft, shown, "sites")
+    if draft.is_complete:
+        with st.container(key="own-verdict"):
+            _verdict(reading, study)
+    if shown.network:
+        preview.tables(shown.network)
 
 
-def _tie(name: str, value: Any, change: Callable[[Draft, Any], Draft]) -> dict[str, Any]:
-    kept = memory()
-    uploads = kept.uploads
-
-    def store(new: Any) -> None:
-        # A widget that has been replaced can still report its old value, which would undo an
-        # answer, or apply one to the next file.
-        if new is not None and new != value and uploads == kept.uploads:
-            kept.draft = change(kept.draft, new)
-
-    return state.tie(f"own-{name}-{uploads}", value, store)
+def _reading(draft: Draft) -> Reading | None:
+    """None while a file is lacking or being read, and after Stop."""
+    reader = memory().reader
+    if draft.is_complete and reader.job is None and not reader.stopped:
+        reader.start(partial(read, draft))
+    report = reader.report()
+    if report is None or report.running:
+        return None
+    return report.result or Reading(error=report.error or "Reading was ended.", may_pass=True)
 
 
-def _file(draft: Draft, reading: Reading, slot: Slot) -> None:
-    label, about, _ = _FILES[slot]
-    source = draft.files.get(slot)
-    at_fault = reading.error is not None and slot == reading.slot
+def _start_from(towns: str | None) -> None:
+    revise(replace, towns=towns, measure="driving" if towns else "straight")
+
+
+def _choices(draft: Draft) -> None:
+    measures = [one for one in _MEASURES if one != "router" or hosting.router()]
+    with st.container(horizontal=True):
+        for label, name, options, texts in (
+            ("Where sites can open", "separate_sites", list(_SITES), _SITES),
+            ("Cost of a trip between them", "measure", measures, _MEASURES),
+        ):
+            value = getattr(draft, name)
+            st.selectbox(
+                label,
+                options,
+                options.index(value),
+                texts.__getitem__,
+                filter_mode=None,
+                **state.tie(f"own-{name}", value, partial(_choose, name)),
+            )
+
+
+def _choose(name: str, value: object) -> None:
+    if value is not None:
+        revise(replace, **{name: value})
+
+
+def _file(draft: Draft, reading: Reading, slot: Upload) -> None:
+    source = draft.files.get(slot) if slot in draft.wanted else None
     with st.container(key=f"own-{slot}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            paragraph(f"{label}: {source.name}" if source else label)
-            if source:
-                st.button(
-                    "Remove",
-                    f"own-remove-{slot}",
-                    on_click=_put,
-                    args=(slot, None),
-                    type="tertiary",
-                )
-            st.download_button(
-                "Template",
-                templates.template(slot),
-                f"{slot}-template.csv",
-                "text/csv",
-                on_click="ignore",
-                type="tertiary",
-                icon=":material/download:",
-            )
-        if source is None:
-            paragraph(about, "note")
-        if source is None or at_fault:
-            _drop_box(slot)
-        for question in (*draft.answered, reading.question):
-            if question is not None and question.slot == slot:
-                _ask(question)
-        if at_fault:
-            st.error(markdown_text(f"{reading.error} The data on the map have not changed."))
+            paragraph(f"{_LABELS[slot]}: {source.name}" if source else _LABELS[slot])
+            _file_buttons(draft, reading, slot, has_file=source is not None)
+        if source is None or reading.at_fault == slot:
+            about, limit = _about(slot)
+            if source is None:
+                paragraph(about, "note")
+            else:
+                st.error(markdown_text(f"{reading.error} {_UNCHANGED}"))
+            drop_box(slot, _LABELS[slot], limit, partial(revise, Draft.with_file, slot))
+        if source is not None and slot != "roads":
+            answers.questions(draft, reading, slot)
 
 
-def _drop_box(slot: Slot) -> None:
-    label, _, limit = _FILES[slot]
-    key = f"own-file-{slot}-{memory().uploads}"
-    st.file_uploader(
-        label,
-        key=key,
-        on_change=_receive,
-        args=(slot, key),
-        max_upload_size=min(limit // MEGABYTE, st.get_option("server.maxUploadSize")),
-        label_visibility="collapsed",
-    )
-
-
-def _receive(slot: Slot, key: str) -> None:
-    """Move the upload into the draft, and leave an empty box for the next one."""
-    if source := take_upload(key):
-        _put(slot, source)
-
-
-def _put(slot: Slot, source: Source | None) -> None:
-    kept = memory()
-    kept.draft = kept.draft.with_file(slot, source)
-    kept.uploads += 1
-
-
-def _ask(question: Question) -> None:
-    choices = question.choices
-    with st.container(border=question.answer is None):
-        st.selectbox(
-            markdown_text(question.text),
-            choices,
-            None if question.answer is None else list(choices).index(question.answer),
-            choices.__getitem__,
-            placeholder="Choose one to go on",
-            filter_mode=None,
-            **_tie(
-                f"answer-{question.slot}-{question.option}",
-                question.answer,
-                lambda draft, new: draft.with_answer(question, new),
-            ),
+def _file_buttons(draft: Draft, reading: Reading, slot: Upload, *, has_file: bool) -> None:
+    if slot != "roads" and has_file:
+        with st.popover("Columns and format", type="tertiary", key=f"own-format-{slot}"):
+            answers.overrides(draft, reading, slot)
+    elif slot != "roads":
+        st.download_button(
+            "Template",
+            templates.template(slot, draft.separate_sites),
+            f"{slot}-template.csv",
+            "text/csv",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
         )
+    if has_file:
+        st.button("Remove", f"own-remove-{slot}", on_click=_remove, args=(slot,), type="tertiary")
 
 
-def _verdict(reading: Reading, own: Network | None) -> None:
-    network = reading.network
-    if network is not None and network is not own:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            paragraph(preview.summary(network))
-            st.button("Use these data", on_click=_use_draft, type="primary")
-    understood = network or reading.places
-    if understood and understood.notes:
-        with st.container(gap="xxsmall"):
-            for note in understood.notes:
-                paragraph(note, "note")
+def _about(slot: Upload) -> tuple[str, int]:
+    if slot != "roads":
+        return _ABOUT[slot], MAX_COSTS_BYTES if slot == "costs" else MAX_PLACES_BYTES
+    from solver.roads import EXTRACT_SOURCES, MAX_EXTRACT_BYTES  # Slow to import.
+
+    return EXTRACT_SOURCES, MAX_EXTRACT_BYTES
+
+
+def _remove(slot: Upload) -> None:
+    memory().uploads[slot] += 1
+    revise(Draft.with_file, slot, None)
+
+
+def _verdict(reading: Reading | None, study: Study) -> None:
+    kept = memory()
+    if reading is None and not kept.reader.stopped:
+        show_progress(lambda: memory().reader)
+    elif reading is None:
+        paragraph(f"Stopped. {_UNCHANGED}")
+    elif reading.error and reading.at_fault is None:
+        st.error(markdown_text(f"{reading.error} {_UNCHANGED}"))
+    elif reading.network and reading.summary:
+        network = _in_unit(reading.network)
+        with st.container(border=True, gap="xsmall"):
+            preview.understood(network, replace(reading.summary, unit=network.unit))
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                if reading.network.unit == NO_UNIT:
+                    _unit_box()
+                if not _is_in_use(network, study):
+                    st.button("Use these data", on_click=_use_draft, type="primary")
+        preview.notes(network)
+    if kept.reader.stopped or (reading and reading.may_pass):
+        st.button("Read again", on_click=revise, args=(replace,), icon=":material/replay:")
+
+
+def _unit_box() -> None:
+    unit = memory().unit
+    tied = state.tie("own-unit", unit, lambda new: setattr(memory(), "unit", new))
+    st.text_input("Unit of the costs", unit, 20, placeholder="min, km, €…", width=165, **tied)
+
+
+def _in_unit(network: Network) -> Network:
+    return replace(network, unit=cost_unit(memory().unit)) if network.unit == NO_UNIT else network
+
+
+def _is_in_use(network: Network, study: Study) -> bool:
+    now = study.data or study.network
+    return (now.digest, now.roads) == (network.digest, network.roads)
 
 
 def _use_draft() -> None:
     # Looked up now, since a unit typed just before the click arrives with it.
-    if (network := memory().draft.reading.network) is not None:
-        state.edit(Study.with_data, network)
-
-
-def _columns(reading: Reading) -> None:
-    with st.container(horizontal=True):
-        for role in PLACE_ROLES:
-            options = [*(() if role in REQUIRED_ROLES else ("",)), *reading.headers]
-            header = (reading.columns or {}).get(role, None if role in REQUIRED_ROLES else "")
-            st.selectbox(
-                role.capitalize(),
-                options,
-                None if header is None else options.index(header),
-                lambda option: option or "(none)",
-                width=150,
-                **_tie(f"column-{role}", header, partial(_with_column, role)),
-            )
-
-
-def _with_column(role: str, draft: Draft, header: str) -> Draft:
-    return draft.with_column(role, header)
+    report = memory().reader.report()
+    if report and report.result and (network := report.result.network):
+        state.edit(Study.with_data, _in_unit(network))

@@ -1,58 +1,127 @@
+"""From uploads and answers to a network, with no page."""
+
+import csv
+import shlex
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pytest
 
-from dashboard.page.tabs.data.draft import Draft
-from dashboard.page.tabs.data.templates import TOWNS, template
+from dashboard.page.tabs.data.draft import Draft, Question
+from dashboard.page.tabs.data.reading import read
+from dashboard.page.tabs.data.templates import SITES, TOWNS, template
+from solver import Parameters, solve
 from solver.places import bundled_network
-from tests.solver.files.samples import CLEAN, COSTS, MATRIX, source, text
+from tests.solver.files.samples import CLEAN, source, workbook
 
+KINDS = Path(__file__).parents[4] / "solver" / "files" / "kinds"
 UNCLEAR = source("places.csv", "name;lat;lon;pop 2011;pop 2021\nA;48;18;1;2,500\n")
 
 
-def with_costs(places, costs):
-    draft = Draft(measure="file").with_file("places", source("places.csv", places))
-    return draft.with_file("costs", source("costs.csv", costs))
+def reading(draft):
+    return read(draft, progress=lambda step: None, cancel=lambda: False)
 
 
-def test_the_templates_load_together():
-    network = with_costs(template("places"), template("costs")).reading.network
+def uploaded(**files):
+    draft = Draft(measure="file" if "costs" in files else "straight")
+    for slot, content in files.items():
+        draft = draft.with_file(slot, source(f"{slot}.csv", content))
+    return draft
+
+
+def answering(draft, answer):
+    return draft.with_answer(reading(draft).question, answer)
+
+
+def test_each_kind_of_file_gives_its_answer():
+    replies = {
+        "demand-from-wrong-column": ("demand", "Calls"),
+        "planar-xy": ("crs", "planar"),
+        "projected-columns": ("crs", "27700"),
+        "sites-file-forgotten": ("sites", None),
+    }
+    cases = list(csv.DictReader((KINDS / "expected.csv").read_text().splitlines()))
+    assert len(cases) == 23
+    for case in cases:
+        kind, (places, *words) = case["kind"], shlex.split(case["arguments"])
+        flags = dict(zip((flag.lstrip("-") for flag in words[::2]), words[1::2], strict=True))
+        names = {"places": places} | {one: flags[one] for one in ("sites", "costs") if one in flags}
+        draft = uploaded(
+            **{slot: (KINDS / kind / name).read_bytes() for slot, name in names.items()}
+        )
+        if kind in replies:
+            assert reading(draft).question.option == replies[kind][0], kind
+            if not case["objective"]:
+                continue
+            draft = answering(draft, replies[kind][1])
+        network = reading(draft).network
+        rho, theta = float(flags.get("rho", 0.25)), float(flags.get("theta", 1))
+        plan = solve(network.instance, Parameters(int(flags["p"]), rho, int(flags["k"]), theta))
+        assert plan.objective == pytest.approx(float(case["objective"]), rel=2e-6), kind
+        if case["open"]:
+            assert {network.places.names[row] for row in plan.open} == set(case["open"].split("|"))
+
+
+@pytest.mark.parametrize("slots", [("places", "costs"), ("places", "sites", "costs")])
+def test_the_templates_load_together(slots):
+    separate = "sites" in slots
+    network = reading(uploaded(**{slot: template(slot, separate) for slot in slots})).network
     towns = bundled_network(TOWNS)
-    assert network.places.names == towns.places.names
-    assert np.abs(network.instance.costs - towns.instance.costs).max() <= 0.5
+    assert network.places.names[:TOWNS] == towns.places.names
+    expected = towns.instance.costs[:, : SITES if separate else TOWNS]
+    assert np.abs(network.instance.costs[:TOWNS] - expected).max() <= 0.5
 
 
 def test_questions_come_in_turn_and_an_answer_can_be_changed():
-    draft = Draft().with_file("places", UNCLEAR)
-    draft = draft.with_answer(draft.reading.question, "pop 2021")
-    draft = draft.with_answer(draft.reading.question, ".")
-    assert draft.reading.network.places.demand.tolist() == [2500]
-    draft = draft.with_answer(draft.answered[1], ",")
-    assert draft.reading.network.places.demand.tolist() == [2.5]
-    assert [question.answer for question in draft.answered] == ["pop 2021", ","]
+    draft = answering(answering(Draft().with_file("places", UNCLEAR), "pop 2021"), ".")
+    assert reading(draft).network.places.demand.tolist() == [2500]
+    draft = draft.with_answer(Question("places", "decimal"), ",")
+    assert reading(draft).network.places.demand.tolist() == [2.5]
+    assert [(bool(one.text), value) for one, value in draft.answers.items()] == [
+        (True, "pop 2021"),
+        (True, ","),
+    ]
 
 
 def test_answers_do_not_carry_over_to_another_file():
-    draft = Draft().with_file("places", UNCLEAR)
-    draft = draft.with_answer(draft.reading.question, "pop 2011").with_file("places", UNCLEAR)
-    assert (draft.answered, draft.reading.question.option) == ((), "demand")
+    draft = answering(Draft().with_file("places", UNCLEAR), "pop 2011").with_file("places", UNCLEAR)
+    assert reading(draft).question.option == "demand"
 
 
 def test_a_column_that_causes_an_error_can_be_set_aside():
-    draft = Draft().with_file("places", source("places.csv", CLEAN.replace("KE", "ZA")))
-    assert "repeated" in draft.reading.error
-    assert draft.reading.columns["id"] == "id"
-    assert draft.with_column("id", "").reading.network.places.ids[0] == "Žilina"
+    draft = uploaded(places=CLEAN.replace("KE", "ZA"))
+    refused = reading(draft)
+    assert "repeated" in refused.error
+    assert refused.layouts["places"].chosen["id"] == "id"
+    draft = draft.with_answer(Question("places", "id"), "")
+    assert reading(draft).network.places.ids[0] == "Žilina"
 
 
-def test_an_error_belongs_to_its_file():
-    draft = with_costs(CLEAN, "id,ZA\nZA,x\n")
-    assert (draft.reading.slot, draft.reading.network) == ("costs", None)
-    assert replace(draft, measure="straight").reading.network.unit == "km"
+def test_an_error_belongs_to_its_file_and_answers_to_their_choice():
+    draft = uploaded(places=CLEAN, costs="id,ZA\nZA,1\nXX,2\n")
+    draft = draft.with_answer(Question("costs", "no_route"), "9999")
+    assert reading(draft).at_fault == "costs"
+    assert reading(replace(draft, measure="straight")).network.unit == "km"
+    draft = draft.with_answer(Question("places", "capacity"), "").with_file(
+        "sites", source("sites.csv", "name,lat,lon\nDepot,49,19\n")
+    )
+    assert reading(replace(draft, measure="straight")).summary.sites == 1
 
 
-def test_a_new_unit_keeps_the_costs_that_were_read():
-    draft = with_costs(CLEAN, text(MATRIX))
-    renamed = draft.with_unit(" € ").reading.network
-    assert (renamed.unit, renamed.instance.costs.tolist()) == ("€", COSTS)
-    assert renamed.instance is draft.reading.network.instance
+def test_what_was_assumed_can_be_overruled():
+    places = "name,lat,lon\nA,48,18\nB,48,19\nC,49,19\n"
+    draft = uploaded(places=places, costs=",A,B,C\nA,0,5,99999\nB,6,0,7\nC,99999,8,0\n")
+    assert reading(draft).summary.no_route == 2
+    for typed, count in (("none", 0), ("99999; 7", 3), (None, 2)):
+        draft = draft.with_answer(Question("costs", "no_route"), typed)
+        assert reading(draft).summary.no_route == count
+
+
+def test_another_sheet_can_be_chosen_and_starts_afresh():
+    header = ["name", "lat", "lon", "calls"]
+    book = workbook(North=[header, ["A", 49, 19, 3]], South=[header[:3], ["B", 48, 18]])
+    draft = answering(answering(uploaded(places=book), "North"), "calls")
+    assert reading(draft).layouts["places"].sheets == ("North", "South")
+    draft = draft.with_answer(Question("places", "sheet"), "South")
+    assert reading(draft).network.places.names == ("B",)
