@@ -18,6 +18,7 @@ def serve(arguments: Namespace) -> int:
 
     _check_address(arguments.host, arguments.port)
     choose_store(arguments)
+    choose_router(arguments)
     if arguments.host not in _THIS_MACHINE:
         terminal.note("The page has no login: anyone who can reach this address can use it.")
     cli.main(["run", str(_script()), *streamlit_options(arguments)], standalone_mode=False)
@@ -36,6 +37,16 @@ def choose_store(arguments: Namespace) -> None:
     if arguments.store_limit is not None:
         os.environ[location.LIMIT_VARIABLE] = str(arguments.store_limit)
     location.configured_store()  # refuses a bad limit now, and not at the first visit
+
+
+def choose_router(arguments: Namespace) -> None:
+    from dashboard.study import hosting
+
+    if (url := hosting.router() if arguments.router is None else arguments.router) is not None:
+        from solver.roads import check_router  # Slow to import.
+
+        check_router(url)
+        os.environ[hosting.ROUTER_VARIABLE] = url
 
 
 def streamlit_options(arguments: Namespace) -> list[str]:

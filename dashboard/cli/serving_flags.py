@@ -16,6 +16,7 @@ def add_serving_flags(command: argparse.ArgumentParser) -> None:
         help="folder that keeps the studies, or none (default: the user's data folder)",
     )
     add("--store-limit", metavar="MB", type=_megabytes, help="its largest size (default: 2000)")
+    add("--router", metavar="URL", help="an OSRM server that visitors can take car minutes from")
 
 
 def _megabytes(text: str) -> int:

@@ -2,13 +2,16 @@
 
 import os
 import threading
+from argparse import Namespace
 
 import numpy as np
 import pytest
 
 from benchmarks import osrm
+from dashboard.cli.page import choose_router
 from dashboard.page.tabs.data import editor, lost_roads, reading
 from dashboard.page.tabs.data.memory import Memory
+from solver import InputError
 from solver.roads import cache
 from tests.dashboard.page.running import (
     BRATISLAVA,
@@ -166,12 +169,18 @@ def test_a_link_cannot_name_a_router():
     )
 
 
+def test_a_bad_router_address_is_refused_at_the_start():
+    with pytest.raises(InputError, match="must look like"):
+        choose_router(Namespace(router="localhost"))
+
+
 @pytest.mark.skipif(osrm.home() is None, reason=osrm.ABSENT)
 def test_the_hosts_router_gives_minutes(monkeypatch, tmp_path):
     (roads := Map()).way((0, 0), (5, 0), (10, 0))
     (tmp_path / "line.osm").write_bytes(roads.upload().content)
     with osrm.serving(osrm.prepare(tmp_path / "line.osm", tmp_path)) as url:
-        monkeypatch.setenv("ROBUST_PMEDIAN_ROUTER", url)
+        monkeypatch.setenv("ROBUST_PMEDIAN_ROUTER", "")
+        choose_router(Namespace(router=url))
         app = upload(settled(opened(DATA)), "Places", "places.csv", ALONG_THE_ROAD)
         network = study(click(measure(app, "router"), "Use these")).data
     expected = roads.minutes((1, 0), (3, 0), (8, 0))
