@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.page import state
 from dashboard.page.internals import take_upload
 from dashboard.page.markup import file_stem, markdown_text, paragraph
+from dashboard.page.style import apply_style
 from dashboard.study.file import EXTENSION, dump_study, load_study
 from dashboard.study.store import Entry, StoreError
 from dashboard.study.study import LONGEST_NAME, UNTITLED, Study
@@ -21,6 +22,7 @@ class _Menu:
 
     uploads: int = 0
     refusal: str | None = None
+    deleting: bool = False
 
 
 def study_bar(study: Study) -> None:
@@ -53,6 +55,9 @@ def study_bar(study: Study) -> None:
         with menu:
             _this_study(study, space)
             _other_studies(space)
+    else:
+        # The question must not be waiting when the menu next opens, perhaps on another study.
+        _ask_to_delete(False)
 
 
 def absent() -> None:
@@ -60,6 +65,8 @@ def absent() -> None:
     space = state.workspace()
     state.board().begin(None)
     state.board().end()
+    apply_style()
+    st.space("large")
     with st.container(width=640):
         st.title("This study cannot be opened", anchor=False)
         st.error(markdown_text(space.absence or ""))
@@ -94,12 +101,13 @@ def _this_study(study: Study, space: Workspace) -> None:
         st.button("Make a copy", on_click=state.act, args=(_copy,), disabled=not can_leave)
         st.button("New study", on_click=_start, disabled=not can_leave)
         if space.id or study.has_begun:
-            st.button("Delete…", on_click=state.pick, args=("deleting", True))
-    if state.picked("deleting"):
-        st.warning("This deletes the study's data and scenarios. It cannot be undone.")
+            st.button("Delete…", on_click=_ask_to_delete, args=(True,))
+    if state.remembered(_Menu).deleting:
+        doomed = f"This deletes “{study.name or UNTITLED}”, with its data and scenarios."
+        st.warning(markdown_text(f"{doomed} It cannot be undone."))
         with st.container(horizontal=True, gap="xsmall"):
-            st.button("Delete for good", type="primary", on_click=_delete)
-            st.button("Cancel", on_click=state.pick, args=("deleting", False))
+            st.button("Delete for good", icon=":material/delete:", on_click=_delete)
+            st.button("Cancel", on_click=_ask_to_delete, args=(False,))
 
 
 def _keeping(space: Workspace) -> str:
@@ -156,8 +164,12 @@ def _copy(space: Workspace) -> None:
     space.start(replace(study, name=f"{study.name or UNTITLED} (copy)"))
 
 
+def _ask_to_delete(asking: bool) -> None:
+    state.remembered(_Menu).deleting = asking
+
+
 def _delete() -> None:
-    state.pick("deleting", False)
+    _ask_to_delete(False)
     state.act(Workspace.delete)
 
 
