@@ -16,8 +16,9 @@ from solver.model.problem import Assessment, Columns, Problem
 from solver.model.service import Service, serve_nearest
 from solver.model.tracker import Tracker
 
-# A search with slack ends far sooner, and each one tightens the bound that a stop leaves.
-_SLACKS = (1.0, 0.5, 0.25, 0.1, 0.0)
+# Slacks and patience. If a short exact search is not enough, those with slack end far sooner than
+# the full one, and each tightens the bound that a stop leaves.
+_ATTEMPTS = ((0.0, 1500), *((slack, ENDLESS) for slack in (1.0, 0.5, 0.25, 0.1, 0.0)))
 
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
@@ -32,16 +33,18 @@ def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> A
     return found if found.worst_proven else None
 
 
-def bracket(problem: Problem, plan: Columns, tracker: Tracker) -> Assessment:
-    """As `assess` for a plan that fits, but a stop leaves bounds on its worst case."""
+def bracket(
+    problem: Problem, plan: Columns, tracker: Tracker, patience: int = ENDLESS
+) -> Assessment:
+    """As `assess` for a plan that fits. A stop, or `patience` solves, leaves bounds instead."""
     judge, columns = _judge_of_plan(problem, plan, None)
     normal = normal_cost(judge, columns)
     judge.worst[FOUND] = -1.0
     search(judge, columns, np.inf, 0.0, problem.k + 1)  # one dive, which nothing stops
     judge, bound = judge._replace(stop=tracker.stop_flag), judge.worst[BOUND]
-    for slack in _SLACKS:
-        if bound > judge.worst[FOUND] * (1.0 + slack):
-            search(judge, columns, np.inf, slack, ENDLESS)
+    for slack, most in _ATTEMPTS:
+        if bound > judge.worst[FOUND] * (1.0 + slack) and judge.solves[0] < patience:
+            search(judge, columns, np.inf, slack, min(most, patience - judge.solves[0]))
             bound = min(bound, judge.worst[BOUND])
     return _assessment(problem, judge, columns, normal, bound)
 

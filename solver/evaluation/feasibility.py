@@ -94,8 +94,8 @@ def _name(problem: Problem, row: int) -> str:
 def _shortfall(problem: Problem, plan: Columns) -> str:
     room, short = _amount(held(problem, plan)), _amount(shortfall(problem, plan))
     if has_all_routes(problem, plan):
-        return f"{room}, but demand is {_amount(problem.demand.sum())}: {short} short"
-    reached = problem.demand @ np.isfinite(problem.costs[:, list(plan)]).any(axis=1)
+        return f"{room}, but demand is {_amount(float(problem.demand.sum()))}: {short} short"
+    reached = float(problem.demand[np.isfinite(problem.costs[:, list(plan)]).any(axis=1)].sum())
     return (
         f"{room}, but of the demand of {_amount(reached)} that has a route there, "
         f"{short} finds no room at any site that it can reach"

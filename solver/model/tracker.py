@@ -103,9 +103,11 @@ class Tracker:
         return self.stop_reason is not None
 
     def offer(self, assessment: Assessment) -> bool:
-        """Keep an assessed plan if it is the best so far. Of two equals, a proven one is better."""
-        best, rank = self.best, (assessment.objective, not assessment.worst_proven)
-        if rank >= (self.upper_bound, best is not None and not best.worst_proven):
+        """Keep an assessed plan if it is the best so far. Exact costs replace a plan's bounds."""
+        best = self.best
+        if best and best.plan == assessment.plan and assessment.worst_proven > best.worst_proven:
+            assessment = assessment._replace(objective=min(assessment.objective, best.objective))
+        elif assessment.objective >= self.upper_bound:
             return False
         self.best = assessment
         self.report(always=True)
@@ -130,6 +132,18 @@ class Tracker:
             )
         )
         self.report(always=True)
+
+    def advance(self, nodes: int) -> None:
+        """Count a tree's nodes. The history gets a row per better plan, or per fifth more nodes."""
+        assert self.best is not None
+        last = self.history[-1] if self.history else None
+        same = last and last.upper_bound == self.upper_bound
+        few = last and self.iterations + nodes < 1.2 * last.number
+        if same and few and not self.proven and not self.should_stop():
+            self.iterations += nodes
+            self.report()
+        else:
+            self.record(self.best, nodes)
 
     def report(self, *, always: bool = False) -> None:
         if self._progress is None or self.best is None:

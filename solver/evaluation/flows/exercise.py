@@ -14,4 +14,4 @@ def exercise_flows() -> None:
     normal_cost(judge, plan)
     scenario_cost(judge, plan)
     search(judge, plan, np.inf, 0.0, 1)
-    objective(judge, plan, np.inf, 1)
+    objective(judge, plan, np.inf)

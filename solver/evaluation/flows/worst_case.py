@@ -21,24 +21,20 @@ _LONG_BRANCH = 4
 
 
 @kernel
-def objective(judge: Judge, plan: Ints, ceiling: float, patience: int) -> float:
-    """A lower bound on the plan's objective, which is exact if `judge.worst` has no gap.
-
-    The search ends at `ceiling`, or after `patience` solves.
-    """
+def objective(judge: Judge, plan: Ints, ceiling: float) -> float:
+    """The plan's objective, or a lower bound as soon as that reaches `ceiling` or a stop comes."""
     rho, worst = judge.model.rho, judge.worst
     normal = normal_cost(judge, plan)
-    worst[FOUND] = worst[BOUND] = 0.0
     if rho == 0.0 or normal == np.inf:
         return normal
     enough = (ceiling - (1.0 - rho) * normal) / rho
-    worst[FOUND], worst[BOUND] = -1.0, np.inf
+    worst[FOUND] = -1.0
     if enough <= 0.0:
         return max((1.0 - rho) * normal, ceiling)
     _try_remembered(judge, plan, enough)
     if worst[FOUND] < enough:
         recalled = worst[FOUND]
-        search(judge, plan, enough, 0.0, patience)
+        search(judge, plan, enough, 0.0, np.int64(ENDLESS))
         if worst[FOUND] > recalled:
             _remember(judge, plan)
     value = (1.0 - rho) * normal + rho * worst[FOUND]
@@ -55,7 +51,8 @@ def search(judge: Judge, plan: Ints, enough: float, slack: float, patience: int)
     path, struck, worst, k = judge.path, judge.struck, judge.worst, judge.model.k
     last_solve, skipped = judge.solves[0] + patience, 0.0
     _list_targets(judge, plan)
-    depth, alive = 0, _enter(judge, plan, 0)
+    depth = np.int64(0)
+    alive = _enter(judge, plan, depth)
     if not alive:
         worst[BOUND] = np.inf
         return

@@ -1,141 +1,137 @@
-"""Rule out plans and sites before the master sees them, by branching on regions.
+"""Rule out plans before the master sees them, by branch and bound.
 
-A node says how many facilities each region holds. The node of lowest bound is split first, so
-that bound holds for every plan that is left.
+Two workers share each batch of the nodes of lowest bound. There are two on any machine, and they
+exchange nothing during a batch, so the same input takes the same path and gives the same plan.
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.evaluation.fitting import has_all_routes
-from solver.evaluation.flows.transport import ROUNDING
-from solver.methods.capacity.native.ascent import ascend
-from solver.methods.capacity.native.bound import LAYERS, Node, new_scores, root_node
-from solver.methods.capacity.native.splitting import split
+from solver.evaluation.fitting import fitting_plan
+from solver.methods import regions
+from solver.methods.capacity.native.memory import root_for, tables_for
+from solver.methods.capacity.native.worker import Waiting, Worker
 from solver.methods.capacity.search import Search
-from solver.methods.ccg.engine import check_running
-from solver.model.arrays import Flags
+from solver.methods.heuristics import native_model, swap_search
+from solver.model.problem import Problem
+from solver.model.tracker import Tracker
 
-MOST_BYTES = 600_000_000
-# With more costs than this, the master could not finish what a full queue leaves.
-MOST_COSTS_FOR_MASTER = 10_000
-_ROOT_STEPS, _STEPS = 300, 30
+# Past this much storage the order is depth first, which needs few nodes for each level.
+MOST_BYTES = 400_000_000
+# After this much effort, the bound without capacities is worth its time if it can halve the gap.
+EFFORT_BEFORE_RELAXING = 30_000_000
+_MOST_EACH = 12
+_NODES_BEFORE_RESTART = 200
 
 
-class Waiting(NamedTuple):
-    """A node that may hold a better plan, and the half of a region that it will be split by."""
-
-    bound: float
-    number: int
-    node: Node
-    half: Flags
+def screen(problem: Problem, tracker: Tracker) -> bool:
+    """Find the best plan. Returns whether every other is known to reach the tracker's cut-off."""
+    search = Search(problem, tracker)
+    relaxed = swap_search(problem, tracker)[-1:]
+    search.start(relaxed[0].plan if relaxed else ())
+    if tracker.proven or tracker.should_stop():
+        search.polish()
+        return tracker.proven
+    return Screening(search, relaxed[0].objective if relaxed else 0.0).run()
 
 
 class Screening:
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._problem = problem = search.problem
-        self._tracker = search.tracker
-        clients, sites = problem.costs.shape
-        self._scores = new_scores(problem)
-        self._complete = has_all_routes(problem, np.flatnonzero(problem.allowed))
-        self._most_nodes = MOST_BYTES // (1500 + 8 * LAYERS * clients + (8 + LAYERS) * sites)
+    """`relaxed` is some plan's objective without capacities, which caps the bound from there."""
+
+    def __init__(self, search: Search, relaxed: float) -> None:
+        self._search, self._tracker, self._relaxed = search, search.tracker, relaxed
+        problem, best = search.problem, search.tracker.best
+        assert best is not None
+        neighbourly = np.argsort(native_model(problem, self._tracker).town)
+        tables = tables_for(problem, neighbourly, best)
+        gap = 0.99 * self._tracker.gap  # so that rounding cannot leave a finished search unproven
+        self._workers = [Worker(problem, search.judge, tables, gap) for _ in range(2)]
+        self._root = Waiting.of(root_for(problem, tables, best), 0.0)
+        self._most_waiting = MOST_BYTES // (self._root.numbers.nbytes + self._root.marks.nbytes)
+        self._queue: list[tuple[float, int, Waiting]] = []
+        self._stack: list[Waiting] = []
         self._numbers = itertools.count()
+        self._restart_at = self._tracker.iterations + _NODES_BEFORE_RESTART
 
-    def set_first_bound(self) -> None:
-        """Give the tracker a bound without any branching."""
-        cutoff = self._tracker.cutoff
-        bound = ascend(self._search.judge, self._root(), self._scores, cutoff, _ROOT_STEPS)
-        if bound < cutoff:
-            self._tracker.raise_bound(bound)
+    def run(self) -> bool:
+        tracker, (first, second) = self._tracker, self._workers
+        first.upper = tracker.upper_bound
+        self._store(first.visit(self._root, is_root=True), 1)
+        self._relax()  # before the swaps, which can outlast a time limit
+        self._improve()
+        self._search.polish()
+        with ThreadPoolExecutor(1) as pool:
+            while self._is_open() and not tracker.should_stop() and (batch := self._next_batch()):
+                first.upper = second.upper = min(tracker.upper_bound, first.upper, second.upper)
+                other = pool.submit(_visit_all, second, batch[1::2])
+                self._store(_visit_all(first, batch[::2]) + other.result(), len(batch))
+                self._relax()
+                self._improve()
+        return not (self._is_open() and tracker.should_stop())
 
-    def run(self) -> Flags:
-        """The sites of the plans that are left. Every other plan reaches the tracker's cut-off.
+    @property
+    def _lower_bound(self) -> float:
+        """On all that is waiting, and all that the workers discarded."""
+        waiting = self._stack + [entry[-1] for entry in self._queue[:1]]
+        return min([node.bound for node in waiting] + [worker.cutoff for worker in self._workers])
 
-        That is only the best plan, unless the queue fills up on a problem that suits the master.
-        """
+    def _is_open(self) -> bool:
+        return self._lower_bound < self._tracker.cutoff and not self._tracker.proven
+
+    def _next_batch(self) -> list[Waiting]:
+        """The nodes of lowest bound, after any that found no room in the queue."""
+        size = 2 * min(_MOST_EACH, 1 + (len(self._queue) + len(self._stack)) // 8)
+        batch: list[Waiting] = []
+        while len(batch) < size and (self._stack or self._queue):
+            waiting = self._stack.pop() if self._stack else heapq.heappop(self._queue)[-1]
+            if waiting.bound < self._tracker.cutoff:
+                batch.append(waiting)
+        return batch
+
+    def _store(self, children: list[Waiting], visited: int) -> None:
         tracker = self._tracker
-        queue = self._examine([self._root()], 0.0, _ROOT_STEPS)
-        while queue and queue[0].bound < tracker.cutoff:
-            tracker.raise_bound(queue[0].bound)
-            if len(queue) <= self._most_nodes:
-                for child in self._branch(heapq.heappop(queue)):
-                    heapq.heappush(queue, child)
-            elif self._problem.costs.size > MOST_COSTS_FOR_MASTER:
-                self._exhaust(heapq.heappop(queue))
+        for child in children:
+            if len(self._queue) < self._most_waiting:
+                heapq.heappush(self._queue, (child.bound, next(self._numbers), child))
             else:
-                break
-        assert tracker.best is not None
-        left = np.isin(np.arange(len(self._problem.sites)), tracker.best.plan)
-        for waiting in queue:
-            if waiting.bound < tracker.cutoff:
-                left |= waiting.node.region >= 0
-        return left
+                self._stack.append(child)
+        for worker in self._workers:
+            if worker.found is not None and worker.upper < tracker.upper_bound:
+                self._search.offer(worker.found)
+        if self._is_open():  # the last step of a proof is left to the master
+            tracker.raise_bound(self._lower_bound)
+        tracker.advance(visited)
 
-    def _root(self) -> Node:
-        assert self._tracker.best is not None
-        return root_node(self._problem, self._tracker.best.plan)
+    def _improve(self) -> None:
+        """Descend from a new best plan, and ever more rarely from the tree's latest."""
+        if any(worker.found is not None for worker in self._workers):
+            self._search.polish()
+        for worker in self._workers:
+            worker.found = None
+        latest = self._workers[0].last_tried
+        if self._tracker.iterations >= self._restart_at and latest is not None:
+            self._restart_at = self._tracker.iterations * 3 // 2
+            self._search.descend_from(latest)
 
-    def _exhaust(self, start: Waiting) -> None:
-        """Search all below a node depth first, which takes little memory."""
-        stack = [start]
-        while stack:
-            if (waiting := stack.pop()).bound < self._tracker.cutoff:
-                stack += sorted(self._branch(waiting), reverse=True)
-
-    def _branch(self, parent: Waiting) -> list[Waiting]:
-        self._tracker.report()
-        return self._examine(_children(parent.node, parent.half), parent.bound, _STEPS)
-
-    def _examine(self, nodes: Iterable[Node], inherited: float, steps: int) -> list[Waiting]:
-        """Bound the nodes, and keep those that may hold a better plan."""
-        tracker, judge, scores = self._tracker, self._search.judge, self._scores
-        kept = []
-        for node in filter(self._has_room, nodes):
-            bound = max(inherited, ascend(judge, node, scores, tracker.cutoff, steps))
-            if bound < tracker.cutoff:
-                self._search.consider(scores.plan)
-                half = np.zeros(len(node.region), dtype=np.bool_)
-                if split(judge, node, scores, half):
-                    kept.append(Waiting(bound, next(self._numbers), node, half))
-            check_running(tracker)
-        return kept
-
-    def _has_room(self, node: Node) -> bool:
-        model = self._search.judge.model
-        for prices, allowance in zip(model.prices, model.allowances, strict=True):
-            least = math.fsum(
-                np.sort(prices[node.region == region])[: node.quota[region]].sum()
-                for region in np.flatnonzero(node.quota)
-            )
-            if least > allowance * (1.0 + 1e-14):
-                return False
-        if not self._complete or self._problem.p * model.capacity.min() >= model.demand.sum():
-            return True
-        held = math.fsum(
-            np.sort(model.capacity[node.region == region])[-node.quota[region] :].sum()
-            for region in np.flatnonzero(node.quota)
-        )
-        return bool(held >= model.demand.sum() * (1.0 - 2.0 * ROUNDING))
+    def _relax(self) -> None:
+        """Solve without capacities, once, if they hardly bind. That search is far quicker."""
+        tracker, problem = self._tracker, self._tracker.problem
+        halves_gap = self._relaxed > (tracker.lower_bound + tracker.upper_bound) / 2
+        due = sum(worker.effort for worker in self._workers) >= EFFORT_BEFORE_RELAXING
+        if not (self._is_open() and halves_gap and due) or tracker.should_stop():
+            return
+        gap = max(tracker.gap, (1.0 - self._relaxed / tracker.upper_bound) / 4)
+        self._relaxed = -math.inf
+        with Tracker(problem, tracker.seconds_left / 2, gap, None, tracker.should_stop) as free:
+            regions.run(problem, free)
+        if free.best is not None:
+            self._search.offer(fitting_plan(problem, free.best.plan))
+            tracker.raise_bound(free.lower_bound)
 
 
-def _children(node: Node, half: Flags) -> Iterator[Node]:
-    """One node for each way to share a region's count between `half` of it and the rest."""
-    old = node.region[half.argmax()]
-    rest = (node.region == old) & ~half
-    total, new = int(node.quota[old]), int(node.quota.argmin())
-    for share in range(max(0, total - int(rest.sum())), min(total, int(half.sum())) + 1):
-        region, count = node.region.copy(), node.quota.copy()
-        if share == 0:
-            region[half] = -1
-        elif share == total:
-            region[rest] = -1
-        else:
-            region[half] = new
-            count[old], count[new] = total - share, share
-        yield Node(region, count, node.lost.copy(), node.weight.copy(), node.multiplier.copy())
+def _visit_all(worker: Worker, batch: list[Waiting]) -> list[Waiting]:
+    return [child for waiting in batch for child in worker.visit(waiting)]

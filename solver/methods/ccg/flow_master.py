@@ -33,7 +33,7 @@ class FlowMaster(Master):
         program.require([(1.0, shares), (1.0, unserved)], "==", np.ones(len(demand)))
         program.require([(1.0, shares), (-1.0, opened)], "<=", np.zeros(shape))
         if strike is None:
-            tempted = problem.capacity is not None or costs > problem.penalty
+            tempted = (costs > problem.penalty) | (problem.capacity is not None)
             client, site = np.nonzero(has_route & may_go_unserved[:, None] & tempted)
             if client.size:
                 terms: list[Term] = [(1.0, unserved[client]), (1.0, opened[site])]

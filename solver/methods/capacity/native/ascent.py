@@ -1,188 +1,170 @@
-"""Raise a node's bound by subgradient steps and new scenarios, and rule out sites on the way."""
+"""Raise a node's bound by steps with momentum, and fix sites on the way."""
 
 import math
 
 import numpy as np
 
-from solver.evaluation.flows.judge import Judge, Model
-from solver.evaluation.flows.situations import scenario_cost
-from solver.evaluation.flows.transport import load_plan
-from solver.methods.capacity.native.bound import LAYERS, Node, Scores, bound, prepare_layer
+from solver.evaluation.flows.judge import Model
+from solver.methods.capacity.native.bound import prepare, relax
+from solver.methods.capacity.native.slopes import move_plan, set_slopes
+from solver.methods.capacity.native.state import CLOSED, FREE, OPEN, Node, Scores, Tables
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
+from solver.native.lanes import (
+    WIDTH,
+    if_less,
+    is_raised,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    total,
+)
 
-_STEPS_BETWEEN_SCENARIOS = 12
-_LIGHTEST = 1e-3
-# The bound is a difference of large sums, so it is trusted only to this share of their size.
-_ROUNDING = 1e-14
+# These only affect the speed. They were fitted to dives of the search on the bundled towns.
+_MOMENTUM = 0.7
+_STRIDE = 0.08
+_PATIENCE, _CAUTION = 3, 0.62  # after so many steps with no better bound, all steps shrink so
+_PLAN_RATE = 2.8
+_TOLL_RATE = 0.73
+_WEIGHT_RATE, _WEIGHT_DAMPING = 1.1, 0.6
+_GROWTH, _TIDE = 0.13, 1.9
+_FASTER, _SLOWER, _FASTEST, _SLOWEST = 1.08, 0.78, 2.5, 0.2
+# Shares of ϱ: the least weight during an ascent, and the least with which a layer outlives it.
+_LIGHTEST, _WORTH_KEEPING = 0.002, 0.01
 
 
 @kernel
-def ascend(judge: Judge, node: Node, scores: Scores, cutoff: float, steps: int) -> float:
-    """The best bound found. Sites that no plan under `cutoff` can hold leave the node."""
-    model = judge.model
-    _prepare(model, node, scores)
-    best, length, idle = -np.inf, 1.0, 0
-    for step in range(steps):
-        value = bound(model, node, scores)
-        slack = cutoff - value + _ROUNDING * _size(node, scores)
-        idle = 0 if cutoff - slack > best else idle + 1
-        best = max(best, cutoff - slack)
-        if slack <= 0.0 or judge.stop[0]:
+def ascend(
+    model: Model, tables: Tables, node: Node, scores: Scores, cutoff: float, steps: int, stop: Ints
+) -> float:
+    """The best bound found, on the node's plans that are below `cutoff`."""
+    prepare(model, tables, node, scores)
+    scores.direction[:] = 0.0
+    scores.drift[:] = 0.0
+    scores.pace[:] = 1.0
+    best, boldness, idle = -np.inf, 1.0, 0
+    facility = cutoff / tables.p
+    for _ in range(steps):
+        bound = relax(model, tables, node, scores)
+        best, idle = (bound, 0) if bound > best else (best, idle + 1)
+        if (
+            best >= cutoff
+            or is_raised(stop)
+            or not _fix_sites(tables, node, scores, cutoff - bound)
+        ):
             break
-        for site in range(len(node.region)):
-            region = node.region[site]
-            if region >= 0 and scores.total[site] - scores.last[region] >= slack:
-                node.region[site] = -1
-        if idle >= max(3, steps // 30):
-            length, idle = 0.6 * length, 0
-        _step(model, node, scores, length * (1.01 * cutoff - value), cutoff)
-        _reweigh(model, node, scores, 3.0 * length / cutoff)
-        if model.rho > 0.0 and step % _STEPS_BETWEEN_SCENARIOS == 1 and step + 4 < steps:
-            _add_scenario(judge, node, scores)
+        if idle >= _PATIENCE:
+            boldness, idle = _CAUTION * boldness, 0
+        move_plan(tables, node, scores, _PLAN_RATE / facility)
+        layers = len(node.weight)
+        for channel in range(len(node.multiplier)):
+            layer = channel if channel < layers else channel - layers + 1
+            if node.weight[layer] > 0.0:
+                if channel == layer:
+                    set_slopes(model, tables, node, scores, layer)
+                _move_multipliers(tables, node, scores, channel, boldness * _STRIDE)
+        _move_tolls(node, scores, boldness * _STRIDE * _TOLL_RATE * facility)
+        _reweigh(model, tables, node, scores, boldness * _WEIGHT_RATE, cutoff)
+    for layer in range(1, len(node.weight)):
+        if node.weight[layer] < _WORTH_KEEPING * model.rho:
+            node.weight[layer] = 0.0
+    share_out(node, model.rho)
     return best
 
 
 @inner
-def _prepare(model: Model, node: Node, scores: Scores) -> None:
-    sizes = scores.start
-    sizes[:] = 0
-    for region in node.region:
-        if region >= 0:
-            sizes[region] += 1
-    for site in range(len(node.region)):
-        region = node.region[site]
-        scores.certain[site] = region >= 0 and sizes[region] == node.quota[region]
-    for layer in range(LAYERS):
-        prepare_layer(model, node, scores, layer)
+def _fix_sites(tables: Tables, node: Node, scores: Scores, slack: float) -> bool:
+    """Fix a site when the opposite choice alone uses up the slack. False if none is left free."""
+    order, score, p, count = scores.order, scores.total, tables.p, scores.count[0]
+    last, following = score[order[p - 1]], score[order[p]] if count > p else np.inf
+    for place in range(count):
+        slot = order[place]
+        site = scores.live[slot]
+        if node.status[site] == FREE:
+            if place < p and following - score[slot] >= slack:
+                node.status[site] = OPEN
+            elif place >= p and score[slot] - last >= slack:
+                node.status[site] = CLOSED
+    return bool(following - last < slack)
 
 
 @inner
-def _size(node: Node, scores: Scores) -> float:
-    size = 0.0
-    for layer in range(LAYERS):
-        if node.weight[layer] > 0.0:
-            for site in scores.plan:
-                size += node.weight[layer] * abs(scores.score[layer, site])
-    return size
+def _move_multipliers(
+    tables: Tables, node: Node, scores: Scores, channel: int, stride: float
+) -> None:
+    """Each client has its own pace, which grows while its slope keeps its sign.
+
+    When room is short everywhere, all multipliers must rise together, and far more than any may
+    move alone. The tide does that.
+    """
+    zero, clients, limits = spread(0.0), node.multiplier.shape[1], min(channel, 1)
+    paid = short = zero
+    for client in range(0, clients, WIDTH):
+        now, slope = load(node.multiplier, channel, client), load(scores.slope, channel, client)
+        turned = load(scores.direction, channel, client)
+        pace = if_less(slope * turned, zero, spread(_SLOWER), spread(_FASTER))
+        pace = maximum(pace * load(scores.pace, channel, client), spread(_SLOWEST))
+        store(scores.pace, channel, client, minimum(pace, spread(_FASTEST)))
+        turned = turned * spread(_MOMENTUM) + slope
+        turned = if_less(now, load(tables.highest, limits, client), turned, minimum(turned, zero))
+        turned = if_less(zero, now, turned, maximum(turned, zero))
+        store(scores.direction, channel, client, turned)
+        bill = load(scores.amount, channel, client) * now
+        paid, short = paid + bill, short + bill * turned
+    tide = spread(_TIDE * total(short) / total(paid) if total(paid) > 0.0 else 0.0)
+    for client in range(0, clients, WIDTH):
+        now, pace = load(node.multiplier, channel, client), load(scores.pace, channel, client)
+        own = pace * (spread(tables.trip) + spread(_GROWTH) * now)
+        move = spread(stride) * (own * load(scores.direction, channel, client) + tide * now)
+        now = if_less(zero, load(scores.amount, channel, client), maximum(now + move, zero), now)
+        store(node.multiplier, channel, client, minimum(now, load(tables.highest, limits, client)))
 
 
 @inner
-def _step(model: Model, node: Node, scores: Scores, rise: float, cutoff: float) -> None:
-    norm = 0.0
-    for layer in range(LAYERS):
-        for client in range(len(model.demand)):
-            slope = scores.slope[layer, client]
-            norm += node.weight[layer] * scores.demand[layer, client] * slope * slope
-    if norm == 0.0:
-        return
-    length = min(rise / norm, 0.3 * cutoff / model.demand.sum())
-    for layer in range(LAYERS):
-        if node.weight[layer] > 0.0:
-            for client in range(len(model.demand)):
-                most = model.penalty if layer > 0 else scores.dearest[client]
-                moved = node.multiplier[layer, client] + length * scores.slope[layer, client]
-                node.multiplier[layer, client] = min(max(moved, 0.0), most)
+def _move_tolls(node: Node, scores: Scores, stride: float) -> None:
+    for row in range(int(node.rows[0])):
+        drift = scores.excess[row] + _MOMENTUM * scores.drift[row]
+        scores.drift[row] = drift if node.toll[row] > 0.0 else max(drift, 0.0)
+        node.toll[row] = max(0.0, node.toll[row] + stride * scores.drift[row])
 
 
 @inner
-def _reweigh(model: Model, node: Node, scores: Scores, rate: float) -> None:
-    """Shift weight to the scenarios that cost most."""
-    highest, total = -np.inf, 0.0
-    for layer in range(1, LAYERS):
+def _reweigh(
+    model: Model, tables: Tables, node: Node, scores: Scores, rate: float, cutoff: float
+) -> None:
+    """Shift weight to the scenarios that cost most, but gently where it would upset the plan."""
+    mean = 0.0
+    for layer in range(1, len(node.weight)):
         if node.weight[layer] > 0.0:
-            highest = max(highest, scores.value[layer])
-    for layer in range(1, LAYERS):
+            mean += node.weight[layer] / model.rho * scores.value[layer]
+    for layer in range(1, len(node.weight)):
         if node.weight[layer] > 0.0:
-            factor = math.exp(max(-1.0, rate * (scores.value[layer] - highest)))
+            upset = node.weight[layer] * tables.p * _unevenness(node, scores, layer, cutoff)
+            push = rate * (scores.value[layer] - mean) / cutoff / (1.0 + _WEIGHT_DAMPING * upset)
+            factor = math.exp(min(0.6, max(-2.5, push)))
             node.weight[layer] = max(node.weight[layer] * factor, _LIGHTEST * model.rho)
-            total += node.weight[layer]
-    for layer in range(1, LAYERS):
-        if node.weight[layer] > 0.0:
-            node.weight[layer] *= model.rho / total
+    share_out(node, model.rho)
 
 
 @inner
-def _add_scenario(judge: Judge, node: Node, scores: Scores) -> None:
-    """Let the loss of regions that hurts the chosen plan most replace the lightest layer."""
-    model, plan, regions = judge.model, scores.plan, scores.regions[1]
-    count = _worst_regions(judge, node, plan, scores.regions)
-    for site in range(len(node.region)):
-        for region in regions[:count]:
-            judge.struck[site] |= node.region[site] == region and not model.protected[site]
-    lightest, known = 1, False
-    for layer in range(1, LAYERS):
-        same = node.weight[layer] > 0.0
-        for site in range(len(node.region)):
-            same &= node.region[site] < 0 or node.lost[layer, site] == judge.struck[site]
-        known |= same
-        if node.weight[layer] < node.weight[lightest]:
-            lightest = layer
-    if not known:
-        for site in range(len(node.region)):
-            node.lost[lightest, site] = judge.struck[site]
-        prepare_layer(model, node, scores, lightest)
-        _start_layer(judge, node, plan, lightest)
-    judge.struck[:] = False
+def _unevenness(node: Node, scores: Scores, layer: int, unit: float) -> float:
+    """The squared deviations of the free sites' scores, of which the fractional count most."""
+    count = first = second = 0.0
+    for slot in range(scores.count[0]):
+        if node.status[scores.live[slot]] == FREE:
+            part = 1.0 if 0.0 < scores.opened[slot] < 1.0 else 0.2
+            score = scores.score[layer, slot] / unit
+            count, first, second = count + part, first + part * score, second + part * score * score
+    return max(0.0, second - first * first / count) if count > 0.0 else 0.0
 
 
 @inner
-def _start_layer(judge: Judge, node: Node, plan: Ints, layer: int) -> None:
-    """Give a new layer a third of the weight, and the multipliers that fit the chosen plan."""
-    model, transport = judge.model, judge.transport
-    judge.struck[:] = False
-    for site in plan:
-        judge.struck[site] = node.lost[layer, site]
-    scenario_cost(judge, plan)
-    for client in range(len(model.demand)):
-        unit = transport.costs[-1, client]
-        for row in range(len(plan)):
-            if transport.capacity[row] > 0.0:
-                unit = min(unit, transport.costs[row, client] + transport.price[row])
-        node.multiplier[layer, client] = min(max(unit, node.multiplier[0, client]), model.penalty)
-    node.weight[layer] = 0.0
-    node.weight[layer] = 0.5 * node.weight[1:].sum()
-    scale = model.rho / node.weight[1:].sum()
-    for other in range(1, LAYERS):
-        node.weight[other] *= scale
-
-
-@inner
-def _worst_regions(judge: Judge, node: Node, plan: Ints, chosen: Ints) -> int:
-    """Grow a loss greedily from each region. The worst is left in `chosen[1]`."""
-    load_plan(judge.transport, judge.model.costs, plan, judge.model.penalty)
-    trial, regions = chosen[0], chosen[1]
-    worst, worst_count = -1.0, 0
-    for first in range(len(node.quota)):
-        left, count, candidates = judge.model.k, 0, range(first, first + 1)
-        while not judge.stop[0]:
-            best, highest = -1, -1.0
-            for region in candidates:
-                if 0 < node.quota[region] <= left and _toggle(judge, node, plan, region, True):
-                    cost = scenario_cost(judge, plan)
-                    _toggle(judge, node, plan, region, False)
-                    if cost > highest:
-                        best, highest = region, cost
-            if best < 0:
-                break
-            _toggle(judge, node, plan, best, True)
-            trial[count] = best
-            left, count = left - node.quota[best], count + 1
-            candidates = range(first + 1, len(node.quota))
-            if highest > worst:
-                worst, worst_count = highest, count
-                for index in range(count):
-                    regions[index] = trial[index]
-        judge.struck[:] = False
-    return worst_count
-
-
-@inner
-def _toggle(judge: Judge, node: Node, plan: Ints, region: int, struck: bool) -> bool:
-    """Strike or restore the plan's sites in a region, and say whether that changed any."""
-    changed = False
-    for site in plan:
-        if node.region[site] == region and not judge.model.protected[site]:
-            changed |= judge.struck[site] != struck
-            judge.struck[site] = struck
-    return changed
+def share_out(node: Node, weight: float) -> None:
+    """Scale the scenarios' weights so that they add up to `weight`."""
+    held = 0.0
+    for layer in range(1, len(node.weight)):
+        held += node.weight[layer]
+    for layer in range(1, len(node.weight) if held > 0.0 else 0):
+        node.weight[layer] = node.weight[layer] / held * weight

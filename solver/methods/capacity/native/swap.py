@@ -1,7 +1,7 @@
 """One step of a swap search on the capacitated objective."""
 
 from solver.evaluation.flows.judge import Judge, Model
-from solver.evaluation.flows.worst_case import ENDLESS, objective
+from solver.evaluation.flows.worst_case import objective
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
 
@@ -24,7 +24,7 @@ def improve(judge: Judge, plan: Ints, value: float, nearby: Ints) -> float:
                 continue
             plan[row] = new
             if affords(judge.model, plan):
-                trial = objective(judge, plan, value * _BETTER, ENDLESS)
+                trial = objective(judge, plan, value * _BETTER)
                 if trial < value * _BETTER and not judge.stop[0]:
                     return trial
             plan[row] = old

@@ -4,7 +4,7 @@ from solver import Instance, Parameters, evaluate, solve
 from solver.evaluation.fitting import closest_plan
 from solver.evaluation.uncapacitated import assess
 from solver.methods.capacity import screening, search
-from solver.methods.ccg import capacitated as solving
+from solver.methods.capacity.native import worker
 from solver.methods.ccg import program
 from solver.places import bundled_network
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
@@ -18,11 +18,12 @@ def towns(count, share):
 
 @pytest.fixture
 def no_swaps(monkeypatch):
-    """The swap searches usually find the optimum, and would hide an invalid bound."""
+    """Swaps and rounding usually find the optimum, and would hide an invalid bound."""
     monkeypatch.setattr(
-        solving, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
+        screening, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
     monkeypatch.setattr(search, "improve", lambda judge, plan, value, nearby: value)
+    monkeypatch.setattr(worker, "_NEARLY_WHOLE", 2.0)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -38,10 +39,8 @@ def test_screening_alone_finds_the_optimum(seed, no_swaps):
 
 
 @pytest.mark.parametrize("seed", range(90, 110))
-@pytest.mark.parametrize("most_costs", [0, 10_000], ids=["depth first", "master"])
-def test_a_full_queue_loses_no_plan(seed, most_costs, no_swaps, monkeypatch):
+def test_a_full_queue_loses_no_plan(seed, no_swaps, monkeypatch):
     monkeypatch.setattr(screening, "MOST_BYTES", 0)
-    monkeypatch.setattr(screening, "MOST_COSTS_FOR_MASTER", most_costs)
     case = capacitated_case(seed)
     check_optimal(solve(*case, gap=0), CapacityBruteForce(*case))
 
@@ -70,7 +69,7 @@ def test_capacities_that_never_bind_change_nothing():
     assert solve(towns(25, 2), parameters, gap=0).objective == close_to(expected.objective)
 
 
-@pytest.mark.parametrize("polls", [0, 3, 10, 30])
+@pytest.mark.parametrize("polls", [0, 2, 5, 9])
 def test_a_cancel_keeps_a_plan_that_fits_and_a_true_bound(polls, no_swaps):
     case = towns(20, 0.3), Parameters(p=6, rho=0.75, k=2, theta=0)
     answers = iter([False] * polls)

@@ -1,0 +1,203 @@
+"""Find the scenario that hurts a node's fractional plan most, and make it a layer.
+
+A scenario names some sites, at one strike each. It spreads the other strikes evenly over the
+facilities in one row's set. With at most m of them there and s strikes left, each is struck with a
+chance of min(1, s / m). Every plan of the node then suffers a random choice among legal strikes.
+"""
+
+import numpy as np
+
+from solver.evaluation.flows.judge import Model
+from solver.evaluation.flows.transport import Transport, cheapest
+from solver.methods.capacity.native.ascent import share_out
+from solver.methods.capacity.native.bound import chance_of, town_channel
+from solver.methods.capacity.native.picture import damage
+from solver.methods.capacity.native.state import (
+    AT_RISK,
+    CLOSED,
+    NAMED,
+    OPEN,
+    SAFE,
+    Bytes,
+    Node,
+    Picture,
+    Tables,
+)
+from solver.model.arrays import Ints
+from solver.native.compiler import inner, kernel
+
+_FIRST_WEIGHT = 0.2
+# A new layer's multipliers go this far from the normal day's to those that suit the plan.
+_TRUST, _MOST_TRIPS = 0.85, 100.0
+
+
+@kernel
+def propose(model: Model, tables: Tables, node: Node, picture: Picture, strike: Ints) -> int:
+    """Count the new scenarios that beat the layers, and list them in `picture.fates`.
+
+    It tries the best row, `strike`, which hurt a whole plan, and named sites alone.
+    """
+    least, count = mean_damage(model, node, picture), 0
+    least += 0.001 * abs(least)
+    for kind in range(3):
+        fate, facilities = picture.fates[count], np.int64(0)
+        fate[:] = SAFE
+        if kind == 0:
+            facilities = _worst_row(model, tables, node, picture, fate)
+        if kind == 1:
+            for site in strike:
+                if site >= 0:
+                    fate[site] = NAMED
+            cost, risk = damage(model, picture, fate, 1.0), 1.0
+        elif kind == 2 or facilities > 0:
+            cost, risk = _name_greedily(model, tables, node, picture, fate, facilities)
+        else:
+            continue
+        if cost > least and not _is_known(node, fate, risk):
+            picture.risks[count], count, least = risk, count + 1, cost
+    return count
+
+
+@inner
+def mean_damage(model: Model, node: Node, picture: Picture) -> float:
+    mean = 0.0
+    for layer in range(1, len(node.weight)):
+        if node.weight[layer] > 0.0:
+            cost = damage(model, picture, node.fate[layer], node.risk[layer])
+            mean += node.weight[layer] / model.rho * cost
+    return mean
+
+
+@inner
+def _worst_row(model: Model, tables: Tables, node: Node, picture: Picture, fate: Bytes) -> int:
+    """Put the most harmful row's set at risk. Returns the most facilities that it can hold."""
+    best, most = len(tables.fixed), -np.inf
+    for row in range(len(tables.fixed), int(node.rows[0])):
+        risk = _risk(model.k, _put_at_risk(model, node, row, fate))
+        cost = damage(model, picture, fate, risk)
+        if cost > most and not (risk == 1.0 and _is_known(node, fate, risk)):
+            best, most = row, cost
+    return _put_at_risk(model, node, best, fate)
+
+
+@inner
+def _put_at_risk(model: Model, node: Node, row: int, fate: Bytes) -> int:
+    """Returns the most facilities that the sites at risk can hold."""
+    most, live = int(node.limit[row]), 0
+    for site in range(len(fate)):
+        inside = node.members[row, site] == 1 and node.status[site] != CLOSED
+        fate[site] = AT_RISK if inside and not model.protected[site] else SAFE
+        live += fate[site] == AT_RISK
+        most -= inside and model.protected[site] and node.status[site] == OPEN
+    return min(most, live)
+
+
+@inner
+def _risk(strikes: int, facilities: int) -> float:
+    return 1.0 if strikes >= facilities else strikes / facilities
+
+
+@inner
+def _name_greedily(
+    model: Model, tables: Tables, node: Node, picture: Picture, fate: Bytes, facilities: int
+) -> tuple[float, float]:
+    """Name sites while that adds damage. The sites at risk hold at most `facilities`."""
+    count, left = picture.count[0], model.k
+    most = damage(model, picture, fate, _risk(left, facilities))
+    while left > 0 and left != facilities:
+        best = -1
+        for index in range(count + len(tables.large_towns)):
+            site = picture.sites[index] if index < count else tables.large_towns[index - count]
+            before, listed = fate[site], index >= count and picture.place_of[site] >= 0
+            if before == NAMED or listed or model.protected[site]:
+                continue
+            fewer = facilities - (before == AT_RISK and node.status[site] == OPEN)
+            fate[site] = NAMED
+            cost = damage(model, picture, fate, _risk(left - 1, fewer))
+            fate[site] = before
+            if cost > most:
+                best, most = site, cost
+        if best < 0:
+            break
+        facilities -= fate[best] == AT_RISK and node.status[best] == OPEN
+        fate[best], left = NAMED, left - 1
+    return most, _risk(left, facilities)
+
+
+@inner
+def _is_known(node: Node, fate: Bytes, risk: float) -> bool:
+    for layer in range(1, len(node.weight)):
+        same = node.weight[layer] > 0.0
+        for site in range(len(fate) if same else 0):
+            old, new = node.fate[layer, site], fate[site]
+            same &= (old == NAMED) == (new == NAMED)
+            if node.status[site] != CLOSED:
+                same &= chance_of(old, node.risk[layer]) == chance_of(new, risk)
+        if same:
+            return True
+    return False
+
+
+@kernel
+def add_layer(
+    model: Model,
+    tables: Tables,
+    node: Node,
+    picture: Picture,
+    transport: Transport,
+    fate: Bytes,
+    risk: float,
+    stop: Ints,
+) -> None:
+    """Replace the lightest layer, with the multipliers that suit the fractional plan."""
+    layer = 1
+    for other in range(2, len(node.weight)):
+        if node.weight[other] < node.weight[layer]:
+            layer = other
+    for site in range(len(fate)):
+        node.fate[layer, site] = fate[site]
+    node.risk[layer], node.weight[layer] = risk, 0.0
+    share_out(node, 1.0 - _FIRST_WEIGHT)
+    node.weight[layer] = _FIRST_WEIGHT
+    share_out(node, model.rho)
+    _price_capacity(model, picture, transport, fate, risk, stop)
+    for client in range(len(model.demand)):
+        usual = node.multiplier[0, client]
+        rise = max(0.0, _marginal_cost(picture, transport, client) - usual)
+        unit = usual + min(_TRUST * rise, _MOST_TRIPS * tables.trip)
+        node.multiplier[layer, client] = min(unit, model.penalty)
+        node.multiplier[town_channel(node, layer), client] = min(unit, model.penalty)
+
+
+@inner
+def _price_capacity(
+    model: Model, picture: Picture, transport: Transport, fate: Bytes, risk: float, stop: Ints
+) -> None:
+    damage(model, picture, fate, risk)
+    transport.capacity[:] = largest = 0.0
+    for place in range(picture.count[0]):
+        site, share = picture.sites[place], picture.kept[place] * picture.opened[place]
+        transport.capacity[place] = share * model.capacity[site] if share > 0.0 else 0.0
+        for client in range(len(model.demand)):
+            cost = transport.costs[place, client] = model.costs[site, client]
+            largest = max(largest, cost if cost < np.inf else 0.0)
+    transport.capacity[-1] = np.inf
+    for client in range(len(model.demand)):
+        transport.costs[-1, client] = min(model.penalty, 1e6 * largest + 1.0)
+        transport.demand[client] = model.demand[client] * (1 - model.theta * picture.hit[client])
+    cheapest(transport, model.penalty, stop)
+
+
+@inner
+def _marginal_cost(picture: Picture, transport: Transport, client: int) -> float:
+    """The priced cost at which the surviving shares add up to one whole site, or nearly."""
+    wanted, reached = 0.9, -1.0
+    while wanted > 0.0:
+        unit, share = transport.costs[-1, client], np.inf
+        for place in range(picture.count[0]):
+            cost = transport.costs[place, client] + transport.price[place]
+            if transport.capacity[place] > 0.0 and reached < cost <= unit:
+                survives = picture.kept[place] * picture.opened[place]
+                unit, share = cost, survives + (share if cost == unit else 0.0)
+        wanted, reached = wanted - share, unit
+    return reached
