@@ -14,7 +14,7 @@ from solver.files.trips import Trips
 from solver.model.arrays import Floats, Ints
 from solver.places.limits import check_size
 from solver.places.network import Places
-from solver.places.summary import separation
+from solver.places.summary import AGREES, agreement, separation
 
 SITES_ARE_PLACES = "none"
 
@@ -140,11 +140,18 @@ def check_sites_are_places(costs: Costs, found: Match, places: Places, places_na
     labels = [label.strip() for label in found.trips.targets.labels]
     rows, columns = costs.own
     numbers = all(looks_numeric(label) or len(label) == 1 for label in labels)
-    if not numbers or not len(rows) or len(costs.sites) >= len(costs.rows):
+    if not numbers or not len(rows):
         return
-    own = costs.matrix[rows, columns]
-    cheaper = np.count_nonzero(costs.matrix[:, columns[:200]] < own[:200], axis=0)
-    if cheaper.mean() > 0.05 * len(costs.rows):
+    own, some = costs.matrix[rows, columns], costs.matrix[np.ix_(costs.rows, columns[:200])]
+    # A trip within a large place can well be a little longer than one from its neighbour.
+    cheaper = np.count_nonzero(1.5 * some < own[:200], axis=0)
+    misplaced = cheaper.mean() > 0.05 * len(costs.rows)
+    if misplaced and len(costs.sites) >= len(costs.rows):
+        # A square table is usually among the places, unless its sites fit the map elsewhere.
+        nearest = costs.rows[np.where(np.isnan(some), np.inf, some).argmin(axis=0)]
+        here, there = (agreement(places, costs.rows, at, some) or 0 for at in (rows[:200], nearest))
+        misplaced = len(rows) > 4 and there >= max(AGREES, here + 0.2)
+    if misplaced:
         worst = int(cheaper.argmax())
         raise AmbiguityError(
             f"{found.trips.table.name}: the sites {listed(labels, 3)} may not be the places with "

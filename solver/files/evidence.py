@@ -29,6 +29,8 @@ _HARMLESS = _words(
     "kilometres meters metres mins length jazdy cesty v over under plus aged age years "
     "affected need resident"
 )
+_YEARS = _words("year yr rok ev")
+_PERIODS = "h|hr|hour|shift|day|week|month|quarter|yr|year|annum|period|site|den|mesiac|rok"
 _LABELS = _words("id ids code key fid objectid index idx year rok ev kod name type ref")
 # Words that make a header about something else than the amount.
 _OTHER_THINGS = _LABELS | _words(
@@ -39,7 +41,7 @@ _OTHER_THINGS = _LABELS | _words(
 _OTHER_COSTS = _LABELS | _words(
     "wait waiting toll tolls service loading unloading handling dwell stop stops delay idle break "
     "fixed parking transfer transfers start end departure depart arrival arrive stamp timestamp "
-    "date zone window rank limit cutoff snap entry exit per speed violation cakania varakozasi"
+    "date day zone window rank limit cutoff snap entry exit per speed violation cakania varakozasi"
 )
 
 
@@ -54,7 +56,8 @@ class Standing(Enum):
 def standing(role: str, header: str) -> Standing:
     text = words_of(header)
     # A cost per km is a rate, but one per tonne is just what the model needs.
-    text = re.sub(r"\b(per|za) (?!km|mi)\w+|\b(year|rok|roku) \d+", "", text)
+    per = r"(?!km|mi)\w+" if role == "cost" else _PERIODS
+    text = re.sub(rf"\b(per|za) ({per})\b|\b(year|rok|roku) \d+", "", text)
     words = [word for word in text.split() if not word.isdigit()]
     known = [at for at, word in enumerate(words) if columns_for(role, [word])]
     if not known:
@@ -89,6 +92,8 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         said = standing(role, text)
         if role == "candidate":
             return said is Standing.PLAIN or all(yes_or_no(cell) is not None for cell in cells)
+        if _YEARS.intersection(words_of(text).split()) and _are_years(cells):
+            return False
         return said is Standing.PLAIN or (said is Standing.UNSURE and could_be_amounts("", cells))
 
     found = list(filter(fits, proposed))
@@ -105,7 +110,11 @@ def could_be_amounts(header: str, cells: Sequence[str]) -> bool:
         return True
     values = sorted(map(int, cells))
     counting = values == list(range(values[0], values[0] + len(values)))
-    return not counting and not 1900 <= values[0] <= values[-1] <= 2100
+    return not counting and not _are_years(cells)
+
+
+def _are_years(cells: Sequence[str]) -> bool:
+    return len(cells) > 2 and all(re.fullmatch(r"(19|20)\d\d|2100", one.strip()) for one in cells)
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:

@@ -300,3 +300,38 @@ def test_files_with_only_numbers_for_ids_go_by_those_of_the_costs():
     network = load(places, text(rows), sites)
     assert network.instance.costs[:8].tolist() == ONE.costs.tolist()
     assert network.places.ids[0] == "100"
+
+
+def numbered(one, costs):
+    """The places with ids from 1, and costs to as many sites as `costs` has columns."""
+    ids = list(range(1, len(one.places) + 1))
+    return extended(table(one), id=ids), text(matrix(costs, ids, ids[: costs.shape[1]]))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_forgotten_sites_file_is_noticed_with_as_many_sites_as_places(seed):
+    one = study(seed, 15, 15)
+    assert asked(*numbered(one, one.costs)).option == "sites"
+    off_the_map = np.random.default_rng(seed).integers(1, 90, (15, 15))
+    assert not load(*numbered(one, off_the_map)).places.separate_sites
+
+
+def test_a_trip_within_a_place_may_be_a_little_longer_than_from_next_door():
+    costs = ONE.square[:, :3].copy()
+    np.fill_diagonal(costs, 1.2 * np.sort(costs, axis=0)[1])
+    assert load(*numbered(ONE, costs)).instance.sites.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "decoy", [{"census_year_population": [2011, 2021] * 4}, {"people_per_household": OTHER}]
+)
+def test_years_and_rates_are_not_taken_for_the_demand(decoy):
+    assert asked(places_with(**decoy, orders=PEOPLE)).option == "demand"
+
+
+def test_a_cost_per_capacity_is_no_capacity():
+    assert load(places_with(POP2000=PEOPLE, cost_per_capacity=PEOPLE)).instance.capacity is None
+
+
+def test_a_population_of_the_year_2000_counts_people():
+    assert load(places_with(POP2000=PEOPLE)).places.demand_unit == "people"
