@@ -71,6 +71,9 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
 
 def _sentence(plan: Scenario, curve: tuple[Fortification, ...], count: int) -> str:
     network, parameters = plan.network, plan.parameters
+    if count and curve[0].complete and not curve[0].worst_failed:
+        cause = "No failure harms this plan" if parameters.k else "With k at 0 no site fails"
+        return f"{cause}, so hardening would gain nothing."
     if count:
         return wording.fortification_sentence(network, parameters, curve[count])
     protected = set(plan.open) & set(parameters.protected)

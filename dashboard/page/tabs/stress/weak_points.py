@@ -81,7 +81,7 @@ def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None
     for (title, failures), tab in zip(lists.items(), st.tabs(list(lists)), strict=True):
         with tab, st.container(key=f"failure-list-{len(title)}", gap=None):
             for rank, (failed, cost) in enumerate(failures[:10], 1):
-                growth = wording.change(relative_change(plan.outcome.normal_cost, cost))
+                growth = _growth(plan, cost)
                 names = markdown_text(wording.site_list(plan.network, failed, 4))
                 st.button(
                     f"{names} **{growth}**",
@@ -96,6 +96,14 @@ def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None
                 paragraph(f"Total {unit}, against a normal day. Click one to see it.", "note")
             elif weak.complete:
                 paragraph("Nothing can fail with these settings.", "note")
+
+
+def _growth(plan: Scenario, cost: float) -> str:
+    """Demand beyond reach is often nil on a normal day, and so is no base for a percentage."""
+    usual = plan.outcome.normal_cost
+    if plan.parameters.within is None or relative_change(usual, cost) == 0:
+        return wording.change(relative_change(usual, cost))
+    return "+" * (cost > usual) + wording.amount(cost - usual)
 
 
 def _ranking(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None]) -> None:

@@ -44,6 +44,7 @@ def test_hardening_is_the_best_pair_and_one_click_adopts_it(screen):
     assert (shown.open, study(app).parameters.protected) == (plan, best)
     assert shown.scenario_cost == pytest.approx(costs[best])
     assert text(app, "sentence").startswith(f"{wording.site_list(TOWNS, best)} are protected.")
+    assert text(change(app, k=0, harden=1), "sentence").startswith("With k at 0 no site fails")
 
 
 def test_a_column_groups_the_map_the_slides_and_the_downloads(screen):
