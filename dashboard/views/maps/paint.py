@@ -58,10 +58,10 @@ def group_paint(network: Network, breakdown: Breakdown, *, failure: bool) -> dic
         if position < _MOST_GROUP_LABELS:
             average = (group.scenario if failure else group.normal).average
             figures = "left out" if share is None else percent(share)
-            trip = "" if average is None else f" · {trip_text(network, average)}"
-            text = f"{group_name(group.label)}\n{figures}{trip}"
+            trip = "" if average is None else f"{trip_text(network, average)} · "
+            text = f"{group_name(group.label)}\n{trip}{figures}"
             labels.append([*points[list(group.places)].mean(axis=0).round(5).tolist(), text])
-    legend = f"Group's share within {trip_text(network, breakdown.limit)} · average trip:"
+    legend = f"Group's average trip, and share within {trip_text(network, breakdown.limit)}:"
     return _paint(network, member, tones, np.zeros_like(member)) | {
         "palette": "share",
         "labels": labels,

@@ -114,7 +114,7 @@ def test_groups_are_coloured_by_their_share():
     one = depot_scenario()
     groups = by_group(one.outcome, one.network.places.columns["Ward"], 10)
     paint = plan_data(Scene(one.network, one.outcome, groups=groups))["paint"]
-    assert [text for *_, text in paint["labels"]] == ["007\n100 % · 3.2 min", "=East\n40 % · 3 min"]
+    assert [text for *_, text in paint["labels"]] == ["007\n3.2 min · 100 %", "=East\n3 min · 40 %"]
     assert paint["tones"] == [4, 4, 1, 1, -1, -1, -1]
 
 
