@@ -36,20 +36,21 @@ def study_bar(study: Study) -> None:
             key="study-menu",
             on_change="rerun",
         )
+        past, undone = space.history.past, space.history.undone
         steps = (
-            ("Undo", Workspace.undo, space.history.past),
-            ("Redo", Workspace.redo, space.history.undone),
+            ("Undo", Workspace.undo, _step(past[0], study) if past else ""),
+            ("Redo", Workspace.redo, _step(study, undone[0]) if undone else ""),
         )
-        for name, step, possible in steps:
+        for name, step, what in steps:
             st.button(
                 name,
                 name.lower(),
-                name,
+                markdown_text(f"{name} {what}"),
                 on_click=state.act,
                 args=(step,),
                 icon=f":material/{name.lower()}:",
                 type="tertiary",
-                disabled=not possible,
+                disabled=not what,
             )
     if menu.open:
         with menu:
@@ -81,6 +82,18 @@ def trouble() -> None:
             advice = "Your work is still on this page: download the study from its menu to keep it."
             st.error(markdown_text(f"Not saved. {cause} {advice}"))
             st.button("Try again", on_click=state.act, args=(Workspace.save,))
+
+
+def _step(before: Study, after: Study) -> str:
+    """What Undo takes back is not always on the screen."""
+    old, new = ([one.name for one in study.scenarios] for study in (before, after))
+    if added := [name for name in new if name not in old]:
+        return f"saving “{added[0]}”" if len(added) == 1 else f"loading {len(added)} scenarios"
+    if gone := [name for name in old if name not in new]:
+        return f"deleting “{gone[0]}”"
+    if before.data is not after.data:
+        return "the change of data"
+    return "the change of name" if before.name != after.name else "the change of settings"
 
 
 def _this_study(study: Study, space: Workspace) -> None:

@@ -41,7 +41,6 @@ def test_the_first_screen_shows_the_published_example(new_app):
     expect(app.map(0).marks("open")).to_have_count(8)
     assert app.map(0).count("reassigned") == 0
     # The first map is now half as wide, and must still show every site.
-    app.page.wait_for_timeout(500)
     for mark in app.map(0).marks("open").all():
         expect(mark).to_be_in_viewport()
 
@@ -81,7 +80,7 @@ def test_panning_tells_the_server_nothing_and_moves_both_maps(new_app):
     app.page.mouse.down()
     app.map(0).element.hover(position={"x": 150, "y": 150})
     app.page.mouse.up()
-    app.page.wait_for_timeout(1000)
+    app.page.wait_for_timeout(1000)  # A message would be sent some time after the move.
     assert app.map(1).view()[0] > before[0]
     assert app.map(1).view() == pytest.approx(app.map(0).view(), abs=0.02)
     assert app.page.evaluate("sent") == 0
