@@ -1,9 +1,12 @@
 """Moves, reach and the fewest sites, with real clicks on charts and controls."""
 
-from playwright.sync_api import expect
+import pytest
 
 from solver import Parameters, solve
 from solver.places import bundled_network
+
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.browser
 
 NETWORK = bundled_network(10)
 TODAY = (0, 3, 4)
