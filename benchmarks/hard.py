@@ -1,6 +1,6 @@
 """The far ends of the sliders, and the largest problems."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,18 +21,11 @@ _LARGE = Parameters(p=20, rho=0.5, k=2)
 
 def slider_positions() -> Iterator[Row]:
     for count in (40, 150, 721):
-        instance = towns(count)
-        yield _positions(f"{count} towns", lambda _, instance=instance: instance)
+        yield _positions(f"{count} towns", towns(count))
 
 
 def slider_positions_with_capacities() -> Iterator[Row]:
-    plain = towns(40)
-
-    def limited(parameters: Parameters) -> Instance:
-        capacity = 1.6 * plain.demand.sum() / parameters.p
-        return Instance.from_arrays(plain.costs, plain.demand, capacity=capacity)
-
-    yield _positions("40 towns, each capacity 1.6 × all demand / p", limited)
+    yield _positions("40 towns, each capacity 1.6 × all demand / p", towns(40), room=1.6)
 
 
 def six_settings() -> Iterator[Row]:
@@ -72,7 +65,15 @@ def _solve_generated(places: int) -> Run:
     return timed(generated_places(places, 500), _LARGE, gap=0.01, time_limit=60)
 
 
-def _positions(data: str, instance_for: Callable[[Parameters], Instance]) -> Row:
+def _positions(data: str, plain: Instance, room: float | None = None) -> Row:
+    """`room` is the capacity of all open sites, as a multiple of the demand."""
+
+    def instance_for(position: Parameters) -> Instance:
+        if room is None:
+            return plain
+        capacity = room * plain.demand.sum() / position.p
+        return Instance.from_arrays(plain.costs, plain.demand, capacity=capacity)
+
     table = np.loadtxt(REFERENCE / "cases" / "slider-positions.csv", delimiter=",", skiprows=1)
     positions = [Parameters(int(p), rho, int(k), theta) for p, rho, k, theta in table.tolist()]
     runs = [timed(instance_for(position), position, time_limit=3) for position in positions]

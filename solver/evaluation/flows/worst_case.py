@@ -12,6 +12,7 @@ from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
 from solver.native.lanes import is_raised
+from solver.native.literals import any_int
 
 ENDLESS = 1 << 60
 # A strike must be worse by this factor to count, so that rounding never adds a pointless one.
@@ -34,7 +35,7 @@ def objective(judge: Judge, plan: Ints, ceiling: float) -> float:
     _try_remembered(judge, plan, enough)
     if worst[FOUND] < enough:
         recalled = worst[FOUND]
-        search(judge, plan, enough, 0.0, np.int64(ENDLESS))
+        search(judge, plan, enough, 0.0, any_int(ENDLESS))
         if worst[FOUND] > recalled:
             _remember(judge, plan)
     value = (1.0 - rho) * normal + rho * worst[FOUND]
@@ -51,7 +52,7 @@ def search(judge: Judge, plan: Ints, enough: float, slack: float, patience: int)
     path, struck, worst, k = judge.path, judge.struck, judge.worst, judge.model.k
     last_solve, skipped = judge.solves[0] + patience, 0.0
     _list_targets(judge, plan)
-    depth = np.int64(0)
+    depth = any_int(0)
     alive = _enter(judge, plan, depth)
     if not alive:
         worst[BOUND] = np.inf

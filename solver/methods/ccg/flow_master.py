@@ -27,7 +27,7 @@ class FlowMaster(Master):
         shape = (len(demand), len(self.columns))
         costs = problem.costs[:, self.columns]
         has_route = np.isfinite(costs)
-        may_go_unserved = ~has_route.all(axis=1) | (strike is not None)
+        may_go_unserved = np.logical_or(~has_route.all(axis=1), strike is not None)
         shares = program.variables(shape, upper=has_route & ~np.isin(self.columns, strike or ()))
         unserved = program.variables(len(demand), upper=may_go_unserved)
         program.require([(1.0, shares), (1.0, unserved)], "==", np.ones(len(demand)))

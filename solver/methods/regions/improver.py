@@ -42,7 +42,7 @@ class Improver:
         budget = min(0.3 * spent, 2e7 + 0.03 * spent)
         while self._enabled and self._effort < budget and not self._tracker.should_stop():
             if self._descents % 4 == 0:
-                rounded = workers[self._descents // 4 % 2].scratch.rounded.tolist()
+                rounded = workers[self._descents // 4 % len(workers)].scratch.rounded.tolist()
                 self._descend(start_plan(self._tracker.problem, rounded), 0)
             else:
                 self._kick()

@@ -39,10 +39,13 @@ def run(
     by_sets = _prefers_sets(model) if by_sets is None else by_sets
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
     plan = np.array(tracker.best.plan)
-    workers = [Worker(model, ledger_for(model, gap, unit), plan, by_sets=by_sets) for _ in range(2)]
+    workers: list[Worker] = []
     effort = 0
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
+            # The second worker joins after the first round, which is all that easy problems need.
+            if len(workers) < 2:
+                workers.append(Worker(model, ledger_for(model, gap, unit), plan, by_sets=by_sets))
             for worker in workers:
                 lower_upper_bound(worker.ledger, tracker.upper_bound)
             if effort == 0:

@@ -25,6 +25,7 @@ from solver.methods.regions.state import BY_SET, CUTOFF, Ledger, Node
 from solver.model.arrays import Floats
 from solver.native.compiler import inner, kernel
 from solver.native.lanes import is_raised
+from solver.native.literals import any_bool
 from solver.native.references import refer_to
 
 
@@ -93,7 +94,7 @@ def _explore(
             _split(model, node, scratch, ledger, policy, bound, frontier.child_bounds[record])
             start = frontier.start[record]
             length = copy_record(
-                node, len(model.allowances), frontier.words[start:], np.bool_(True)
+                node, len(model.allowances), frontier.words[start:], any_bool(True)
             )
             frontier.start[record + 1] = start + length
             frontier.sizes[STORED] += 1
@@ -154,7 +155,7 @@ def _take_child(
     if discards(ledger, bound):
         return np.inf
     words = frontier.words[frontier.start[record] :]
-    copy_record(node, len(model.allowances), words, np.bool_(False))
+    copy_record(node, len(model.allowances), words, any_bool(False))
     if node.branch[0] == BY_SET:
         become_set_child(model, node, child)
     else:

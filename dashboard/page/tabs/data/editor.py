@@ -145,7 +145,7 @@ def _candidate_choice(edits: Edits, places: Places) -> None:
 
 def _price_box(places: Places) -> None:
     prices = places.opening_cost
-    distinct = () if prices is None else np.unique(prices[places.candidate])
+    distinct = np.empty(0) if prices is None else np.unique(prices[places.candidate])
     price = float(distinct[0]) if len(distinct) == 1 else None
     st.number_input(
         "Opening cost of every site",

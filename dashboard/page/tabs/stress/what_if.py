@@ -1,5 +1,7 @@
 """What if sites go down, an area is struck, or roads are closed? Nothing is optimised again."""
 
+from typing import Any
+
 import streamlit as st
 
 from dashboard.page import plans, remarks, state
@@ -39,7 +41,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.say(wording.what_if_sentence(network, outcome, parameters, plan.hazard))
     else:
         stage.say(f"{wording.failure_sentence(network, parameters, outcome)} {tool.invitation}")
-    marks = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
+    marks: dict[str, Any] = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
     if chosen and view == "both" and (worst := plans.worst_case(study, work, study.hand)):
         maps = [
             scene(study, plan, "worst", **marks),

@@ -77,7 +77,7 @@ def ascend(
 @inner
 def _fix_sites(tables: Tables, node: Node, scores: Scores, slack: float) -> bool:
     """Fix a site when the opposite choice alone uses up the slack. False if none is left free."""
-    order, score, p, count = scores.order, scores.total, tables.p, scores.count[0]
+    order, score, p, count = scores.order, scores.total, tables.p, scores.slots[0]
     last, following = score[order[p - 1]], score[order[p]] if count > p else np.inf
     for place in range(count):
         slot = order[place]
@@ -152,7 +152,7 @@ def _reweigh(
 def _unevenness(node: Node, scores: Scores, layer: int, unit: float) -> float:
     """The squared deviations of the free sites' scores, of which the fractional count most."""
     count = first = second = 0.0
-    for slot in range(scores.count[0]):
+    for slot in range(scores.slots[0]):
         if node.status[scores.live[slot]] == FREE:
             part = 1.0 if 0.0 < scores.opened[slot] < 1.0 else 0.2
             score = scores.score[layer, slot] / unit

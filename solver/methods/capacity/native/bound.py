@@ -45,7 +45,7 @@ def prepare(model: Model, tables: Tables, node: Node, scores: Scores) -> None:
     for slot in range(count, -(-count // WIDTH) * WIDTH):
         for client in range(len(model.demand)):
             scores.costs[client, slot] = np.inf
-    scores.count[0] = count
+    scores.slots[0] = count
     for layer in range(len(node.weight)):
         if node.weight[layer] > 0.0:
             _prepare_layer(model, node, scores, layer)
@@ -71,7 +71,7 @@ def _prepare_layer(model: Model, node: Node, scores: Scores, layer: int) -> None
     for site in range(len(node.status) if theta < 0.0 else 0):
         if node.fate[layer, site] == NAMED:
             scores.amount[layer, model.sites[site]] *= 1.0 - theta
-    for slot in range(scores.count[0]):
+    for slot in range(scores.slots[0]):
         site = scores.live[slot]
         town, fate = model.sites[site], node.fate[layer, site]
         chance = chance_of(fate, node.risk[layer])
@@ -92,7 +92,7 @@ def _prepare_layer(model: Model, node: Node, scores: Scores, layer: int) -> None
 @inner
 def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
     """The bound at the node's multipliers. It orders the slots by their scores."""
-    count, p = scores.count[0], tables.p
+    count, p = scores.slots[0], tables.p
     for slot in range(count):
         scores.total[slot] = 0.0
     for layer in range(len(node.weight)):
@@ -124,9 +124,9 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
 @inner
 def _score_layer(model: Model, node: Node, scores: Scores, layer: int) -> None:
     second = town_channel(node, layer)
-    for block in range(0, scores.count[0], WIDTH):
+    for block in range(0, scores.slots[0], WIDTH):
         fill_block(node, scores, layer, second, block)
-    for slot in range(scores.count[0]):
+    for slot in range(scores.slots[0]):
         score = -scores.survival[layer, slot] * scores.score[layer, slot]
         if scores.effect[layer, slot] != 0.0:
             town = model.sites[scores.live[slot]]
@@ -140,11 +140,11 @@ def _score_layer(model: Model, node: Node, scores: Scores, layer: int) -> None:
 def _choose(node: Node, scores: Scores) -> None:
     """Sort by insertion, as the last step left the slots nearly in order."""
     order, total = scores.order, scores.total
-    for slot in range(scores.count[0]):
+    for slot in range(scores.slots[0]):
         status = node.status[scores.live[slot]]
         if status != FREE:
             total[slot] = -np.inf if status == OPEN else np.inf
-    for place in range(1, scores.count[0]):
+    for place in range(1, scores.slots[0]):
         slot = order[place]
         while place > 0 and total[order[place - 1]] > total[slot]:
             order[place] = order[place - 1]

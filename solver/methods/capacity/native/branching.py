@@ -40,12 +40,12 @@ def choose_set(model: Model, tables: Tables, node: Node, picture: Picture, least
     mean, excess, risk = mean_damage(model, node, picture), 0.0, 1.0
     for names in range(min(model.k - 1, len(tables.large_towns), _MOST_NAMES) + 1):
         left = model.k - names
-        for centre in range(-1, picture.count[0] if left < tables.p else -1):
+        for centre in range(-1, picture.places[0] if left < tables.p else -1):
             fate[:] = SAFE
             for site in tables.large_towns[:names]:
                 fate[site] = NAMED
             mass = 0.0
-            for rank in range(picture.count[0]):
+            for rank in range(picture.places[0]):
                 if centre < 0:
                     place = _most_harmful(model, picture, fate, left + _OVER - mass)
                 else:
@@ -80,7 +80,7 @@ def _copy(source: Bytes, target: Bytes) -> None:
 def _most_harmful(model: Model, picture: Picture, fate: Bytes, room: float) -> int:
     """The place, open by `room` at most, whose loss adds the most for its share."""
     before, best, most = damage(model, picture, fate, 1.0), -1, 0.0
-    for place in range(picture.count[0]):
+    for place in range(picture.places[0]):
         site = picture.sites[place]
         if fate[site] == SAFE and not model.protected[site] and 0.15 < picture.opened[place] < room:
             fate[site] = AT_RISK

@@ -100,7 +100,7 @@ def scores_for(problem: Problem, node: Node) -> Scores:
     slots, layers, rows = _padded(sites), len(node.weight), len(node.limit)
     return Scores(
         live=np.zeros(sites, dtype=np.int64),
-        count=np.zeros(1, dtype=np.int64),
+        slots=np.zeros(1, dtype=np.int64),
         costs=table(clients, slots),
         amount=table(*node.multiplier.shape),
         slope=table(*node.multiplier.shape),
@@ -130,7 +130,7 @@ def picture_for(problem: Problem) -> Picture:
     places = min(sites, 3 * problem.p + 8) + 1  # the last is where a surplus site drops out
     return Picture(
         sites=np.zeros(places, dtype=np.int64),
-        count=np.zeros(1, dtype=np.int64),
+        places=np.zeros(1, dtype=np.int64),
         place_of=np.zeros(sites, dtype=np.int64),
         opened=np.zeros(places),
         spare=np.zeros(places),

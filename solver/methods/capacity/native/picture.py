@@ -79,14 +79,14 @@ def _list_sites(node: Node, picture: Picture) -> int:
             count = min(count + 1, most)
     for place in range(count):
         picture.place_of[picture.sites[place]] = place
-    picture.count[0] = count
+    picture.places[0] = count
     return count
 
 
 @kernel
 def damage(model: Model, picture: Picture, fate: Bytes, risk: float) -> float:
     """What a strike adds to the cost, if only the demand that it displaces or adds moves."""
-    count, moved, hit, flow = picture.count[0], picture.moved, picture.hit, picture.flow
+    count, moved, hit, flow = picture.places[0], picture.moved, picture.hit, picture.flow
     for client in range(len(moved)):
         moved[client] = hit[client] = 0.0
     cost = 0.0

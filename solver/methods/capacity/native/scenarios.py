@@ -25,6 +25,7 @@ from solver.methods.capacity.native.state import (
 )
 from solver.model.arrays import Ints
 from solver.native.compiler import inner, kernel
+from solver.native.literals import any_int
 
 _FIRST_WEIGHT = 0.2
 # A new layer's multipliers go this far from the normal day's to those that suit the plan.
@@ -40,7 +41,7 @@ def propose(model: Model, tables: Tables, node: Node, picture: Picture, strike: 
     least, count = mean_damage(model, node, picture), 0
     least += 0.001 * abs(least)
     for kind in range(3):
-        fate, facilities = picture.fates[count], np.int64(0)
+        fate, facilities = picture.fates[count], any_int(0)
         fate[:] = SAFE
         if kind == 0:
             facilities = _worst_row(model, tables, node, picture, fate)
@@ -102,7 +103,7 @@ def _name_greedily(
     model: Model, tables: Tables, node: Node, picture: Picture, fate: Bytes, facilities: int
 ) -> tuple[float, float]:
     """Name sites while that adds damage. The sites at risk hold at most `facilities`."""
-    count, left = picture.count[0], model.k
+    count, left = picture.places[0], model.k
     most = damage(model, picture, fate, _risk(left, facilities))
     while left > 0 and left != facilities:
         best = -1
@@ -175,7 +176,7 @@ def _price_capacity(
 ) -> None:
     damage(model, picture, fate, risk)
     transport.capacity[:] = largest = 0.0
-    for place in range(picture.count[0]):
+    for place in range(picture.places[0]):
         site, share = picture.sites[place], picture.kept[place] * picture.opened[place]
         transport.capacity[place] = share * model.capacity[site] if share > 0.0 else 0.0
         for client in range(len(model.demand)):
@@ -194,7 +195,7 @@ def _marginal_cost(picture: Picture, transport: Transport, client: int) -> float
     wanted, reached = 0.9, -1.0
     while wanted > 0.0:
         unit, share = transport.costs[-1, client], np.inf
-        for place in range(picture.count[0]):
+        for place in range(picture.places[0]):
             cost = transport.costs[place, client] + transport.price[place]
             if transport.capacity[place] > 0.0 and reached < cost <= unit:
                 survives = picture.kept[place] * picture.opened[place]

@@ -17,7 +17,7 @@ _MEMORY = 0.8
 @inner
 def move_plan(tables: Tables, node: Node, scores: Scores, rate: float) -> None:
     """Lower each share by `rate` times its score, less the level at which they add up to p."""
-    count, p, order, opened = scores.count[0], tables.p, scores.order, scores.opened
+    count, p, order, opened = scores.slots[0], tables.p, scores.order, scores.opened
     last, following = scores.total[order[p - 1]], scores.total[order[p]]
     low, high = rate * last - 1.0, rate * following + 1.0
     level = 0.5 * (low + high)
@@ -50,7 +50,7 @@ def set_slopes(model: Model, tables: Tables, node: Node, scores: Scores, layer: 
     for client in range(0, node.multiplier.shape[1], WIDTH):
         store(scores.slope, second, client, zero)
         store(scores.slope, layer, client, spread(1.0))
-    for slot in range(scores.count[0]):
+    for slot in range(scores.slots[0]):
         site, opened = scores.live[slot], scores.opened[slot]
         scores.value[layer] += opened * scores.score[layer, slot]
         scores.slope[second, model.sites[site]] += opened * scores.effect[layer, slot]

@@ -57,7 +57,7 @@ class Scores(NamedTuple):
     """Room for one bound. A slot is a place in `live`, the sites not closed when it was set."""
 
     live: Ints
-    count: Ints  # of slots
+    slots: Ints  # one count
     costs: Floats  # client × slot
     amount: Floats  # channel × client, as are the next three
     slope: Floats
@@ -85,7 +85,7 @@ class Picture(NamedTuple):
     """The node's fractional plan, served greedily. A place is a position in `sites`."""
 
     sites: Ints
-    count: Ints  # of places
+    places: Ints  # one count
     place_of: Ints  # per site, or −1
     opened: Floats  # per place, as are the next four
     spare: Floats

@@ -94,7 +94,7 @@ class Worker:
 
     def _is_nearly_whole(self) -> bool:
         p, picture = self._problem.p, self._picture
-        return bool(picture.count[0] >= p and picture.opened[:p].sum() >= _NEARLY_WHOLE * p)
+        return bool(picture.places[0] >= p and picture.opened[:p].sum() >= _NEARLY_WHOLE * p)
 
     def _try_plan(self) -> None:
         """Cost the sites that are most open."""
