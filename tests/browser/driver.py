@@ -144,11 +144,13 @@ class App:
     def pick(self, label: str, option: str, typed: str = "") -> None:
         """An option of a list. Long lists show it only once it is typed."""
         box = self.page.get_by_role("combobox", name=label)
+        takes_many = box.evaluate("box => !!box.closest('[data-testid=stMultiSelect]')")
         box.click()
         if box.is_editable():
             box.fill(typed or option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        if takes_many:
+            self.page.keyboard.press("Escape")
 
     def study_menu(self) -> None:
         self.page.locator(".st-key-study-menu button").first.click()

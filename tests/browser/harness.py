@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parents[2]
 # Only a failure waits this long. The machine may be busy.
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 _OUTSIDE = re.compile(r"^(https?|wss?)://(?!(localhost|127\.0\.0\.1)[:/])")
 _QUIET = [
     "--disable-gpu",

@@ -82,7 +82,7 @@ def test_many_places_show_areas_and_a_groups_name_stays_text(show):
     network = replace(one.network, unit="<i>u</i>")
     groups = by_group(one.outcome, ["<i>a</i>"] * 200 + ["b"] * 200, 5000)
     page = show(Scene(network, one.outcome, groups=groups))
-    assert "<i>a</i>\n100 %" in page.locator(".label.group").all_inner_texts()
+    assert "<i>a</i>\n700 <i>u</i> · 100 %" in page.locator(".label.group").all_inner_texts()
     assert page.locator("i").count() == 0
 
 

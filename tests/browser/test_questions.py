@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.wording import COUNT_EVERYONE, amount, percent
+from dashboard.views.wording import COUNT_EVERYONE, CURVE_TITLES, amount, percent
 from solver import Parameters, evaluate, solve
 from solver.analysis import trade_off, weak_points
 from solver.places import build_network, bundled_network
@@ -110,11 +110,11 @@ def test_a_point_of_each_curve_loads_its_plan(new_app):
     assert_drawn(app.map(), outcome_of(safest.open, k=1))
     app.choose("Sites (p)")
     expect(app.page.locator(".table tr")).to_have_count(1 + len(range(2, 10)))
-    click_point(app.settle(), "(p): 3")
+    click_point(app.settle(), "Plan: Sites open (p): 3")
     assert_drawn(app.map(), best(p=3, k=1, rho=safest.rho))
     app.choose("Failures (k)")
     expect(app.page.locator(".table tr")).to_have_count(1 + len(range(3)))
-    click_point(app.settle(), "(k): 0")
+    click_point(app.settle(), f"Plan: {CURVE_TITLES['k']}: 0")
     assert_drawn(app.map(), best(p=3, k=0))
 
 
@@ -176,7 +176,7 @@ def test_scenarios_are_compared_presented_and_taken_to_another_tab(new_app, tmp_
     other.button("Scenario file").click()
     other.page.locator("input[type=file]").set_input_files(whole)
     expect(other.sentence).to_have_text(app.sentence.inner_text())
-    other.page.locator("input[type=file]").set_input_files(damaged)
+    other.settle().page.locator("input[type=file]").set_input_files(damaged)
     expect(other.alerts).to_contain_text("damaged")
     expect(other.page.locator(".table tr")).to_have_count(1 + 2)
     other.page.keyboard.press("Escape")

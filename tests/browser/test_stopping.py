@@ -103,7 +103,7 @@ def test_a_result_fades_while_the_next_one_is_awaited(new_app):
 
 
 def test_a_curve_can_be_stopped(new_app, meter):
-    app = new_app("question=trade-offs&towns=200&p=20&k=4&rho=0&time_limit=3600")
+    app = new_app("question=trade-offs&towns=300&p=30&k=5&theta=-0.5&rho=0&time_limit=3600")
     expect(app.sentence).to_contain_text("so far")
     with meter.falls_idle():
         app.button("Stop").click()

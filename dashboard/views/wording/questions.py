@@ -1,8 +1,10 @@
 """What breaks a plan, who suffers, and what the curves say, in a sentence or two."""
 
+from itertools import pairwise
+
 from dashboard.views.wording.contrasts import contrast
 from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
-from dashboard.views.wording.goal import goal_reach, total_name
+from dashboard.views.wording.goal import goal_figure, goal_reach, total_name
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
@@ -75,6 +77,20 @@ def trade_off_sentence(
         lead = "have been found so far"
     change = contrast(network, first.outcome, last.outcome, parameters)
     return f"{len(trade_off.pieces)} plans {lead}. From the lowest ϱ to the highest, t{change[1:]}"
+
+
+def reversal_note(trade_off: TradeOff, parameters: Parameters) -> str:
+    """For a curve on which more weight on the worst case seems to make that case worse."""
+    reach = goal_reach(parameters)
+    figures = [goal_figure(piece.outcome.scenario, reach) for piece in trade_off.pieces]
+    harms = [one if reach is None else -one for one in figures if one is not None]
+    if all(later <= earlier for earlier, later in pairwise(harms)):
+        return ""
+    return (
+        "A plan further along can look worse on both axes. Plans are chosen by their totals, "
+        "and their worst failures leave out different amounts of demand, which the points do not "
+        "show. Point at a plan for its totals."
+    )
 
 
 def curve_sentence(network: Network, curve: Curve, current: int) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 from dashboard.views import tables, wording
 from solver import Parameters, evaluate
-from solver.analysis import compare, fail_sites, who_suffers
+from solver.analysis import compare, fail_sites, trade_off, who_suffers
 from solver.places import bundled_network
 from solver.scenarios import Scenario
 
@@ -118,3 +118,11 @@ def test_a_comparison_is_in_minutes_and_about_the_saved_failures(worst, chosen):
     figure = wording.plan_figures(NETWORK, chosen, worst)[1]
     assert figure.value == "26.2 min"
     assert figure.note.startswith(f"+{100 * growth:.0f} %")
+
+
+@pytest.mark.parametrize(("theta", "explained"), [(1, True), (0, False)])
+def test_a_curve_that_turns_back_is_explained(theta, explained):
+    parameters = Parameters(p=5, k=1, theta=theta)
+    curve = trade_off(bundled_network(40).instance, parameters)
+    assert len(curve.pieces) > 1
+    assert bool(wording.reversal_note(curve, parameters)) == explained

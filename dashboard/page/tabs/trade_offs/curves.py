@@ -89,6 +89,8 @@ def _weights(request: Request, stage: Stage, work: Work) -> None:
         key=(task.key, parameters.rho, pieces),
     )
     paragraph("Each point is the best plan for a range of ϱ. Click one.", "note")
+    if reversal := wording.reversal_note(curve, parameters):
+        paragraph(reversal, "note")
     with stage.details:
         heading("Every plan that is best for some ϱ")
         table(tables.trade_off_table(network, curve, parameters=parameters))
