@@ -10,8 +10,10 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from dashboard.page import state, study_menu
+from dashboard.page.map_files import served_links
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.page.session import mark_browser
+from dashboard.page.style import apply_style
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph
 from dashboard.study.settings import Settings
@@ -22,7 +24,6 @@ from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
 from solver.scenarios import Scenario
 
-_STYLE = (files("dashboard.page") / "style.css").read_text(encoding="utf-8")
 _PRINTING = (files("dashboard.page") / "printing.js").read_text(encoding="utf-8")
 _EXTRACT_GONE = (
     "The road extract of these data is no longer on this machine. Roads are shown as closed only "
@@ -53,7 +54,8 @@ class Stage:
     """`screen` fills the window, and the map takes what the rest leaves. `details` is below."""
 
     def __init__(self, study: Study) -> None:
-        st.html(f"<style>{_STYLE}</style>")
+        apply_style(presenting=bool(study.settings.slide))
+        self._marker = st.empty()
         with st.container(key="screen"):
             self.top = st.container(key="top")
             self.notices = st.container(key="notices")
@@ -73,7 +75,6 @@ class Stage:
             self._figures = st.container(key="figures")
         self._has_figures = False
         self.details = st.container(key="details")
-        self._marker = st.empty()
         self._streets = study.settings.streets
         self._roads_trouble = _roads_trouble(study)
         self._subject = study.network.digest, study.settings
@@ -161,7 +162,8 @@ def _map(
             on_spot(Spot(*(float(click[name]) for name in Spot._fields)))
 
     st_folium(
-        empty_map(),
+        empty_map(served_links()),
+        render=False,
         key=key,
         height=440,
         use_container_width=True,

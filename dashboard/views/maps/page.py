@@ -3,9 +3,8 @@
 import base64
 import json
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import folium
 from branca.element import MacroElement
@@ -21,17 +20,17 @@ from solver.places.network import Network
 
 # What `st_folium` calls its map in JavaScript.
 PAGE_MAP = "map_div"
-_SCRIPTS = (
-    "lines.js",
-    "symbols.js",
-    "atlas.js",
-    "labels.js",
-    "legend.js",
-    "tooltip.js",
-    "ground.js",
-    "drawing.js",
-    "planmap.js",
-)
+_LEAFLET, _ASSETS = Path(leaflet.BASE_DIR), Path(__file__).parent / "assets"
+_OWN_SCRIPTS = "lines symbols atlas labels legend tooltip ground drawing planmap"
+SCRIPTS = (_LEAFLET / "leaflet.js", *(_ASSETS / f"{name}.js" for name in _OWN_SCRIPTS.split()))
+STYLES = (_LEAFLET / "leaflet.css", _ASSETS / "map.css")
+
+
+class Links(NamedTuple):
+    """Names and addresses."""
+
+    scripts: list[tuple[str, str]]
+    styles: list[tuple[str, str]]
 
 
 class _Drawing(MacroElement):
@@ -51,7 +50,7 @@ class _Drawing(MacroElement):
         return None if self.target == PAGE_MAP else super().render(**options)
 
 
-def empty_map() -> folium.Map:
+def empty_map(links: Links) -> folium.Map:
     """The same for every scene, so that the browser keeps it, and its view, between scenes."""
     empty = folium.Map(
         tiles=None,
@@ -61,7 +60,7 @@ def empty_map() -> folium.Map:
         attribution_control=False,
         track_resize=False,  # the script does, and so can tell a resize from a person's move
     )
-    empty.default_js, empty.default_css = _resources()
+    empty.default_js, empty.default_css = links
     empty.glyphicons_css = ""
     return empty
 
@@ -80,7 +79,7 @@ def scene_layer(
 
 def standalone_map(scene: Scene, *, theme: str = "light") -> str:
     """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
-    page = empty_map()
+    page = empty_map(_embedded_links())
     page.add_child(scene_layer(scene, page.get_name(), theme=theme))
     return page.get_root().render()
 
@@ -102,14 +101,9 @@ def _packed(data: object) -> str:
 
 
 @cache
-def _resources() -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    def link(kind: str, *contents: bytes) -> list[tuple[str, str]]:
-        encoded = base64.b64encode(b"\n".join(contents)).decode()
+def _embedded_links() -> Links:
+    def link(kind: str, files: tuple[Path, ...]) -> list[tuple[str, str]]:
+        encoded = base64.b64encode(b"\n".join(map(Path.read_bytes, files))).decode()
         return [(kind, f"data:text/{kind};charset=utf-8;base64,{encoded}")]
 
-    library, assets = Path(leaflet.BASE_DIR), files(__package__) / "assets"
-    scripts = [(assets / name).read_bytes() for name in _SCRIPTS]
-    return (
-        link("javascript", (library / "leaflet.js").read_bytes(), *scripts),
-        link("css", (library / "leaflet.css").read_bytes(), (assets / "map.css").read_bytes()),
-    )
+    return Links(link("javascript", SCRIPTS), link("css", STYLES))

@@ -38,7 +38,8 @@ class PlanMap {
     window.addEventListener("wheel", plainWheel, { capture: true });
     new ResizeObserver(() => this.arrange(!this.movedByUser)).observe(element);
     // The style sheet and the fonts can arrive after the first drawing.
-    document.addEventListener("load", () => this.arrange(!this.movedByUser), { capture: true });
+    const styled = ({ target }) => target.tagName === "LINK" && this.arrange(!this.movedByUser);
+    document.addEventListener("load", styled, { capture: true });
     document.fonts.addEventListener("loadingdone", () => this.draw());
     window.addEventListener("message", () => this.applyTheme() && this.draw());
   }

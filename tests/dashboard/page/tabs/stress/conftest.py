@@ -43,7 +43,7 @@ def screen(monkeypatch):
         seen.downloads[name.rpartition(".")[2]] = contents
 
     monkeypatch.setattr(stage, "scene_layer", layer)
-    monkeypatch.setattr(stage, "empty_map", lambda: None)
+    monkeypatch.setattr(stage, "empty_map", lambda links: None)
     monkeypatch.setattr(stage, "st_folium", draw)
     monkeypatch.setattr(st, "download_button", download)
     return seen
