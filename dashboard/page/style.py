@@ -5,7 +5,8 @@ from importlib.resources import files
 import streamlit as st
 
 _PAGE, _PRESENTATION = (
-    (files("dashboard.page") / name).read_text(encoding="utf-8")
+    # The browser's sanitiser drops a whole sheet in which anything looks like a tag.
+    (files("dashboard.page") / name).read_text(encoding="utf-8").replace("<", r"\3c ")
     for name in ("style.css", "presentation.css")
 )
 

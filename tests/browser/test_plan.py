@@ -23,6 +23,7 @@ def test_the_first_screen_shows_the_published_example(new_app):
     expect(app.figures).to_contain_text(
         f"{plan.normal_cost / NETWORK.instance.demand.sum():.3g} min"
     )
+    expect(app.figures).to_be_in_viewport(ratio=1)  # only with the style sheet in force
     moved = (plan.scenario.site != plan.normal.site) & (plan.scenario.amount > 0)
     assert app.map().count("reassigned") == moved.sum() > 0
     town = int(np.flatnonzero(moved)[0])
