@@ -34,7 +34,7 @@ _NEGATIVE_HEADERS = {
     "longitude": re.compile(r"(°| \(?)w\)?$|west|z[áa]pad|nyugati"),
 }
 _POSITIVE_HEADER = re.compile(r"\b[ne]\b|north|east|sever|v[ýy]chod|[ée]szaki|keleti")
-_PAIR = re.compile(r"\D*\d+[.,]\d+[^\d]*[ ,;][^\d]*\d+[.,]\d+\D*|.*°.*°.*")
+_PAIR = re.compile(r"\D*\d+[.,]\d+[^\d]*[ ,;/][^\d]*\d+[.,]\d+\D*|.*°.*°.*")
 
 
 def sign_of_s(cells: Iterable[str], slovak_header: bool) -> int | None:

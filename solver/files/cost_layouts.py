@@ -10,17 +10,26 @@ from pyarrow import compute
 
 from solver.errors import InputError
 from solver.files.evidence import Standing, could_be_amounts, standing
-from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, too_wide, words_of
+from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, is_total, words_of
 from solver.files.numbers import Amounts, looks_numeric
-from solver.files.places_file import TOTALS
 from solver.files.source import Report, listed, quoted
 from solver.files.table import Block, Cells, Row, Table, arrow_texts, column_letter, tidy
 from solver.files.trips import Edge, Piece, Trips
 
 # The rows of the places or sites that a label can mean.
 Matches = Callable[[str], list[int]]
-_SUMMARIES = TOTALS | {"sum", "mean", "average", "avg", "min", "max", "minimum", "maximum"}
-_SUMMARIES |= {"row total", "column total", "all", "priemer", "atlag"}
+_SUMMARIES = {
+    "mean",
+    "average",
+    "avg",
+    "min",
+    "max",
+    "minimum",
+    "maximum",
+    "all",
+    "priemer",
+    "atlag",
+}
 _REMARKS = {"remarks", "remark", "notes", "note", "comments", "comment", "poznamka", "megjegyzes"}
 _CUT_SHORT = "the file may have been cut short. Export it again, or write NA for no route."
 
@@ -56,7 +65,7 @@ def read_matrix(
     def check(rows: list[Row]) -> None:
         for row in rows:
             if row.width > len(labels):
-                raise too_wide(table, row, len(labels))
+                raise table.too_wide(row, len(labels))
             if table.separator and len(row.cells) <= columns[-1]:
                 lengths[row.number] = len(row.cells)
 
@@ -100,7 +109,7 @@ def _matrix_edges(
         label, cells = labels[column], [row.cell(column).strip() for row in below]
         if matches(label):
             return False
-        if words_of(label) in _SUMMARIES | _REMARKS:
+        if is_total(label) or words_of(label) in _SUMMARIES | _REMARKS:
             return True
         if any(columns_for(role, [label]) for role in ("id", "name", "demand")):
             return True
@@ -131,7 +140,9 @@ def _without_summaries(
 ) -> tuple[np.ndarray, list[Cells]]:
     names = arrow_texts(block.columns[0]).to_pylist()
     kept = [
-        at for at, name in enumerate(names) if matches(name) or words_of(name) not in _SUMMARIES
+        at
+        for at, name in enumerate(names)
+        if matches(name) or not (is_total(name) or words_of(name) in _SUMMARIES)
     ]
     if len(kept) == len(names):
         return block.numbers, block.columns
@@ -218,6 +229,8 @@ def long_columns(
     ]
     if "cost" not in header.roles:
         proposed = [at for at in header.unused() if columns_for("cost", [header.texts[at]])]
+        if not proposed and len(rivals) == 1 and agrees(header, rivals[0]):
+            proposed = rivals
         if len(proposed) != 1 or set(rivals) - set(proposed):
             raise header.question("cost", header.unused(), "No header says so.")
         header.roles["cost"] = proposed[0]
@@ -248,7 +261,7 @@ def read_long(header: Header, position: int, blanks: Collection[str], report: Re
     for block in table.blocks(position + 1, columns, check):
         numbers, (origins, targets, cells) = block.numbers, block.columns
         ends = [words_of(str(labels[-1])) for labels in (origins, targets)]
-        if "" in ends and TOTALS.intersection(ends) and len(numbers) > 1:
+        if "" in ends and any(map(is_total, ends)) and len(numbers) > 1:
             table.notes.append(f"{table.where(numbers[-1])} is a total: left out.")
             numbers, origins, targets, cells = numbers[:-1], origins[:-1], targets[:-1], cells[:-1]
 

@@ -7,7 +7,6 @@ import numpy as np
 from solver.errors import InputError
 from solver.files.matching import Match
 from solver.files.no_route import LEFT_OUT
-from solver.files.numbers import looks_numeric
 from solver.files.place_index import describe
 from solver.files.source import AmbiguityError, listed
 from solver.files.trips import Trips
@@ -139,7 +138,7 @@ def check_sites_are_places(costs: Costs, found: Match, places: Places, places_na
     """Depots 1 to 3 pass for places 1 to 3. But then a place's cheapest site is not its own."""
     labels = [label.strip() for label in found.trips.targets.labels]
     rows, columns = costs.own
-    numbers = all(looks_numeric(label) or len(label) == 1 for label in labels)
+    numbers = all(label[-1:].isdigit() or len(label) == 1 for label in labels)
     if not numbers or not len(rows):
         return
     own, some = costs.matrix[rows, columns], costs.matrix[np.ix_(costs.rows, columns[:200])]

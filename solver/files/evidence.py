@@ -36,12 +36,21 @@ _LABELS = _words("id ids code key fid objectid index idx year rok ev kod name ty
 _OTHER_THINGS = _LABELS | _words(
     "date class category cat group zone area source flag status score priority tier band "
     "bin decile quintile point node site no nr error moe factor note notes comment cost costs "
-    "price fee cena naklady typ datum tipus"
+    "price fee cena naklady typ datum tipus dens sqkm sqmi km ha"
+)
+_OTHER_OPENING = re.compile(
+    rf"({'|'.join(_LABELS)}|cost|price|cena|has|is|dist|distance|age of)\b"
+    r"|.*\b(income|vek|(avg|average|mean|median) age)\b"
 )
 _OTHER_COSTS = _LABELS | _words(
     "wait waiting toll tolls service loading unloading handling dwell stop stops delay idle break "
     "fixed parking transfer transfers start end departure depart arrival arrive stamp timestamp "
-    "date day zone window rank limit cutoff snap entry exit per speed violation cakania varakozasi"
+    "date day zone window rank limit cutoff snap entry exit per speed violation cakania varakozasi "
+    "straight euclidean haversine geodesic crow"
+)
+_REMARK_ON_OTHER_THING = re.compile(
+    r"year|date|id|code|rank|index|class|cost|price|density|wait(ing)?|tolls?"
+    r"|(\w+ )?per (sq )?(km|ha|mi|mile)( 2)?|(\w+ )?km 2"
 )
 
 
@@ -54,6 +63,10 @@ class Standing(Enum):
 
 
 def standing(role: str, header: str) -> Standing:
+    # A remark in brackets is mostly a unit or a source, but may say "(year)" or "(waiting)".
+    remark = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", header[1:200])))
+    if _REMARK_ON_OTHER_THING.fullmatch(remark):
+        return Standing.OTHER
     text = words_of(header)
     # A cost per km is a rate, but one per tonne is just what the model needs.
     per = r"(?!km|mi)\w+" if role == "cost" else _PERIODS
@@ -64,11 +77,11 @@ def standing(role: str, header: str) -> Standing:
         return Standing.PLAIN
     if role == "cost":
         rest = {word for at, word in enumerate(words) if at not in known}
-        other = rest & _OTHER_COSTS
+        other = bool(rest & _OTHER_COSTS)
     else:
         # In English the last noun says what a thing is. "Year of …" and Slovak put it first.
         rest = set(words[known[-1] + 1 :])
-        other = rest & _OTHER_THINGS or {words[0]} & (_LABELS | {"cost", "price", "cena"})
+        other = bool(rest & _OTHER_THINGS or _OTHER_OPENING.match(" ".join(words[: known[-1]])))
     return Standing.OTHER if other else Standing.UNSURE if rest - _HARMLESS else Standing.PLAIN
 
 
@@ -79,6 +92,8 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         text = header.texts[column]
         if role in ("latitude", "longitude"):
             return not (rows and holds_both(rows[0].cell(column)))
+        if role == "name":  # A GIS layer may give every row the name of its country.
+            return len(rows) < 6 or len({row.cell(column) for row in rows}) > 1
         if role not in ("demand", "capacity", "candidate", "existing", "opening_cost"):
             return True
         cells = [cell for row in rows if (cell := row.cell(column).strip()).lower() not in NO_VALUE]

@@ -1,4 +1,4 @@
-"""What column headers mean, in English, Slovak and Hungarian."""
+"""What column headers mean, in English, Slovak and Hungarian, and the main ones in a few others."""
 
 import re
 import unicodedata
@@ -21,13 +21,14 @@ Columns = Mapping[str, str | None]
 _PLACE = (
     "place|town|city|village|municipality|settlement|location|locality|site|facility|node|customer"
     "|client|obec|obce|mesto|mesta|miesto|miesta|sidlo|sidla|lokalita|lokality"
-    "|telepules|varos|kozseg|helyseg|hely|helyszin"
+    "|telepules|varos|kozseg|helyseg|hely|helyszin|loc|gemeinde|ort|commune|comune|municipio"
 )
 _ID = "id|code|identifier|kod|kodja|identifikator|azonosito|azonositoja"
-_NAME = "name|nazov|meno|nev|neve|megnevezes|megnevezese"
+_NAME = "name|nazov|meno|nev|neve|megnevezes|megnevezese|nazev|nazwa|nom|nombre|nome"
 _PEOPLE = (
     "population|pop|inhabitants|residents|people|obyvatelia|obyvatelov|obyvatelstvo|obyv|populacia"
     "|nepesseg|lakonepesseg|lakossag|lakosok|lakos|lakossagszam|lakosszam|lelekszam|nepessegszam"
+    "|obyvatel|ludnosc|ludnosci|einwohner|einwohnerzahl|bevolkerung|habitants|poblacion|abitanti"
 )
 _DEMAND = "demand|demands|dopyt|poziadavka|poziadavky|kereslet|igeny"
 _RATES = (
@@ -39,16 +40,19 @@ _YEAR = re.compile(r"(?<!\d)2000(?!\d)")
 _SPLIT_NUMBER = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
 _NEGATED = "(.* )?(not|non|excluded|nie je|ne|nem) (a )?(candidate|kandidat|jelolt)"
 _GRID = "point|gps|coord|coords|coordinate|centroid|center|centre|pos|grid|utm|bng|osgb|jtsk|eov|m"
+_GRID += r"|km|\d{4,5}"
 _SITE = "site|facility|depot|store|warehouse|candidate|plant|hospital|station|supply"
 _CLIENT = "client|customer|demand|place|patient"
-_LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi"
-_LONGITUDE = "lon|lng|longitude|zemepisna dlzka|hosszusag|hosszusagi"
+_LATITUDE = "lat|latitude|zemepisna sirka|szelesseg|szelessegi|breitengrad|latitud|intptlat"
+_LONGITUDE = "lon|lng|longitude|zemepisna d(lz|el)ka|hosszusagi?|langengrad|longitud|intptlong?"
 _FROM = "from|origin|source|input|start|z|od|odkial|zdroj|honnan|kiindulas|indulas|forras"
-_TO = "to|destination|dest|target|end|do|kam|ciel|hova|cel|erkezes"
+_FROM += "|orig|src|von|origen|origine|in fid"
+_TO = "to|destination|dest|target|end|do|kam|ciel|hova|cel|erkezes|dst|nach|destino|near fid"
 _COST = (
     "cost|costs|distance|dist|time|duration|minutes|min|seconds|hours|km|miles|naklad|naklady|cena"
     "|vzdialenost|cas|minuty|trvanie|koltseg|tavolsag|ido|menetido|perc"
 )
+_TOTAL = "totals?|sum|spolu|celkom|celkem|sucet|osszesen|summe|(ins)?gesamt|razem|suma|totale|σ"
 
 
 def _containing(words: str) -> str:
@@ -75,13 +79,13 @@ _PATTERNS = {
         f"{_LATITUDE}|sirka",
         _containing(f"{_LATITUDE}|sirka"),
         "(point |gps )?y",
-        _on_a_grid("y|northings?"),
+        _on_a_grid("y|north(ings?)?|hochwert|(?<=utm )n"),
     ],
     "longitude": [
         f"{_LONGITUDE}|long|dlzka",
         _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
         "(point |gps )?x",
-        _on_a_grid("x|eastings?"),
+        _on_a_grid("x|east(ings?)?|rechtswert|(?<=utm )e"),
     ],
     "geometry": ["geometry|geom|the geom|wkt|wkb|shape|coordinates|coords|gps|lat lon|lat lng"],
     "demand": [_an_amount(f"{_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly")],
@@ -151,6 +155,12 @@ def counts_people(header: str) -> bool:
     if "%" in header or _MULTIPLES.search(_YEAR.sub("", header)):
         return False
     return re.fullmatch(_an_amount(_containing(_PEOPLE)), words_of(header)) is not None
+
+
+def is_total(label: str, *, alone: bool = False) -> bool:
+    """Such as "Total", or unless the word must stand `alone`, "Row sum"."""
+    pattern = f"(grand )?({_TOTAL})" if alone else _containing(_TOTAL)
+    return re.fullmatch(pattern, words_of(label)) is not None
 
 
 def runs_from_sites(origin: str, target: str) -> bool:
@@ -237,12 +247,8 @@ class Header:
 
     def check_width(self, row: Row) -> None:
         """In text, a cell too many means that the cells before it may have slipped."""
-        if (
-            len(row.cells) > len(self.names)
-            and self.table.separator
-            and row.width > len(self.names)
-        ):
-            raise too_wide(self.table, row, len(self.names))
+        if self.table.separator and row.width > len(self.names):
+            raise self.table.too_wide(row, len(self.names))
 
     def check_unsplit(self, rows: Sequence[Row], role: str) -> None:
         """With commas between cells, a bare 81,219 is two cells, and can hide in a spare column."""
@@ -271,15 +277,6 @@ class Header:
                 f"Choose one of {listed(self.names, 20)}."
             )
         return alike[0]
-
-
-def too_wide(table: Table, row: Row, width: int) -> InputError:
-    advice = "Remove the extra cell, or give its column a header."
-    if table.separator:
-        advice = f"Put quotation marks round a name or number that contains {table.separator!r}."
-    return InputError(
-        f"{table.where(row.number)} has {row.width} cells, but the header has {width}. {advice}"
-    )
 
 
 def _unique_names(texts: list[str]) -> list[str]:

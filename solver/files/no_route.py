@@ -14,16 +14,9 @@ from solver.places.summary import AGREES, agreement, separation
 
 LEFT_OUT = "blank"
 EVERY_NUMBER_REAL = "none"
-_WORDS = (
-    "no route",
-    "noroute",
-    "no path",
-    "unreachable",
-    "not found",
-    "not_found",
-    "zero_results",
-)
+_WORDS = ("no route", "noroute", "no path", "unreachable", "not found", "not_found", "zero_results")
 _ROUND = re.compile(r"999+(\.9+)?|1000+|32767|65535|2147483647|4294967295")
+_OR_MORE = re.compile(r"[0-9]+(\.[0-9]+)?\+")
 _ASTRONOMICAL = 1e15
 
 
@@ -50,34 +43,32 @@ class NoRoute(NamedTuple):
 
     @property
     def blanks(self) -> tuple[str, ...]:
-        return (
-            *NO_VALUE,
-            *INFINITE,
-            *_WORDS,
-            *(word for word in self.words if not word[:1].isdigit()),
-        )
-
-    @property
-    def settled(self) -> bool:
-        return EVERY_NUMBER_REAL in self.words or any(number > 0 for number in self.numbers)
+        own = (word for word in self.words if not word[:1].isdigit())
+        return (*NO_VALUE, *INFINITE, *_WORDS, *own)
 
 
 def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[str]) -> None:
     """A number that stands alone far above all the others is a code, and must not set M."""
     for number in answers.numbers - {0}:
         matrix[matrix == number] = np.inf
-    if answers.settled:
+    for word in filter(_OR_MORE.fullmatch, answers.words):
+        matrix[matrix >= float(word[:-1])] = np.inf
+    if EVERY_NUMBER_REAL in answers.words:
         return
-    while (top := _largest_below(matrix, np.inf)) >= 999:
+    while (top := _largest_below(matrix, np.inf)) >= 999 or top == 99:
         below = _largest_below(matrix, top)
         text = repr(top) if top >= _ASTRONOMICAL else f"{top:.15g}"
         count = int(np.count_nonzero(matrix == top))
         doubtful, sure = _telling_ratios(text, count)
         if not (top >= _ASTRONOMICAL > below or top >= sure * below > 0):
             if top >= doubtful * below > 0:
-                raise _question(
-                    f"{name}: the cost {text} stands far above the next, {below:g}.", text
-                )
+                finding = f"{name}: the cost {text} stands far above the next, {below:g}."
+                raise _question(finding, text)
+            # Several codes, or a penalty that was added to the cost.
+            if matrix.size > 20 and top >= 50 * (below := _largest_below(matrix, top / 2)) > 0:
+                least = int(matrix.min(initial=top, where=matrix > below))
+                finding = f"{name}: a cost of {least} or more stands far above the next, {below:g}."
+                raise _question(finding, f"{least}+")
             break
         matrix[matrix == top] = np.inf
         notes.append(
@@ -95,7 +86,7 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
 def _telling_ratios(text: str, count: int) -> tuple[float, float]:
     """How many times the next cost the largest must be: to be asked about, and to be a code."""
     if not _ROUND.fullmatch(text):
-        return 10 if count > 1 else 50, np.inf
+        return 10 if count > 1 else 20, np.inf
     if text.startswith("9"):
         return 1.05 if count > 1 else 1.5, 10
     return 3, 100

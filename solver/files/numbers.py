@@ -27,9 +27,24 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _NUMERIC = re.compile(r"\s*[-+−]?[.,]?\d[\d\s.,'’°]*([eE][-+]?\d+)?\s*")
-NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<null>", "<na>", "\\n", "-", "–", "—")
+NO_VALUE: tuple[str, ...] = (
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "<null>",
+    "<na>",
+    "\\n",
+    "-",
+    "–",
+    "—",
+)
+NO_VALUE += ("n.a.", "--", ".", "..", "...", ":")  # As statistical offices print them.
 INFINITE = ("inf", "+inf", "infinity", "+infinity", "∞")
-_NO_ROUTE_CODE = re.compile(r"-(1|9+)([.,]0+)?")
+_NO_ROUTE_CODE = re.compile(r"-(1|9+)([.,]0+)?|[A-Za-z_]{1,12}|\?")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -177,7 +192,8 @@ class Amounts:
         text = plain_signs(cell)
         advice = "Give a finite number of 0 or more, in digits alone"
         if self._noun == "cost" and _NO_ROUTE_CODE.fullmatch(text):
-            question = f"{where}: the cost {quoted(text)} is negative. Does it mean no route?"
+            found = "negative" if text[0] == "-" else "not a number"
+            question = f"{where}: the cost {quoted(text)} is {found}. Does it mean no route?"
             return AmbiguityError(question, "no_route", {text: "it means no route"})
         if self._signed:
             advice = "Give a number, in digits alone"
@@ -195,7 +211,7 @@ class Amounts:
             advice = "Open the file in a spreadsheet program, and save it again"
         else:
             found = f"{quoted(text)} is not a number"
-        if meaning := {"capacity": "no limit", "cost": "no route"}.get(self._noun):
+        if meaning := {"capacity": "no limit", "cost": "no route", "demand": "0"}.get(self._noun):
             advice += f", or leave it blank for {meaning}"
         return InputError(f"{where}: the {self._noun} {found}. {advice}.")
 

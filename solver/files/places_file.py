@@ -1,5 +1,6 @@
 """Read the places, or the sites: one row each, under a header."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,7 +12,7 @@ from solver.errors import InputError
 from solver.files.coordinates import is_angle
 from solver.files.evidence import Standing, could_be_amounts, mostly_numbers, speaking_for, standing
 from solver.files.formats import open_table
-from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, words_of
+from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, is_total, words_of
 from solver.files.numbers import looks_numeric
 from solver.files.place_cells import PlaceCells, filled
 from solver.files.positions import holds_position, read_positions
@@ -23,7 +24,6 @@ from solver.places.limits import MAX_PLACES, check_size
 from solver.places.network import Places
 
 MAX_PLACES_FILE_CELLS = 10_000_000
-TOTALS = {"total", "totals", "grand total", "spolu", "celkom", "sucet", "osszesen"}
 _AXES = ("latitude", "longitude")
 
 
@@ -282,7 +282,9 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_deman
             raise header.question(
                 "demand", amounts, f"{cause} With none, all places count the same."
             )
-    elif standing("demand", header.texts[column]) is Standing.UNSURE:
+    elif standing("demand", header.texts[column]) is Standing.UNSURE or (
+        len(rows) > 5 and len({row.cell(column) for row in rows}) == 1
+    ):
         rivals = [at for at in amounts if could_be_amounts(header.texts[at], sample(at))]
         if rivals:
             raise header.question("demand", [column, *rivals], "The headers leave it open.")
@@ -291,8 +293,7 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_deman
 def _without_total(header: Header, rows: list[Row]) -> list[Row]:
     kept = []
     for row in rows:
-        label = words_of(next(cell for cell in row.cells if cell.strip()))
-        if label in TOTALS and len(rows) > 1 and _is_summary(header, row, rows):
+        if len(rows) > 1 and _is_summary(header, row, rows):
             header.table.notes.append(f"{header.table.where(row.number)} is a total: left out.")
         else:
             kept.append(row)
@@ -301,7 +302,13 @@ def _without_total(header: Header, rows: list[Row]) -> list[Row]:
 
 def _is_summary(header: Header, row: Row, rows: list[Row]) -> bool:
     """A total has no coordinates, or as the last row may have their sums."""
-    position = [header.roles[role] for role in (*_AXES, "geometry") if role in header.roles]
-    if "geometry" in header.roles and row.cell(position[-1]).strip():
-        return False
-    return row is rows[-1] or not any(row.cell(column).strip() for column in position)
+    position = (header.roles[role] for role in (*_AXES, "geometry") if role in header.roles)
+    label = next(cell for cell in row.cells if cell.strip())
+    if any(row.cell(column).strip() for column in position):
+        return row is rows[-1] and "geometry" not in header.roles and is_total(label, alone=True)
+    if row is rows[-1] and len(rows) > 3 and (column := header.roles.get("demand")) is not None:
+        # The sum shows a total in any language, and with no label.
+        *parts, last = (int(re.sub(r"\D", "", one.cell(column)[:18]) or 0) for one in rows)
+        if sum(parts) == last > max(parts):
+            return True
+    return is_total(label)

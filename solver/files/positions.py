@@ -34,7 +34,10 @@ _WKT = re.compile(
 )
 _WKB = re.compile(r"0[01][0-9a-f]{40,}", re.IGNORECASE)
 _GEOJSON = re.compile(r'\s*\{.*"coordinates"', re.DOTALL)
-_LONGITUDE_FIRST = re.compile(r"(lon|lng).*lat|\bx ?y\b")
+_LONGITUDE_FIRST = re.compile(r"(lon|lng).*lat|\bx\W*y\b|länge.*breite|dĺžka.*šírka")
+# GIS programs write such a column with the longitude first, and people the other way round.
+_EITHER_FIRST = re.compile(r"geom|centroid|shape", re.IGNORECASE)
+_GRID_UNIT = re.compile(r"(?<![a-z])(k?m|mi|ft|miles|metres|meters)\W*$", re.IGNORECASE)
 _LARGEST_GRID = 1e12
 
 
@@ -150,7 +153,8 @@ def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
         or 2 * sum(beyond) > len(beyond)
         or answer in (LONGITUDE_FIRST, PLANAR)
     )
-    if not x_first and answer is None and "lat" not in name.lower() and "[" in texts[0]:
+    doubtful = "[" in texts[0] or _EITHER_FIRST.search(name)
+    if doubtful and not x_first and answer is None and "lat" not in name.lower():
         raise AmbiguityError(
             f"{cells.where('geometry', 0)}: which comes first in {quoted(tidy(texts[0]))}?",
             "crs",
@@ -248,7 +252,8 @@ def _system(
     if answer in (DEGREES, LONGITUDE_FIRST):
         return answer
     fits = in_range(x, y)
-    if (named and fits.any()) or look_like_degrees(x, y):
+    has_unit = _GRID_UNIT.search(cells.header.chosen.get("longitude", ""))
+    if (named and fits.any()) or (not has_unit and look_like_degrees(x, y)):
         # On the command line one answer covers the places and the sites.
         if answer and not is_geographic(answer):
             cells.note(f"the coordinates are degrees, so {answer} was not used.")

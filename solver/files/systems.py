@@ -52,7 +52,7 @@ def in_range(x: Floats, y: Floats) -> np.ndarray:
 
 def look_like_degrees(x: Floats, y: Floats) -> bool:
     """Real places lie on land. A made-up grid has round numbers, or spreads out from its origin."""
-    if not in_range(x, y).all() or not (np.any(x % 1) or np.any(y % 1)):
+    if not in_range(x, y).all() or (np.round([x, y], 1) == [x, y]).all():
         return False
     off_origin = any(np.abs(axis).min() > np.ptp(axis) for axis in (x, y))
     if off_origin and max(np.ptp(x), np.ptp(y)) < 3 and np.any(np.round(x, 3) != x):

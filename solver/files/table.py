@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 
+from solver.errors import InputError
 from solver.files.source import AmbiguityError, Source, quoted
 from solver.model.arrays import Ints
 
@@ -143,6 +144,13 @@ class Table:
     def where(self, row: int, column: str | None = None) -> str:
         place = f"{self.name}, {self.row_word} {row}"
         return place if column is None else f"{place}, column {quoted(column)}"
+
+    def too_wide(self, row: Row, width: int) -> InputError:
+        advice = "Remove the extra cell, or give its column a header."
+        if self.separator:
+            advice = f"Put quotation marks round a name or number that contains {self.separator!r}."
+        found = f"{self.where(row.number)} has {row.width} cells"
+        return InputError(f"{found}, but the header has {width}. {advice}")
 
 
 def stored_cell(value: object) -> str:

@@ -153,12 +153,12 @@ def test_every_assumption_is_noted(content, note):
         ("name,lat,lon,orders\nA,48,18,7\n", "demand", "orders", 7),
         ("name,lat,lon,population density\nA,48,18,7\n", "demand", "", 1),
         ("name,lat,lon,population (%),homes\nA,48,18,1,7\n", "demand", "homes", 7),
-        ("name,north,lon,demand\nA,48°30′N,18,7\n", "latitude", "north", 7),
-        ('name,north,lon,demand,GPS\nA,48.5,18,7,"48.5, 18.0"\n', "latitude", "north", 7),
+        ("name,up,lon,demand\nA,48°30′N,18,7\n", "latitude", "up", 7),
+        ('name,up,lon,demand,GPS\nA,48.5,18,7,"48.5, 18.0"\n', "latitude", "up", 7),
         ("name,lat,lon,\nA,48,18,7\n", "demand", "D", 7),
         ("id,code,lat,lon,demand\n1,A,48,18,7\n", "id", "code", 7),
         ("depot,lat,lon,demand\nA,48,18,7\n", "name", "depot", 7),
-        ("name,north,lon,demand\nA,48,18,7\n", "latitude", "north", 7),
+        ("name,up,lon,demand\nA,48,18,7\n", "latitude", "up", 7),
     ],
 )
 def test_an_unclear_column_is_asked_about(content, option, answer, demand):

@@ -78,7 +78,9 @@ def test_blank_demands_are_counted():
     assert "count as 0: 2, the first in row 2" in network.notes[0]
 
 
-@pytest.mark.parametrize("decoy", ["Total_WaitTime", "toll_cost", "start_time", "quirk_time"])
+@pytest.mark.parametrize(
+    "decoy", ["Total_WaitTime", "toll_cost", "start_time", "quirk_time", "Time (waiting)"]
+)
 def test_a_known_word_does_not_make_a_column_the_cost(decoy):
     rows = trips(ONE.square, NAMES, NAMES, header="from,to,Value X")
     content = extended(rows, **{decoy: OTHER * 8})
@@ -335,3 +337,78 @@ def test_a_cost_per_capacity_is_no_capacity():
 
 def test_a_population_of_the_year_2000_counts_people():
     assert load(places_with(POP2000=PEOPLE)).places.demand_unit == "people"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Population (year)",
+        "Population (per km2)",
+        "POP_SQKM",
+        "pop_dens",
+        "avg_income_residents",
+        "median_age_population",
+        "distance_to_demand",
+        "has_demand",
+    ],
+)
+def test_a_column_about_people_is_not_their_number_even_with_no_rival(header):
+    assert asked(places_with(**{header: OTHER})).option == "demand"
+
+
+def test_a_column_with_one_value_yields_to_a_rival():
+    assert "Calls" in asked(places_with(weight=[1] * 8, Calls=PEOPLE)).choices
+    rows = [["town", *table(ONE)[0][1:]], *table(ONE)[1:]]
+    assert list(load(extended(rows, NAME=["Slovakia"] * 8)).places.names) == NAMES
+
+
+@pytest.mark.parametrize("codes", [[99998, 99999], [5000, 9999], [1e6 + 95, 1e6 + 120], ["x"]])
+def test_several_codes_for_no_route_are_each_asked_about(codes):
+    cells = CUT_OFF.astype(object)
+    cells[np.isinf(CUT_OFF)] = np.resize(codes, np.isinf(CUT_OFF).sum())
+    rows = [["", *NAMES], *([name, *row] for name, row in zip(NAMES, cells, strict=True))]
+    arguments = {"places": source("places.csv", PLACES), "costs": source("costs.csv", text(rows))}
+    for _ in range(len(codes) + 1):
+        try:
+            network = load_network(**arguments)
+        except AmbiguityError as question:
+            arguments = answered(arguments, question, next(iter(question.choices)))
+    assert network.instance.costs.tolist() == CUT_OFF.tolist()
+
+
+def test_99_hours_may_mean_no_route():
+    assert "99" in asked(PLACES, text(matrix(CUT_OFF / 60, NAMES, NAMES, 99))).choices
+
+
+@pytest.mark.parametrize("label", ["Summe", "Total (8 towns)", "Yhteensä", ""])
+def test_a_total_under_the_places_is_told_by_its_word_or_its_sum(label):
+    assert load(f"{PLACES}{label},,,{sum(PEOPLE)}\n").places.demand.tolist() == PEOPLE
+    with pytest.raises(InputError, match="latitude is blank"):
+        load(f"{PLACES}Newtown,,,{sum(PEOPLE) + 1}\n")
+
+
+def test_a_forgotten_sites_file_is_noticed_under_ids_with_a_letter():
+    ids = [f"P{number}" for number in range(8)]
+    content = text(matrix(ONE.costs, ids, ids[:4]))
+    assert asked(extended(table(ONE), id=ids), content).option == "sites"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,x (km),y (km)\nA,9.213,48.877\nB,9.671,48.412\n",
+        "name,x,y\nA,35.5,55.1\nB,44.2,61.8\n",
+        'name,geometry\nA,"(9.213, 48.877)"\nB,"(9.671, 48.412)"\n',
+    ],
+)
+def test_coordinates_that_pass_for_degrees_on_land_can_still_be_in_doubt(content):
+    assert asked(content).option == "crs"
+
+
+def test_a_pair_under_x_and_y_has_the_longitude_first():
+    assert load('name,"x,y"\nA,"9.213,48.877"\n').places.latitude.tolist() == [48.877]
+
+
+def test_the_only_amount_under_any_header_is_the_cost_if_it_fits_the_map():
+    content = text(trips(ONE.square, NAMES, NAMES, header="von,nach,Fahrzeit"))
+    assert load(PLACES, content).instance.costs.tolist() == ONE.square.tolist()
