@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from html import escape
+from typing import Literal
 
 import pandas as pd
 import streamlit as st
@@ -12,7 +13,7 @@ from solver.scenarios import Scenario
 
 # Longer tables go in a grid that scrolls, sorts and searches.
 _MOST_PLAIN_ROWS = 60
-_LONG_TEXT = 40
+_SHORT_TEXT, _LONG_TEXT = 12, 40
 
 
 def plan_details(plan: Scenario) -> None:
@@ -34,7 +35,10 @@ def table(frame: pd.DataFrame) -> None:
     numbers = frame.select_dtypes("number")
 
     def cell(tag: str, column: str, text: str) -> str:
-        kind = "number" if column in numbers else "long" if len(text) > _LONG_TEXT else "text"
+        length = (
+            "long" if len(text) > _LONG_TEXT else "short" if len(text) <= _SHORT_TEXT else "text"
+        )
+        kind = "number" if column in numbers else length
         return f"<{tag} class='{kind}'>{escape(text)}</{tag}>"
 
     def row(tag: str, texts: list[str]) -> str:
@@ -53,7 +57,7 @@ def _grid(frame: pd.DataFrame) -> None:
 
 def chart(
     drawing: charts.Chart,
-    height: int = 380,
+    height: int | Literal["stretch"] = "stretch",
     *,
     on_click: Callable[[int], None] | None = None,
     key: Hashable = None,

@@ -86,12 +86,16 @@ def _against_today(
     before = plans.today_of(plan, today)
     after = replace(plan, name="Proposal")
     moved = moves(today.open, plan.open)
-    stage.say(wording.today_sentence(network, parameters, today, plan.outcome))
+    about = network, parameters, today, plan.outcome
+    if view == "normal":
+        stage.say(wording.today_normal_sentence(*about))
+    else:
+        stage.say(wording.today_failure_sentence(*about, plan.hazard))
     with stage.sentence:
         remarks.chosen_failures([after])
     stage.maps(
         scene(study, before, view, different=moved.closed, ring="Closes"),
-        scene(study, after, view, different=moved.opened, ring="New"),
+        scene(study, after, view, today=today.open),
     )
     stage.figures(
         wording.plan_figures(network, today, parameters=parameters),

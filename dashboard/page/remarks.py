@@ -64,7 +64,7 @@ def _cut_off(shown: Shown) -> None:
 def _notes(shown: Shown, notes: list[str]) -> None:
     """Once if all plans have the same note, and otherwise under each plan's name."""
     if len(set(notes)) > 1:
-        notes = [f"“{one.name}”: {note}" for one, note in zip(shown, notes, strict=True) if note]
+        notes = [f"“{one.name}” · {note}" for one, note in zip(shown, notes, strict=True) if note]
     if text := " ".join(dict.fromkeys(notes)):
         paragraph(text, "note")
 

@@ -16,7 +16,7 @@ SITE_LISTS = (*RULES, "existing", "kept", "failed")
 PLANS = {"best": "Best plan", "today": "Today's network", "kept": "Kept plan"}
 VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
-CURVES = {"rho": "Which weight (ϱ)?", "p": "Sites (p)", "k": "Failures (k)"}
+CURVES = {"rho": "Weight (ϱ)", "p": "Sites (p)", "k": "Failures (k)"}
 GOALS = {"trips": "Short trips", "reach": "Within reach"}
 TOOLS = {"site": "Fail sites", "circle": "Place a circle", "road": "Close roads"}
 # Each tab's questions. It opens on the first.

@@ -76,14 +76,15 @@ def trade_off_chart(
         for index, (piece, (normal, worst)) in enumerate(zip(pieces, spots, strict=True))
     ]
     across, up = (_title(network, reach, case) for case in (", normal day", ", worst case"))
+    lone = len(pieces) == 1  # one point spans no range, and the axis would show only its digits
     base = chart_of(rows).encode(
-        x=alt.X("normal:Q", axis=cost_axis(across)).scale(zero=False, padding=70),
-        y=alt.Y("worst:Q", axis=cost_axis(up)).scale(zero=False, padding=22),
+        x=alt.X("normal:Q", axis=cost_axis(across)).scale(zero=lone, padding=70),
+        y=alt.Y("worst:Q", axis=cost_axis(up)).scale(zero=lone, padding=34),
     )
     spaced = _apart([(normal or 0.0, worst or 0.0) for normal, worst in spots], current)
     labels = (
         base.transform_filter(alt.FieldOneOfPredicate("index", spaced))
-        .mark_text(align="left", dx=9, dy=-11, color=MUTED, fontSize=12)
+        .mark_text(align="left", dx=12, dy=-16, color=MUTED, fontSize=12)
         .encode(text="label:N")
     )
     points = base.mark_circle(color=WEIGHTED, size=130, opacity=1, cursor="pointer")

@@ -32,7 +32,8 @@ class Scene:
 
     `rules` marks the required, forbidden and protected sites. `different` rings the sites in which
     this plan differs from another, and `ring` is its legend. `noted` names places with a short
-    remark. With a `click` hint, sites can be clicked, and with `click_anywhere` any spot can.
+    remark, and `noted_as` is their legend.
+    With a `click` hint, sites can be clicked, and with `click_anywhere` any spot can.
     `stamp` is written on the map's element once it is drawn. `chosen` sites are shown as open while
     there is no outcome yet. With `today`, sites are marked as kept, new or closed. `hazard` is
     drawn in the failure view. `groups` colours the places by their group's share within reach.
@@ -53,6 +54,7 @@ class Scene:
     hazard: Hazard = field(default_factory=Hazard)
     groups: Breakdown | None = None
     click_anywhere: bool = False
+    noted_as: str = "Hit hardest"
 
 
 def places_data(network: Network, names: Sequence[str]) -> dict[str, Any]:
@@ -109,6 +111,7 @@ def plan_data(scene: Scene) -> dict[str, Any]:
         "protected": list(rules.protected),
         "different": [int(site) for site in scene.different],
         "noted": [[int(place), remark] for place, remark in scene.noted.items()],
+        "notedAs": scene.noted_as,
         "hazard": _hazard(network, hazard),
         "open": [int(site) for site in scene.chosen],
         "flows": {name: [] for name in ("client", "site", "amount", "cost", "moved")},

@@ -134,7 +134,7 @@ def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
             "Average trip, normal day": trip_text(one.network, trips(one.outcome.normal).average),
             "Average trip, failure": trip_text(one.network, trips(one.outcome.scenario).average),
             "Failure": _failure(one),
-            "Weighted total": total_text(one.network, one.outcome.objective, one.parameters),
+            "Weighted cost": total_text(one.network, one.outcome.objective, one.parameters),
             "Proven optimal": _proven(one.outcome),
             "Open sites": names_or_none(one.network, one.open),
             "Data": one.network.title,

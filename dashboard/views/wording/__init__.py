@@ -8,6 +8,8 @@ from dashboard.views.wording.contrasts import (
     contrast,
     robustness_sentence,
     rules_sentence,
+    today_failure_sentence,
+    today_normal_sentence,
     today_sentence,
 )
 from dashboard.views.wording.decisions import (
@@ -155,6 +157,8 @@ __all__ = [
     "site_list",
     "situation",
     "situation_figures",
+    "today_failure_sentence",
+    "today_normal_sentence",
     "today_sentence",
     "total_figures",
     "total_name",

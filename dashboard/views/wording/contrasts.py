@@ -1,6 +1,6 @@
 """One plan against another, in the trips or shares that people think in."""
 
-from dashboard.views.wording.failure import in_situation, is_worst_case
+from dashboard.views.wording.failure import event, in_situation, is_worst_case
 from dashboard.views.wording.goal import (
     goal_figure,
     goal_figure_name,
@@ -29,37 +29,92 @@ from solver.analysis import (
     trips,
 )
 from solver.analysis.figures import left_out
+from solver.places.hazard import Hazard
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
 _MOST_MOVED = 4
+_NO_MOVES = "The proposal is today's network: no site moves."
 
 
 def today_sentence(
     network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
 ) -> str:
     """The moves from today's network to the proposal, and what they change."""
+    if today.open == proposal.open:
+        return _NO_MOVES
+    change = contrast(network, today, proposal, parameters, _shared_case(today, proposal))
+    return f"{_proposal(network, today, proposal)} {change}"
+
+
+def today_normal_sentence(
+    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
+) -> str:
+    """The moves, and what they change on a normal day."""
+    if today.open == proposal.open:
+        return _NO_MOVES
+    reach = goal_reach(parameters)
+    step = _step(network, today.normal, proposal.normal, reach)
+    subject = _subject(network, reach, today.normal, proposal.normal)
+    return f"{_proposal(network, today, proposal)} On a normal day the {subject} {step}."
+
+
+def today_failure_sentence(
+    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome, hazard: Hazard
+) -> str:
+    """What fails today and under the proposal, and what the proposal then changes."""
+    if today.open == proposal.open:
+        return _NO_MOVES
+    reach = goal_reach(parameters)
+    step = _step(network, today.scenario, proposal.scenario, reach)
+    change = f"the {_subject(network, reach, today.scenario, proposal.scenario)} {step}"
+    case = _shared_case(today, proposal).capitalize()
+    old, new = (event(network, one) or "no site fails" for one in (today, proposal))
+    if old != new:
+        lead = f"{case}, {old} in today's network, and {new} in the proposal. "
+        lead += f"Between the two, {change}."
+    else:
+        lead = f"{case}, {event(network, proposal, hazard) or new}. With the proposal {change}."
+    return " ".join([lead, *_cautions(network, today, proposal, parameters)])
+
+
+def _proposal(network: Network, today: Outcome, proposal: Outcome) -> str:
     steps = moves(today.open, proposal.open)
-    if not steps.opened and not steps.closed:
-        return "The proposal is today's network: no site moves."
     opened, closed = (site_list(network, one, _MOST_MOVED) for one in (steps.opened, steps.closed))
     actions = [f"opens {opened}"] * bool(opened) + [f"closes {closed}"] * bool(closed)
     if steps.kept:
         others = "the other " * bool(closed) or "today's "
         actions.append(f"keeps {others}{counted(len(steps.kept), 'site').removeprefix('1 ')}")
     done = ", ".join(actions[:-1]) + ", and " * (len(actions) > 1) + actions[-1]
-    return f"The proposal {done}. {contrast(network, today, proposal, parameters)}"
+    return f"The proposal {done}."
 
 
 def contrast(
-    network: Network, first: Outcome, second: Outcome, parameters: Parameters | None = None
+    network: Network,
+    first: Outcome,
+    second: Outcome,
+    parameters: Parameters | None = None,
+    case: str = "",
 ) -> str:
     """From the first plan to the second, on a normal day and each under its own failure."""
     reach = goal_reach(parameters)
-    subject = goal_figure_name(network, reach)
+    subject = _subject(network, reach, first.scenario, second.scenario)
     normal = _step(network, first.normal, second.normal, reach)
     failure = _step(network, first.scenario, second.scenario, reach)
-    sentences = [f"The {subject} {normal} on a normal day, and {failure} {_cases(first, second)}."]
+    lead = f"The {subject} {normal} on a normal day, and {failure} {case or _cases(first, second)}."
+    return " ".join([lead, *_cautions(network, first, second, parameters)])
+
+
+def _subject(network: Network, reach: float | None, *services: Service) -> str:
+    lost = reach is None and any(service.unserved.any() for service in services)
+    return goal_figure_name(network, reach) + " of those served" * lost
+
+
+def _cautions(
+    network: Network, first: Outcome, second: Outcome, parameters: Parameters | None
+) -> list[str]:
+    """What the failure's two figures do not show."""
+    reach, sentences = goal_reach(parameters), []
     lost = [trips(one.scenario).unserved for one in (first, second)]
     gone = [left_out(one) for one in (first, second)]
     if any(lost):
@@ -70,7 +125,7 @@ def contrast(
             f"The failure's {total_name(network, parameters)} is {total}, since the demand that "
             f"θ leaves out {_demand_step(network, *gone)}."
         )
-    return " ".join(sentences)
+    return sentences
 
 
 def rules_sentence(network: Network, cost: RuleCost, parameters: Parameters | None = None) -> str:
@@ -152,8 +207,12 @@ def _misleads(first: Outcome, second: Outcome, reach: float | None) -> bool:
 def _cases(first: Outcome, second: Outcome) -> str:
     if is_worst_case(first) == is_worst_case(second):
         return in_situation(second)
-    cases = [in_situation(one).split(" ", 2)[2] for one in (first, second)]
-    return f"between the first's {cases[0]} and the second's {cases[1]}"
+    return "under each one's own failure"
+
+
+def _shared_case(today: Outcome, proposal: Outcome) -> str:
+    """Both meet the chosen failure, even where that is also the worst case of one."""
+    return in_situation(proposal if is_worst_case(today) else today)
 
 
 def _swap(network: Network, steps: Moves, second: Network | None = None) -> str:

@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
-from dashboard.views.wording.failure import is_calm, is_worst_case, recount, situation
+from dashboard.views.wording.failure import (
+    is_calm,
+    is_worst_case,
+    normal_trip_of_rest,
+    recount,
+    situation,
+)
 from dashboard.views.wording.goal import goal_reach, objective_label, total_text, total_unit
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
@@ -79,7 +85,11 @@ def plan_figures(
             step = "" if other is None else points(share - coverage(other, reach))
             label = f"Within {trip_text(network, reach)}, {case}"
             return Figure(label, percent(share), _note(step, lost, remark))
-        step = "" if other is None else _growth(trips(other).average, found.average)
+        step = ""
+        # Averages over different people would make cutting some off look like a gain.
+        if other is not None and relative_change(trips(other).unserved, found.unserved) == 0:
+            old = trips(other).average
+            step = _on_base(network, old, found.average) or _growth(old, found.average)
         average = trip_text(network, found.average)
         return Figure(f"Average trip, {case}", average, _note(step, lost, remark))
 
@@ -160,10 +170,12 @@ def total_figures(network: Network, parameters: Parameters, outcome: Outcome) ->
 def _averages(network: Network, outcome: Outcome) -> list[Figure]:
     before, after = trips(outcome.normal), trips(outcome.scenario)
     whom = f"the {demand_text(network, before.served)} served" if before.unserved else None
-    usual = f"normally {trip_text(network, before.average)}"
-    growth = _growth(before.average, after.average)
-    if growth.endswith("%"):
-        usual = f"{growth} on {trip_text(network, before.average)}"
+    base, rest = before.average, ""
+    if after.unserved > before.unserved and after.average is not None:
+        base, rest = normal_trip_of_rest(outcome), "for those still served, "
+    usual = rest + (
+        _on_base(network, base, after.average) or f"normally {trip_text(network, base)}"
+    )
     return [
         Figure(
             "Average trip, normal day",
@@ -222,6 +234,12 @@ def _unserved(network: Network, outcome: Outcome) -> Figure:
 def _growth(before: float | None, after: float | None) -> str:
     share = None if before is None or after is None else relative_change(before, after)
     return "" if share is None else change(share)
+
+
+def _on_base(network: Network, before: float | None, after: float | None) -> str:
+    """A percentage with its base. Empty if there is none to give."""
+    growth = _growth(before, after)
+    return f"{growth} on {trip_text(network, before)}" if growth.endswith("%") else ""
 
 
 def _note(*parts: str) -> str:

@@ -54,6 +54,19 @@ def failure_figures(plan: Scenario) -> list[Figure]:
     return [*usual[:3], moved]
 
 
+def hardening_note(network: Network, now: Outcome, hardened: Outcome) -> str:
+    """Why the average trip can rise although the worst case eases. Empty if it does not."""
+    before, after = trips(now.scenario), trips(hardened.scenario)
+    if before.average is None or after.average is None or after.average <= before.average:
+        return ""
+    if after.unserved < before.unserved:
+        return "The average trip rises, since it now includes demand that went unserved."
+    if after.demand < before.demand:
+        fewer = demand_text(network, before.demand - after.demand)
+        return f"The average trip still rises: the total is lower because θ counts {fewer} fewer."
+    return ""
+
+
 def hardening_figures(
     network: Network, parameters: Parameters, now: Outcome, hardened: Outcome
 ) -> list[Figure]:

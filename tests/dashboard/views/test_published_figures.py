@@ -1,13 +1,16 @@
 """The default example's figures, each worked out again from its label with plain loops."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
 
 from dashboard.views import tables, wording
+from dashboard.views.wording.hazards import hardening_note
 from solver import Parameters, evaluate
 from solver.analysis import compare, fail_sites, trade_off, who_suffers
 from solver.places import bundled_network
+from solver.places.hazard import Hazard
 from solver.scenarios import Scenario
 
 NETWORK, PARAMETERS = bundled_network(40), Parameters()
@@ -126,3 +129,42 @@ def test_a_curve_that_turns_back_is_explained(theta, explained):
     curve = trade_off(bundled_network(40).instance, parameters)
     assert len(curve.pieces) > 1
     assert bool(wording.reversal_note(curve, parameters)) == explained
+
+
+def test_cutting_off_a_remote_town_does_not_look_like_a_gain():
+    remote, costs = NAMES.index("Rimavská Sobota"), MINUTES.copy()
+    costs[remote] = float("inf")
+    costs[remote, PLAN[4]] = MINUTES[remote, PLAN[4]]
+    network = replace(NETWORK, instance=replace(NETWORK.instance, costs=costs))
+    parameters = Parameters(theta=0)
+    cut = evaluate(network.instance, parameters, PLAN, [PLAN[4]])
+    rest = average({town: trip for town, trip in trips().items() if town != remote})
+    note = wording.key_figures(network, parameters, cut)[1].note
+    assert note.startswith("for those still served, +")
+    assert note.endswith(f"on {rest:.3g} min")
+    calm = evaluate(network.instance, parameters, PLAN, [])
+    assert "%" not in wording.plan_figures(network, cut, calm)[1].note
+
+
+def test_today_and_the_proposal_meet_the_same_chosen_failure():
+    parameters = Parameters(theta=0)
+    capitals = rows("Bratislava, Trnava, Nitra, Trenčín, Žilina, Banská Bystrica, Prešov, Košice")
+    moved = [*rows("Poprad"), *(site for site in capitals if NAMES[site] != "Trenčín")]
+    today, proposal = (evaluate(NETWORK.instance, parameters, one) for one in (capitals, moved))
+    assert wording.today_failure_sentence(NETWORK, parameters, today, proposal, Hazard()) == (
+        "In the worst case, Košice and Prešov fail in today's network, and Bratislava and Trnava "
+        "fail in the proposal. Between the two, the average trip falls from 51.6 to 31.5 min."
+    )
+    assert wording.plan_figures(NETWORK, proposal, today)[1].note == "−39 % on 51.6 min"
+    struck = evaluate(NETWORK.instance, parameters, moved, today.failed)
+    sentence = wording.today_sentence(NETWORK, parameters, today, struck)
+    assert sentence.endswith("falls from 51.6 to 30.7 min under the chosen failure.")
+
+
+def test_hardening_says_why_the_average_trip_rises(worst):
+    next_worst = rows("Košice, Michalovce")
+    hardened = fail_sites(NETWORK.instance, PARAMETERS, worst, next_worst)
+    assert average(trips(next_worst)) > average(trips(WORST))
+    fewer = people(next_worst) - people(WORST)
+    assert f"{fewer:,.0f} people fewer" in hardening_note(NETWORK, worst, hardened)
+    assert not hardening_note(NETWORK, hardened, worst)

@@ -14,7 +14,7 @@ from dashboard.study.settings import NO_FAILURE, site_ids
 from dashboard.study.stress import Hardening, hardening_task
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording
-from dashboard.views.wording.hazards import hardening_figures
+from dashboard.views.wording.hazards import hardening_figures, hardening_note
 from solver.analysis import Fortification, fail_sites
 from solver.scenarios import Scenario
 
@@ -52,6 +52,9 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         hardened = fail_sites(network.instance, parameters, worst, best.worst_failed)
         hardened = replace(hardened, worst_failed=best.worst_failed, worst_cost=best.worst_cost)
         stage.figures(hardening_figures(network, parameters, worst, hardened))
+        if parameters.within is None and (note := hardening_note(network, worst, hardened)):
+            with stage.sentence:
+                paragraph(note, "note")
         with stage.switch:
             st.button(
                 markdown_text(f"Protect {wording.site_list(network, best.needed, 3)}"),
@@ -92,7 +95,6 @@ def _curve(plan: Scenario, curve: tuple[Fortification, ...], count: int, exposed
     if len(curve) > 1:
         chart(
             charts.fortification_chart(plan.network, plan.parameters, curve, count),
-            330,
             on_click=lambda index: state.change(harden=index),
             key=("harden", plan.parameters, plan.open, count),
         )

@@ -93,7 +93,7 @@ def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None
                 )
             if failures:
                 unit = wording.total_unit(plan.network, parameters=plan.parameters)
-                paragraph(f"Total {unit}, against a normal day. Click one to see it.", "note")
+                paragraph(f"Total {unit}, against a normal day. Click one.", "note")
             elif weak.complete:
                 paragraph("Nothing can fail with these settings.", "note")
 

@@ -18,7 +18,6 @@ from solver.analysis.equity import usual_reach
 from solver.scenarios import Scenario
 
 _MOST_MARKED = 5
-_CHART_HEIGHT = 320
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
@@ -59,7 +58,7 @@ def _by_town(study: Study, stage: Stage, plan: Scenario, view: str, hardship: Ha
     noted = {town.client: wording.harm(network, town) for town in marked}
     stage.maps(scene(study, plan, view, noted=noted))
     with stage.side:
-        chart(charts.coverage_chart(network, outcome, hardship.limit), _CHART_HEIGHT)
+        chart(charts.coverage_chart(network, outcome, hardship.limit))
 
 
 def _by_group(study: Study, stage: Stage, plan: Scenario, view: str, column: str) -> None:
@@ -67,7 +66,7 @@ def _by_group(study: Study, stage: Stage, plan: Scenario, view: str, column: str
     stage.say(wording.group_sentence(network, outcome, breakdown, column))
     stage.maps(scene(study, plan, view, groups=breakdown))
     with stage.side:
-        chart(charts.group_chart(network, outcome, breakdown), _CHART_HEIGHT)
+        chart(charts.group_chart(network, outcome, breakdown))
     with stage.details:
         heading(f"Trips and reach by {column}")
         table(tables.group_table(network, outcome, breakdown, column))

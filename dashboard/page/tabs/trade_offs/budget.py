@@ -97,7 +97,6 @@ def _chart(study: Study, stage: Stage, curve: Curve, best: int, key: Hashable) -
     with stage.side:
         chart(
             draw(study.network, curve, best),
-            340,
             on_click=lambda index: _adopt(sizes[index]),
             key=(key, memory.chart, len(sizes)),
         )

@@ -67,7 +67,8 @@ def _out_of_reach(study: Study, stage: Stage, verdict: Verdict, reach: float) ->
         place: f"· {wording.demand_text(network, float(demand[place]))}"
         for place in verdict.places[:_MOST_MARKED]
     }
-    stage.maps(scene(study, None, "normal", "The places that are the cause", noted=noted))
+    marks = {"noted": noted, "noted_as": "Too few sites within reach"}
+    stage.maps(scene(study, None, "normal", "The places that are the cause", **marks))
 
 
 def _enough(study: Study, stage: Stage, work: Work, fewest: Fewest) -> plans.Shown:

@@ -2,7 +2,7 @@
 const PlanLegend = {
   write(element, drawing, credits) {
     const { plan, places, shown } = drawing;
-    const meanings = { ...PlanSymbols.meanings, different: plan.ring };
+    const meanings = { ...PlanSymbols.meanings, different: plan.ring, noted: plan.notedAs };
     if (plan.today) meanings.open = "Site that stays";
     if (!places.geoNames) meanings.town = "Place, sized by demand";
     element.replaceChildren();

@@ -59,7 +59,6 @@ const PlanSymbols = (() => {
       forbidden: "Cannot open",
       protected: "Protected",
       different: "Not in the other plan",
-      noted: "Hit hardest",
     },
   };
 })();

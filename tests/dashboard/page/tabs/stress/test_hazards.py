@@ -87,7 +87,7 @@ def test_saved_closures_need_no_extract(screen, valley, tmp_path):
     assert trips(scenario.today.scenario)[[0, 1, 3]] == about([0, np.inf, np.inf])
 
     app = reloaded(app)
-    assert "“Landslide”: Chosen failure: P2; Main Street closed." in text(app, "note")
+    assert "“Landslide” · Chosen failure: P2; Main Street closed." in text(app, "note")
     click(app, wording.COUNT_EVERYONE)
     assert trips(screen.maps[0].outcome.scenario) == alone
     change(click(app, "Reopen"), theta=0.0, slide=2)
