@@ -29,6 +29,8 @@ def hold_meeting(app: App, folder: Path) -> None:
         app.page.get_by_test_id("stToast").last.wait_for(state="detached")
         app.page.evaluate("document.activeElement.blur()")
         app.page.mouse.move(295, 800)
+        for position in range(app.page.locator(".st-key-maps iframe").count()):
+            app.map(position).element.wait_for()
         app.page.wait_for_timeout(1500)  # charts and fonts give no sign of being drawn
         app.page.screenshot(path=folder / f"{name}.png")
         print(f"{name}: {app.sentence.inner_text()}", flush=True)
@@ -45,15 +47,14 @@ def hold_meeting(app: App, folder: Path) -> None:
     picture("who-suffers", "hit hardest")
     app.go("Trade-offs", "Moves")
     picture("moves", "new sites")
-    app.go("Fewest sites").sentence.filter(has_text="No number").wait_for()
-    print(f"fewest, 30 min: {app.page.locator('.st-key-sentence').inner_text()}")
-    app.page.get_by_label("Reach (min)").fill("60")
-    app.page.keyboard.press("Enter")
-    picture("fewest", "60 min")
     app.go("Plan", "Today's network", "Move")
     picture("proposal", "keeps the other 7")
+    app.go("Stress test", "Who suffers?").pick("Show by", "Region")
+    picture("regions", "By Region")
     app.go("Solver")
     picture("solver", "Proven")
+    app.go("Trade-offs", "Fewest sites").sentence.filter(has_text="No number").wait_for()
+    picture("fewest", "No number")
     app.go("Plan").sentence.filter(has_text="Open ").wait_for()
     app.settle().button("Download").click()
     with tempfile.TemporaryDirectory() as scratch:
