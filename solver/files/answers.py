@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from solver.files.no_route import each_of
 from solver.files.source import SETTINGS, AmbiguityError, Source
 
 
@@ -15,11 +16,7 @@ def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any
     option, slot = question.option, question.file or "places"
     file = arguments.get(slot)
     if option == "no_route":
-        earlier = arguments.get(option)
-        earlier = (
-            [] if earlier is None else earlier if isinstance(earlier, list | tuple) else [earlier]
-        )
-        return {**arguments, option: (*earlier, answer)}
+        return {**arguments, option: (*each_of(arguments.get(option)), answer)}
     if option not in SETTINGS:
         key = "site_columns" if slot == "sites" else "columns"
         return {**arguments, key: {**(arguments.get(key) or {}), option: answer}}

@@ -1,5 +1,6 @@
 """The two layouts of a cost table: a matrix, and a long table of from, to and cost."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from statistics import median_low
 from typing import Any
@@ -18,18 +19,7 @@ from solver.files.trips import Edge, Piece, Trips
 
 # The rows of the places or sites that a label can mean.
 Matches = Callable[[str], list[int]]
-_SUMMARIES = {
-    "mean",
-    "average",
-    "avg",
-    "min",
-    "max",
-    "minimum",
-    "maximum",
-    "all",
-    "priemer",
-    "atlag",
-}
+_SUMMARY = re.compile("mean|average|avg|min|max|minimum|maximum|all|priemer|atlag")
 _REMARKS = {"remarks", "remark", "notes", "note", "comments", "comment", "poznamka", "megjegyzes"}
 _CUT_SHORT = "the file may have been cut short. Export it again, or write NA for no route."
 
@@ -109,7 +99,7 @@ def _matrix_edges(
         label, cells = labels[column], [row.cell(column).strip() for row in below]
         if matches(label):
             return False
-        if is_total(label) or words_of(label) in _SUMMARIES | _REMARKS:
+        if _is_summary(label) or words_of(label) in _REMARKS:
             return True
         if any(columns_for(role, [label]) for role in ("id", "name", "demand")):
             return True
@@ -124,7 +114,7 @@ def _matrix_edges(
     aside = [at for at in range(columns[0], len(labels)) if labels[at] and is_aside(at)]
     if aside:
         names = listed(tidy(labels[column]) for column in aside)
-        table.notes.append(f"{table.name}: columns that are no sites were left out: {names}.")
+        table.note(f"columns that are no sites were left out: {names}.")
     return labels, start + (ids[0] if ids else 0), columns
 
 
@@ -135,15 +125,15 @@ def _names_sites_again(row: Row, labels: list[str], columns: list[int], matches:
     )
 
 
+def _is_summary(label: str) -> bool:
+    return is_total(label) or _SUMMARY.fullmatch(words_of(label)) is not None
+
+
 def _without_summaries(
     table: Table, block: Block, matches: Matches
 ) -> tuple[np.ndarray, list[Cells]]:
     names = arrow_texts(block.columns[0]).to_pylist()
-    kept = [
-        at
-        for at, name in enumerate(names)
-        if matches(name) or not (is_total(name) or words_of(name) in _SUMMARIES)
-    ]
+    kept = [at for at, name in enumerate(names) if matches(name) or not _is_summary(name)]
     if len(kept) == len(names):
         return block.numbers, block.columns
     for number in np.delete(block.numbers, kept)[:5]:
@@ -176,11 +166,7 @@ def long_header(table: Table, matches: Matches, columns: Columns) -> int | None:
             return position
         below = table.head_below(position)
         is_words = len(texts) >= 3 and not named and not any(map(looks_numeric, texts))
-        if (
-            is_words
-            and below
-            and len(texts) >= sum(bool(cell.strip()) for cell in below[0].cells) - 1
-        ):
+        if is_words and below and len(texts) >= sum(map(bool, map(tidy, below[0].cells))) - 1:
             firsts = [one.cell(0) or one.cell(1) for one in below]
             repeats = len(set(firsts)) < len(firsts) or len(texts) == 3 or any(roles)
             pairs = (sum(bool(matches(cell)) for cell in one.cells) >= 2 for one in below)
@@ -239,9 +225,7 @@ def long_columns(
         if standing("cost", header.texts[column]) is Standing.UNSURE and not agrees(header, column):
             raise header.question("cost", [column, *rivals], "The headers leave it open.")
     if header.unused():
-        table.notes.append(
-            f"{table.name}: the costs are those under {quoted(header.chosen['cost'])}."
-        )
+        table.note(f"the costs are those under {quoted(header.chosen['cost'])}.")
     return header
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -114,28 +115,22 @@ def _read(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> T
                 return is_long, position, matches
         return None
 
-    def agrees(header: Header, column: int) -> bool:
-        return _head_agrees(ends, header, column)
-
     table = open_table(
         source, lambda one: bool(layout(one)) and named_header(one, columns) is None, "cost_sheet"
     )
-    check_encoding(table, places.planar, places.latitude, places.longitude)
+    check_encoding(table, places)
     if (found := layout(table)) is None:
         file = ends.sites.file
         raise InputError(
             f"{table.name} has no header that names the sites. Give a matrix with the ids of "
             f"{file.name} (such as {quoted(file.places.ids[0])}) along the top and the places "
-            "down the left, or three columns with the headers from, to and cost."
-            + SITES_ADVICE
-            * (not places.separate_sites)
+            f"down the left, or three columns with the headers from, to and cost.{ends.advice}"
         )
     is_long, position, matches = found
     if not is_long:
         return cost_layouts.read_matrix(table, position, matches, blanks, report)
-    header = cost_layouts.long_columns(
-        table, position, matches, columns, places.separate_sites, agrees
-    )
+    agrees, separate = partial(_head_agrees, ends), places.separate_sites
+    header = cost_layouts.long_columns(table, position, matches, columns, separate, agrees)
     return cost_layouts.read_long(header, position, blanks, report)
 
 

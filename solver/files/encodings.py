@@ -57,6 +57,9 @@ class Encoding(NamedTuple):
     doubt: AmbiguityError | None = None
 
 
+UTF8 = Encoding("utf-8")
+
+
 def encoding_of(source: Source) -> Encoding:
     """What the file marks or proves, else what the user said, else the code page that fits."""
     content = source.content
@@ -70,7 +73,7 @@ def encoding_of(source: Source) -> Encoding:
             "Save it as CSV, Excel (.xlsx) or GeoJSON."
         )
     if _first_fault(content, "utf-8") is None:
-        return Encoding("utf-8")
+        return UTF8
     if source.encoding is not None:
         return Encoding(_checked(source, source.encoding))
     return _code_page(source)

@@ -103,7 +103,8 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
                 for cell in cells
             ]
             # Under the role's very name, a stray value is a mistake to report.
-            return all(good) or (words_of(text) == words_of(role) and any(good))
+            tried = any(good) or any(cell[0].isdigit() or cell[-1].isdigit() for cell in cells)
+            return all(good) or (words_of(text) == words_of(role) and tried)
         said = standing(role, text)
         if role == "candidate":
             return said is Standing.PLAIN or all(yes_or_no(cell) is not None for cell in cells)

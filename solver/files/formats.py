@@ -11,7 +11,7 @@ from solver.files.encodings import encoding_of
 from solver.files.geojson import geojson_table
 from solver.files.gis import PARTS, gis_tables
 from solver.files.parquet import parquet_table
-from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked, quoted
+from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked, quoted, refusing
 from solver.files.table import Table
 from solver.files.text_tables import text_table
 from solver.files.workbooks import workbook_tables
@@ -89,25 +89,19 @@ def _tables(source: Source) -> list[Table]:
 
 def _archive_tables(source: Source) -> list[Table]:
     """A workbook, the GIS files in a zip or KMZ archive, or its one table."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            # zipfile never reads past the size that an entry declares.
-            size = sum(entry.file_size for entry in archive.infolist())
-            check_unpacked(source, size, MAX_UNPACKED_BYTES)
-            # macOS adds a hidden twin of every file.
-            names = [name for name in archive.namelist() if "/._" not in f"/{name}"]
-            if _WORKBOOK_PARTS.intersection(names):
-                _check_packing(source, size)
-                return workbook_tables(source)
-            parts = {name: archive.read(name) for name in names if name.lower().endswith(PARTS)}
-            texts = [name for name in names if name.lower().endswith((".csv", ".tsv", "json"))]
-            text = archive.read(texts[0]) if len(texts) == 1 else None
-    except InputError:
-        raise
-    except Exception as error:  # Each way of packing fails with errors of its own.
-        raise InputError(
-            f"{source.name} is damaged, or has a password. Save or download it again."
-        ) from error
+    damaged = f"{source.name} is damaged, or has a password. Save or download it again."
+    with refusing(damaged), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        # zipfile never reads past the size that an entry declares.
+        size = sum(entry.file_size for entry in archive.infolist())
+        check_unpacked(source, size, MAX_UNPACKED_BYTES)
+        # macOS adds a hidden twin of every file.
+        names = [name for name in archive.namelist() if "/._" not in f"/{name}"]
+        if _WORKBOOK_PARTS.intersection(names):
+            _check_packing(source, size)
+            return workbook_tables(source)
+        parts = {name: archive.read(name) for name in names if name.lower().endswith(PARTS)}
+        texts = [name for name in names if name.lower().endswith((".csv", ".tsv", "json"))]
+        text = archive.read(texts[0]) if len(texts) == 1 else None
     if any(name.lower().endswith((".shp", ".gpkg", ".kml")) for name in parts):
         return gis_tables(source, parts)
     if text is None or text.startswith(b"PK"):

@@ -44,8 +44,7 @@ def geojson_table(source: Source, encoding: Encoding) -> Table:
         _rows(source, features, only_points),
         row_word="feature",
         known_columns=_COORDINATES if only_points else SHAPE,
-        encoding_doubt=encoding.doubt,
-        notes=[encoding.note] if encoding.note else [],
+        encoding=encoding,
         crs=_declared_system(document),
         in_degrees=True,
     )

@@ -1,13 +1,13 @@
 """Shapefiles, GeoPackage and KML, as a table for each layer."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
 from solver.errors import InputError
-from solver.files.encodings import Encoding, encoding_of
+from solver.files.encodings import UTF8, encoding_of
 from solver.files.geojson import SHAPE
 from solver.files.guard import read_guarded
 from solver.files.source import Source
@@ -55,7 +55,7 @@ def _table(source: Source, layer: dict[str, Any], title: str | None) -> Table:
     if layer["file"].endswith(".kml"):
         columns = _own_fields(columns)
     cells = [[name, *map(stored_cell, values)] for name, values in columns.items()]
-    encoding = Encoding("utf-8")
+    encoding = UTF8
     if layer["raw"]:
         text = "\n".join(map(" ".join, zip(*cells, strict=True))).encode("latin-1", "replace")
         encoding = encoding_of(replace(source, content=text, path=None))
@@ -63,19 +63,14 @@ def _table(source: Source, layer: dict[str, Any], title: str | None) -> Table:
     if shapes is not None:
         cells.insert(0, [SHAPE["geometry"], *map(stored_cell, shapes)])
     check_size(len(cells[0]) - 1 if cells else 0, 0, source.name)
-
-    def rows() -> Iterator[Row]:
-        if cells and len(cells[0]) > 1:
-            yield from (Row(at, list(row)) for at, row in enumerate(zip(*cells, strict=True)))
-
+    rows = zip(*cells, strict=True) if cells and len(cells[0]) > 1 else ()
     return Table(
         source,
-        rows(),
+        (Row(at, list(row)) for at, row in enumerate(rows)),
         sheet=title,
         row_word="feature",
         known_columns={} if shapes is None else SHAPE,
-        encoding_doubt=encoding.doubt,
-        notes=[encoding.note] if encoding.note else [],
+        encoding=encoding,
         crs=layer["crs"],
     )
 

@@ -169,14 +169,6 @@ def runs_from_sites(origin: str, target: str) -> bool:
     return all(re.fullmatch(_containing(kind), words_of(header)) for kind, header in ends)
 
 
-def check_roles(columns: Columns, roles: Sequence[str] = PLACE_ROLES + TRIP_ROLES) -> None:
-    for role in columns:
-        if role not in roles:
-            raise InputError(
-                f"A column cannot be the {quoted(str(role))}. Choose from: {', '.join(roles)}."
-            )
-
-
 class Header:
     """The names of a table's columns, each made unique, and which column plays which role."""
 
@@ -231,6 +223,10 @@ class Header:
 
     def unused(self) -> list[int]:
         return sorted(set(range(len(self.names))) - set(self.roles.values()))
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether it stands to the left of all the headers, as the rows' numbers from R do."""
+        return any(self.texts) and not any(self.texts[: column + 1])
 
     def question(self, role: str, options: Sequence[int], cause: str) -> InputError:
         meaning = _MEANINGS.get(role, role)

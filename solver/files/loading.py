@@ -15,7 +15,6 @@ from solver.files.headers import (
     SITE_ROLES,
     TRIP_ROLES,
     Columns,
-    check_roles,
 )
 from solver.files.matching import Ends
 from solver.files.no_route import NoRoute
@@ -39,7 +38,7 @@ from solver.places.network import CostSource
 
 File = str | Path | Source
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
-_NEARLY_BUNDLED = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
+_MISSPELT = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
 
 
 def load_network(
@@ -79,9 +78,11 @@ def load_network(
     no_route: a cost that means no route, or several. "none" says that every number is real.
     sites="none": the sites that a cost file names are the places with those ids.
     """
-    columns, site_columns, report = columns or {}, site_columns or {}, progress or _silently
-    check_roles(columns)
-    check_roles(site_columns, SITE_ROLES)
+    columns, site_columns, report = columns or {}, site_columns or {}, progress or (lambda *_: None)
+    for named, roles in ((columns, PLACE_ROLES + TRIP_ROLES), (site_columns, SITE_ROLES)):
+        for role in named.keys() - roles:
+            choices = ", ".join(roles)
+            raise InputError(f"A column cannot be the {quoted(str(role))}. Choose from: {choices}.")
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {decimal!r}. Give '.' or ','.")
     if sum(source is not None for source in (costs, roads, router)) > 1:
@@ -125,9 +126,7 @@ def load_network(
         if all(other is None for other in (cost_file, site_file, roads, router)):
             return _in_unit(bundled_network(count, measure), unit)
         file = PlacesFile(places, bundled_network(count, "straight").places, {})
-    elif (
-        isinstance(places, str) and _NEARLY_BUNDLED.fullmatch(places) and not Path(places).exists()
-    ):
+    elif isinstance(places, str) and _MISSPELT.fullmatch(places) and not Path(places).exists():
         raise InputError(
             f"There is no file {quoted(places)}. For the bundled towns, give slovakia-40 for the "
             "40 largest, or slovakia-all."
@@ -148,10 +147,6 @@ def load_network(
         with asking_about("costs"):
             network = network_with_costs(ends, cost_file, answers, report)
     return replace(network, notes=notes + network.notes)
-
-
-def _silently(stage: str, share: float | None) -> None:
-    """The progress of a caller who wants none."""
 
 
 def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[str, ...]]:

@@ -32,6 +32,10 @@ class Ends:
     def indexes(self) -> list[PlaceIndex]:
         return list(dict.fromkeys((self.clients, self.sites)))
 
+    @property
+    def advice(self) -> str:
+        return "" if self.places.separate_sites else SITES_ADVICE
+
     def by_id(self, label: str) -> list[int]:
         return [row for index in self.indexes for row in index.matches(label)]
 
@@ -65,7 +69,7 @@ def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
     chosen = _better_way(found, ends, settled=bool(told or backwards))
     if chosen.trips is not trips:
         side = quoted(header.chosen["from"]) if header else "the rows"
-        trips.table.notes.append(f"{trips.table.name}: the sites were taken from {side}.")
+        trips.table.note(f"the sites were taken from {side}.")
     for index in ends.indexes:
         chosen = _with_right_key(chosen, index, ends)
     if header is None:
@@ -134,7 +138,7 @@ def _better_way(found: list[Match], ends: Ends, *, settled: bool) -> Match:
     if header:
         options = [header.roles["from"], header.roles["to"]]
         raise header.question("from", options, "The places and the sites have the same ids.")
-    trips.table.notes.append(f"{trips.table.name}: the rows were taken as the places.")
+    trips.table.note("the rows were taken as the places.")
     return found[0]
 
 
@@ -150,18 +154,13 @@ def _with_right_key(chosen: Match, index: PlaceIndex, ends: Ends) -> Match:
     options = _options(chosen.trips, index, ends, chosen)
     scores = [_agreement(option, ends) for option in options]
     good = [option for option, one in zip(options, scores, strict=True) if (one or 0) >= _DISAGREES]
-    if own and (
-        len(options) == 1 or not (file.numbered or max(one or 0 for one in scores) >= AGREES)
-    ):
+    agreed = max(one or 0 for one in scores) >= AGREES
+    if own and (len(options) == 1 or not (file.numbered or agreed)):
         return chosen
     if len(options) == 1:
         clear = score is None or bool(good) or not looks_numeric(chosen.indexes[end].ids[0])
     else:
-        clear = (
-            len(good) == 1
-            and max(one or 0 for one in scores) >= AGREES
-            and (file.numbered or not own)
-        )
+        clear = len(good) == 1 and agreed and (file.numbered or not own)
     keys = [option.indexes[end].key for option in options]
     if not clear:
         ids = file.columns.get("id") or file.columns.get("name")
@@ -198,8 +197,7 @@ def _unknown_label(ways: list[Trips], ends: Ends) -> InputError:
     for edge, count, index in reading:
         for code, label in enumerate(edge.labels):
             if len(index.matches(label)) != 1:
-                advice = SITES_ADVICE * (not count and not ends.places.separate_sites)
-                return index.fault(label, edge.where(code), advice)
+                return index.fault(label, edge.where(code), "" if count else ends.advice)
     return InputError(
         f"{ways[0].table.name} names the two ends of a trip by different columns of "
         f"{ends.clients.file.name}. Use the same ids for both.{SITES_ADVICE}"

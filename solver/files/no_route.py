@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,12 @@ _OR_MORE = re.compile(r"[0-9]+(\.[0-9]+)?\+")
 _ASTRONOMICAL = 1e15
 
 
+def each_of(answers: object) -> Iterable[object]:
+    if isinstance(answers, Iterable) and not isinstance(answers, str):
+        return answers
+    return () if answers is None else (answers,)
+
+
 class NoRoute(NamedTuple):
     """The user's answers about what means no route."""
 
@@ -29,16 +36,12 @@ class NoRoute(NamedTuple):
     @classmethod
     def of(cls, answers: float | str | Iterable[float | str] | None) -> "NoRoute":
         words, numbers = set(), set()
-        single = isinstance(answers, str) or not isinstance(answers, Iterable)
-        for answer in () if answers is None else [answers] if single else answers:  # type: ignore[union-attr]
+        for answer in each_of(answers):
             words.add(str(answer).strip().lower())
-            try:
-                numbers.add(number := float(str(answer).replace(",", ".")))
-            except ValueError:
-                continue
-            words |= {
-                f"{number:.{digits}f}" for digits in range(7) if number < 0 and number % 1 == 0
-            }
+            with suppress(ValueError):
+                numbers.add(float(str(answer).replace(",", ".")))
+        negative = [number for number in numbers if number < 0 and number % 1 == 0]
+        words |= {f"{number:.{digits}f}" for number in negative for digits in range(7)}
         return cls(frozenset(words), frozenset(numbers))
 
     @property
@@ -77,9 +80,8 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
         )
     # In metres or seconds, real costs can be larger than the code.
     for code in (9999, 99999):
-        if top > code and (count := int(np.count_nonzero(matrix == code))) >= max(
-            4, matrix.size / 100
-        ):
+        count = np.count_nonzero(matrix == code) if top > code else 0
+        if count >= max(4, matrix.size / 100):
             raise _question(f"{name}: as many as {count:,} trips cost exactly {code}.", str(code))
 
 
@@ -125,11 +127,7 @@ def mirrored_half(matrix: Floats, sites: Ints, rows: Ints) -> tuple[Floats, Ints
     # With no diagonal, the first place has no column and the last no row.
     if len(members) < 3 or len(rows) != len(sites) or len(both) < len(sites) - 1:
         return None
-    if (
-        len(both) < len(sites)
-        and len(both) == 1
-        and np.isfinite(matrix[both][:, sites == both]).any()
-    ):
+    if len(sites) > len(both) == 1 and np.isfinite(matrix[both][:, sites == both]).any():
         return None
     for some in (both[:50], both):  # Most matrices show at once that they are whole.
         given = _is_trip(matrix[np.ix_(some, np.searchsorted(sites, some))])

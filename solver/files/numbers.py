@@ -45,6 +45,7 @@ NO_VALUE: tuple[str, ...] = (
 NO_VALUE += ("n.a.", "--", ".", "..", "...", ":")  # As statistical offices print them.
 INFINITE = ("inf", "+inf", "infinity", "+infinity", "∞")
 _NO_ROUTE_CODE = re.compile(r"-(1|9+)([.,]0+)?|[A-Za-z_]{1,12}|\?")
+_COMPATIBLE = re.compile("[０-９．，－\u00a0\u2009\u202f]")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -55,7 +56,7 @@ def looks_numeric(cell: str) -> bool:
 def plain_signs(cell: str) -> str:
     """The cell with ASCII digits, spaces and signs."""
     if not cell.isascii():
-        cell = re.sub("[０-９．，－\u00a0\u2009\u202f]", _compatible, cell)
+        cell = _COMPATIBLE.sub(lambda sign: unicodedata.normalize("NFKC", sign[0]), cell)
         cell = re.sub("[\ufeff\u200b\u200e]", "", re.sub("[−–]", "-", cell)).replace("’", "'")
     return cell.strip()
 
@@ -249,7 +250,3 @@ def _cast(texts: pa.Array) -> Floats | None:
 
 def _flags(array: pa.Array) -> Flags:
     return array.to_numpy(zero_copy_only=False)
-
-
-def _compatible(match: re.Match[str]) -> str:
-    return unicodedata.normalize("NFKC", match[0])

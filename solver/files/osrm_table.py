@@ -8,7 +8,7 @@ from solver.errors import InputError
 from solver.files.encodings import encoding_of
 from solver.files.geojson import json_document
 from solver.files.headers import Columns
-from solver.files.source import MEGABYTE, Source, check_unpacked, quoted
+from solver.files.source import MEGABYTE, Source, check_unpacked, quoted, refusing
 from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
 from solver.places.straight import straight_km
@@ -56,11 +56,7 @@ def read_osrm_table(
     for matrix, (starts, ends) in ((costs, edges), (costs.T, edges[::-1])):
         rows = _rows(starts, matrix.shape[0], places, clients)
         targets = _rows(ends, matrix.shape[1], places, sites)
-        if (
-            rows is not None
-            and targets is not None
-            and len(rows) >= np.count_nonzero(places.demand)
-        ):
+        if rows is not None and targets is not None and len(rows) >= (places.demand > 0).sum():
             if starts is None or ends is None:
                 notes.append(f"{source.name} has no positions, so the files' order was assumed.")
             return rows, targets, matrix, unit
@@ -88,20 +84,11 @@ def _waypoints(source: Source, points: Any) -> Floats | None:
     """Latitude, longitude, and how many km from there the place may lie."""
     if points is None:
         return None
-    try:
-        rows = [
-            (
-                *point["location"][1::-1],
-                _SLACK_KM + 1.01e-3 * point.get("distance", 1000 * _UNTOLD_SLACK_KM),
-            )
-            for point in points
-        ]
-        found = np.array(rows, np.float64).reshape(len(rows), 3)
-    except (TypeError, ValueError, LookupError, AttributeError, OverflowError):
-        found = np.array(np.nan)
-    if not np.isfinite(found).all():
-        raise InputError(f"{source.name}: a point has no location. Save OSRM's answer again.")
-    return found
+    with refusing(f"{source.name}: a point has no location. Save OSRM's answer again."):
+        moved = [point.get("distance", 1000 * _UNTOLD_SLACK_KM) for point in points]
+        spots = [point["location"][1::-1] for point in points]
+        rows = np.column_stack([spots, _SLACK_KM + 1.01e-3 * np.array(moved)])
+        return np.asarray_chkfinite(rows, np.float64).reshape(len(rows), 3)
 
 
 def _rows(points: Floats | None, count: int, places: Places, among: Ints) -> Ints | None:
@@ -120,12 +107,7 @@ def _fit(points: Floats, positions: Floats, *, own: bool = False) -> bool:
     """Whether each point is close to its position, and nearly all closer to it than to others."""
     if len(points) != len(positions):
         return False
-    gaps = np.array(
-        [
-            straight_km(one[None, :2], other[None])[0, 0]
-            for one, other in zip(points, positions, strict=True)
-        ]
-    )
+    gaps = np.ravel(list(map(straight_km, points[:, None, :2], positions[:, None])))
     if own or (gaps > points[:, 2]).any():
         return bool((gaps <= points[:, 2]).all())
     step = len(points) // 200 + 1

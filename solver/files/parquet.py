@@ -2,13 +2,11 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 
 import pyarrow as pa
 
-from solver.errors import InputError
-from solver.files.source import MEGABYTE, Source, check_unpacked
+from solver.files.source import MEGABYTE, Source, check_unpacked, refusing
 from solver.files.table import Batch, Row, Table, stored_cell
 
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
@@ -19,7 +17,8 @@ _ROWS_AT_ONCE = 500
 def parquet_table(source: Source) -> Table:
     from pyarrow import parquet  # Slow to import, and few files need it.
 
-    with _reading(source):
+    damaged = f"{source.name} is a damaged Parquet file. Write it again, or save it as CSV."
+    with refusing(damaged):
         file = parquet.ParquetFile(pa.BufferReader(source.content))
         about, schema = file.metadata, file.schema_arrow
         size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
@@ -35,12 +34,12 @@ def parquet_table(source: Source) -> Table:
 
     def batches(skip: int, width: int = 0) -> Iterator[Batch]:
         first = 2
-        with _reading(source):
+        with refusing(damaged):
             for batch in file.iter_batches(_BATCH_CELLS // len(names) + 1, use_threads=False):
                 batch.validate(full=True)
                 cut = min(max(skip + 1 - first, 0), len(batch))
                 cells = pa.Table.from_batches([batch]).select(order).slice(cut)
-                rows, share = partial(_rows, source, cells, first + cut), first / about.num_rows
+                rows, share = partial(_rows, damaged, cells, first + cut), first / about.num_rows
                 plain = all(map(_is_plain, cells.schema.types))
                 if len(cells):
                     yield Batch(first + cut, cells if plain else None, rows, min(share, 1))
@@ -66,21 +65,9 @@ def _is_plain(kind: pa.DataType) -> bool:
     return bool(pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string(), pa.null()))
 
 
-def _rows(source: Source, cells: pa.Table, first: int) -> Iterator[Row]:
-    with _reading(source):
+def _rows(damaged: str, cells: pa.Table, first: int) -> Iterator[Row]:
+    with refusing(damaged):
         for start in range(0, len(cells), _ROWS_AT_ONCE):
             columns = (column.to_pylist() for column in cells.slice(start, _ROWS_AT_ONCE).columns)
             for number, values in enumerate(zip(*columns, strict=True), first + start):
                 yield Row(number, list(map(stored_cell, values)))
-
-
-@contextmanager
-def _reading(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # Damaged metadata fails with errors of any kind.
-        raise InputError(
-            f"{source.name} is a damaged Parquet file. Write it again, or save it as CSV."
-        ) from error

@@ -19,8 +19,11 @@ def filled(options: list[int], rows: list[Row]) -> list[int]:
 
 
 class PlaceCells:
-    def __init__(self, header: Header, rows: list[Row], columns: Columns) -> None:
-        self.header, self.rows = header, rows
+    def __init__(
+        self, header: Header, rows: list[Row], columns: Columns, has_cost_file: bool
+    ) -> None:
+        self.header, self.rows, self.note = header, rows, header.table.note
+        self.has_cost_file = has_cost_file
         self.insisted = {"opening_cost", *columns.values()}
         for role, column in list(header.roles.items()):
             if role not in ("latitude", "longitude", "geometry") and not filled([column], rows):
@@ -38,11 +41,9 @@ class PlaceCells:
         return ["" if column is None else row.cell(column) for row in self.rows]
 
     def where(self, role: str, index: int) -> str:
-        name = self.header.names[self.header.roles[role]]
-        return self.header.table.where(self.rows[index].number, name)
-
-    def note(self, text: str) -> None:
-        self.header.table.notes.append(f"{self.header.table.name}: {text}")
+        """A geometry stands in for both coordinates."""
+        column = self.header.roles[role if role in self.header.roles else "geometry"]
+        return self.header.table.where(self.rows[index].number, self.header.names[column])
 
     def ids_and_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         names = [tidy(cell) for cell in self.of("name")]
@@ -92,14 +93,7 @@ class PlaceCells:
         return frozen(np.nan_to_num(prices), np.float64)
 
     def existing(self) -> Flags:
-        cells = self.of("existing")
-        for index, cell in enumerate(cells):
-            if cell.strip() and yes_or_no(cell) is None:
-                raise InputError(
-                    f"{self.where('existing', index)}: {quoted(tidy(cell))} is neither yes nor no. "
-                    "Write yes if a site is open there today, and no if not."
-                )
-        return frozen([bool(cell and yes_or_no(cell)) for cell in cells], np.bool_)
+        return self._marks("existing", "a site is open there today", blank_is_no=True)
 
     def others(self) -> dict[int, tuple[str, ...]]:
         """The filled columns that have no role."""
@@ -111,19 +105,23 @@ class PlaceCells:
     def candidates(self) -> Flags:
         if "candidate" not in self.header.roles:
             return frozen(np.ones(len(self.rows)), np.bool_)
-        answers = [yes_or_no(cell) for cell in self.of("candidate")]
+        answers = set(map(yes_or_no, self.of("candidate")))
         # Marking only the candidates is a common way to fill such a column in.
-        blank_is_no = False not in answers
-        for index, cell in enumerate(self.of("candidate")):
-            if answers[index] is None and (cell.strip() or not blank_is_no):
-                found = quoted(tidy(cell)) if cell.strip() else "a blank"
-                raise InputError(
-                    f"{self.where('candidate', index)}: {found} is neither yes nor no. "
-                    "Write yes if a site can open there, and no if not."
-                )
+        marks = self._marks("candidate", "a site can open there", blank_is_no=False not in answers)
         if None in answers:
             self.note("places with a blank candidate cell are not candidate sites.")
-        return frozen([bool(answer) for answer in answers], np.bool_)
+        return marks
+
+    def _marks(self, role: str, meaning: str, *, blank_is_no: bool) -> Flags:
+        cells = self.of(role)
+        for index, cell in enumerate(cells):
+            if (cell.strip() or not blank_is_no) and yes_or_no(cell) is None:
+                found = quoted(tidy(cell)) if cell.strip() else "a blank"
+                raise InputError(
+                    f"{self.where(role, index)}: {found} is neither yes nor no. "
+                    f"Write yes if {meaning}, and no if not."
+                )
+        return frozen([bool(cell and yes_or_no(cell)) for cell in cells], np.bool_)
 
     def _amounts(self, role: str, blanks: tuple[str, ...]) -> Floats:
         self.header.check_unsplit(self.rows, role)

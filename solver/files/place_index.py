@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -50,22 +51,12 @@ class PlaceIndex:
             return self._loose.get(_loosely(label), []) if label.strip() else []
         return [place]
 
-    def rows(self, labels: Sequence[str]) -> Ints | None:
-        """The row of each label, if every one has exactly one."""
-        rows = []
-        for label in labels:
-            if len(found := self.matches(label)) != 1:
-                return None
-            rows.append(found[0])
-        return np.array(rows)
-
     def readings(self, labels: Sequence[str]) -> Iterator[tuple["PlaceIndex", Ints]]:
-        """Each column that has all the labels, the ids first, with the labels' rows."""
-        if (rows := self.rows(labels)) is not None:
-            yield self, rows
-        for index in self.others:
-            if (rows := index.rows(labels)) is not None:
-                yield index, rows
+        """Each column in which every label has exactly one row, the ids first, with those rows."""
+        for index in (self, *self.others):
+            found = list(takewhile(lambda rows: len(rows) == 1, map(index.matches, labels)))
+            if len(found) == len(labels):
+                yield index, np.array(found).ravel()
 
     def fault(self, label: str, where: str, advice: str = "") -> InputError:
         if not label.strip():

@@ -15,10 +15,10 @@ from solver.files.formats import open_table
 from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, is_total, words_of
 from solver.files.numbers import looks_numeric
 from solver.files.place_cells import PlaceCells, filled
-from solver.files.positions import holds_position, read_positions
+from solver.files.positions import Positions, holds_position, read_positions
 from solver.files.source import Source, listed, quoted
 from solver.files.table import Row, Table, tidy
-from solver.model.arrays import Floats, frozen
+from solver.model.arrays import frozen
 from solver.places.countries import in_slovakia
 from solver.places.limits import MAX_PLACES, check_size
 from solver.places.network import Places
@@ -38,15 +38,10 @@ class PlacesFile:
     name: str
     places: Places
     columns: dict[str, str]
-    headers: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     id_chosen: bool = False
-
-    @property
-    def numbered(self) -> bool:
-        """Whether the ids are mere row numbers, since the file has none."""
-        return bool(self.headers) and not {"id", "name"} & set(self.columns)
+    numbered: bool = False  # The file has no ids, so they are mere row numbers.
 
 
 def read_places(
@@ -63,9 +58,9 @@ def read_places(
         _but_geometry(roles, table, columns), columns, partial(speaking_for, header, rows)
     )
     _ask_about_gaps(header, rows, columns, "demand" in roles)
-    cells = PlaceCells(header, _without_total(header, rows), columns)
-    at = read_positions(cells, has_cost_file)
-    check_encoding(table, at.planar, at.latitude, at.longitude)
+    cells = PlaceCells(header, _without_total(header, rows), columns, has_cost_file)
+    at = read_positions(cells)
+    check_encoding(table, at)
     ids, names = cells.ids_and_names()
     demand = cells.demand() if "demand" in roles else frozen(np.zeros(len(ids)), np.float64)
     candidate, existing = cells.candidates(), cells.existing()
@@ -73,6 +68,7 @@ def read_places(
         cells.note(f"today's sites that are marked as no candidates, but can stay open: {added:,}.")
     opening_cost = cells.opening_costs(candidate & ~existing)
     others = cells.others()
+    shown = {at: texts for at, texts in others.items() if not header.counts_rows(at)}
     places = Places(
         ids=ids,
         names=names,
@@ -84,27 +80,23 @@ def read_places(
         demand_unit="people" if cells.counts_people else "units",
         existing=existing,
         opening_cost=opening_cost,
-        columns={
-            header.names[column]: texts
-            for column, texts in others.items()
-            if any(header.texts[: column + 1]) or not any(header.texts)
-        },
+        columns={header.names[at]: texts for at, texts in shown.items()},
         shapes=at.shapes,
         planar=at.planar,
     )
     _check_capacity_column(header, places, columns)
     if not at.planar:
         _note_odd_positions(cells, places)
-    if others:
-        unused = listed((header.names[column] for column in others), 10)
+    if shown:
+        unused = listed(places.columns, 10)
         cells.note(f"columns that are kept as text, and otherwise not used: {unused}.")
     keys = {
         header.names[at]: texts
         for at, texts in others.items()
         if len(set(texts) - {""}) == len(ids)
     }
-    headers, notes = tuple(header.names), tuple(table.notes)
-    return PlacesFile(source.name, places, header.chosen, headers, notes, keys, "id" in columns)
+    notes, numbered = tuple(table.notes), not {"id", "name"} & set(header.roles)
+    return PlacesFile(source.name, places, header.chosen, notes, keys, "id" in columns, numbered)
 
 
 def _but_geometry(roles: tuple[str, ...], table: Table, columns: Columns) -> list[str]:
@@ -138,13 +130,13 @@ def _check_capacity_column(header: Header, places: Places, columns: Columns) -> 
         raise header.question("capacity", [column], "These amounts would not hold the demand.")
 
 
-def check_encoding(table: Table, planar: bool, latitude: Floats, longitude: Floats) -> None:
+def check_encoding(table: Table, at: Places | Positions) -> None:
     """Windows-1250 is taken over another code page that fits only for Central European places."""
-    north, east = np.median(latitude), np.median(longitude)
+    north, east = np.median(at.latitude), np.median(at.longitude)
     baltic = north > 54.3 and east > 21
-    central = 42 <= north <= 55 and 13 <= east <= 30 and not baltic and not planar
-    if table.encoding_doubt and not central:
-        raise table.encoding_doubt
+    central = 42 <= north <= 55 and 13 <= east <= 30 and not baltic and not at.planar
+    if table.encoding.doubt and not central:
+        raise table.encoding.doubt
 
 
 def named_header(table: Table, columns: Columns) -> int | None:
@@ -271,17 +263,13 @@ def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_deman
         header.roles["name"] = distinct[0]
     if not has_demand or "demand" in columns:
         return
-    # Numbers to the left of all the headers are a row count.
-    amounts = [at for at in numeric if any(header.texts[: at + 1]) or not any(header.texts)]
+    amounts = [at for at in numeric if not header.counts_rows(at)]
+    if header.table.known_columns:
+        amounts = [at for at in amounts if words_of(header.texts[at]) != "fid"]
     if (column := header.roles.get("demand")) is None:
-        if amounts := [
-            at
-            for at in amounts
-            if not header.table.known_columns or words_of(header.texts[at]) != "fid"
-        ]:
-            raise header.question(
-                "demand", amounts, f"{cause} With none, all places count the same."
-            )
+        if amounts:
+            cause += " With none, all places count the same."
+            raise header.question("demand", amounts, cause)
     elif standing("demand", header.texts[column]) is Standing.UNSURE or (
         len(rows) > 5 and len({row.cell(column) for row in rows}) == 1
     ):

@@ -1,7 +1,6 @@
 """Where the places are: from two columns, a pair in one cell, or a geometry."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -9,21 +8,12 @@ import numpy as np
 import shapely
 
 from solver.errors import InputError
-from solver.files import coordinates
+from solver.files import coordinates, systems
 from solver.files.headers import names_degrees, words_of
 from solver.files.numbers import Amounts, looks_numeric
 from solver.files.place_cells import PlaceCells
 from solver.files.source import AmbiguityError, quoted
-from solver.files.systems import (
-    DEGREES,
-    LONGITUDE_FIRST,
-    PLANAR,
-    in_range,
-    is_geographic,
-    look_like_degrees,
-    system_named,
-    to_degrees,
-)
+from solver.files.systems import DEGREES, LONGITUDE_FIRST, PLANAR, in_range
 from solver.files.table import Exact, tidy
 from solver.model.arrays import Floats, frozen
 
@@ -52,32 +42,26 @@ def holds_position(cell: str) -> bool:
     return _is_geometry(cell) or coordinates.holds_both(cell)
 
 
-def read_positions(cells: PlaceCells, has_cost_file: bool) -> Positions:
+def read_positions(cells: PlaceCells) -> Positions:
     header = cells.header
     if "geometry" not in header.roles:
         named = any(names_degrees(header.chosen[axis]) for axis in ("latitude", "longitude"))
-        return _from_axes(cells, cells.of("longitude"), cells.of("latitude"), named, has_cost_file)
+        return _from_axes(cells, cells.of("longitude"), cells.of("latitude"), named)
     if header.table.known_columns or any(map(_is_geometry, cells.of("geometry"))):
-        return _from_shapes(cells, has_cost_file)
-    return _from_axes(cells, *_pairs(cells), True, has_cost_file)
+        return _from_shapes(cells)
+    return _from_axes(cells, *_pairs(cells), True)
 
 
 def _is_geometry(cell: str) -> bool:
     return bool(_WKT.match(cell) or _WKB.fullmatch(cell) or _GEOJSON.match(cell))
 
 
-def _where(cells: PlaceCells, axis: str, index: int) -> str:
-    return cells.where(axis if axis in cells.header.roles else "geometry", index)
-
-
 def _answer(cells: PlaceCells) -> str | None:
     given = cells.header.table.source.crs
-    return None if given is None else system_named(given)
+    return None if given is None else systems.system_named(given)
 
 
-def _from_axes(
-    cells: PlaceCells, xs: list[str], ys: list[str], named: bool, has_cost_file: bool
-) -> Positions:
+def _from_axes(cells: PlaceCells, xs: list[str], ys: list[str], named: bool) -> Positions:
     """`named` says that the file calls them longitude and latitude."""
     written = "".join(cell for cell in (*xs, *ys) if not isinstance(cell, Exact))
     cells.decimal_marks = {mark for mark in ".," if mark in written}
@@ -94,7 +78,7 @@ def _from_axes(
         x, y = _grid(cells, xs, ys)
     else:
         named = named or not all(map(looks_numeric, (*xs[:50], *ys[:50]))) or "°" in written
-    return _on_the_map(cells, x, y, None, named, has_cost_file, cells.header.table.crs)
+    return _on_the_map(cells, x, y, None, named, cells.header.table.crs)
 
 
 def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floats]:
@@ -107,7 +91,7 @@ def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, F
         if not plain or np.abs(values := np.array(texts, np.float64)).max() > limit:
             values = np.array(
                 [
-                    coordinates.coordinate(cell, axis, _where(cells, axis, at), s_sign)
+                    coordinates.coordinate(cell, axis, cells.where(axis, at), s_sign)
                     for at, cell in enumerate(texts)
                 ]
             )
@@ -124,8 +108,8 @@ def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, F
 
 def _grid(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floats]:
     amounts = Amounts(cells.header.table, "coordinate", signed=True)
-    x = amounts.add(xs, lambda at: _where(cells, "longitude", at))
-    y = amounts.add(ys, lambda at: _where(cells, "latitude", at))
+    x = amounts.add(xs, lambda at: cells.where("longitude", at))
+    y = amounts.add(ys, lambda at: cells.where("latitude", at))
     amounts.settle()
     cells.decimal_marks = set()  # On a grid, a mark may group thousands.
     return x, y
@@ -165,7 +149,7 @@ def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
     return (firsts, seconds) if x_first else (seconds, firsts)
 
 
-def _from_shapes(cells: PlaceCells, has_cost_file: bool) -> Positions:
+def _from_shapes(cells: PlaceCells) -> Positions:
     table, texts = cells.header.table, cells.of("geometry")
     with np.errstate(all="ignore"):
         shapes = np.array([_shape(cells, index, cell) for index, cell in enumerate(texts)])
@@ -181,7 +165,7 @@ def _from_shapes(cells: PlaceCells, has_cost_file: bool) -> Positions:
         code = shapely.get_srid(shapely.from_wkb(texts[0])) or None
     declared = table.crs or (f"EPSG:{code}" if code else None)
     x, y = shapely.get_x(points), shapely.get_y(points)
-    return _on_the_map(cells, x, y, shapes, table.in_degrees, has_cost_file, declared)
+    return _on_the_map(cells, x, y, shapes, table.in_degrees, declared)
 
 
 def _shape(cells: PlaceCells, index: int, cell: str) -> shapely.Geometry:
@@ -208,39 +192,30 @@ def _shape(cells: PlaceCells, index: int, cell: str) -> shapely.Geometry:
 
 
 def _on_the_map(
-    cells: PlaceCells,
-    x: Floats,
-    y: Floats,
-    shapes: Any,
-    named: bool,
-    has_cost_file: bool,
-    declared: str | None,
+    cells: PlaceCells, x: Floats, y: Floats, shapes: Any, named: bool, declared: str | None
 ) -> Positions:
     name = cells.header.table.name
     if (far := ~(np.maximum(np.abs(x), np.abs(y)) < _LARGEST_GRID)).any():
-        where = _where(cells, "longitude", int(far.argmax()))
+        where = cells.where("longitude", int(far.argmax()))
         raise InputError(f"{where}: the coordinates are far out of range. Correct them.")
-    system = _system(cells, x, y, named, has_cost_file, declared)
-    convert: Callable[[Floats], Floats] | None = None
+    system = _system(cells, x, y, named, declared)
     if system in (DEGREES, LONGITUDE_FIRST):
         if not (fits := in_range(x, y)).all():
             raise InputError(
-                f"{_where(cells, 'latitude', int(fits.argmin()))}: the coordinates are out of "
+                f"{cells.where('latitude', int(fits.argmin()))}: the coordinates are out of "
                 "range for degrees. Check the coordinate system, and that they are not swapped."
             )
     elif system != PLANAR:
-        convert = to_degrees(system, name, strict=declared is None)
+        convert = systems.to_degrees(system, name, strict=declared is None)
         x, y = convert(np.column_stack([x, y])).T
         cells.note(f"the coordinates were turned into degrees from {quoted(system)}.")
-    if shapes is not None and convert and shapely.is_geometry(shapes).any():
-        shapes = shapely.transform(shapes, convert)
+        if shapes is not None and shapely.is_geometry(shapes).any():
+            shapes = shapely.transform(shapes, convert)
     outlines = () if shapes is None else tuple(shapely.to_wkb(shapes))
     return Positions(frozen(y, np.float64), frozen(x, np.float64), system == PLANAR, outlines)
 
 
-def _system(
-    cells: PlaceCells, x: Floats, y: Floats, named: bool, has_cost_file: bool, declared: str | None
-) -> str:
+def _system(cells: PlaceCells, x: Floats, y: Floats, named: bool, declared: str | None) -> str:
     """What the file declares, else what the user said, else degrees if the values bear that out."""
     answer = _answer(cells)
     if answer == PLANAR:
@@ -253,15 +228,15 @@ def _system(
         return answer
     fits = in_range(x, y)
     has_unit = _GRID_UNIT.search(cells.header.chosen.get("longitude", ""))
-    if (named and fits.any()) or (not has_unit and look_like_degrees(x, y)):
+    if (named and fits.any()) or (not has_unit and systems.look_like_degrees(x, y)):
         # On the command line one answer covers the places and the sites.
-        if answer and not is_geographic(answer):
+        if answer and not systems.is_geographic(answer):
             cells.note(f"the coordinates are degrees, so {answer} was not used.")
             return DEGREES
         return answer or DEGREES
     if answer:
         return answer
-    if has_cost_file:
+    if cells.has_cost_file:
         cells.note("x and y are drawn with no map. If they have a coordinate system, name it.")
         return PLANAR
     choices = {PLANAR: "plain x and y, on no map"}
@@ -269,7 +244,7 @@ def _system(
         choices[DEGREES] = "longitude and latitude"
     seem = "may not be degrees" if fits.all() else "may be metres on a map grid"
     raise AmbiguityError(
-        f"{_where(cells, 'longitude', 0)}: x {x[0]:.10g} and y {y[0]:.10g} {seem}. "
+        f"{cells.where('longitude', 0)}: x {x[0]:.10g} and y {y[0]:.10g} {seem}. "
         "Which coordinate system are they in?",
         "crs",
         choices,

@@ -107,6 +107,17 @@ def asking_about(file: Slot) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def refusing(message: str) -> Iterator[None]:
+    """Libraries fail on a damaged file with errors of any kind."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(message) from error
+
+
 def read_source(file: str | Path | Source, limit: int) -> Source:
     """The file's content, unless it has more than `limit` bytes."""
     if isinstance(file, Source):

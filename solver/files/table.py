@@ -13,7 +13,8 @@ import pyarrow as pa
 from pyarrow import compute
 
 from solver.errors import InputError
-from solver.files.source import AmbiguityError, Source, quoted
+from solver.files.encodings import UTF8, Encoding
+from solver.files.source import Source, quoted
 from solver.model.arrays import Ints
 
 # A header is looked for in this many filled rows.
@@ -74,9 +75,8 @@ class Table:
     """The filled rows of a file or a sheet. Those past `head` can be read only once.
 
     `separator` is None unless the file is text. `known_columns` are those that the format itself
-    defines. `encoding_doubt` is set when a code page was assumed although another fits too.
-    `crs` is the coordinate system that the file declares, and `in_degrees` says that its format
-    usually is. `batches` reads the rows after a given number in bulk, for a width of table.
+    defines. `crs` is the coordinate system that the file declares, and `in_degrees` says that its
+    format usually is. `batches` reads the rows after a given number in bulk, for a width of table.
     `tags` are the HXL tags from under the header.
     """
 
@@ -86,8 +86,7 @@ class Table:
     separator: str | None = None
     row_word: str = "row"
     known_columns: dict[str, str] = field(default_factory=dict)
-    encoding_doubt: AmbiguityError | None = None
-    notes: list[str] = field(default_factory=list)
+    encoding: Encoding = UTF8
     crs: str | None = None
     in_degrees: bool = False
     batches: Callable[[int, int], Iterator[Batch]] | None = None
@@ -95,6 +94,7 @@ class Table:
     def __post_init__(self) -> None:
         self.rows = (row for row in self.rows if _has_content(row.cells))
         self.head = list(islice(self.rows, HEAD_ROWS))
+        self.notes = [self.encoding.note] if self.encoding.note else []
         self.tags: list[str] = []
         for position, row in enumerate(self.head[1:10], 1):
             filled = [cell for cell in row.cells if cell.strip()]
@@ -144,6 +144,9 @@ class Table:
     def where(self, row: int, column: str | None = None) -> str:
         place = f"{self.name}, {self.row_word} {row}"
         return place if column is None else f"{place}, column {quoted(column)}"
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.name}: {text}")
 
     def too_wide(self, row: Row, width: int) -> InputError:
         advice = "Remove the extra cell, or give its column a header."

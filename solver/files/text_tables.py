@@ -45,8 +45,7 @@ def text_table(source: Source, encoding: Encoding) -> Table:
         source,
         islice(rows, 1 if declared else 0, None),
         separator=separator,
-        encoding_doubt=encoding.doubt,
-        notes=[encoding.note] if encoding.note else [],
+        encoding=encoding,
         batches=partial(_batches, source, encoding.name, separator),
     )
 

@@ -5,12 +5,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from solver.errors import InputError
 from solver.files.guard import read_guarded
-from solver.files.source import MEGABYTE, Source, listed, quoted
+from solver.files.source import MEGABYTE, Source, listed, quoted, refusing
 from solver.files.table import Row, Table, stored_cell
 from solver.places.limits import MAX_CELLS
 
@@ -18,12 +17,16 @@ MAX_SHEET_ROWS = 2**20
 # Calamine reads an error, an entity or a formula with no result as a blank. That could pass for 0.
 _NO_RESULT = re.compile(rb'</f>\s*(?:</c>|<v\s*/>|<v></v>)| t="e"|<!ENTITY')
 _ODS_ERROR = re.compile(rb'calcext:value-type="error"')
+_DAMAGED = (
+    " is damaged, has a password, or is not a workbook of usable size. "
+    "Open it in a spreadsheet program, and save it again as .xlsx or CSV."
+)
 
 
 def workbook_tables(source: Source) -> list[Table]:
     """The sheet that the source names, or else every visible sheet."""
     is_zip = source.content.startswith(b"PK")
-    with _reading(source):
+    with refusing(source.name + _DAMAGED):
         if is_zip and _contains(source, _ODS_ERROR):
             raise InputError(
                 f"{source.name} has a formula that gives an error, such as #REF! or #N/A. "
@@ -54,19 +57,6 @@ def chosen_titles(source: Source, visible: dict[str, bool]) -> list[str]:
     )
 
 
-@contextmanager
-def _reading(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook fails in openpyxl with errors of any kind.
-        raise InputError(
-            f"{source.name} is damaged, has a password, or is not a workbook of usable size. "
-            "Open it in a spreadsheet program, and save it again as .xlsx or CSV."
-        ) from error
-
-
 def _contains(source: Source, pattern: re.Pattern[bytes]) -> bool:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         for entry in archive.infolist():
@@ -91,7 +81,7 @@ def _open(source: Source, *, results: bool) -> Any:
 
 def _rows(source: Source, title: str, rows: Iterable[Any]) -> Iterator[Row]:
     cells = 0
-    with _reading(source):
+    with refusing(source.name + _DAMAGED):
         for number, values in enumerate(rows, 1):
             cells += len(values)
             if cells > MAX_CELLS or number > MAX_SHEET_ROWS:

@@ -412,3 +412,8 @@ def test_a_pair_under_x_and_y_has_the_longitude_first():
 def test_the_only_amount_under_any_header_is_the_cost_if_it_fits_the_map():
     content = text(trips(ONE.square, NAMES, NAMES, header="von,nach,Fahrzeit"))
     assert load(PLACES, content).instance.costs.tolist() == ONE.square.tolist()
+
+
+def test_opening_costs_with_a_currency_sign_are_not_dropped():
+    with pytest.raises(InputError, match="row 2, column 'Opening cost'"):
+        load(PLACES, sites=extended(sites_table(ONE), **{"Opening cost": ["12 €"] * 4}))
