@@ -222,7 +222,9 @@ def long_columns(
         header.roles["cost"] = proposed[0]
     elif rivals and "cost" not in columns:
         column = header.roles["cost"]
-        if standing("cost", header.texts[column]) is Standing.UNSURE and not agrees(header, column):
+        unsure = standing("cost", header.texts[column]) is Standing.UNSURE
+        # One doubt alone is common: a fare need not follow the map, and a distance always does.
+        if unsure + (not agrees(header, column)) + any(agrees(header, at) for at in rivals) > 1:
             raise header.question("cost", [column, *rivals], "The headers leave it open.")
     if header.unused():
         table.note(f"the costs are those under {quoted(header.chosen['cost'])}.")

@@ -21,25 +21,26 @@ def _words(text: str) -> frozenset[str]:
 _HARMLESS = _words(
     "total tot sum count number num size all est estimate estimated census projected forecast max "
     "maximum avg average mean value amount qty quantity volume weight served annual daily weekly "
-    "monthly yearly day week month hour unit units kg t tons tonnes mt l litres liters m mw kw mwh "
+    "monthly yearly unit units kg t tons tonnes mt l litres liters m mw kw mwh "
     "kwh beds seats pallets cases orders calls trips visits patients pupils students persons "
     "households thousand thousands million millions k in of at the limit spolu celkom pocet stav "
     "szama fo osszesen travel traveling travelling drive driving walk walking car truck bus bike "
     "road network route trip transport shipping agg s sec secs h hr hrs mi eur usd gbp kilometers "
-    "kilometres meters metres mins length jazdy cesty v over under plus aged age years "
+    "kilometres meters metres mins length jazdy cesty v over under plus aged years "
     "affected need resident"
 )
 _YEARS = _words("year yr rok ev")
+_NO_SITE_LIMIT = _words("vehicle truck parking usd eur gbp")
 _PERIODS = "h|hr|hour|shift|day|week|month|quarter|yr|year|annum|period|site|den|mesiac|rok"
 _LABELS = _words("id ids code key fid objectid index idx year rok ev kod name type ref")
 # Words that make a header about something else than the amount.
 _OTHER_THINGS = _LABELS | _words(
     "date class category cat group zone area source flag status score priority tier band "
     "bin decile quintile point node site no nr error moe factor note notes comment cost costs "
-    "price fee cena naklady typ datum tipus dens sqkm sqmi km ha"
+    "price fee cena naklady typ datum tipus dens sqkm sqmi km ha level zip postcode variance sd std"
 )
 _OTHER_OPENING = re.compile(
-    rf"({'|'.join(_LABELS)}|cost|price|cena|has|is|dist|distance|age of)\b"
+    rf"({'|'.join(_LABELS)}|cost|price|cena|has|is|dist|distance|age of|log|sd|penalty)\b"
     r"|.*\b(income|vek|(avg|average|mean|median) age)\b"
 )
 _OTHER_COSTS = _LABELS | _words(
@@ -108,9 +109,16 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         said = standing(role, text)
         if role == "candidate":
             return said is Standing.PLAIN or all(yes_or_no(cell) is not None for cell in cells)
-        if _YEARS.intersection(words_of(text).split()) and _are_years(cells):
+        words = set(words_of(text).split())
+        if (words & _YEARS and _are_years(cells)) or (
+            role == "capacity" and words & _NO_SITE_LIMIT
+        ):
             return False
-        return said is Standing.PLAIN or (said is Standing.UNSURE and could_be_amounts("", cells))
+        # A plain header wins over a few values, and over a bad one, which must be reported.
+        unproven = len(words) == 1 or len(cells) < 6 or not mostly_numbers(cells)
+        if said is Standing.PLAIN and unproven:
+            return True
+        return said is not Standing.OTHER and could_be_amounts("", cells)
 
     found = list(filter(fits, proposed))
     if role in ("existing", "opening_cost") and len(found) > 1:

@@ -148,19 +148,18 @@ def _with_right_key(chosen: Match, index: PlaceIndex, ends: Ends) -> Match:
     own = chosen.indexes[end] is index
     if not file.keys or (own and file.id_chosen):
         return chosen
-    score = _agreement(chosen, ends)
-    if own and not file.numbered and (score is None or score >= _DISAGREES):
-        return chosen
     options = _options(chosen.trips, index, ends, chosen)
+    if own and len(options) == 1:
+        return chosen
     scores = [_agreement(option, ends) for option in options]
     good = [option for option, one in zip(options, scores, strict=True) if (one or 0) >= _DISAGREES]
-    agreed = max(one or 0 for one in scores) >= AGREES
-    if own and (len(options) == 1 or not (file.numbered or agreed)):
+    best = max(one or 0 for one in scores)
+    if own and not file.numbered and (best < AGREES or best == scores[0]):
         return chosen
     if len(options) == 1:
-        clear = score is None or bool(good) or not looks_numeric(chosen.indexes[end].ids[0])
+        clear = scores[0] is None or bool(good) or not looks_numeric(chosen.indexes[end].ids[0])
     else:
-        clear = len(good) == 1 and agreed and (file.numbered or not own)
+        clear = len(good) == 1 and best >= AGREES and (file.numbered or not own)
     keys = [option.indexes[end].key for option in options]
     if not clear:
         ids = file.columns.get("id") or file.columns.get("name")

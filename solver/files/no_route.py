@@ -58,17 +58,18 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
         matrix[matrix >= float(word[:-1])] = np.inf
     if EVERY_NUMBER_REAL in answers.words:
         return
-    while (top := _largest_below(matrix, np.inf)) >= 999 or top == 99:
+    while (top := _largest_below(matrix, np.inf)) >= 99:
         below = _largest_below(matrix, top)
         text = repr(top) if top >= _ASTRONOMICAL else f"{top:.15g}"
         count = int(np.count_nonzero(matrix == top))
-        doubtful, sure = _telling_ratios(text, count)
+        doubtful, sure = _telling_ratios(top, text, count)
         if not (top >= _ASTRONOMICAL > below or top >= sure * below > 0):
             if top >= doubtful * below > 0:
                 finding = f"{name}: the cost {text} stands far above the next, {below:g}."
                 raise _question(finding, text)
             # Several codes, or a penalty that was added to the cost.
-            if matrix.size > 20 and top >= 50 * (below := _largest_below(matrix, top / 2)) > 0:
+            below = _largest_below(matrix, top / 2)
+            if matrix.size > 20 and top >= 50 * below > 0:
                 least = int(matrix.min(initial=top, where=matrix > below))
                 finding = f"{name}: a cost of {least} or more stands far above the next, {below:g}."
                 raise _question(finding, f"{least}+")
@@ -85,10 +86,11 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
             raise _question(f"{name}: as many as {count:,} trips cost exactly {code}.", str(code))
 
 
-def _telling_ratios(text: str, count: int) -> tuple[float, float]:
+def _telling_ratios(top: float, text: str, count: int) -> tuple[float, float]:
     """How many times the next cost the largest must be: to be asked about, and to be a code."""
     if not _ROUND.fullmatch(text):
-        return 10 if count > 1 else 20, np.inf
+        # A real longest trip occurs once each way.
+        return 3 if count > 2 else np.inf if top < 999 else 20 / count, np.inf
     if text.startswith("9"):
         return 1.05 if count > 1 else 1.5, 10
     return 3, 100

@@ -65,7 +65,9 @@ def test_a_qualified_demand_needs_no_question(header):
     assert load(places_with(**{header: PEOPLE, "height": OTHER})).places.demand.tolist() == PEOPLE
 
 
-@pytest.mark.parametrize("header", ["capacity_cost", "Cost of capacity", "capacity_type"])
+@pytest.mark.parametrize(
+    "header", ["capacity_cost", "Cost of capacity", "capacity_type", "vehicle_capacity"]
+)
 def test_a_column_about_capacity_is_no_capacity(header):
     network = load(places_with(demand=PEOPLE, **{header: OTHER}))
     assert network.instance.capacity is None
@@ -417,3 +419,28 @@ def test_the_only_amount_under_any_header_is_the_cost_if_it_fits_the_map():
 def test_opening_costs_with_a_currency_sign_are_not_dropped():
     with pytest.raises(InputError, match="row 2, column 'Opening cost'"):
         load(PLACES, sites=extended(sites_table(ONE), **{"Opening cost": ["12 €"] * 4}))
+
+
+@pytest.mark.parametrize(("gap", "scale"), [(1440, 2), (86400, 120), (500, 1)])
+def test_any_number_that_repeats_far_above_the_rest_is_asked_about(gap, scale):
+    assert str(gap) in asked(PLACES, text(matrix(scale * CUT_OFF, NAMES, NAMES, gap))).choices
+
+
+def test_ids_are_in_doubt_when_another_column_fits_the_map_a_little_better():
+    one, zones = study(0, 60), [2, 1, *range(3, 61)]
+    places = extended(table(one), id=range(1, 61), Zone=zones)
+    assert list(asked(places, text(matrix(one.square, zones, zones))).choices) == ["id", "Zone"]
+    network = load(places, text(matrix(one.square, range(1, 61), range(1, 61))))
+    assert network.instance.costs.tolist() == one.square.tolist()
+
+
+@pytest.mark.parametrize(
+    "decoy", [{"walk_distance": OTHER * 8}, {"fuel_cost": ONE.square.ravel() / 8}]
+)
+def test_a_cost_column_must_hold_its_own_against_one_that_fits_the_map(decoy):
+    rows = trips(ONE.square, NAMES, NAMES, header="from,to,Value X")
+    assert "Value X" in asked(PLACES, extended(rows, **decoy)).choices
+
+
+def test_a_count_of_the_rows_is_no_demand_under_a_plain_header_of_two_words():
+    assert asked(places_with(demand_number=range(1, 9))).option == "demand"
