@@ -93,8 +93,11 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         text = header.texts[column]
         if role in ("latitude", "longitude"):
             return not (rows and holds_both(rows[0].cell(column)))
-        if role == "name":  # A GIS layer may give every row the name of its country.
-            return len(rows) < 6 or len({row.cell(column) for row in rows}) > 1
+        if role == "name":
+            names = [row.cell(column) for row in rows]
+            # A GIS layer may give every row its country's name, and in French "nombre" is a count.
+            counts = words_of(text) == "nombre" and mostly_numbers(names)
+            return not counts and (len(names) < 6 or len(set(names)) > 1)
         if role not in ("demand", "capacity", "candidate", "existing", "opening_cost"):
             return True
         cells = [cell for row in rows if (cell := row.cell(column).strip()).lower() not in NO_VALUE]

@@ -21,10 +21,11 @@ Columns = Mapping[str, str | None]
 _PLACE = (
     "place|town|city|village|municipality|settlement|location|locality|site|facility|node|customer"
     "|client|obec|obce|mesto|mesta|miesto|miesta|sidlo|sidla|lokalita|lokality"
-    "|telepules|varos|kozseg|helyseg|hely|helyszin|loc|gemeinde|ort|commune|comune|municipio"
+    "|telepules|varos|kozseg|helyseg|hely|helyszin|loc"
 )
 _ID = "id|code|identifier|kod|kodja|identifikator|azonosito|azonositoja"
-_NAME = "name|nazov|meno|nev|neve|megnevezes|megnevezese|nazev|nazwa|nom|nombre|nome"
+_NAME = "name|nazov|meno|nev|neve|megnevezes|megnevezese"
+_NAME_ELSEWHERE = "nazev|nazwa|nom|nombre|nome|gemeinde|ort|commune|comune|municipio"
 _PEOPLE = (
     "population|pop|inhabitants|residents|people|obyvatelia|obyvatelov|obyvatelstvo|obyv|populacia"
     "|nepesseg|lakonepesseg|lakossag|lakosok|lakos|lakossagszam|lakosszam|lelekszam|nepessegszam"
@@ -74,7 +75,7 @@ def _of_a_place(words: str) -> str:
 # For each role, patterns from the surest down. A later one counts only if no earlier one matches.
 _PATTERNS = {
     "id": [_of_a_place(_ID)],
-    "name": [_of_a_place(_NAME), f"{_PLACE}|label|title"],
+    "name": [_of_a_place(_NAME), f"{_PLACE}|label|title", _NAME_ELSEWHERE],
     "latitude": [
         f"{_LATITUDE}|sirka",
         _containing(f"{_LATITUDE}|sirka"),

@@ -81,7 +81,7 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
         )
     # In metres or seconds, real costs can be larger than the code.
     for code in (9999, 99999):
-        count = np.count_nonzero(matrix == code) if top > code else 0
+        count = int(np.count_nonzero(matrix == code)) if top > code else 0
         if count >= max(4, matrix.size / 100):
             raise _question(f"{name}: as many as {count:,} trips cost exactly {code}.", str(code))
 

@@ -444,3 +444,10 @@ def test_a_cost_column_must_hold_its_own_against_one_that_fits_the_map(decoy):
 
 def test_a_count_of_the_rows_is_no_demand_under_a_plain_header_of_two_words():
     assert asked(places_with(demand_number=range(1, 9))).option == "demand"
+
+
+def test_a_header_in_another_language_yields_to_the_values_and_to_english():
+    assert (
+        list(load(extended(table(ONE), nom="abcdefgh", commune_id="aabbccdd")).places.ids) == NAMES
+    )
+    assert asked(extended([row[1:3] for row in table(ONE)], nombre=PEOPLE)).option == "demand"
