@@ -103,6 +103,7 @@ def _define(symbol: Any, emit: Callable[..., Any]) -> None:
 _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)
 
 
 def _first(context: Any, builder: Any, kinds: Any, values: Any) -> Any:

@@ -236,7 +236,7 @@ def _move_strip(
     channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
     multiplier, above = load(layers.multipliers, channel, client), load(work.limit, channel, client)
     left_slope = right_slope = load(work.need, channel, client)
-    zero = below = paid = spread(0.0)
+    zero = below = paid = crowd = spread(0.0)
     costs, sites, shares = model.costs, work.sites, steps.share[0]
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
         if shares[slot] == 0.0:
@@ -245,13 +245,16 @@ def _move_strip(
         inside = if_less(cost, multiplier, cost, zero)
         left_slope = left_slope - if_less(cost, multiplier, share, zero)
         right_slope = right_slope - if_less(multiplier, cost, zero, share)
+        crowd = crowd + if_less(multiplier, cost, zero, spread(1.0 if shares[slot] < 1.0 else 0.0))
         paid = paid + share * inside
         below = maximum(below, inside)
         above = minimum(above, if_less(multiplier, cost, cost, above))
     slope = maximum(right_slope, zero) + minimum(left_slope, zero)
     scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
     step = tuning.MULTIPLIER_STEP if channel < len(layers.weight) else tuning.ADDED_STEP
-    moved = multiplier + spread(step) * scale * slope
+    # Every partly open slot within the multiplier answers its move, so with many it overshoots.
+    damping = spread(1.0) + spread(tuning.CROWD_DAMPING) * crowd
+    moved = multiplier + spread(step) * scale * slope / damping
     moved = minimum(maximum(moved, below), above)
     store(layers.multipliers, channel, client, moved)
     value = paid + left_slope * multiplier + slope * (moved - multiplier)

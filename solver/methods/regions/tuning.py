@@ -8,7 +8,7 @@ SCENARIOS = 8
 SET_ROWS = 64
 
 # A round is one pricing of all sites, then some steps on the working set.
-STEPS = 9
+STEPS = 10
 MORE_STEPS = 1.5  # times the root of sites per working site: dear pricing is done less often
 PROMISING_SITES = 10
 ROUNDS = 4
@@ -22,10 +22,11 @@ SCENARIOS_EVERY = 4
 # Step sizes. A client's scale is a trip plus OWN_SCALE of its multiplier.
 OWN_SCALE = 0.41
 LEAST_TRIP = 0.1  # of the shortest trip that costs anything, for costs of 0 and 1
-MULTIPLIER_STEP = 0.25
-ADDED_STEP = 0.045  # the same, for the demand that a strike adds
-HEADROOM = 0.15  # of its scale: how far a multiplier may rise in one round
-SHARE_STEP = 0.36
+MULTIPLIER_STEP = 0.5
+ADDED_STEP = 0.11  # the same, for the demand that a strike adds
+HEADROOM = 0.13  # of its scale: how far a multiplier may rise in one round
+CROWD_DAMPING = 0.5
+SHARE_STEP = 0.39
 SHARE_DAMPING = 0.104
 WEIGHT_STEP = 0.16
 TOLL_STEP = 0.21
@@ -35,16 +36,16 @@ SETTLED_SITE = 0.12  # how much a site at 0 or 1 counts in the steps of weights 
 LEAST_SHARE = 0.003  # a site that is open less than this is ignored when strikes are costed
 HEAVY_TOWNS = 12  # with θ < 0, these may be named even when closed
 LEAST_GAIN = 0.0005  # of the objective, for a scenario to become a layer
-NEWCOMERS_SHARE = 0.05  # of ϱ, as is the next
+NEWCOMERS_SHARE = 0.07  # of ϱ, as is the next
 BRANCH_SHARE = 0.25
 
 # Branching on sets.
 BALLS = 40
 STRIKE_SHORTFALL = 0.9  # a candidate holds between k less this and k plus the next
 STRIKE_SLACK = 0.45
-SET_SLACK = 0.55
-SLACK_POWER = 2.0
-LEAST_REPAIR = 0.27  # of the strike's excess
+SET_SLACK = 0.69
+SLACK_POWER = 2.3
+LEAST_REPAIR = 0.2  # of the strike's excess
 LEAST_MERIT = 0.003  # of the node's gap
 
 # Branching on regions.

@@ -11,7 +11,8 @@ from solver.methods.regions.tree import Policy, explore
 from solver.model.arrays import Floats, Ints
 
 # Past this much storage the order is depth-first, which needs only one record per level.
-_ROOMY_BYTES = 160 << 20
+# Records grow with the data, so between these two it is twice the size of the costs.
+_ROOMY_BYTES = 160 << 20, 400 << 20
 
 
 class Worker:
@@ -20,7 +21,8 @@ class Worker:
         self.ledger = ledger
         self.node = root_of(model, plan)
         self.scratch = scratch_for(model, self.node)
-        self.policy = Policy(by_sets, longest_record(self.node), _ROOMY_BYTES // 4)
+        roomy = int(np.clip(2 * model.costs.nbytes, *_ROOMY_BYTES))
+        self.policy = Policy(by_sets, longest_record(self.node), roomy // 4)
         # Memory is only taken up as it is written to.
         storage = np.empty(int(1.2 * self.policy.roomy_words), dtype=np.float32)
         self.frontier = frontiers.frontier_for(model.p + 1, 256, storage)

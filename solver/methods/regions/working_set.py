@@ -17,7 +17,17 @@ from solver.methods.regions.relaxation import Pricing
 from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
 from solver.model.arrays import Flags, Floats, Ints
 from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, any_less, if_less, load, maximum, minimum, spread, store
+from solver.native.lanes import (
+    WIDTH,
+    any_less,
+    if_less,
+    largest,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+)
 
 # Entries of `WorkingSet.sizes`.
 SLOTS, STRIPS, LOSSES = 0, 1, 2
@@ -77,7 +87,7 @@ def assemble(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip:
                 losses += 1
     work.sizes[LOSSES], work.sizes[STRIPS] = losses, 0
     for group in range(node.layers.owns.shape[1]):
-        _add_strips(model, node.layers, work, group, trip)
+        _add_strips(model, node.layers, pricing, work, group, trip)
 
 
 @inner
@@ -124,9 +134,11 @@ def _pick_sites(
 
 
 @inner
-def _add_strips(model: Model, layers: Layers, work: WorkingSet, group: int, trip: float) -> None:
+def _add_strips(
+    model: Model, layers: Layers, pricing: Pricing, work: WorkingSet, group: int, trip: float
+) -> None:
     client, zero = group * WIDTH, spread(0.0)
-    nearby = work.nearby[: _list_nearby(model, layers, work, group, trip)]
+    nearby = work.nearby[: _list_nearby(model, layers, pricing, work, group, trip)]
     _take_over_where_lost(model, layers, work, group, nearby)
     costs, sites, entries = model.costs, work.sites, work.entries
     for channel in range(len(layers.owns)):
@@ -145,7 +157,9 @@ def _add_strips(model: Model, layers: Layers, work: WorkingSet, group: int, trip
 
 
 @inner
-def _list_nearby(model: Model, layers: Layers, work: WorkingSet, group: int, trip: float) -> int:
+def _list_nearby(
+    model: Model, layers: Layers, pricing: Pricing, work: WorkingSet, group: int, trip: float
+) -> int:
     """Set the group's limits, and list the slots that are within any of them."""
     client = group * WIDTH
     zero = widest = spread(0.0)
@@ -158,10 +172,12 @@ def _list_nearby(model: Model, layers: Layers, work: WorkingSet, group: int, tri
             limit = if_less(zero, load(layers.demand, channel, client), limit, zero)
             store(work.limit, channel, client, limit)
             widest = maximum(widest, limit)
-    count = 0
+    count, block, reach = 0, client // pricing.block, largest(widest)
     for slot in range(work.sizes[SLOTS]):
-        work.nearby[count] = slot
-        count += any_less(load(model.costs, work.sites[slot], client), widest)
+        site = work.sites[slot]
+        if pricing.site_floor[site, block] < reach:
+            work.nearby[count] = slot
+            count += any_less(load(model.costs, site, client), widest)
     return count
 
 

@@ -154,7 +154,7 @@ def test_it_agrees_with_ccg_on_mid_size_instances(p, rho, k, theta):
 def test_depth_first_order_finds_the_same_optimum(monkeypatch, by_sets):
     instance, parameters = scattered(36, seed=1), Parameters(8, 0.7, 2, -1)
     expected = search(instance, parameters, swaps=True).upper_bound
-    monkeypatch.setattr("solver.methods.regions.worker._ROOMY_BYTES", 1)
+    monkeypatch.setattr("solver.methods.regions.worker._ROOMY_BYTES", (1, 1))
     assert search(instance, parameters, swaps=False, by_sets=by_sets).upper_bound == pytest.approx(
         expected
     )
