@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 
 from benchmarks import (
+    closed_road,
     decisions,
     first_start,
     hard,
@@ -48,6 +49,7 @@ PARTS: dict[str, tuple[Callable[[], Iterator[Row]], bool]] = {
     "exports": (views.maps_and_exports, False),
     "road-accuracy": (roads.accuracy, True),
     "road-closing": (roads.closing, True),
+    "road-click": (closed_road.click_to_map, True),
     "road-extract": (roads.small_extract, True),
     "road-country": (roads.country, False),
     "road-city": (roads.endless_city, False),

@@ -70,8 +70,3 @@ def _is_compiler(process: psutil.Process) -> bool:
         return "compile_for_parent" in " ".join(process.cmdline())
     except psutil.Error:
         return False
-
-
-if __name__ == "__main__":
-    for row in first_start():
-        print(*row, sep=": ")

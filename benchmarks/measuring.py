@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from solver import Instance, Parameters, Status, solve
 from solver.methods.preparation import prepare
 
 GAP = 1e-4
+
+Value = TypeVar("Value")
 
 
 class Row(NamedTuple):
@@ -30,8 +32,10 @@ class Run(NamedTuple):
 
 
 def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
-    """Wall time of the whole call, as its caller sees it, with compilation left out."""
+    """Wall time of the whole call, as its caller sees it, with compilation and imports left out."""
     prepare(instance)
+    if instance.capacity is not None:
+        import solver.methods.ccg.running  # noqa: F401
     seen: list[tuple[float, float]] = []
     started = time.perf_counter()
     result = solve(
@@ -59,17 +63,17 @@ def check_agrees(run: Run, optimum: float) -> None:
         raise SystemExit(f"The optimum is {optimum:,.2f}, which contradicts {run}.")
 
 
-def with_peak_memory(work: Callable[..., Run], *arguments: Any) -> tuple[Run, float | None]:
+def with_peak_memory(work: Callable[..., Value], *arguments: Any) -> tuple[Value, float | None]:
     """Run in a new process. Its peak resident size is in GB, and known only on Linux."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_and_peak, work, *arguments).result()
 
 
-def _and_peak(work: Callable[..., Run], *arguments: Any) -> tuple[Run, float | None]:
-    run, status = work(*arguments), Path("/proc/self/status")
+def _and_peak(work: Callable[..., Value], *arguments: Any) -> tuple[Value, float | None]:
+    value, status = work(*arguments), Path("/proc/self/status")
     # `getrusage` would include the peak of the parent process.
     peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
-    return run, int(peak[1]) * 1024 / 1e9 if peak else None
+    return value, int(peak[1]) * 1024 / 1e9 if peak else None
 
 
 def duration(seconds: float) -> str:

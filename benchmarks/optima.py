@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from benchmarks.cases import known_optima, or_library
-from benchmarks.measuring import Row, check_agrees, duration, outcome, timed
+from benchmarks.measuring import Row, check_agrees, duration, outcome, timed, typical
 
 
 def reference() -> Iterator[Row]:
     for case in known_optima():
-        run = timed(case.instance, case.parameters, time_limit=600)
+        run = typical(3, case.instance, case.parameters, time_limit=600)
         assert case.optimum is not None
         check_agrees(run, case.optimum)
         yield Row(case.name, f"{run.objective:,.2f}, {outcome(run)}")

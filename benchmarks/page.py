@@ -1,6 +1,5 @@
 """How long the page takes from a released slider to the redrawn map, in Chromium."""
 
-import statistics
 import time
 
 from tests.browser import harness
@@ -43,9 +42,3 @@ def redraw_seconds(towns: int | str = 40) -> list[float]:
             page.mouse.up()
             seconds.append(drawn() - released)
     return seconds
-
-
-if __name__ == "__main__":
-    for count in (40, "all"):
-        times = redraw_seconds(count)
-        print(f"{count} towns: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")

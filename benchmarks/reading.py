@@ -1,18 +1,15 @@
 """Reading a large cost file."""
 
-import multiprocessing
-import re
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from benchmarks.measuring import Row, duration, size
+from benchmarks.measuring import Row, duration, size, with_peak_memory
 from solver.files import load_network
 from solver.places.straight import straight_km
 
@@ -26,8 +23,7 @@ def reading_costs(places: int = 50_000, sites: int = 500) -> Iterator[Row]:
         folder = Path(name)
         total = write_files(folder, places, sites)
         for layout, file in (("a long table", "long.csv"), ("a matrix", "matrix.csv")):
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                seconds, peak, found = pool.submit(_read, folder, file).result()
+            (seconds, found), peak = with_peak_memory(_read, folder, file)
             if not np.isclose(found, total, rtol=1e-9):
                 raise SystemExit(f"{file} was misread: its costs sum to {total}, not {found}.")
             megabytes = (folder / file).stat().st_size / 1e6
@@ -63,10 +59,9 @@ def write_files(folder: Path, places: int, sites: int) -> float:
     return total
 
 
-def _read(folder: Path, file: str) -> tuple[float, float | None, float]:
+def _read(folder: Path, file: str) -> tuple[float, float]:
     started = time.perf_counter()
     network = load_network(folder / "places.csv", folder / file, sites=folder / "sites.csv")
-    seconds, status = time.perf_counter() - started, Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    seconds = time.perf_counter() - started
     total = float(network.instance.costs[: network.places.count].sum())
-    return seconds, int(peak[1]) * 1024 / 1e9 if peak else None, total
+    return seconds, total

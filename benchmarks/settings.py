@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from benchmarks.cases import PUBLISHED, published_settings, slider_grid, towns
-from benchmarks.measuring import Row, duration, outcome, timed
+from benchmarks.measuring import Row, duration, outcome, timed, typical
 from solver.places import bundled_count, bundled_network, with_capacity
 
 
@@ -43,7 +43,7 @@ def grid() -> Iterator[Row]:
 
 def capacities() -> Iterator[Row]:
     network = with_capacity(bundled_network(40), 0.25 * float(towns(40).demand.sum()))
-    run = timed(network.instance, PUBLISHED, time_limit=120)
+    run = typical(5, network.instance, PUBLISHED, time_limit=120)
     yield Row(
         "Published example, each capacity 25 % of all demand",
         f"a plan within 1 % in {duration(run.seconds_to_good_plan)}; {outcome(run)}",

@@ -83,8 +83,3 @@ def _peak_memory(server: psutil.Process) -> Iterator[list[int]]:
     finally:
         over.set()
         sampler.join()
-
-
-if __name__ == "__main__":
-    for row in ten_visitors(*map(float, sys.argv[1:])):
-        print(*row, sep=": ")

@@ -94,7 +94,7 @@ def _prefers_sets(model: Model) -> bool:
     """Few facilities make few regions, and those pin a plan down better among many sites."""
     if model.k == 1 or model.costs[0].max() <= 1.0 == model.penalty:
         return True
-    return model.p > (6 if model.allowed.sum() < 250 else 8)
+    return model.p > (6 if model.allowed.sum() < 250 and model.theta >= 0 else 8)
 
 
 def _unit(model: Model) -> float:
