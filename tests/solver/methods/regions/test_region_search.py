@@ -244,7 +244,7 @@ def test_every_place_at_one_point(demand):
 
 
 def test_the_history_only_tightens():
-    result = solve(scattered(60, seed=2), Parameters(10, 0.5, 2, 0))
+    result = solve(scattered(60, seed=2), Parameters(10, 0.75, 3, 0))
     lower, upper = zip(*((row.lower_bound, row.upper_bound) for row in result.history), strict=True)
     assert len(lower) > 2
     assert list(lower) == sorted(lower)
