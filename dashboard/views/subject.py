@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from dashboard.views.wording import listing, plain
+from dashboard.views.wording import is_worst_case, listing, plain
 from solver import InputError, evaluate
 from solver.analysis.equity import usual_reach
 from solver.analysis.groups import Breakdown, by_group
@@ -51,6 +51,14 @@ def reach_of(scenario: Scenario) -> float:
     """The chosen reach, or else the goal's, or else a round one."""
     chosen = scenario.parameters.within if scenario.reach is None else scenario.reach
     return usual_reach(scenario.outcome, scenario.network.unit) if chosen is None else chosen
+
+
+def seeks_lower_share(scenario: Scenario) -> bool:
+    """Whether to look for the failure that is worst for a reach. With capacities it takes long."""
+    by_trips = scenario.parameters.within is None
+    return (
+        by_trips and scenario.network.instance.capacity is None and is_worst_case(scenario.outcome)
+    )
 
 
 def grouping_columns(network: Network) -> list[str]:

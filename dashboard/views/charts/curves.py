@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -76,10 +77,10 @@ def trade_off_chart(
         for index, (piece, (normal, worst)) in enumerate(zip(pieces, spots, strict=True))
     ]
     across, up = (_title(network, reach, case) for case in (", normal day", ", worst case"))
-    lone = len(pieces) == 1  # one point spans no range, and the axis would show only its digits
+    normal_scale, worst_scale = (_scale([spot[axis] for spot in spots]) for axis in (0, 1))
     base = chart_of(rows).encode(
-        x=alt.X("normal:Q", axis=cost_axis(across)).scale(zero=lone, padding=70),
-        y=alt.Y("worst:Q", axis=cost_axis(up)).scale(zero=lone, padding=34),
+        x=alt.X("normal:Q", axis=cost_axis(across)).scale(padding=70, **normal_scale),
+        y=alt.Y("worst:Q", axis=cost_axis(up)).scale(padding=34, **worst_scale),
     )
     spaced = _apart([(normal or 0.0, worst or 0.0) for normal, worst in spots], current)
     labels = (
@@ -231,6 +232,12 @@ def bounds_chart(
     return alt.layer(
         series.mark_line(), _ring(base), clickable(points, "Iteration", "Bound", "Scenario")
     )
+
+
+def _scale(values: list[float | None]) -> dict[str, Any]:
+    """A single value spans no range, and its axis would show only its digits."""
+    only = values[0] if len(set(values)) == 1 else None
+    return {"zero": False} | ({"domain": [0.95 * only, 1.05 * only]} if only else {})
 
 
 def _ring(base: alt.Chart) -> alt.Chart:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dashboard.views import wording
-from dashboard.views.subject import reach_of, today_sites
-from solver import Outcome
+from dashboard.views.subject import reach_of, seeks_lower_share, today_sites
+from solver import Outcome, evaluate
 from solver.analysis import Hardship, WeakPoints, fail_sites, weak_points, who_suffers
 from solver.analysis.figures import left_out
 from solver.evaluation.detours import fail_with_detours
@@ -41,7 +41,8 @@ def findings_of(scenario: Scenario) -> Findings:
     if not wording.is_worst_case(outcome):
         worst = fail_sites(network.instance, parameters, outcome, None)
         notes.append(wording.failure_sentence(network, parameters, worst))
-    notes += [*wording.caveats(network, parameters, outcome), wording.proof(outcome)]
+    notes += wording.caveats(network, parameters, outcome)
+    notes += [wording.rules_text(network, parameters), wording.proof(outcome)]
     deadline = time.monotonic() + SEARCH_SECONDS
     weak = weak_points(
         network.instance, parameters, outcome, cancel=lambda: time.monotonic() > deadline
@@ -58,6 +59,15 @@ def findings_of(scenario: Scenario) -> Findings:
         if weak.complete
         else "The search for weak points was cut short, so some may be missing.",
     )
+
+
+def lower_share_note(scenario: Scenario, outcome: Outcome) -> str:
+    """For one of the scenario's plans. Empty unless a failure leaves fewer within reach."""
+    if not seeks_lower_share(replace(scenario, outcome=outcome)):
+        return ""
+    network, reach = scenario.network, reach_of(scenario)
+    other = evaluate(network.instance, replace(scenario.parameters, within=reach), outcome.open)
+    return wording.lower_share_note(network, outcome, other, reach)
 
 
 def _against_today(scenario: Scenario) -> tuple[str, dict[str, Outcome]]:

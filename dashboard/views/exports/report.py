@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.views import charts, tables, wording
-from dashboard.views.exports.findings import Findings, findings_of
+from dashboard.views.exports.findings import Findings, findings_of, lower_share_note
 from dashboard.views.maps import Scene, standalone_map
 from dashboard.views.subject import (
     breakdown_of,
@@ -64,6 +64,7 @@ def write(scenario: Scenario, by: str | None) -> bytes:
         found=found,
         figures=wording.key_figures(network, parameters, outcome),
         plans=found.plans and _table(tables.side_by_side(network, found.plans, parameters, reach)),
+        plan_notes={name: lower_share_note(scenario, one) for name, one in found.plans.items()},
         maps=_maps(scenario, found),
         sites=_table(
             _for_paper(network, tables.site_table(network, outcome, today_sites(scenario)), by)
@@ -72,6 +73,7 @@ def write(scenario: Scenario, by: str | None) -> bytes:
         split=None if split is None else _table(_for_paper(network, split, None)),
         no_route=_table(tables.no_route_table(network, outcome)),
         hardship_sentence=wording.hardship_sentence(network, outcome, found.hardship),
+        lower_share=lower_share_note(scenario, outcome),
         coverage_chart=_svg(charts.coverage_chart(network, outcome, reach), 270),
         hardest_hit=_table(
             _for_paper(network, tables.hardest_hit_table(network, found.hardship), by)

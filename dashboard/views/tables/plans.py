@@ -25,6 +25,7 @@ from dashboard.views.wording import (
     total_unit,
     trip_text,
 )
+from dashboard.views.wording.figures import any_failures
 from solver import Iteration, Outcome, Parameters
 from solver.analysis import (
     Curve,
@@ -35,6 +36,7 @@ from solver.analysis import (
     moves,
     trips,
 )
+from solver.analysis.longest import longest_trip
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -77,6 +79,10 @@ def side_by_side(
 ) -> pd.DataFrame:
     """`plan_table` as text, with a column for each plan. Its last row counts the open sites."""
     table = plan_table(network, plans, parameters, reach).drop(columns="Open sites")
+    if parameters is not None and parameters.k and network.instance.capacity is None:
+        found = (longest_trip(network.instance, parameters, one) for one in plans.values())
+        header = f"Longest trip, {any_failures(parameters.k)} ({network.unit})"
+        table.insert(3, header, finite_or_blank(one and one.trip for one in found))
     table["Open sites"] = [len(outcome.open) for outcome in plans.values()]
     return formatted(table).set_index("Plan").T.rename_axis(index="").reset_index()
 

@@ -126,14 +126,17 @@ def longest_figure(network: Network, parameters: Parameters, outcome: Outcome) -
         found = longest_trip(network.instance, parameters, outcome)
     if found is None:
         return _longest_in_failure(network, outcome)
-    failures = "any failure" if parameters.k == 1 else f"any {parameters.k} failures"
     return Figure(
-        f"Longest trip, {failures}",
+        f"Longest trip, {any_failures(parameters.k)}",
         trip_text(network, found.trip),
         _note(
             _origin(network, outcome, found.client), "some leave demand unserved" * found.strands
         ),
     )
+
+
+def any_failures(k: int) -> str:
+    return "any failure" if k == 1 else f"any {k} failures"
 
 
 def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:

@@ -23,6 +23,7 @@ from solver.analysis import (
     Protection,
     TradeOff,
     WeakPoints,
+    coverage,
     relative_change,
 )
 from solver.analysis.figures import added_demand, left_out
@@ -159,6 +160,17 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
         who = demand_text(network, town.demand)
         harm = f"the trip grows from {amount(town.trip_before)} to {after} for {who}"
     return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
+
+
+def lower_share_note(network: Network, outcome: Outcome, other: Outcome, reach: float) -> str:
+    """The worst case for trips need not be the worst for a reach, which is `other`."""
+    shown, lower = (coverage(one.scenario, reach) for one in (outcome, other))
+    if not other.failed or lower > shown or percent(lower) == percent(shown):
+        return ""
+    return (
+        f"The worst case is the one with the most travel. For reach, another is worse: if "
+        f"{event(network, other)}, {percent(lower)} are within {trip_text(network, reach)}."
+    )
 
 
 def group_sentence(

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from dashboard.views import tables, wording
+from dashboard.views.exports.findings import lower_share_note
 from dashboard.views.wording.hazards import hardening_note
 from solver import Parameters, evaluate
 from solver.analysis import compare, fail_sites, trade_off, who_suffers
@@ -168,3 +170,22 @@ def test_hardening_says_why_the_average_trip_rises(worst):
     fewer = people(next_worst) - people(WORST)
     assert f"{fewer:,.0f} people fewer" in hardening_note(NETWORK, worst, hardened)
     assert not hardening_note(NETWORK, hardened, worst)
+
+
+def test_the_report_names_a_failure_that_is_worse_for_reach():
+    parameters = Parameters(theta=0)
+    capitals = rows("Bratislava, Trnava, Nitra, Trenčín, Žilina, Banská Bystrica, Prešov, Košice")
+
+    def share(failed):
+        working = [site for site in capitals if site not in failed]
+        return people(np.flatnonzero(MINUTES[:, working].min(axis=1) <= 30)) / people(range(40))
+
+    lowest = min(combinations(capitals, 2), key=share)
+    today = evaluate(NETWORK.instance, parameters, capitals)
+    assert share(lowest) < share(today.failed)
+    scenario = Scenario("Today", NETWORK, parameters, today)
+    note = lower_share_note(scenario, today)
+    assert f"{100 * share(lowest):.0f} % are within 30 min" in note
+    assert all(NAMES[site] in note for site in lowest)
+    chosen = fail_sites(NETWORK.instance, parameters, today, capitals[:1])
+    assert not lower_share_note(scenario, chosen)
