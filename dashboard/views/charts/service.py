@@ -48,7 +48,12 @@ def group_chart(network: Network, outcome: Outcome, breakdown: Breakdown) -> Cha
     """The share within reach of the groups that fare worst, normally and under the failure."""
     colours = {"Normal day": PALE, situation(outcome): WEIGHTED}
     groups = sorted(
-        breakdown.groups, key=lambda group: (group.scenario_share is None, group.scenario_share)
+        breakdown.groups,
+        key=lambda one: (
+            one.scenario_share is None,
+            one.scenario_share,
+            -(one.scenario.average or 0.0),
+        ),
     )
     rows = [
         {"Site": group_name(group.label), "series": series, "share": share, "Share": percent(share)}

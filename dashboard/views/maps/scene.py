@@ -32,11 +32,11 @@ class Scene:
 
     `rules` marks the required, forbidden and protected sites. `different` rings the sites in which
     this plan differs from another, and `ring` is its legend. `noted` names places with a short
-    remark, and `noted_as` is their legend.
-    With a `click` hint, sites can be clicked, and with `click_anywhere` any spot can.
-    `stamp` is written on the map's element once it is drawn. `chosen` sites are shown as open while
-    there is no outcome yet. With `today`, sites are marked as kept, new or closed. `hazard` is
-    drawn in the failure view. `groups` colours the places by their group's share within reach.
+    remark, and `noted_as` is theirs. With a `click` hint, sites can be clicked, and with
+    `click_anywhere` any spot can. `stamp` is written on the map's element once it is drawn.
+    `chosen` sites are shown as open while there is no outcome yet. With `today`, sites are marked
+    as kept, new or closed. `hazard` is drawn in the failure view. `groups` colours the places by
+    their group's share within reach.
     """
 
     network: Network

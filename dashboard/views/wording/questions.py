@@ -168,8 +168,8 @@ def lower_share_note(network: Network, outcome: Outcome, other: Outcome, reach: 
     if not other.failed or lower > shown or percent(lower) == percent(shown):
         return ""
     return (
-        f"The worst case is the one with the most travel. For reach, another is worse: if "
-        f"{event(network, other)}, {percent(lower)} are within {trip_text(network, reach)}."
+        f"Another failure leaves fewer within {trip_text(network, reach)}: {percent(lower)}, "
+        f"if {event(network, other)}."
     )
 
 

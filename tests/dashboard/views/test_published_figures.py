@@ -185,7 +185,7 @@ def test_the_report_names_a_failure_that_is_worse_for_reach():
     assert share(lowest) < share(today.failed)
     scenario = Scenario("Today", NETWORK, parameters, today)
     note = lower_share_note(scenario, today)
-    assert f"{100 * share(lowest):.0f} % are within 30 min" in note
+    assert f"within 30 min: {100 * share(lowest):.0f} %" in note
     assert all(NAMES[site] in note for site in lowest)
     chosen = fail_sites(NETWORK.instance, parameters, today, capitals[:1])
     assert not lower_share_note(scenario, chosen)
