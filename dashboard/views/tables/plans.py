@@ -82,7 +82,7 @@ def side_by_side(
     if parameters is not None and parameters.k and network.instance.capacity is None:
         found = (longest_trip(network.instance, parameters, one) for one in plans.values())
         header = f"Longest trip, {any_failures(parameters.k)} ({network.unit})"
-        table.insert(3, header, finite_or_blank(one and one.trip for one in found))
+        table.insert(3, header, finite_or_blank(one.trip if one else None for one in found))
     table["Open sites"] = [len(outcome.open) for outcome in plans.values()]
     return formatted(table).set_index("Plan").T.rename_axis(index="").reset_index()
 
