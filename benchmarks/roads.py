@@ -88,19 +88,20 @@ def small_extract() -> Iterator[Row]:
     yield from _beside_osrm("Liechtenstein", EXTRACT, points)
 
 
-def country(side: int = SIDE, with_osrm: bool = True) -> Iterator[Row]:
-    yield from _generated("A generated country of towns", side, True, with_osrm)
+def country() -> Iterator[Row]:
+    """OSRM's other algorithm, CH, takes many minutes to prepare this network."""
+    yield from _generated("A generated country of towns", ("mld",), towns=True)
 
 
-def endless_city(side: int = SIDE, with_osrm: bool = False) -> Iterator[Row]:
-    yield from _generated("A generated unbroken street grid", side, False, with_osrm)
+def endless_city() -> Iterator[Row]:
+    yield from _generated("A generated unbroken street grid", (), towns=False)
 
 
-def _generated(title: str, side: int, towns: bool, with_osrm: bool) -> Iterator[Row]:
+def _generated(title: str, algorithms: tuple[str, ...], *, towns: bool) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         extract = Path(folder) / "generated.osm.pbf"
-        write_extract(extract, side, towns)
-        yield from _beside_osrm(title, extract, points_on(side, PLACES), with_osrm)
+        write_extract(extract, SIDE, towns)
+        yield from _beside_osrm(title, extract, points_on(SIDE, PLACES), algorithms)
 
 
 def _liechtenstein() -> Network:
@@ -110,15 +111,15 @@ def _liechtenstein() -> Network:
 
 
 def _beside_osrm(
-    title: str, extract: Path, points: Floats, with_osrm: bool = True
+    title: str, extract: Path, points: Floats, algorithms: tuple[str, ...] = ("ch", "mld")
 ) -> Iterator[Row]:
     work = f"{title}, from the extract to {len(points):,} × {len(points):,} minutes"
     ours, measured = _watched(_ours, extract, points)
     yield Row(work, measured)
-    if with_osrm and osrm.home() is None:
+    if algorithms and osrm.home() is None:
         print(f"Skipped OSRM: {osrm.ABSENT}", file=sys.stderr)
-    elif with_osrm:
-        for algorithm in ("ch", "mld"):
+    elif algorithms:
+        for algorithm in algorithms:
             theirs, measured = _watched(_theirs, extract, points, algorithm)
             yield Row(f"The same by OSRM ({algorithm.upper()})", measured)
         yield Row("Difference on its trips over 3 minutes", _difference(ours, theirs))
