@@ -60,7 +60,7 @@ def run(
             tracker.raise_bound(min(bound, *(worker.ledger.limits[UPPER] for worker in workers)))
             if not tracker.proven:
                 improver.keep_pace(workers)
-            _record(tracker, sum(worker.nodes for worker in workers))
+            tracker.advance(sum(worker.nodes for worker in workers) - tracker.iterations)
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
@@ -78,23 +78,11 @@ def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: i
     other.result()
 
 
-def _record(tracker: Tracker, nodes: int) -> None:
-    """Keep the history short: a row per better plan, or when the nodes have grown by a fifth."""
-    assert tracker.best is not None
-    last = tracker.history[-1] if tracker.history else None
-    unchanged = last and last.upper_bound == tracker.upper_bound and nodes < 1.2 * last.number
-    if unchanged and not tracker.proven and not tracker.should_stop():
-        tracker.iterations = nodes
-        tracker.report()
-    else:
-        tracker.record(tracker.best, nodes - tracker.iterations)
-
-
 def _prefers_sets(model: Model) -> bool:
-    """Few facilities make few regions, and those pin a plan down better among many sites."""
+    """Few facilities make few regions, and those pay the more, the more the worst case counts."""
     if model.k == 1 or model.costs[0].max() <= 1.0 == model.penalty:
         return True
-    return model.p > (6 if model.allowed.sum() < 250 and model.theta >= 0 else 8)
+    return model.p > 5 + model.k / 2 + 3 * model.rho
 
 
 def _unit(model: Model) -> float:
