@@ -137,8 +137,8 @@ def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
         or 2 * sum(beyond) > len(beyond)
         or answer in (LONGITUDE_FIRST, PLANAR)
     )
-    doubtful = "[" in texts[0] or _EITHER_FIRST.search(name)
-    if doubtful and not x_first and answer is None and "lat" not in name.lower():
+    unsaid = not x_first and answer is None and "lat" not in name.lower()
+    if unsaid and ("[" in texts[0] or _EITHER_FIRST.search(name) or _at_sea(firsts, seconds)):
         raise AmbiguityError(
             f"{cells.where('geometry', 0)}: which comes first in {quoted(tidy(texts[0]))}?",
             "crs",
@@ -147,6 +147,14 @@ def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
     order = "longitude, then latitude" if x_first else "latitude, then longitude"
     cells.note(f"the column {quoted(name)} was read as {order}.")
     return (firsts, seconds) if x_first else (seconds, firsts)
+
+
+def _at_sea(latitudes: list[str], longitudes: list[str]) -> bool:
+    try:
+        y, x = np.char.replace([latitudes, longitudes], ",", ".").astype(np.float64)
+    except ValueError:  # Compass letters say which is which.
+        return False
+    return systems.look_swapped(x, y)
 
 
 def _from_shapes(cells: PlaceCells) -> Positions:

@@ -18,8 +18,6 @@ _CODE = re.compile(r"(?:(EPSG|ESRI|IGNF|OGC)\s*:+\s*)?(\w+)")
 _NAMES_A_FILE = re.compile(
     r"grids\s*=|init\s*=|file\s*=|model\s*=|PARAMETERFILE|PROJ-based| file\"", re.I
 )
-_COAST_DEGREES = 0.25
-_SAMPLE = 60
 _AREA_MARGIN_DEGREES = 10
 
 
@@ -57,12 +55,18 @@ def look_like_degrees(x: Floats, y: Floats) -> bool:
     off_origin = any(np.abs(axis).min() > np.ptp(axis) for axis in (x, y))
     if off_origin and max(np.ptp(x), np.ptp(y)) < 3 and np.any(np.round(x, 3) != x):
         return True  # A small area, which may be at sea.
-    step = len(x) // _SAMPLE + 1
-    near = nearby_countries(y[::step], x[::step], _COAST_DEGREES)
+    near = nearby_countries(y, x)
     on_land = np.mean([bool(countries) for countries in near])
     if off_origin:
         return bool(on_land >= 0.8)
     return bool(set.intersection(*near) or (on_land >= 0.95 and (x.min() < 0 or len(x) >= 30)))
+
+
+def look_swapped(x: Floats, y: Floats) -> bool:
+    """Whether the points lie at sea, and would lie on land with x as the latitude."""
+    return bool(
+        in_range(y, x).all() and not any(nearby_countries(y, x)) and all(nearby_countries(x, y))
+    )
 
 
 def to_degrees(system: str, subject: str, *, strict: bool) -> Callable[[Floats], Floats]:

@@ -1,5 +1,7 @@
 """The outline of every country."""
 
+import re
+from collections import Counter
 from functools import cache
 
 import numpy as np
@@ -12,6 +14,10 @@ HOME = "Slovakia"
 STEPS_PER_DEGREE = 1000
 # The outline is drawn at 1:10 million, and leaves some border villages on the wrong side.
 BORDER_MARGIN_DEGREES = 0.06
+_COAST_DEGREES = 0.25
+_SAMPLE = 60
+_MOST_NAMED = 2
+_WITH_ARTICLE = re.compile(r"^(United|Netherlands|Philippines|.*(Republic|Islands))")
 
 
 @cache
@@ -23,14 +29,31 @@ def countries() -> dict[str, shapely.MultiPolygon]:
         return dict(zip(stored["names"].tolist(), outlines, strict=True))
 
 
-def nearby_countries(latitude: Floats, longitude: Floats, degrees: float) -> list[set[int]]:
-    """For each point, a number for every country within that distance. At sea there is none."""
+def nearby_countries(
+    latitude: Floats, longitude: Floats, degrees: float = _COAST_DEGREES
+) -> list[set[str]]:
+    """For a sample of the points, every country within that distance. At sea there is none."""
+    names = list(countries())
     parts, owners = shapely.get_parts(list(countries().values()), return_index=True)
-    points = shapely.points(longitude, latitude)
-    found: list[set[int]] = [set() for _ in points]
+    step = len(latitude) // _SAMPLE + 1
+    points = shapely.points(longitude[::step], latitude[::step])
+    found: list[set[str]] = [set() for _ in points]
     for point, part in shapely.STRtree(parts).query(points, "dwithin", degrees).T:
-        found[point].add(owners[part])
+        found[point].add(names[owners[part]])
     return found
+
+
+def whereabouts(latitude: Floats, longitude: Floats) -> str:
+    """Where most of the points lie, as in "in Slovakia"."""
+    for degrees, side in ((0.0, "in"), (_COAST_DEGREES, "in or near")):
+        near = nearby_countries(latitude, longitude, degrees)
+        names = (_WITH_ARTICLE.sub(r"the \g<0>", name) for one in near for name in sorted(one))
+        counts = Counter(names).most_common(_MOST_NAMED)
+        if 2 * sum(map(bool, near)) > len(near):
+            if 2 * counts[0][1] > len(near):
+                return f"{side} {counts[0][0]}"
+            return f"{side} several countries, such as {' and '.join(dict(counts))}"
+    return "at sea, or on small islands"
 
 
 def in_slovakia(latitude: Floats, longitude: Floats) -> Flags:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.arrays import Floats, Ints, largest_finite
+from solver.places.countries import nearby_countries, whereabouts
 from solver.places.network import Network, Places
 
 # Road costs correlate with straight lines above 0.9 almost anywhere, and mixed-up ones near 0.
@@ -20,6 +21,7 @@ class Summary:
     shortest, longest: among the trips that have a route, other than from a site to itself.
     no_route: how many trips have none. `unreached` holds the rows of places that have no other.
     agreement: the rank correlation of a file's costs with straight lines, if there are enough.
+    whereabouts: where most places lie, then the sites if elsewhere. Swapped axes show here.
     """
 
     places: int
@@ -32,6 +34,7 @@ class Summary:
     agreement: float | None
     demand_unit: str
     unit: str
+    whereabouts: tuple[str, ...]
 
     @property
     def agrees(self) -> bool | None:
@@ -46,6 +49,10 @@ class Summary:
             f"with a total demand of {_number(self.total_demand)}{people}.",
             f"Trips cost from {_number(self.shortest)} to {_number(self.longest)}{unit}.",
         ]
+        if self.whereabouts:
+            home, *sites = dict.fromkeys(self.whereabouts)
+            apart = "".join(f", but most sites {where}" for where in sites)
+            lines.append(f"Most places lie {home}{apart}.")
         if self.no_route:
             trips, cut_off = _counted(self.no_route, "trip"), len(self.unreached)
             rest = f" No site can reach {_counted(cut_off, 'place')}." if cut_off else ""
@@ -81,7 +88,18 @@ def summarise(network: Network) -> Summary:
         agreement=agreement(places, np.arange(len(costs)), sites, costs) if from_file else None,
         demand_unit=places.demand_unit,
         unit=network.unit,
+        whereabouts=() if places.planar or network.bundled else _whereabouts(places),
     )
+
+
+def _whereabouts(places: Places) -> tuple[str, ...]:
+    towns, sites = (
+        (places.latitude[rows], places.longitude[rows])
+        for rows in (~places.site_only, places.site_only)
+    )
+    shared = set().union(*nearby_countries(*towns)) & set().union(*nearby_countries(*sites))
+    apart = places.separate_sites and not shared
+    return (whereabouts(*towns), whereabouts(*sites)) if apart else (whereabouts(*towns),)
 
 
 def agreement(places: Places, rows: Ints, sites: Ints, costs: Floats) -> float | None:

@@ -214,3 +214,11 @@ def test_an_upload_reaches_no_server():
         finally:
             server.shutdown()
     assert requests == []
+
+
+def test_pairs_that_lie_on_land_only_the_other_way_round_are_asked_about():
+    brazil = 'name,coords\nA,"-46.63, -23.55"\nB,"-43.17, -22.91"\n'
+    with pytest.raises(AmbiguityError, match="which comes first"):
+        load(brazil)
+    assert load(brazil, crs="OGC:CRS84").places.latitude.tolist() == [-23.55, -22.91]
+    assert load(brazil, crs="EPSG:4326").places.latitude.tolist() == [-46.63, -43.17]
