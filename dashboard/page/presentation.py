@@ -42,7 +42,7 @@ def present(study: Study, stage: Stage, work: Work) -> None:
         return
     shown = [plan]
     if column and slide == len(own):
-        _by_group(study, stage, plan, column)
+        _by_group(study, stage, work, plan, column)
     elif plan.today and not is_saved:
         shown = _against_today(study, stage, plan, plan.today, view)
     else:
@@ -68,11 +68,12 @@ def _sentence(plan: Scenario, slide: int) -> str:
     return sentence(network, parameters, outcome, plan.hazard)
 
 
-def _by_group(study: Study, stage: Stage, plan: Scenario, column: str) -> None:
+def _by_group(study: Study, stage: Stage, work: Work, plan: Scenario, column: str) -> None:
     network, outcome, breakdown = plan.network, plan.outcome, subject.breakdown_of(plan, column)
     stage.say(wording.group_sentence(network, outcome, breakdown, column))
     with stage.sentence:
         remarks.chosen_failures([plan])
+        remarks.lower_share(study, work, plan, breakdown.limit)
     stage.maps(scene(study, plan, "worst", groups=breakdown))
     with stage.side:
         chart(charts.group_chart(network, outcome, breakdown))

@@ -8,12 +8,15 @@ import streamlit as st
 from dashboard.page import state
 from dashboard.page.markup import file_stem, paragraph
 from dashboard.page.plans import Shown
+from dashboard.page.work import Work
 from dashboard.study.failure import Failure
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
+from dashboard.views.subject import seeks_lower_share
 from dashboard.views.wording.hazards import failure_text
 from solver.analysis.figures import left_out
+from solver.scenarios import Scenario
 
 
 def left_out_of(shown: Shown) -> None:
@@ -42,6 +45,16 @@ def left_out_of_slides(shown: Shown, *, everyone: bool) -> None:
 def no_route(shown: Shown) -> None:
     """The places that no open site reaches, even on a normal day."""
     _notes(shown, [wording.no_route_note(one.network, one.outcome) for one in shown])
+
+
+def lower_share(study: Study, work: Work, plan: Scenario, reach: float) -> None:
+    """Beside a share within reach: the worst case for trips need not be the worst for that."""
+    if not seeks_lower_share(plan) or (work.solved and work.solved.running):
+        return
+    task = study.request.varied(within=reach, theta=plan.parameters.theta).price_task(plan.open)
+    other = work.ask(task, "Finding the worst failure for this reach").result
+    if other and (note := wording.lower_share_note(plan.network, plan.outcome, other, reach)):
+        paragraph(note, "note")
 
 
 def chosen_failures(shown: Shown) -> None:

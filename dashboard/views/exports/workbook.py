@@ -8,7 +8,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from dashboard.views import tables, wording
-from dashboard.views.exports.findings import Findings, findings_of
+from dashboard.views.exports.findings import Findings, findings_of, lower_share_note
 from dashboard.views.exports.records import flow_records, position_columns
 from dashboard.views.exports.sheet_rows import FORMULA_SIGNS, with_rows
 from dashboard.views.subject import breakdown_of, grouping_columns, title_of, today_sites
@@ -110,6 +110,7 @@ def _summary(scenario: Scenario, found: Findings) -> list[tuple[str, Any]]:
         ("Summary", found.headline),
         ("Changes", found.change),
         ("Who suffers", wording.hardship_sentence(network, outcome, found.hardship)),
+        ("Note", lower_share_note(scenario, outcome)),
         ("Weak points", wording.weak_points_sentence(network, found.weak, parameters)),
         *(("Note", note) for note in [*found.notes, found.search_note]),
     ]

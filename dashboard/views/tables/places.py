@@ -77,6 +77,7 @@ def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
             f"Unserved, {case} ({unit})": outcome.scenario.unserved,
         }
     )
+    table.loc[list(without_route(outcome)), f"Served from, {case}"] = "no route"
     gone = (outcome.scenario.demand == 0) & (outcome.normal.demand > 0)
     table.loc[gone, [f"Served from, {case}", f"Trip, {case} ({network.unit})"]] = "left out", np.nan
     return with_own_columns(network, table[~network.places.site_only])

@@ -63,7 +63,8 @@ def budget_curve_sentence(network: Network, curve: Curve) -> str:
     )
     cost = budget_sentence(network, best.parameters, best.result)
     limit = "limit on new sites allows" if best.parameters.budget is None else "budget affords"
-    lead = f"The {limit} up to {counted(most, 'site')}, and {verdict}. {cost}"
+    sites = site_list(network, best.result.open, _MOST_NAMED)
+    lead = f"The {limit} up to {counted(most, 'site')}, and {verdict}: {sites}. {cost}"
     return lead.strip() + unless(curve.complete)
 
 

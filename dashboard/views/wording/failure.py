@@ -83,10 +83,15 @@ def effect(network: Network, outcome: Outcome, parameters: Parameters | None = N
         trend = _trend(outcome, new > old, percent(old), percent(new))
         share = f"the share of {whole(network)} within {trip_text(network, reach)} {trend}"
         return f"{share}; {unserved}" if after.unserved else share
-    usual = normal_trip_of_rest(outcome) if after.unserved else before.average
+    usual = normal_trip_of_rest(outcome) if cuts_off(outcome) else before.average
     trend = _trend(outcome, after.average > usual, amount(usual), amount(after.average))
     average = f"the average trip {trend} {network.unit}"
     return f"{unserved}; for the rest, {average}" if after.unserved else average
+
+
+def cuts_off(outcome: Outcome) -> bool:
+    """Whether the failure leaves demand unserved in a place that is served on a normal day."""
+    return bool((outcome.scenario.unserved > 0)[outcome.normal.unserved == 0].any())
 
 
 def normal_trip_of_rest(outcome: Outcome) -> float:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from dashboard.views.wording.failure import (
+    cuts_off,
     is_calm,
     is_worst_case,
     normal_trip_of_rest,
@@ -174,7 +175,7 @@ def _averages(network: Network, outcome: Outcome) -> list[Figure]:
     before, after = trips(outcome.normal), trips(outcome.scenario)
     whom = f"the {demand_text(network, before.served)} served" if before.unserved else None
     base, rest = before.average, ""
-    if after.unserved > before.unserved and after.average is not None:
+    if cuts_off(outcome) and after.average is not None:
         base, rest = normal_trip_of_rest(outcome), "for those still served, "
     usual = rest + (
         _on_base(network, base, after.average) or f"normally {trip_text(network, base)}"

@@ -56,6 +56,8 @@ def test_cost_against_the_budget(budget, ending):
 def test_the_best_number_that_a_budget_affords():
     curve = budget_curve(PRICED.instance, Parameters(1, 0, 0, budget=7))
     assert text.budget_text(PRICED, curve).startswith("The budget affords up to 3 sites, and that")
+    sites = wording.site_list(PRICED, curve.best.result.open)
+    assert f"best number: {sites}." in wording.budget_curve_sentence(PRICED, curve)
     assert tables.curve_table(PRICED, curve)["Opening cost"].tolist()[-1] == 7
     assert (
         "Opening cost; the dashed line is the budget"

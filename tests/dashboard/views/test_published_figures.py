@@ -14,6 +14,7 @@ from solver.analysis import compare, fail_sites, trade_off, who_suffers
 from solver.places import bundled_network
 from solver.places.hazard import Hazard
 from solver.scenarios import Scenario
+from tests.dashboard.views.exports.test_exports import book_of
 
 NETWORK, PARAMETERS = bundled_network(40), Parameters()
 NAMES, PEOPLE, MINUTES = NETWORK.places.names, NETWORK.instance.demand, NETWORK.instance.costs
@@ -133,6 +134,17 @@ def test_a_curve_that_turns_back_is_explained(theta, explained):
     assert bool(wording.reversal_note(curve, parameters)) == explained
 
 
+def test_a_town_that_never_has_a_route_leaves_the_sentence_and_the_figure_one_base():
+    remote, costs = NAMES.index("Rimavská Sobota"), MINUTES.copy()
+    costs[remote] = float("inf")
+    network = replace(NETWORK, instance=replace(NETWORK.instance, costs=costs))
+    outcome = evaluate(network.instance, PARAMETERS, PLAN, CHOSEN)
+    usual = average({town: trip for town, trip in trips().items() if town != remote})
+    assert f"from {usual:.3g} to" in wording.effect(network, outcome)
+    assert f"on {usual:.3g} min" in wording.key_figures(network, PARAMETERS, outcome)[1].note
+    assert list(tables.town_table(network, outcome).iloc[remote]).count("no route") == 2
+
+
 def test_cutting_off_a_remote_town_does_not_look_like_a_gain():
     remote, costs = NAMES.index("Rimavská Sobota"), MINUTES.copy()
     costs[remote] = float("inf")
@@ -187,5 +199,6 @@ def test_the_report_names_a_failure_that_is_worse_for_reach():
     note = lower_share_note(scenario, today)
     assert f"within 30 min: {100 * share(lowest):.0f} %" in note
     assert all(NAMES[site] in note for site in lowest)
+    assert ("Note", note) in book_of(scenario)["Summary"].values
     chosen = fail_sites(NETWORK.instance, parameters, today, capitals[:1])
     assert not lower_share_note(scenario, chosen)

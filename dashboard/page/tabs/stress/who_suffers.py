@@ -41,8 +41,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     else:
         _by_town(study, stage, plan, view, hardship)
     with stage.sentence:
-        if subject.seeks_lower_share(plan) and not (work.solved and work.solved.running):
-            _lower_share(study, work, plan, hardship.limit)
+        remarks.lower_share(study, work, plan, hardship.limit)
         remarks.left_out_of([plan])
         remarks.no_route([plan])
     stage.figures(wording.hardship_figures(network, outcome, hardship))
@@ -51,13 +50,6 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
             heading("The towns hit hardest")
             table(tables.hardest_hit_table(network, hardship))
     return [plan]
-
-
-def _lower_share(study: Study, work: Work, plan: Scenario, reach: float) -> None:
-    task = study.request.varied(within=reach).price_task(plan.open)
-    other = work.ask(task, "Finding the worst failure for this reach").result
-    if other and (note := wording.lower_share_note(plan.network, plan.outcome, other, reach)):
-        paragraph(note, "note")
 
 
 def _by_town(study: Study, stage: Stage, plan: Scenario, view: str, hardship: Hardship) -> None:

@@ -91,3 +91,9 @@ def test_every_view_with_separate_sites_and_a_place_that_nothing_reaches(screen,
         assert screen.maps[-1].hazard.circle.radius == 0.5, page
     change(app, slide=0)
     assert all(screen.downloads[kind]() for kind in ("csv", "geojson", "xlsx"))
+
+
+def test_who_suffers_and_its_slide_name_a_failure_that_is_worse_for_reach():
+    app = settled(opened("theta=0&question=who-suffers&within=30"))
+    for view in ({"existing": TOWNS.places.ids[:8], "max_new": 0, "by": "Region"}, {"slide": 3}):
+        assert "Another failure leaves fewer within 30 min" in text(change(app, **view), "note")
