@@ -39,12 +39,12 @@ class Scratch(NamedTuple):
 def scratch_for(model: Model, node: Node) -> Scratch:
     work, strikes = working_set_for(model, node), strikes_for(model)
     plan = np.flatnonzero(node.share)
-    costs = model.costs[plan]
+    costs, pricing = model.costs[plan], pricing_for(model, node.layers)
     return Scratch(
-        pricing=pricing_for(model, node.layers),
+        pricing=pricing,
         work=work,
         steps=steps_for(model, node, work),
-        fraction=fraction_for(model, len(work.sites), strikes.effort),
+        fraction=fraction_for(model, pricing, len(work.sites), strikes.effort),
         strikes=strikes,
         rounded=plan,
         per_site=np.zeros(len(model.town)),
@@ -62,8 +62,8 @@ def _schedule(layers: Layers, is_root: bool) -> tuple[int, int, float]:
     """
     if can_strike(layers):
         if is_root:
-            return tuning.ROOT_LEAST_ROUNDS, tuning.ROOT_ROUNDS, tuning.PATIENCE
-        return tuning.ROUNDS, tuning.ROUNDS, tuning.PATIENCE
+            return tuning.ROOT_LEAST_ROUNDS, tuning.ROOT_ROUNDS, tuning.ROOT_PATIENCE
+        return tuning.ROUNDS, tuning.MOST_ROUNDS, tuning.PATIENCE
     if is_root:
         return tuning.CLASSIC_ROUNDS, 15 * tuning.CLASSIC_ROUNDS, 20 * tuning.CLASSIC_PATIENCE
     return 3, tuning.CLASSIC_ROUNDS, tuning.CLASSIC_PATIENCE

@@ -7,12 +7,12 @@ position in `Fraction.sites`: first the partly open sites, then with θ < 0 the 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solver.evaluation.nearest.model import Model, table
-from solver.evaluation.nearest.worst_case import rank_sites
+from solver.evaluation.nearest.model import BLOCK, Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import added_channel, set_demand
+from solver.methods.regions.ranking import Ranking, rank_group, ranking_for
+from solver.methods.regions.relaxation import Pricing
 from solver.methods.regions.state import (
     DROPPED,
     LOST_IF_OPEN,
@@ -53,21 +53,23 @@ class Fraction(NamedTuple):
     best_fate: Bytes
     touches: Bytes  # slot × group: whether its loss matters there
     is_hit: Bytes  # per group
-    near_cost: Floats  # rank × client, as are the next two
-    near_label: Floats
-    near_slot: NDArray[np.int32]
-    before: Floats  # 1 × client: the unit cost with no strike
-    after: Floats  # the same in the groups that the strike hits
+    ranking: Ranking
+    sample: Ints  # the groups on which strikes are costed
+    demand: Floats  # 1 × client: what a client of the sample stands for
+    struck_demand: Floats  # the same under the strike
+    before: Floats  # the unit cost with no strike
+    after: Floats  # the same in the groups of the sample that the strike hits
     effort: Ints
 
 
-def fraction_for(model: Model, slots: int, effort: Ints) -> Fraction:
+def fraction_for(model: Model, pricing: Pricing, slots: int, effort: Ints) -> Fraction:
     clients = len(model.demand)
     exposed = np.flatnonzero(~model.protected)
     order = np.argsort(-model.demand[model.town[exposed]], kind="stable")
     heavy = exposed[order[: tuning.HEAVY_TOWNS if model.theta < 0 else 0]]
     ranks = min(slots + 1, 5 * (model.k + 3))
     slots += len(heavy) + 1
+    sample, demand = _sample(model.demand.reshape(-1, WIDTH))
     return Fraction(
         sizes=np.zeros(2, dtype=np.int64),
         heavy=heavy,
@@ -78,42 +80,54 @@ def fraction_for(model: Model, slots: int, effort: Ints) -> Fraction:
         best_fate=np.zeros(slots, dtype=np.int8),
         touches=np.zeros((slots, clients // WIDTH), dtype=np.int8),
         is_hit=np.zeros(clients // WIDTH, dtype=np.int8),
-        near_cost=table(ranks, clients),
-        near_label=table(ranks, clients),
-        near_slot=np.zeros((ranks, clients), dtype=np.int32),
+        ranking=ranking_for(pricing, slots, ranks, clients // WIDTH),
+        sample=sample,
+        demand=demand.reshape(1, clients),
+        struck_demand=table(1, clients),
         before=table(1, clients),
         after=table(1, clients),
         effort=effort,
     )
 
 
+def _sample(demand: Floats) -> tuple[Ints, Floats]:
+    """Of each run of neighbouring groups the heaviest, with the demand of them all."""
+    length = 1
+    while length < BLOCK // WIDTH and len(demand) >= 2 * length * tuning.SAMPLE_GROUPS:
+        length *= 2
+    totals = np.pad(demand.sum(axis=1), (0, -len(demand) % length)).reshape(-1, length)
+    sample = length * np.arange(len(totals)) + totals.argmax(axis=1)
+    scaled = np.zeros_like(demand)
+    scale = totals.sum(axis=1) / np.maximum(totals.max(axis=1), np.finfo(float).tiny)
+    scaled[sample] = demand[sample] * scale[:, None]
+    return sample, scaled
+
+
 @inner
 def survey(model: Model, node: Node, fraction: Fraction) -> None:
     """Make `fraction` describe the node's present shares, with no strike."""
-    opened = _list_sites(node, fraction)
+    opened, ranking = _list_sites(node, fraction), fraction.ranking
     wanted = int(opened * (model.k + 2.5) / model.p) + 2
-    ranks = fraction.sizes[RANKS] = min(len(fraction.near_cost), opened + 1, wanted)
-    near_cost, near_slot, penalty = fraction.near_cost[:ranks], fraction.near_slot, model.penalty
-    rank_sites(model.costs, fraction.sites[:opened], near_cost, fraction.near_label[:ranks])
-    for rank in range(ranks):
-        costs, labels, slots = near_cost[rank], fraction.near_label[rank], near_slot[rank]
-        for client in range(len(costs)):
-            costs[client], slots[client] = min(costs[client], penalty), labels[client]
+    ranks = fraction.sizes[RANKS] = min(ranking.cost.shape[1] // WIDTH, opened + 1, wanted)
     for slot in range(fraction.sizes[SLOTS]):
         fraction.fate[slot], fraction.alive[slot] = SAFE, fraction.share[slot]
-        for group in range(len(fraction.is_hit)):
-            fraction.touches[slot, group] = False
-        fraction.touches[slot, model.town[fraction.sites[slot]] // WIDTH] = True
-    for client in range(len(model.demand)):
-        near_slot[ranks - 1, client] = len(fraction.sites) - 1
-        need, rank = 1.0, 0
-        while need > _MET and near_cost[rank, client] < penalty:
-            fraction.touches[near_slot[rank, client], client // WIDTH] = True
-            need -= fraction.alive[near_slot[rank, client]]
-            rank += 1
-    for client in range(0, len(model.demand), WIDTH):
-        store(fraction.before, 0, client, _serve(fraction, client, 1.0)[0])
-    fraction.effort[0] += len(model.demand) * (8 + opened * ranks // 10)
+        touches = fraction.touches[slot]
+        for group in range(len(touches)):
+            touches[group] = False
+        touches[model.town[fraction.sites[slot]] // WIDTH] = True
+    for slot in range(opened):
+        ranking.order[slot] = slot
+    for group in range(len(fraction.is_hit)):
+        rank_group(model, ranking, fraction.sites[:opened], ranks, group)
+        costs, slots = ranking.cost[group], ranking.slot[group]
+        for at in range(WIDTH):
+            need = 1.0
+            while need > _MET and costs[at] < model.penalty and at < (ranks - 1) * WIDTH:
+                fraction.touches[slots[at], group] = True
+                need -= fraction.alive[slots[at]]
+                at += WIDTH
+        store(fraction.before, 0, group * WIDTH, _serve(fraction, group, 1.0)[0])
+    fraction.effort[0] += len(model.demand) * (8 + 2 * ranks)
 
 
 @inner
@@ -139,13 +153,13 @@ def _is_open(node: Node, site: int) -> bool:
 
 
 @inner
-def _serve(fraction: Fraction, client: int, need: float) -> tuple[Any, Any]:
+def _serve(fraction: Fraction, group: int, need: float) -> tuple[Any, Any]:
     """A group's unit costs, and the cost of the farthest site that each client uses."""
     unmet, met = spread(need), spread(_MET)
     paid = farthest = spread(0.0)
     for rank in range(fraction.sizes[RANKS]):
-        cost = load(fraction.near_cost, rank, client)
-        taken = minimum(unmet, gather(fraction.alive, fraction.near_slot, rank, client))
+        cost = load(fraction.ranking.cost, group, rank * WIDTH)
+        taken = minimum(unmet, gather(fraction.alive, fraction.ranking.slot, group, rank * WIDTH))
         taken = if_less(met, unmet, taken, spread(0.0))
         farthest = if_less(met, unmet, cost, farthest)
         paid, unmet = paid + taken * cost, unmet - taken
@@ -176,24 +190,26 @@ def remaining_demand(model: Model, fraction: Fraction, slot: int) -> float:
 
 
 @inner
-def damage(model: Model, layers: Layers, fraction: Fraction) -> float:
+def damage(model: Model, fraction: Fraction) -> float:
     """What the strike in `fraction.fate` adds to the cost."""
     _mark_hits(fraction)
     added, hits = spread(0.0), 0
-    for group in range(len(fraction.is_hit)):
+    for group in fraction.sample:
         if fraction.is_hit[group]:
             client = group * WIDTH
-            cost = _serve(fraction, client, 1.0)[0]
+            cost = _serve(fraction, group, 1.0)[0]
             store(fraction.after, 0, client, cost)
-            added = added + load(layers.demand, 0, client) * (
-                cost - load(fraction.before, 0, client)
-            )
+            rise = cost - load(fraction.before, 0, client)
+            added = added + load(fraction.demand, 0, client) * rise
             hits += 1
-    fraction.effort[0] += 25 * hits + len(fraction.is_hit) + 2 * fraction.sizes[SLOTS]
+    fraction.effort[0] += 25 * hits + len(fraction.sample) + 2 * fraction.sizes[SLOTS]
     changed = 0.0
     for slot in range(fraction.sizes[SLOTS] if model.theta != 0.0 else 0):
         if fraction.fate[slot] != SAFE:
             town = model.town[fraction.sites[slot]]
+            if fraction.demand[0, town] == 0.0:
+                group = town // WIDTH
+                store(fraction.after, 0, group * WIDTH, _serve(fraction, group, 1.0)[0])
             cost = model.demand[town] * fraction.after[0, town]
             changed += cost * (remaining_demand(model, fraction, slot) - 1.0)
     return float(total(added) + changed)
@@ -224,7 +240,7 @@ def mean_damage(model: Model, layers: Layers, fraction: Fraction) -> float:
     for layer in range(1, len(layers.weight)):
         if layers.weight[layer] > 0.0:
             take_fates(fraction, layers.fate[layer])
-            mean += layers.weight[layer] / model.rho * damage(model, layers, fraction)
+            mean += layers.weight[layer] / model.rho * damage(model, fraction)
     return mean
 
 
@@ -235,16 +251,16 @@ def name_fate(model: Model) -> int:
 
 
 @inner
-def strike_greedily(model: Model, layers: Layers, fraction: Fraction, count: int) -> float:
+def strike_greedily(model: Model, fraction: Fraction, count: int) -> float:
     """Add up to `count` named sites to the strike, the worst first. Returns its damage."""
-    worst, named = damage(model, layers, fraction), name_fate(model)
+    worst, named = damage(model, fraction), name_fate(model)
     for _ in range(count):
         chosen = -1
         for slot in range(fraction.sizes[SLOTS]):
             previous = fraction.fate[slot]
             if previous != named and not model.protected[fraction.sites[slot]]:
                 fraction.fate[slot] = named
-                trial = damage(model, layers, fraction)
+                trial = damage(model, fraction)
                 fraction.fate[slot] = previous
                 if trial > worst:
                     chosen, worst = slot, trial
@@ -271,8 +287,8 @@ def start_layer(model: Model, layers: Layers, fraction: Fraction, layer: int) ->
         client = group * WIDTH
         if fraction.is_hit[group]:
             layers.owns[layer, group] = True
-            farthest = _serve(fraction, client, 1.0)[1]
+            farthest = _serve(fraction, group, 1.0)[1]
             shared = minimum(load(layers.multipliers, 0, client), spread(model.penalty))
             store(layers.multipliers, layer, client, maximum(farthest, shared))
         if model.theta < 0.0 and layers.owns[added, group]:
-            store(layers.multipliers, added, client, _serve(fraction, client, 2.0 * _MET)[1])
+            store(layers.multipliers, added, client, _serve(fraction, group, 2.0 * _MET)[1])

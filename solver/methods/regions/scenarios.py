@@ -26,6 +26,7 @@ from solver.methods.regions.fraction import (
 from solver.methods.regions.layers import admit, blank_layer, can_strike
 from solver.methods.regions.ledger import offer
 from solver.methods.regions.partition import size
+from solver.methods.regions.ranking import nearest
 from solver.methods.regions.state import (
     DROPPED,
     LOST_IF_OPEN,
@@ -67,7 +68,7 @@ def add_scenarios(
         if source == _IN_SETS:
             _draft_from_sets(model, node, fraction, fate)
         elif source == _AMONG_SITES:
-            _draft_from_sites(model, layers, fraction, fate)
+            _draft_from_sites(model, fraction, fate)
         else:
             whole_regions = source == _IN_REGIONS
             if not _strike_plan(
@@ -76,7 +77,7 @@ def add_scenarios(
                 continue
             _draft_from_strike(model, node.partition, strikes.strike, plan, fate)
         take_fates(fraction, fate)
-        if damage(model, layers, fraction) > to_beat and _is_new(node.partition, layers, layer):
+        if damage(model, fraction) > to_beat and _is_new(node.partition, layers, layer):
             start_layer(model, layers, fraction, layer)
             admit(model, layers, layer, tuning.NEWCOMERS_SHARE)
 
@@ -92,7 +93,7 @@ def _draft_from_sets(model: Model, node: Node, fraction: Fraction, fate: Bytes) 
             continue
         for slot in range(fraction.sizes[SLOTS]):
             fraction.fate[slot] = _fate_in_row(model, rows, row, fraction.sites[slot])
-        trial = strike_greedily(model, node.layers, fraction, model.k - price)
+        trial = strike_greedily(model, fraction, model.k - price)
         if trial > worst:
             worst, worst_row = trial, row
             copy_fates(fraction, fraction.fate, fraction.best_fate)
@@ -110,23 +111,22 @@ def _fate_in_row(model: Model, rows: Rows, row: int, site: int) -> int:
 
 
 @inner
-def _draft_from_sites(model: Model, layers: Layers, fraction: Fraction, fate: Bytes) -> None:
+def _draft_from_sites(model: Model, fraction: Fraction, fate: Bytes) -> None:
     """The worst of a greedy strike and of those on each open site with its neighbours."""
     spare_all(fraction)
-    worst = strike_greedily(model, layers, fraction, model.k)
+    worst = strike_greedily(model, fraction, model.k)
     copy_fates(fraction, fraction.fate, fraction.best_fate)
     for centre in range(fraction.sizes[SLOTS]):
         if fraction.share[centre] < 0.3:
             continue
         spare_all(fraction)
         left = model.k
-        for slot in fraction.near_slot[
-            : fraction.sizes[RANKS] - 1, model.town[fraction.sites[centre]]
-        ]:
+        for rank in range(fraction.sizes[RANKS] - 1):
+            slot = nearest(fraction.ranking, model.town[fraction.sites[centre]], rank)[0]
             if left and fraction.share[slot] > 0.45 and not model.protected[fraction.sites[slot]]:
                 fraction.fate[slot] = name_fate(model)
                 left -= 1
-        trial = damage(model, layers, fraction)
+        trial = damage(model, fraction)
         if trial > worst:
             worst = trial
             copy_fates(fraction, fraction.fate, fraction.best_fate)

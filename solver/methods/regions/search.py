@@ -21,6 +21,7 @@ from solver.model.tracker import Tracker
 
 _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 40_000_000
+_LEAST_NODES = 5
 
 
 def run(
@@ -52,7 +53,10 @@ def run(
                 workers[0].explore(_FIRST_EFFORT, is_root=True)
             else:
                 _explore_together(workers, pool, effort)
-            effort = min(_MOST_EFFORT, max(_FIRST_EFFORT, effort * 3 // 2))
+            nodes = sum(worker.nodes for worker in workers)
+            # A worker that is done waits for the other's last node, so a round needs several.
+            several = _LEAST_NODES * sum(worker.effort for worker in workers) // max(1, nodes)
+            effort = min(max(_MOST_EFFORT, several), max(_FIRST_EFFORT, effort * 3 // 2))
             improver.learn_from(workers)
             bound = min(worker.lower_bound for worker in workers)
             if unit:
@@ -60,7 +64,7 @@ def run(
             tracker.raise_bound(min(bound, *(worker.ledger.limits[UPPER] for worker in workers)))
             if not tracker.proven:
                 improver.keep_pace(workers)
-            tracker.advance(sum(worker.nodes for worker in workers) - tracker.iterations)
+            tracker.advance(nodes - tracker.iterations)
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
@@ -79,10 +83,11 @@ def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: i
 
 
 def _prefers_sets(model: Model) -> bool:
-    """Few facilities make few regions, and those pay the more, the more the worst case counts."""
+    """Few facilities make few regions. Those pay most with much at stake, or among many sites."""
     if model.k == 1 or model.costs[0].max() <= 1.0 == model.penalty:
         return True
-    return model.p > 5 + model.k / 2 + 3 * model.rho
+    few = 7.5 if model.allowed.sum() > 1000 else 5
+    return model.p > few + model.k / 2 + 3 * model.rho
 
 
 def _unit(model: Model) -> float:

@@ -21,6 +21,7 @@ from solver.methods.regions.fraction import (
 )
 from solver.methods.regions.layers import admit, blank_layer, retire
 from solver.methods.regions.partition import allowed_total
+from solver.methods.regions.ranking import nearest
 from solver.methods.regions.scenarios import write_best_fates
 from solver.methods.regions.state import (
     BY_SET,
@@ -29,7 +30,6 @@ from solver.methods.regions.state import (
     SAFE,
     STRUCK,
     Bytes,
-    Layers,
     Node,
 )
 from solver.model.arrays import Floats, Ints
@@ -48,13 +48,13 @@ def split_by_set(
         return False
     survey(model, node, fraction)
     mean = mean_damage(model, layers, fraction)
-    if model.rho * _pick_strike(model, layers, fraction, mean, scratch) <= tuning.LEAST_MERIT * gap:
+    if model.rho * _pick_strike(model, fraction, mean, scratch) <= tuning.LEAST_MERIT * gap:
         return False
     layer = blank_layer(layers)
     fate = layers.fate[layer]
     write_best_fates(fraction, fate)
     copy_fates(fraction, fraction.best_fate, fraction.fate)
-    least = tuning.LEAST_REPAIR * (damage(model, layers, fraction) - mean)
+    least = tuning.LEAST_REPAIR * (damage(model, fraction) - mean)
     _measure_repairs(model, node, fraction, repair, scratch)
     _grow(model, node, fraction, repair, least, fate)
     rows.limit[row], rows.toll[row] = model.k, 0.0
@@ -93,23 +93,21 @@ def _facilities_in(fraction: Fraction) -> float:
 
 
 @inner
-def _merit(model: Model, layers: Layers, fraction: Fraction, mean: float) -> float:
+def _merit(model: Model, fraction: Fraction, mean: float) -> float:
     """High if both children gain: the strike is bad, and far from holding k + 1 facilities."""
     room = min(1.0, model.k + 1.0 - _facilities_in(fraction))
-    return float((damage(model, layers, fraction) - mean) * room**tuning.SLACK_POWER)
+    return float((damage(model, fraction) - mean) * room**tuning.SLACK_POWER)
 
 
 @inner
-def _pick_strike(
-    model: Model, layers: Layers, fraction: Fraction, mean: float, seen: Ints
-) -> float:
+def _pick_strike(model: Model, fraction: Fraction, mean: float, seen: Ints) -> float:
     """Of a greedy strike and the balls around towns, keep the best, and return its merit."""
     spare_all(fraction)
-    strike_greedily(model, layers, fraction, model.k)
+    strike_greedily(model, fraction, model.k)
     for slot in range(fraction.sizes[SLOTS]):
         if fraction.fate[slot] == STRUCK and not _stays_named(fraction, slot):
             fraction.fate[slot] = LOST_IF_OPEN
-    best = _merit(model, layers, fraction, mean)
+    best = _merit(model, fraction, mean)
     copy_fates(fraction, fraction.fate, fraction.best_fate)
     for position in range(len(seen)):
         seen[position] = 0
@@ -120,22 +118,19 @@ def _pick_strike(
         spare_all(fraction)
         held, signature = 0.0, 0
         for rank in range(fraction.sizes[RANKS] - 1):
-            slot = fraction.near_slot[rank, town]
+            slot, cost = nearest(fraction.ranking, town, rank)
             if model.protected[fraction.sites[slot]]:
                 continue
             held += fraction.share[slot]
-            if (
-                held > model.k + tuning.STRIKE_SLACK
-                or fraction.near_cost[rank, town] == model.penalty
-            ):
+            if held > model.k + tuning.STRIKE_SLACK or cost == model.penalty:
                 break
             fraction.fate[slot] = LOST_IF_OPEN
             signature += _scrambled(slot)
-            is_last = fraction.near_cost[rank + 1, town] == model.penalty
+            is_last = nearest(fraction.ranking, town, rank + 1)[1] == model.penalty
             is_large = is_last or held > model.k - tuning.STRIKE_SHORTFALL
             if is_large and seen[signature % len(seen)] != signature:
                 seen[signature % len(seen)] = signature
-                merit = _merit(model, layers, fraction, mean)
+                merit = _merit(model, fraction, mean)
                 if merit > best:
                     best = merit
                     copy_fates(fraction, fraction.fate, fraction.best_fate)
@@ -162,10 +157,10 @@ def _measure_repairs(
     model: Model, node: Node, fraction: Fraction, repair: Floats, hit_clients: Ints
 ) -> None:
     """How much of the strike's damage each site would undo by standing open."""
-    demand, hits = fraction.near_label, 0  # free once the sites are ranked
-    for group in range(len(fraction.is_hit)):
+    demand, hits = fraction.struck_demand, 0
+    for group in fraction.sample:
         if fraction.is_hit[group]:
-            store(demand, 0, group * WIDTH, load(node.layers.demand, 0, group * WIDTH))
+            store(demand, 0, group * WIDTH, load(fraction.demand, 0, group * WIDTH))
             hit_clients[hits] = group * WIDTH
             hits += 1
     for slot in range(fraction.sizes[SLOTS]):

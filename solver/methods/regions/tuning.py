@@ -12,9 +12,11 @@ STEPS = 10
 MORE_STEPS = 1.5  # times the root of sites per working site: dear pricing is done less often
 PROMISING_SITES = 10
 ROUNDS = 4
+MOST_ROUNDS = 12
 ROOT_ROUNDS = 40
 ROOT_LEAST_ROUNDS = 10
-PATIENCE = 2.0  # rounds worth waiting, at the present rate of progress
+PATIENCE = 5.0  # rounds worth waiting, at the present rate of progress
+ROOT_PATIENCE = 2.0
 CLASSIC_ROUNDS = 20
 CLASSIC_PATIENCE = 12.0
 SCENARIOS_EVERY = 4
@@ -34,6 +36,7 @@ SETTLED_SITE = 0.12  # how much a site at 0 or 1 counts in the steps of weights 
 
 # Scenarios.
 LEAST_SHARE = 0.003  # a site that is open less than this is ignored when strikes are costed
+SAMPLE_GROUPS = 256  # on large data, strikes are costed on at least so many groups of clients
 HEAVY_TOWNS = 12  # with θ < 0, these may be named even when closed
 LEAST_GAIN = 0.0005  # of the objective, for a scenario to become a layer
 NEWCOMERS_SHARE = 0.07  # of ϱ, as is the next

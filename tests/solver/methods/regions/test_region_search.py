@@ -13,6 +13,7 @@ from solver.methods.regions.state import UPPER, ledger_for
 from solver.methods.regions.worker import Worker
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
+from solver.native.lanes import WIDTH
 from tests.brute_force import BruteForce
 from tests.random_cases import decision_case, random_case, with_features
 from tests.shared_data import needs_shared_data
@@ -105,6 +106,41 @@ def test_the_two_rules_agree_on_mid_size_instances(p, rho, k, theta, features):
     case = with_features(*case, p, features)
     by_regions, by_sets = (search(*case, swaps=False, by_sets=rule) for rule in (False, True))
     assert by_sets.upper_bound == pytest.approx(by_regions.upper_bound, rel=1e-8)
+
+
+@pytest.mark.parametrize("theta", [1, -1])
+def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch, theta):
+    monkeypatch.setattr(tuning, "SAMPLE_GROUPS", 2)
+    whole = scattered(150, seed=0)
+    instance = Instance.from_arrays(whole.costs[:, :10], whole.demand, range(10))
+    parameters = Parameters(5, 0.8, 2, theta)
+    optimum = BruteForce(instance, parameters).optimum()
+    worker = worker_below(instance, parameters, optimum * (1 + 1e-6), by_sets=True)
+    fraction = worker.scratch.fraction
+    assert len(fraction.sample) == 3
+    assert fraction.demand.sum() == pytest.approx(instance.demand.sum())
+    worker.explore(1, is_root=True)
+    while worker.ledger.limits[UPPER] > optimum * (1 + 1e-9):
+        assert len(worker.bounds) > 0
+        assert worker.lower_bound <= optimum * (1 + 1e-12)
+        worker.explore(1)
+    assert worker.ledger.limits[UPPER] == pytest.approx(optimum, rel=1e-9)
+
+
+def test_the_ranking_lists_each_clients_nearest_partly_open_sites():
+    parameters = Parameters(20, 0.75, 3, 0)
+    worker = worker_below(towns(150), parameters, 4.6e7, by_sets=True)
+    worker.explore(1, is_root=True)
+    fraction, model = worker.scratch.fraction, worker.model
+    slots, ranks = fraction.sizes
+    assert 3 < ranks < slots
+    costs = np.minimum(model.costs[fraction.sites[:slots]], model.penalty)
+    listed, labels = (
+        table.reshape(len(table), -1, WIDTH)[:, :ranks].swapaxes(0, 1).reshape(ranks, -1)[:, :150]
+        for table in (fraction.ranking.cost, fraction.ranking.slot)
+    )
+    assert (listed == np.sort(costs, axis=0)[:ranks, :150]).all()
+    assert (costs[labels[:-1], np.arange(150)] == listed[:-1]).all()
 
 
 def test_sets_prove_a_setting_with_many_failures_in_few_nodes():
