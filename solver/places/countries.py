@@ -33,14 +33,21 @@ def nearby_countries(
     latitude: Floats, longitude: Floats, degrees: float = _COAST_DEGREES
 ) -> list[set[str]]:
     """For a sample of the points, every country within that distance. At sea there is none."""
-    names = list(countries())
-    parts, owners = shapely.get_parts(list(countries().values()), return_index=True)
+    parts, owners = _indexed_parts()
     step = len(latitude) // _SAMPLE + 1
     points = shapely.points(longitude[::step], latitude[::step])
     found: list[set[str]] = [set() for _ in points]
-    for point, part in shapely.STRtree(parts).query(points, "dwithin", degrees).T:
-        found[point].add(names[owners[part]])
+    for point, part in parts.query(points, "dwithin", degrees).T:
+        found[point].add(owners[part])
     return found
+
+
+@cache
+def _indexed_parts() -> tuple[shapely.STRtree, list[str]]:
+    """Every mainland and island, and the country of each."""
+    names = list(countries())
+    parts, owners = shapely.get_parts(list(countries().values()), return_index=True)
+    return shapely.STRtree(parts), [names[owner] for owner in owners]
 
 
 def whereabouts(latitude: Floats, longitude: Floats) -> str:

@@ -97,8 +97,9 @@ def _whereabouts(places: Places) -> tuple[str, ...]:
         (places.latitude[rows], places.longitude[rows])
         for rows in (~places.site_only, places.site_only)
     )
-    shared = set().union(*nearby_countries(*towns)) & set().union(*nearby_countries(*sites))
-    apart = places.separate_sites and not shared
+    apart = places.separate_sites and not (
+        set().union(*nearby_countries(*towns)) & set().union(*nearby_countries(*sites))
+    )
     return (whereabouts(*towns), whereabouts(*sites)) if apart else (whereabouts(*towns),)
 
 
