@@ -7,17 +7,19 @@ from solver.errors import InputError, SolveError
 from solver.evaluation.feasibility import check_capacity, holds_demand
 from solver.evaluation.plans import assess, outcome_of
 from solver.methods.ccg.backends import HIGHS
-from solver.methods.choice import METHODS, SUBPROBLEMS, Method
+from solver.methods.choice import Method
 from solver.methods.first_answer import answer_until_compiled
 from solver.methods.last_resort import ensure_plan
 from solver.methods.ties import shorten_trips
 from solver.model.allowances import legal_plan
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, number, site_ids
+from solver.model.parameters import METHODS, SUBPROBLEMS, Parameters, SearchOptions
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.refusals import check_legal
 from solver.model.result import Progress, Result, Status
+from solver.model.settings import site_ids
 from solver.model.tracker import Tracker
+from solver.stopping import Cancel
 
 __all__ = ["METHODS", "SUBPROBLEMS", "solvable_problem", "solve"]
 
@@ -32,7 +34,7 @@ def solve(
     subproblem: str = "dual",
     backend: str = HIGHS,
     progress: Callable[[Progress], None] | None = None,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
     start: Iterable[int] | None = None,
 ) -> Result:
     """Find the best plan, and prove it to within the relative `gap`.
@@ -42,15 +44,13 @@ def solve(
     another thread; when it returns true, or after `time_limit` seconds, the best plan so far is
     returned with a true lower bound. `start` holds the sites of a plan to beat.
     """
-    gap = number("gap", gap, 0, 1)
-    if time_limit is not None:
-        time_limit = number("time_limit", time_limit, 0)
+    options = SearchOptions(method, time_limit, gap, subproblem, backend)
     problem = solvable_problem(instance, parameters, cancel)
-    chosen = Method.choose(problem, method, subproblem, backend)
+    chosen = Method.choose(problem, options)
     first = None if start is None else _starting_plan(problem, start)
     if stopped := answer_until_compiled(instance, problem, progress, cancel):
         return _result(stopped, chosen.name)
-    with Tracker(problem, time_limit, gap, progress, cancel) as tracker:
+    with Tracker(problem, options.time_limit, options.gap, progress, cancel) as tracker:
         if first is not None and holds_demand(problem, first):
             found = assess(problem, first, tracker)
             if found is not None and math.isfinite(found.objective):
@@ -62,7 +62,7 @@ def solve(
 
 
 def solvable_problem(
-    instance: Instance, parameters: Parameters, cancel: Callable[[], bool] | None = None
+    instance: Instance, parameters: Parameters, cancel: Cancel | None = None
 ) -> Problem:
     """The problem, or an explanation of why it has no plan, before any work is done."""
     problem = Problem.of(instance, parameters)

@@ -21,7 +21,7 @@ from dashboard.views import wording
 from dashboard.views.exports import export
 from solver import InputError, NoPlanError, Outcome, Parameters, SolveError, evaluate, solve
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
-from solver.model.parameters import whole_number
+from solver.model.settings import whole_number
 from solver.places import Network
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster

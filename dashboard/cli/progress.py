@@ -16,6 +16,7 @@ from solver import Progress
 from solver.methods.preparation import compilation_for
 from solver.native.workshop import WORKSHOP
 from solver.places import Network
+from solver.stopping import Cancel
 
 Value = TypeVar("Value")
 
@@ -63,9 +64,7 @@ class Meter:
         )
 
 
-def watch(
-    work: Callable[[Callable[[], bool]], Value], meter: Meter, quiet: bool
-) -> Finished[Value]:
+def watch(work: Callable[[Cancel], Value], meter: Meter, quiet: bool) -> Finished[Value]:
     """Run `work(cancel)` in a thread: only an idle main thread notices Ctrl-C at once."""
     display = _Display(meter, quiet)
     with terminal.ctrl_c_asks_to_stop() as pressed, ThreadPoolExecutor(1) as pool:

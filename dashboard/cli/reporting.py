@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.cli.text import breakdown_text
 from dashboard.views.subject import breakdown_of, column_named, with_today
 from solver import Outcome, Parameters
-from solver.model.parameters import number
+from solver.model.settings import number
 from solver.places import Network
 from solver.scenarios import Scenario
 

@@ -10,8 +10,7 @@ from dashboard.study.solving import Request
 from solver import Instance, Outcome, Parameters, SolveError
 from solver.analysis import Circle, Fortification, fortification_curve, worst_circle
 from solver.places import Network
-
-Cancel = Callable[[], bool] | None
+from solver.stopping import Cancel
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def _harden(
     outcome: Outcome,
     most: int,
     progress: Callable[[Hardening], None],
-    cancel: Cancel,
+    cancel: Cancel | None,
 ) -> Hardening:
     def report(curve: tuple[Fortification, ...]) -> None:
         progress(Hardening(curve))
@@ -58,7 +57,7 @@ def _worst_circle(
     parameters: Parameters,
     outcome: Outcome,
     radius: float,
-    cancel: Cancel,
+    cancel: Cancel | None,
     **_: Any,
 ) -> Circle | None:
     try:

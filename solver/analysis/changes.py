@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, site_ids
+from solver.model.parameters import Parameters
 from solver.model.problem import columns_of
+from solver.model.settings import site_ids
 
 
 @dataclass(frozen=True)

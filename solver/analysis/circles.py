@@ -1,21 +1,23 @@
 """A circle that strikes every open site in it, and the worst place for one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from pyproj import Geod
 from scipy.spatial.distance import cdist
 
 from solver.analysis.session import is_below
-from solver.errors import InputError, SolveError
+from solver.errors import InputError
 from solver.evaluation.plans import serve
 from solver.model.arrays import Floats
-from solver.model.parameters import Parameters, number
+from solver.model.parameters import Parameters
 from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome
+from solver.model.settings import number
 from solver.places.hazard import Circle
 from solver.places.network import Network, Places
 from solver.places.straight import EARTH_RADIUS_KM, straight_km
+from solver.stopping import Cancel, StoppedError
 
 # A site on the rim is inside, whatever the rounding.
 _RIM = 1 + 1e-9
@@ -73,7 +75,7 @@ def worst_circle(
     parameters: Parameters,
     outcome: Outcome,
     radius: float,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
 ) -> Circle:
     """The circle of this radius whose strike costs the plan most, wherever its centre may be.
 
@@ -90,7 +92,7 @@ def worst_circle(
     # Among equals, the circle with the most sites is the one that a listener expects.
     for covered in sorted(centres, key=lambda covered: (-len(covered), covered)):
         if cancel is not None and cancel():
-            raise SolveError("Stopped before the worst place for the circle was found.")
+            raise StoppedError("Stopped before the worst place for the circle was found.")
         cost = serve(problem, plan, tuple(sorted(column[list(covered)].tolist()))).cost
         if is_below(worst_cost, cost):
             worst, worst_cost = centres[covered], cost

@@ -10,9 +10,10 @@ from solver.analysis.session import Options, Session, is_below, is_proven
 from solver.errors import InputError
 from solver.model.allowances import most_sites
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, whole_number
+from solver.model.parameters import Parameters
 from solver.model.problem import Problem
 from solver.model.result import Result
+from solver.model.settings import whole_number
 from solver.solving import solvable_problem
 
 _SITES_EACH_WAY = 4

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from solver.analysis.figures import Trips, town_trips, trips
 from solver.analysis.session import ROUNDING
 from solver.model.arrays import Floats
-from solver.model.parameters import number, whole_number
 from solver.model.result import Outcome
 from solver.model.service import Service
+from solver.model.settings import number, whole_number
 
 
 @dataclass(frozen=True)

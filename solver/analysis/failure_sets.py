@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,10 @@ from solver.analysis.strike_bounds import CapacityBounds, NearestBounds
 from solver.errors import InputError
 from solver.model.arrays import Floats, Ints
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, site_ids, whole_number
+from solver.model.parameters import Parameters
 from solver.model.problem import Columns, Problem, columns_of
+from solver.model.settings import site_ids, whole_number
+from solver.stopping import Cancel
 
 _Node = tuple[Columns, Ints]
 
@@ -38,7 +40,7 @@ def worst_failures(
     open: Iterable[int],
     count: int = 10,
     *,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
 ) -> WorstFailures:
     """The `count` costliest sets of 1 to k unprotected sites.
 
@@ -70,7 +72,7 @@ class _Search:
         kind = NearestBounds if problem.capacity is None else CapacityBounds
         self._bounds = kind(problem, plan)
 
-    def run(self, cancel: Callable[[], bool] | None) -> bool:
+    def run(self, cancel: Cancel | None) -> bool:
         """Search depth first. False if cancelled."""
         problem = self._problem
         grows = (problem.theta < 0) & (problem.demand[problem.sites] > 0)

@@ -16,10 +16,11 @@ from solver.methods.last_resort import ensure_plan
 from solver.methods.preparation import prepare
 from solver.model.allowances import legal_plan, most_sites
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, number
+from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Problem
 from solver.model.refusals import check_legal, counted
 from solver.model.result import Result, Status
+from solver.model.settings import number
 from solver.model.tracker import Tracker
 
 # A first look at a number of sites takes this many iterations, divided by the number of costs.

@@ -15,10 +15,12 @@ from solver.analysis.failure_sets import plan_of
 from solver.analysis.session import is_below
 from solver.evaluation.plans import assess
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, whole_number
+from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Problem
 from solver.model.result import Outcome
+from solver.model.settings import whole_number
 from solver.model.tracker import Tracker
+from solver.stopping import Cancel, StoppedError
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def fortify(
     count: int = 1,
     *,
     progress: Callable[[tuple[Fortification, ...]], None] | None = None,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
 ) -> Fortification:
     """The `count` open sites whose protection lowers the worst case most, or all if fewer."""
     return fortification_curve(
@@ -61,7 +63,7 @@ def fortification_curve(
     count: int | None = None,
     *,
     progress: Callable[[tuple[Fortification, ...]], None] | None = None,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
 ) -> tuple[Fortification, ...]:
     """Entry q is the best use of q protections, from 0 to `count` or to all unprotected open sites.
 
@@ -93,10 +95,6 @@ def fortification_curve(
     return curve
 
 
-class _StoppedError(Exception):
-    pass
-
-
 class _Search:
     """`floor` is the worst case with every open site protected, once it is known."""
 
@@ -120,14 +118,14 @@ class _Search:
                 self.floor = self._worst_case(self.exposed).worst_cost
             else:
                 self._visit(frozenset(), self.exposed, size)
-        except _StoppedError:
+        except StoppedError:
             return False
         return True
 
     def _visit(self, protected: frozenset[int], free: frozenset[int], left: int) -> None:
         """Try `protected` with up to `left` more of the `free` sites."""
         if self._tracker.should_stop():
-            raise _StoppedError
+            raise StoppedError
         to_hit = [
             sites & free
             for cost, sites in self._failures
@@ -149,7 +147,7 @@ class _Search:
         flags[list(protected)] = True
         found = assess(replace(self._problem, protected=flags), self._plan, self._tracker)
         if found is None or self._tracker.should_stop():
-            raise _StoppedError
+            raise StoppedError
         self._failures.append((found.worst_cost, frozenset(found.strike)))
         return found
 

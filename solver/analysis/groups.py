@@ -9,9 +9,9 @@ from solver.analysis.equity import usual_limit
 from solver.analysis.figures import Trips
 from solver.errors import InputError
 from solver.model.arrays import Ints
-from solver.model.parameters import number
 from solver.model.result import Outcome
 from solver.model.service import Service
+from solver.model.settings import number
 
 
 @dataclass(frozen=True)

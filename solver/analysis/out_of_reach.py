@@ -1,7 +1,6 @@
 """A share of demand to keep within reach, and whom to blame when no number of sites keeps it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from solver.model.problem import Assessment, Problem
 from solver.model.refusals import NoPlanError, counted
 from solver.model.service import Service
 from solver.model.tracker import Tracker
+from solver.stopping import Cancel
 
 # A share of 0.9 of 10 people is 9, although the doubles say otherwise.
 _ROUNDING = 1e-12
@@ -40,7 +40,7 @@ class Goal:
     def kept(self, beyond: float) -> float:
         return max(0.0, 1.0 - beyond / self._total) if self._total else 1.0
 
-    def check_with_all_open(self, cancel: Callable[[], bool]) -> None:
+    def check_with_all_open(self, cancel: Cancel) -> None:
         """Refuse if even every allowed site, with no limit and no capacity, misses it."""
         problem = replace(self._problem, capacity=None)
         everywhere = tuple(np.flatnonzero(problem.allowed).tolist())

@@ -2,16 +2,17 @@
 
 import time
 from collections.abc import Callable, Iterable
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from solver.errors import SolveError
-from solver.methods.ccg.backends import HIGHS
 from solver.methods.choice import Method
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, number
+from solver.model.parameters import Parameters, SearchOptions
 from solver.model.problem import Problem
 from solver.model.result import Outcome, Progress, Result, Status
+from solver.model.settings import number
 from solver.solving import solve
+from solver.stopping import Cancel
 
 # Costs that differ by less than this share differ by rounding only.
 ROUNDING = 1e-9
@@ -27,7 +28,7 @@ class Options(TypedDict, total=False):
     backend: str
     gap: float
     time_limit: float | None
-    cancel: Callable[[], bool] | None
+    cancel: Cancel | None
 
 
 class Session:
@@ -48,13 +49,9 @@ class Session:
         return Status.TIME_LIMIT if self._seconds_left() == 0 else Status.CANCELLED
 
     def method(self, problem: Problem) -> Method:
-        options = self._options
-        return Method.choose(
-            problem,
-            options.get("method", "auto"),
-            options.get("subproblem", "dual"),
-            options.get("backend", HIGHS),
-        )
+        given: dict[str, Any] = {**self._options}
+        given.pop("cancel", None)
+        return Method.choose(problem, SearchOptions(**given))
 
     def solve(
         self,

@@ -13,8 +13,7 @@ from solver.model.parameters import Parameters
 from solver.model.problem import Problem
 from solver.model.result import Outcome
 from solver.model.tracker import Tracker
-
-Cancel = Callable[[], bool] | None
+from solver.stopping import Cancel
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class WeakPoints:
 
 
 def site_damage(
-    instance: Instance, parameters: Parameters, outcome: Outcome, *, cancel: Cancel = None
+    instance: Instance, parameters: Parameters, outcome: Outcome, *, cancel: Cancel | None = None
 ) -> tuple[Damage, ...]:
     """The open sites, ranked by the cost of losing each alone. Protected ones are marked."""
     problem = Problem.of(instance, parameters)
@@ -77,7 +76,7 @@ def site_damage(
 
 
 def best_protection(
-    instance: Instance, parameters: Parameters, outcome: Outcome, *, cancel: Cancel = None
+    instance: Instance, parameters: Parameters, outcome: Outcome, *, cancel: Cancel | None = None
 ) -> Protection | None:
     """The one site whose protection lowers this plan's worst-case cost most, the plan unchanged.
 
@@ -106,7 +105,7 @@ def weak_points(
     count: int = 10,
     *,
     progress: Callable[[WeakPoints], None] | None = None,
-    cancel: Cancel = None,
+    cancel: Cancel | None = None,
 ) -> WeakPoints:
     """`site_damage`, `best_protection` and `worst_failures`. `progress` receives each stage."""
     damage = site_damage(instance, parameters, outcome, cancel=cancel)

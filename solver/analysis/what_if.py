@@ -8,9 +8,10 @@ from solver.analysis.comparison import Moves, moves, relative_change
 from solver.analysis.session import Options, Session, is_below, is_proven
 from solver.evaluation.plans import evaluate, serve
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, site_ids
+from solver.model.parameters import Parameters
 from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome, Progress, Result
+from solver.model.settings import site_ids
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 

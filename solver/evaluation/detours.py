@@ -10,9 +10,10 @@ from solver.errors import InputError
 from solver.evaluation.plans import serve
 from solver.model.arrays import Floats, frozen
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, site_ids
+from solver.model.parameters import Parameters
 from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome
+from solver.model.settings import site_ids
 
 AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 

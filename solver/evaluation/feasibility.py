@@ -8,7 +8,6 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.evaluation.fitting import (
-    Cancel,
     closest_plan,
     has_all_routes,
     held,
@@ -17,6 +16,7 @@ from solver.evaluation.fitting import (
     shortfall,
 )
 from solver.model.problem import Columns, Problem
+from solver.stopping import Cancel
 
 __all__ = ["check_capacity", "check_plan", "holds_demand"]
 
@@ -30,7 +30,7 @@ def check_plan(problem: Problem, plan: Columns) -> None:
         )
 
 
-def check_capacity(problem: Problem, cancel: Cancel = None) -> None:
+def check_capacity(problem: Problem, cancel: Cancel | None = None) -> None:
     """Refuse unless a legal plan holds its demand. Some plan must be legal."""
     plan = closest_plan(problem, cancel)
     if holds_demand(problem, plan):
@@ -52,7 +52,7 @@ def check_capacity(problem: Problem, cancel: Cancel = None) -> None:
     )
 
 
-def _higher_allowances(problem: Problem, cancel: Cancel) -> list[str]:
+def _higher_allowances(problem: Problem, cancel: Cancel | None) -> list[str]:
     """For each row of prices, the least allowance that would do, if any would."""
     remedies = []
     for row, prices in enumerate(problem.prices):

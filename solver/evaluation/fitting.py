@@ -5,7 +5,7 @@ are tried, and last a small integer program, which is exact.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -15,8 +15,7 @@ from solver.evaluation.capacitated import flows
 from solver.evaluation.flows.transport import ROUNDING
 from solver.model.allowances import legal_plan
 from solver.model.problem import Columns, Problem
-
-Cancel = Callable[[], bool] | None
+from solver.stopping import Cancel
 
 _SWAPS_TRIED = 6
 _closest: WeakKeyDictionary[Problem, Columns] = WeakKeyDictionary()
@@ -52,7 +51,7 @@ def roomiest_first(problem: Problem) -> Columns:
     return tuple(order[problem.allowed[order]].tolist())
 
 
-def closest_plan(problem: Problem, cancel: Cancel = None) -> Columns:
+def closest_plan(problem: Problem, cancel: Cancel | None = None) -> Columns:
     """A legal plan with the least shortfall. Some plan must be legal."""
     if problem not in _closest:
         ranked = roomiest_first(problem)

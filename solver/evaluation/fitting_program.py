@@ -15,8 +15,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from solver.errors import SolveError
 from solver.model.arrays import Floats
 from solver.model.problem import Columns, Problem
+from solver.stopping import Cancel
 
-Cancel = Callable[[], bool] | None
 Shortfall = Callable[[Columns], float]
 
 # All demand is scaled to this much, which puts the solver's tolerance at the size of rounding.
@@ -25,7 +25,7 @@ _TOLERANCE = 1e-4
 _OPTIMAL, _OUT_OF_TIME = 0, 1
 
 
-def least_short(problem: Problem, shortfall: Shortfall, cancel: Cancel) -> Columns:
+def least_short(problem: Problem, shortfall: Shortfall, cancel: Cancel | None) -> Columns:
     """The legal plan with the least shortfall."""
     program = _Program(problem, cancel)
     tried: dict[Columns, float] = {}
@@ -39,7 +39,7 @@ def least_short(problem: Problem, shortfall: Shortfall, cancel: Cancel) -> Colum
 
 
 def cheapest_fit(
-    problem: Problem, prices: Floats, shortfall: Shortfall, cancel: Cancel
+    problem: Problem, prices: Floats, shortfall: Shortfall, cancel: Cancel | None
 ) -> Columns | None:
     """The legal plan that holds its demand at the least of these prices, if there is one."""
     program = _Program(problem, cancel)
@@ -55,7 +55,7 @@ def cheapest_fit(
 class _Program:
     """The variables are y, r, short and x, in that order."""
 
-    def __init__(self, problem: Problem, cancel: Cancel) -> None:
+    def __init__(self, problem: Problem, cancel: Cancel | None) -> None:
         assert problem.capacity is not None
         self._p, self._cancel = problem.p, cancel
         self.columns = columns = np.flatnonzero(problem.allowed)

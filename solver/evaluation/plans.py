@@ -8,10 +8,11 @@ from solver.evaluation.feasibility import check_plan
 from solver.evaluation.plain import costing
 from solver.evaluation.preparation import evaluation_of
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, site_ids
+from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Columns, Problem, columns_of
 from solver.model.result import Outcome
 from solver.model.service import Service, serve_nearest
+from solver.model.settings import site_ids
 from solver.model.tracker import Tracker
 
 

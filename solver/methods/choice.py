@@ -5,11 +5,9 @@ from typing import NamedTuple
 from solver.errors import InputError
 from solver.methods import regions
 from solver.methods.ccg.backends import HIGHS, interface_of
+from solver.model.parameters import SearchOptions
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
-
-METHODS = ("auto", "regions", "ccg", "textbook")
-SUBPROBLEMS = ("dual", "kkt")
 
 
 class Method(NamedTuple):
@@ -18,11 +16,8 @@ class Method(NamedTuple):
     interface: str
 
     @classmethod
-    def choose(
-        cls, problem: Problem, method: str = "auto", subproblem: str = "dual", backend: str = HIGHS
-    ) -> "Method":
-        _check_choice("method", method, METHODS)
-        _check_choice("subproblem", subproblem, SUBPROBLEMS)
+    def choose(cls, problem: Problem, options: SearchOptions) -> "Method":
+        method, backend = options.method, options.backend
         if method == "auto":
             method = "regions" if problem.capacity is None else "ccg"
         if method == "regions" and problem.capacity is not None:
@@ -34,7 +29,7 @@ class Method(NamedTuple):
         if method != "regions":
             # PuLP is slow to import. `regions` needs none of it, and no clock is running yet.
             import solver.methods.ccg.running  # noqa: F401
-        return cls(method, subproblem, interface)
+        return cls(method, options.subproblem, interface)
 
     def run(self, tracker: Tracker) -> None:
         """Solve the tracker's problem, until it is proven or stopped."""
@@ -46,8 +41,3 @@ class Method(NamedTuple):
             from solver.methods.ccg import running
 
             running.run(tracker.problem, tracker, self.name, self.subproblem, self.interface)
-
-
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")

@@ -7,7 +7,6 @@ set multicover problem, with no scenarios. With a_j = k + 1 for a protected site
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import highspy
@@ -15,6 +14,7 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Columns, Problem
+from solver.stopping import Cancel
 
 _MOST_COMPARED = 3_000
 _TOLERANCE = 1e-6
@@ -38,7 +38,7 @@ class Cover(NamedTuple):
     at_least: float
 
 
-def smallest_cover(problem: Problem, stopped: Callable[[], bool]) -> Cover:
+def smallest_cover(problem: Problem, stopped: Cancel) -> Cover:
     """For a problem on reach. It obeys the rules and limits, and ignores p and capacities."""
     near, columns = _reduced(problem)
     program = _Program(problem, near, columns, stopped)
@@ -58,9 +58,7 @@ def smallest_cover(problem: Problem, stopped: Callable[[], bool]) -> Cover:
 class _Program:
     """HiGHS is driven directly, since the dive solves one model many times."""
 
-    def __init__(
-        self, problem: Problem, near: Flags, columns: Ints, stopped: Callable[[], bool]
-    ) -> None:
+    def __init__(self, problem: Problem, near: Flags, columns: Ints, stopped: Cancel) -> None:
         self._problem, self._columns, self._stopped = problem, columns, stopped
         self._every = np.arange(len(columns), dtype=np.int32)
         self._lower, self._ones = problem.required[columns].astype(float), np.ones(len(columns))

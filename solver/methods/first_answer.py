@@ -20,6 +20,7 @@ from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.result import Progress, Status
 from solver.model.tracker import Tracker
+from solver.stopping import Cancel
 
 _SEARCH_SECONDS = 0.25
 _PROOF_SECONDS = 0.3
@@ -42,7 +43,7 @@ def answer_until_compiled(
     instance: Instance,
     problem: Problem,
     progress: Callable[[Progress], None] | None,
-    cancel: Callable[[], bool] | None,
+    cancel: Cancel | None,
 ) -> Tracker | None:
     """Prepare the methods, and report a first plan if that takes time.
 

@@ -1,7 +1,5 @@
 """The one-off compilation of the methods, and the one place that decides which are needed."""
 
-from collections.abc import Callable
-
 from solver.evaluation.preparation import FLOWS, NEAREST
 from solver.methods.capacity.native.exercise import exercise_capacities
 from solver.methods.regions.exercise import exercise_search
@@ -10,6 +8,7 @@ from solver.model.instance import Instance
 from solver.native.compilation import Compilation
 from solver.native.unit import Unit
 from solver.native.workshop import WORKSHOP
+from solver.stopping import Cancel
 
 SEARCH = Compilation(Unit(exercise_search), Unit(exercise_swaps), *NEAREST.units)
 EVERYTHING = Compilation(*SEARCH.units, Unit(exercise_capacities), *FLOWS.units)
@@ -24,7 +23,7 @@ def compilations_for(instance: Instance | None) -> list[Compilation]:
     return [compilation_for(instance)]
 
 
-def prepare(instance: Instance | None = None, cancel: Callable[[], bool] | None = None) -> bool:
+def prepare(instance: Instance | None = None, cancel: Cancel | None = None) -> bool:
     """Compile or load what this instance needs. False if `cancel` ended the compiling.
 
     A first start goes on to compile the rest, so that nobody waits a second time.

@@ -1,56 +1,90 @@
-"""The settings of a problem, checked when they are made."""
+"""The settings of a problem, and of the search for its best plan."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 from solver.errors import InputError
+from solver.model.settings import (
+    Choice,
+    Number,
+    Sites,
+    Text,
+    WholeNumber,
+    check_settings,
+    setting,
+)
+
+METHODS = ("auto", "regions", "ccg", "textbook")
+SUBPROBLEMS = ("dual", "kkt")
 
 
 @dataclass(frozen=True)
 class Parameters:
     """How many sites to open, what can go wrong, and the what-if rules.
 
-    p: sites to open. rho: weight of the worst case, 0 to 1. k: sites that can be struck at once.
-    theta: share of a struck town's demand that vanishes, at most 1; −1 doubles it.
-    penalty: M, the price of leaving one unit unserved; unless given, double the longest trip.
-    required, forbidden, protected: ids of sites that must open, cannot open, cannot be struck.
-    existing: ids of today's sites. Alone, it restricts nothing.
-    max_new, budget: the most open sites that are not existing ones, and the most that they cost.
-    within: minimise the demand that is unserved or beyond this reach, and not the trips.
+    The defaults are the published example. Each field is explained by its declaration. Sites are
+    given by id, which is the row of the client that hosts them.
+
+    Raises:
+        InputError: A value is out of its range, or the rules contradict each other.
     """
 
-    p: int = 8
-    rho: float = 0.25
-    k: int = 2
-    theta: float = 1.0
-    penalty: float | None = None
-    required: Sequence[int] = ()
-    forbidden: Sequence[int] = ()
-    protected: Sequence[int] = ()
-    existing: Sequence[int] = ()
-    max_new: int | None = None
-    budget: float | None = None
-    within: float | None = None
+    p: int = setting(WholeNumber(1), 8, "Sites to open", "How many sites the plan has.")
+    rho: float = setting(
+        Number(0, 1),
+        0.25,
+        "Weight of the worst case",
+        "0 plans for a normal day only, and 1 for the worst case only.",
+        symbol="ϱ",
+    )
+    k: int = setting(
+        WholeNumber(0),
+        2,
+        "Sites that can fail at once",
+        "The worst case is the most harmful failure of up to this many sites.",
+    )
+    theta: float = setting(
+        Number(-math.inf, 1),
+        1.0,
+        "Demand lost where a site fails",
+        "The share of that town's demand that vanishes. At 0 it stays, and at -1 it doubles.",
+        symbol="θ",
+    )
+    penalty: float | None = setting(
+        Number(0),
+        None,
+        "Cost of going unserved",
+        "What one unit of unserved demand costs. Unless given, twice the longest trip.",
+        symbol="M",
+    )
+    required: Sequence[int] = setting(
+        Sites(), (), "Must open", "Sites that every plan has.", flag="--require"
+    )
+    forbidden: Sequence[int] = setting(
+        Sites(), (), "Cannot open", "Sites that no plan has.", flag="--forbid"
+    )
+    protected: Sequence[int] = setting(
+        Sites(), (), "Cannot fail", "Sites that work in every failure.", flag="--protect"
+    )
+    existing: Sequence[int] = setting(
+        Sites(), (), "Open today", "Today's sites. Alone, they restrict nothing."
+    )
+    max_new: int | None = setting(
+        WholeNumber(0), None, "New sites at most", "The most open sites that are not today's."
+    )
+    budget: float | None = setting(
+        Number(0), None, "Budget", "The most that the new sites' opening costs may add up to."
+    )
+    within: float | None = setting(
+        Number(0),
+        None,
+        "Reach",
+        "Minimise the demand that is unserved or beyond this trip, in place of the trips.",
+    )
 
     def __post_init__(self) -> None:
-        checked = {
-            "p": whole_number("p", self.p, 1),
-            "rho": number("rho (ϱ)", self.rho, 0, 1),
-            "k": whole_number("k", self.k, 0),
-            "theta": number("theta (θ)", self.theta, -math.inf, 1),
-            "penalty": None if self.penalty is None else number("penalty (M)", self.penalty, 0),
-            "required": site_ids("required", self.required),
-            "forbidden": site_ids("forbidden", self.forbidden),
-            "protected": site_ids("protected", self.protected),
-            "existing": site_ids("existing", self.existing),
-            "max_new": None if self.max_new is None else whole_number("max_new", self.max_new, 0),
-            "budget": None if self.budget is None else number("budget", self.budget, 0),
-            "within": None if self.within is None else number("within", self.within, 0),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        check_settings(self)
         if both := sorted(set(self.required) & set(self.forbidden)):
             raise InputError(
                 f"Site {both[0]} is both required and forbidden. Remove one of the two rules."
@@ -62,35 +96,35 @@ class Parameters:
             )
 
 
-def number(name: str, value: object, lowest: float, highest: float = math.inf) -> float:
-    """`value` as a finite float within its range, or an error that gives the range."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        amount = float(value)
-        if math.isfinite(amount) and lowest <= amount <= highest:
-            return amount
-    if math.isinf(highest):
-        allowed = f"of {lowest:g} or more"
-    elif math.isinf(lowest):
-        allowed = f"of at most {highest:g}"
-    else:
-        allowed = f"from {lowest:g} to {highest:g}"
-    raise InputError(f"{name} is {_shown(value)}. Give a finite number {allowed}.")
+@dataclass(frozen=True)
+class SearchOptions:
+    """How to look for the best plan. The fields are the keyword arguments of `solve`.
 
+    Raises:
+        InputError: A value is out of its range.
+    """
 
-def whole_number(name: str, value: object, lowest: int) -> int:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        amount = float(value)
-        if amount.is_integer() and amount >= lowest:
-            return int(amount)
-    raise InputError(f"{name} is {_shown(value)}. Give a whole number of {lowest} or more.")
+    method: str = setting(
+        Choice(METHODS),
+        "auto",
+        "Method",
+        "The exact method. The automatic one is the quickest that suits the problem.",
+    )
+    time_limit: float | None = setting(
+        Number(0), None, "Time limit", "Seconds, after which the best plan so far is kept."
+    )
+    gap: float = setting(
+        Number(0, 1), 1e-4, "Accepted gap", "How close the bounds must be for a proof, as a share."
+    )
+    subproblem: str = setting(
+        Choice(SUBPROBLEMS), "dual", "Subproblem", "How C&CG as published finds the worst case."
+    )
+    backend: str = setting(
+        Text(),
+        "HiGHS",
+        "PuLP's solver",
+        "The solver behind C&CG: also Gurobi, CPLEX, Xpress, SCIP or CBC, if installed.",
+    )
 
-
-def site_ids(name: str, values: object) -> tuple[int, ...]:
-    """Ids in ascending order, each once."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"{name} is {_shown(values)}. Give a list of site ids, such as [0, 4].")
-    return tuple(sorted({whole_number(f"An id in {name}", value, 0) for value in values}))
-
-
-def _shown(value: object) -> str:
-    return repr(value) if isinstance(value, str) else str(value)
+    def __post_init__(self) -> None:
+        check_settings(self)

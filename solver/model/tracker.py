@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.model.problem import Assessment, Problem
 from solver.model.result import Iteration, Progress, Status
+from solver.stopping import Cancel
 
 # Sums of doubles cannot prove more than this, so a gap of 0 is read as this.
 SMALLEST_GAP = 1e-9
@@ -26,7 +27,7 @@ class Tracker:
         time_limit: float | None = None,
         gap: float = 1e-4,
         progress: Callable[[Progress], None] | None = None,
-        cancel: Callable[[], bool] | None = None,
+        cancel: Cancel | None = None,
     ) -> None:
         self.problem = problem
         self.gap = max(gap, SMALLEST_GAP)

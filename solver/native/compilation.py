@@ -1,9 +1,8 @@
 """All the compiled code that one kind of work needs."""
 
-from collections.abc import Callable
-
 from solver.native.unit import Unit
 from solver.native.workshop import WORKSHOP
+from solver.stopping import Cancel
 
 
 class Compilation:
@@ -16,6 +15,6 @@ class Compilation:
         """Whether `prepare` will be quick."""
         return all(unit.is_compiled() for unit in self.units)
 
-    def prepare(self, cancel: Callable[[], bool] | None = None) -> bool:
+    def prepare(self, cancel: Cancel | None = None) -> bool:
         """Compile the code, or load it from the cache. False if `cancel` ended the compiling."""
         return WORKSHOP.prepare(self.units, cancel)

@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 from solver.errors import SolveError
 from solver.native.children import Child, leave, pipes
 from solver.native.unit import Unit
+from solver.stopping import Cancel
 
 NOTICE = "Compiling the solver, once per installation."
 
@@ -53,7 +54,7 @@ class Workshop:
                 self._builds[unit] = _Build(unit, background)
         self._advance()
 
-    def wait(self, units: Sequence[Unit], cancel: Callable[[], bool]) -> bool:
+    def wait(self, units: Sequence[Unit], cancel: Cancel) -> bool:
         """Whether `units` are loaded. If `cancel` comes first, the compiling goes on."""
         with self._lock:
             self._waiters += 1
@@ -70,7 +71,7 @@ class Workshop:
             unit.load()
         return True
 
-    def prepare(self, units: Sequence[Unit], cancel: Callable[[], bool] | None = None) -> bool:
+    def prepare(self, units: Sequence[Unit], cancel: Cancel | None = None) -> bool:
         """As `wait`, but a cancel or a Ctrl-C also ends the compiling."""
         if all(unit.loaded for unit in units):
             return True

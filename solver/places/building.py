@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from solver.errors import InputError
 from solver.model.arrays import Floats, frozen, largest_finite
 from solver.model.instance import Instance
-from solver.model.parameters import number
+from solver.model.settings import number
 from solver.places.countries import in_slovakia
 from solver.places.driving import driving_minutes
 from solver.places.limits import check_size

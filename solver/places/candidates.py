@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solver.errors import InputError
 from solver.model.arrays import Flags, frozen
-from solver.model.parameters import number
+from solver.model.settings import number
 from solver.places.building import edited
 from solver.places.network import Network, Places
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from solver.errors import InputError
-from solver.model.parameters import number
+from solver.model.settings import number
 
 Point = tuple[float, float]
 Line = tuple[Point, ...]

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, frozen
-from solver.model.parameters import whole_number
+from solver.model.settings import whole_number
 from solver.places.building import build_network
 from solver.places.data_files import data_file
 from solver.places.network import Network, Places

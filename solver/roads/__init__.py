@@ -7,7 +7,6 @@ from solver.roads.extract import CREDIT, EXTRACT_SOURCES, MAX_EXTRACT_BYTES
 from solver.roads.findings import Driven
 from solver.roads.graph import RoadGraph
 from solver.roads.osrm import check_router, router_minutes
-from solver.roads.watching import Stopped
 
 __all__ = [
     "CREDIT",
@@ -15,7 +14,6 @@ __all__ = [
     "MAX_EXTRACT_BYTES",
     "Driven",
     "RoadGraph",
-    "Stopped",
     "check_router",
     "detour_minutes",
     "find_roads",

@@ -18,7 +18,8 @@ from solver.errors import SolveError
 from solver.roads.building import build_graph
 from solver.roads.extract import Upload, examine
 from solver.roads.graph import RoadGraph
-from solver.roads.watching import Cancel, Report, Watch
+from solver.roads.watching import Report, Watch
+from solver.stopping import Cancel
 
 # Raise this whenever the rules or the arrays change, so that older graphs are built again.
 VERSION = 1

@@ -16,7 +16,8 @@ from solver.roads.findings import Driven, check_places, driven
 from solver.roads.graph import RoadGraph
 from solver.roads.snapping import snap
 from solver.roads.trips import trip_lines, trip_minutes
-from solver.roads.watching import Cancel, Report, Watch
+from solver.roads.watching import Report, Watch
+from solver.stopping import Cancel
 
 # A route keeps the bends that are larger than this share of its extent.
 _ROUTE_DETAIL = 1 / 600

@@ -17,7 +17,8 @@ from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
 from solver.roads.findings import DECIMALS, Driven, check_places, driven
 from solver.roads.snapping import REACH_METRES
-from solver.roads.watching import TICK_SECONDS, Cancel, Report, Watch
+from solver.roads.watching import TICK_SECONDS, Report, Watch
+from solver.stopping import Cancel
 
 TIMEOUT_SECONDS = 60.0
 RETRY_SECONDS = (0.5, 2.0, 5.0)

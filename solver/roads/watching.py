@@ -8,15 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solver.errors import SolveError
+from solver.stopping import Cancel, StoppedError
 
 Report = Callable[[str, float | None], None]
-Cancel = Callable[[], bool]
 TICK_SECONDS = 0.1
 _KILLED = -9
-
-
-class Stopped(SolveError):
-    """`cancel` asked for the work to end."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +22,7 @@ class Watch:
 
     def __call__(self, stage: str, share: float | None = None) -> None:
         if self.cancel is not None and self.cancel():
-            raise Stopped("Stopped before the driving times were ready.")
+            raise StoppedError("Stopped before the driving times were ready.")
         if self.progress is not None:
             self.progress(stage, share)
 

@@ -6,9 +6,10 @@ from solver.errors import InputError
 from solver.evaluation.detours import fail_with_detours
 from solver.evaluation.plans import outcome_of, serve
 from solver.model.arrays import Floats
-from solver.model.parameters import Parameters, site_ids, whole_number
+from solver.model.parameters import Parameters
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Result, Status
+from solver.model.settings import site_ids, whole_number
 from solver.places.hazard import Hazard
 from solver.places.network import Network
 from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some

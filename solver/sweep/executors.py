@@ -16,6 +16,7 @@ import loky
 
 from solver.errors import InputError
 from solver.model.instance import Instance
+from solver.stopping import Cancel
 
 _REGION_SEARCH_THREADS = 2
 _CONNECT_SECONDS = 10
@@ -31,7 +32,7 @@ class Pool(NamedTuple):
 
     executor: Executor
     stop: Callable[[], None]
-    stopped: Callable[[], bool]
+    stopped: Cancel
 
 
 def usual_workers(*, regions: bool) -> int:

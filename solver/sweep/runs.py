@@ -11,9 +11,11 @@ from typing import Any
 from solver.errors import InputError, SolveError
 from solver.methods.ccg.backends import HIGHS
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters, whole_number
+from solver.model.parameters import Parameters
 from solver.model.result import Result
+from solver.model.settings import whole_number
 from solver.solving import solvable_problem, solve
+from solver.stopping import Cancel
 from solver.sweep.executors import local_pool, usual_workers
 
 _POLL_SECONDS = 0.05
@@ -43,7 +45,7 @@ def sweep(
     executor: Executor | None = None,
     workers: int | None = None,
     progress: Callable[[Run], None] | None = None,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
 ) -> list[Run]:
     """One run per setting, in the order given. `time_limit` is per setting.
 
@@ -101,7 +103,7 @@ def _fill_in(
     runs: list[Run],
     submit: Callable[[Parameters], Future[Result]],
     progress: Callable[[Run], None] | None,
-    cancel: Callable[[], bool] | None,
+    cancel: Cancel | None,
     stop_running: Callable[[], None] | None,
 ) -> None:
     """Replace each run as its solve ends."""
@@ -159,7 +161,7 @@ def _run_of(parameters: Parameters, future: Future[Result]) -> Run:
 def _solve(
     instance: Instance,
     parameters: Parameters,
-    cancel: Callable[[], bool] | None = None,
+    cancel: Cancel | None = None,
     **options: Any,
 ) -> Result:
     if cancel is not None and cancel():

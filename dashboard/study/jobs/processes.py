@@ -12,6 +12,7 @@ from typing import Any
 from dashboard.study.jobs.worker import STOP, main, send
 from solver import SolveError
 from solver.native.children import Child
+from solver.stopping import Cancel
 
 _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.05
@@ -57,7 +58,7 @@ class _Worker:
 def run_isolated(
     work: Callable[..., Any],
     progress: Callable[[Any], None],
-    cancel: Callable[[], bool],
+    cancel: Cancel,
     *,
     background: bool = False,
     time_limit: float | None = None,

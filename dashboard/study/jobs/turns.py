@@ -8,7 +8,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -40,7 +40,7 @@ class Turns:
 
     @contextmanager
     def take(
-        self, visitor: Hashable, cancel: Callable[[], bool], *, long: bool = False
+        self, visitor: Hashable, cancel: Cancel, *, long: bool = False
     ) -> Iterator[Turn | None]:
         """Wait for a slot, and hold it. None if `cancel` came first."""
         turn = Turn(visitor, long)

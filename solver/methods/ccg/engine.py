@@ -6,13 +6,10 @@ from solver.methods.ccg import bridge
 from solver.methods.ccg.backends import HIGHS
 from solver.methods.ccg.worker import Worker
 from solver.model.tracker import Tracker
+from solver.stopping import StoppedError
 
 # HiGHS does not call back during presolve or inside one LP. Up to this size those are brief.
 MOST_ENTRIES_IN_PROCESS = 20_000
-
-
-class StoppedError(Exception):
-    """The time ran out, or the caller cancelled."""
 
 
 class Engine:

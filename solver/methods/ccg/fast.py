@@ -8,13 +8,14 @@ A reach has a master of its own.
 from functools import partial
 
 from solver.evaluation.uncapacitated import assess
-from solver.methods.ccg.engine import Engine, StoppedError
+from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.loop import iterate
 from solver.methods.ccg.master_search import MasterSearch
 from solver.methods.ccg.radius_master import RadiusMaster
 from solver.methods.ccg.reach_master import ReachMaster
 from solver.methods.heuristics import swap_search
 from solver.model.problem import Assessment, Columns, Problem
+from solver.stopping import StoppedError
 
 _SWAP_ROUNDS = 8
 _STARTS = 12

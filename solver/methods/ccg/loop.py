@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from solver.methods.ccg.engine import StoppedError
 from solver.methods.ccg.master import Master
 from solver.model.problem import Assessment, Columns
+from solver.stopping import StoppedError
 
 Subproblem = Callable[[Columns], Assessment | None]
 

@@ -6,11 +6,12 @@ from contextlib import closing
 
 from solver.errors import InputError
 from solver.methods.ccg import capacitated, fast, textbook
-from solver.methods.ccg.engine import Engine, StoppedError
+from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.program import TooLargeError
 from solver.model.problem import Problem
 from solver.model.result import Status
 from solver.model.tracker import Tracker
+from solver.stopping import StoppedError
 
 
 def run(problem: Problem, tracker: Tracker, method: str, subproblem: str, interface: str) -> None:

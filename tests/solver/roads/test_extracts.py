@@ -17,7 +17,6 @@ from solver.files import load_network
 from solver.places.building import instance_of
 from solver.roads import (
     MAX_EXTRACT_BYTES,
-    Stopped,
     cache,
     drawing,
     find_roads,
@@ -25,6 +24,7 @@ from solver.roads import (
     open_roads,
     road_minutes,
 )
+from solver.stopping import StoppedError
 from tests.road_maps import Map, about, places_at
 from tests.shared_data import SHARED, needs_shared_data
 
@@ -100,7 +100,7 @@ def test_stopping_leaves_no_process_and_no_file(stage, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "work"))
     monkeypatch.setattr("solver.roads.watching.TICK_SECONDS", 0.001)
     before, seen = set(psutil.Process().children()), [""]
-    with pytest.raises(Stopped):
+    with pytest.raises(StoppedError):
         road_minutes(
             road(1),
             places_at((0, 0), (1, 0)),

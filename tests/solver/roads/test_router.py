@@ -14,7 +14,8 @@ import pytest
 
 from benchmarks import osrm as programs
 from solver import InputError, SolveError
-from solver.roads import Stopped, check_router, osrm, router_minutes
+from solver.roads import check_router, osrm, router_minutes
+from solver.stopping import StoppedError
 from tests.road_maps import Map, places_at
 
 TWO = places_at((0, 0), (1, 0))
@@ -103,7 +104,7 @@ def test_a_failed_block_is_an_error_and_never_no_route(answer, message, tries):
 
 def test_a_silent_server_can_be_stopped_and_times_out(monkeypatch):
     with stand_in(SILENCE) as (url, asked):
-        with pytest.raises(Stopped):
+        with pytest.raises(StoppedError):
             router_minutes(url, TWO, cancel=lambda: bool(asked))
         monkeypatch.setattr(osrm, "TIMEOUT_SECONDS", 0.05)
         with pytest.raises(SolveError, match="timed out, in 3 tries"):

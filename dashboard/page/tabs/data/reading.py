@@ -11,8 +11,7 @@ from solver.files import AmbiguityError, Source, load_network
 from solver.files.source import Layout, Report
 from solver.places import Network
 from solver.places.summary import Summary, summarise
-
-Cancel = Callable[[], bool]
+from solver.stopping import Cancel, StoppedError
 
 
 class Step(NamedTuple):
@@ -74,7 +73,7 @@ def restore_roads(
 def _reporter(progress: Callable[[Step], None], cancel: Cancel) -> Report:
     def report(text: str, share: float | None) -> None:
         if cancel():
-            raise SolveError("Stopped.")
+            raise StoppedError("Stopped.")
         progress(Step(text, share))
 
     return report
