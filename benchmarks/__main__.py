@@ -1,4 +1,4 @@
-"""Print the table of docs/benchmarks.md."""
+"""Print the table of docs/methods/benchmarks.md."""
 
 import argparse
 import os

@@ -1,6 +1,6 @@
 """The two-stage robust p-median: where to open p sites when the worst k of them can fail.
 
-The names below, and those that docs/python-api.md lists, are the public API.
+The names below, and those that docs/reference/python-api.md lists, are the public API.
 """
 
 from solver.errors import InputError, SolveError

@@ -13,7 +13,8 @@ from dashboard.cli import main
 from dashboard.cli.arguments import parse
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+FILES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = {page.relative_to(ROOT).as_posix().removeprefix("docs/"): page for page in FILES}
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:\$ )?(?:\S*/)?robust-pmedian (.*)\n", re.MULTILINE)
 
@@ -84,7 +85,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_public_names_exist_and_include_all_that_solver_exports():
-    rows = re.findall(r"^\| `(solver[.\w]*)` \| (.*) \|$", text_of("python-api.md"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `(solver[.\w]*)` \| (.*) \|$", text_of("reference/python-api.md"), re.MULTILINE
+    )
     public = {module: re.findall(r"\w+", names) for module, names in rows}
     assert set(public["solver"]) == set(solver.__all__)
     for module, names in public.items():
@@ -96,6 +99,6 @@ def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     flags = set(re.findall(r"^  (--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE)) - {"-h"}
-    page = text_of("hosting.md" if command == "app" else "command-line.md")
+    page = text_of("guides/hosting.md" if command == "app" else "reference/command-line.md")
     assert flags
     assert flags <= set(re.findall(r"`(--?[a-z-]+)", page))

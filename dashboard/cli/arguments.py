@@ -1,4 +1,4 @@
-"""The flags. Their names are public: docs/command-line.md lists them.
+"""The flags. Their names are public: docs/reference/command-line.md lists them.
 
 Ranges and choices are checked by the library, which this module does not import.
 """

@@ -1,4 +1,4 @@
-"""A study as one file that opens anywhere: a ZIP archive, described in docs/studies.md."""
+"""A study as one ZIP file that opens anywhere. docs/reference/studies.md describes it."""
 
 import io
 import json

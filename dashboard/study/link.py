@@ -1,4 +1,4 @@
-"""Settings as text, for the address and the store. The names are public: see docs/page.md."""
+"""Settings as text, for the address and the store. docs/reference/page.md lists the names."""
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence

@@ -14,6 +14,7 @@ from solver.evaluation.plans import assess
 from solver.methods.choice import Method
 from solver.methods.heuristics import swap_search
 from solver.model.arrays import largest_finite
+from solver.model.parameters import SearchOptions
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.result import Progress, Status
 from solver.model.tracker import Tracker
@@ -122,5 +123,5 @@ def _ever_shorter(blend: Problem, best: Assessment, outer: Tracker) -> list[Colu
             _swap(outer.problem, best.plan, inner)
         affordable = iterations >= _LEAST_ITERATIONS or blend.capacity is not None
         if affordable and not inner.should_stop():
-            Method.choose(blend).run(inner)
+            Method.choose(blend, SearchOptions()).run(inner)
     return plans

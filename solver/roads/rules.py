@@ -1,4 +1,4 @@
-"""What the tags of OpenStreetMap mean for a private car. docs/roads.md lists the rules."""
+"""What OpenStreetMap's tags mean for a private car. docs/reference/roads.md lists the rules."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""The scenario file: one versioned JSON document, described in docs/exports.md."""
+"""The scenario file: one versioned JSON document, described in docs/reference/exports.md."""
 
 import hashlib
 import json

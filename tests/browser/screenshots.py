@@ -1,4 +1,4 @@
-"""Holds the meeting of docs/meeting.md, and takes its pictures.
+"""Holds the meeting of docs/guides/meeting.md, and takes its pictures.
 
 python -m tests.browser.screenshots [FOLDER]
 """

@@ -12,6 +12,8 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from solver.stopping import Cancel
+
 _POLL_SECONDS = 0.05
 
 

@@ -1,4 +1,4 @@
-"""Where studies are kept: one SQLite file, described in docs/studies.md."""
+"""Where studies are kept: one SQLite file, described in docs/reference/studies.md."""
 
 from dashboard.study.store.database import StoreError
 from dashboard.study.store.location import configured_store
