@@ -18,7 +18,7 @@ test-code: compile
 
 # What can differ under another PuLP or Python. Capacities are solved through PuLP by default.
 test-pulp: compile
-	$(ON_ALL_CORES) tests/solver/methods/ccg tests/solver/methods/capacity tests/solver/native \
+	$(ON_ALL_CORES) tests/solver/methods/ccg tests/solver/methods/capacity tests/solver/compiled \
 		tests/test_dependencies.py $(shell grep -rlE 'PULP_METHODS|"ccg"|"textbook"' \
 		--include='test_*.py' --exclude-dir=ccg --exclude-dir=capacity tests/solver) $(ARGS)
 

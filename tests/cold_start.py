@@ -2,8 +2,8 @@
 
 import threading
 
+from solver.compiled import workshop
 from solver.methods.preparation import EVERYTHING, prepare
-from solver.native import workshop
 
 
 def held_compiler(monkeypatch):

@@ -13,8 +13,8 @@ from tqdm import tqdm
 from dashboard.cli import terminal
 from dashboard.views.wording import amount, percent, site_list
 from solver import Progress
+from solver.compiled.workshop import WORKSHOP
 from solver.methods.preparation import compilation_for
-from solver.native.workshop import WORKSHOP
 from solver.places import Network
 from solver.stopping import Cancel
 

@@ -1,13 +1,13 @@
 """The one-off compilation of the code that costs a plan."""
 
-from solver.evaluation.flows.exercise import exercise_flows
-from solver.evaluation.nearest.exercise import exercise_nearest
+from solver.compiled.compilation import Compilation
+from solver.compiled.unit import Unit
+from solver.evaluation.flows.warm_up import warm_up as warm_up_flows
+from solver.evaluation.nearest.warm_up import warm_up as warm_up_nearest
 from solver.model.problem import Problem
-from solver.native.compilation import Compilation
-from solver.native.unit import Unit
 
-NEAREST = Compilation(Unit(exercise_nearest))
-FLOWS = Compilation(Unit(exercise_flows))
+NEAREST = Compilation(Unit(warm_up_nearest))
+FLOWS = Compilation(Unit(warm_up_flows))
 
 
 def evaluation_of(problem: Problem) -> Compilation:

@@ -1,17 +1,17 @@
 """The one-off compilation of the methods, and the one place that decides which are needed."""
 
+from solver.compiled.compilation import Compilation
+from solver.compiled.unit import Unit
+from solver.compiled.workshop import WORKSHOP
 from solver.evaluation.preparation import FLOWS, NEAREST
-from solver.methods.capacity.native.exercise import exercise_capacities
-from solver.methods.regions.exercise import exercise_search
-from solver.methods.swaps.exercise import exercise_swaps
+from solver.methods.capacity.native.warm_up import warm_up as warm_up_capacities
+from solver.methods.regions.warm_up import warm_up as warm_up_search
+from solver.methods.swaps.warm_up import warm_up as warm_up_swaps
 from solver.model.instance import Instance
-from solver.native.compilation import Compilation
-from solver.native.unit import Unit
-from solver.native.workshop import WORKSHOP
 from solver.stopping import Cancel
 
-SEARCH = Compilation(Unit(exercise_search), Unit(exercise_swaps), *NEAREST.units)
-EVERYTHING = Compilation(*SEARCH.units, Unit(exercise_capacities), *FLOWS.units)
+SEARCH = Compilation(Unit(warm_up_search), Unit(warm_up_swaps), *NEAREST.units)
+EVERYTHING = Compilation(*SEARCH.units, Unit(warm_up_capacities), *FLOWS.units)
 
 
 def compilation_for(instance: Instance | None) -> Compilation:

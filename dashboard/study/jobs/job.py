@@ -10,9 +10,9 @@ from typing import Any
 from dashboard.study.jobs.processes import run_isolated
 from dashboard.study.jobs.turns import CHECKS, SOLVES, Turn
 from solver import InputError, Result, SolveError, Status
+from solver.compiled.compilation import Compilation
+from solver.compiled.workshop import NOTICE, WORKSHOP
 from solver.methods.preparation import EVERYTHING
-from solver.native.compilation import Compilation
-from solver.native.workshop import NOTICE, WORKSHOP
 
 # Low-priority work first lets the browser draw the answer.
 _COURTESY_SECONDS = 0.5

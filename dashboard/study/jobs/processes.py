@@ -11,7 +11,7 @@ from typing import Any
 
 from dashboard.study.jobs.worker import STOP, main, send
 from solver import SolveError
-from solver.native.children import Child
+from solver.children import Child
 from solver.stopping import Cancel
 
 _GRACE_SECONDS = 1.0

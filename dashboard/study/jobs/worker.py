@@ -14,7 +14,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
 
-from solver.native.children import leave, pipes
+from solver.children import leave, pipes
 
 STOP = "stop"
 

@@ -7,9 +7,9 @@ spare room adds up to t V, even without the r − 1 largest rooms that could be 
 t bounds its unit cost whichever the other strikes are, so the bounds of r strikes add up.
 """
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.flows.judge import Judge
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner, kernel
 
 
 @inner

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.flows.judge import Judge
 from solver.evaluation.flows.transport import cheapest, load_plan
 from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
 
 
 @kernel

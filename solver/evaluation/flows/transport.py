@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
 from solver.model.arrays import Flags, Floats, Ints
-from solver.native.compiler import inner, kernel
 
 # An overload of this share of all demand is rounding.
 ROUNDING = 1e-12

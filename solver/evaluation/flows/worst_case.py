@@ -6,13 +6,13 @@ With θ < 0 a strike on a closed site adds demand, so closed sites are targets l
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import any_int
+from solver.compiled.simd import is_raised
 from solver.evaluation.flows.harm import bound_harm, rank_rows
 from solver.evaluation.flows.judge import BOUND, FOUND, Judge, Path
 from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
-from solver.native.lanes import is_raised
-from solver.native.literals import any_int
 
 ENDLESS = 1 << 60
 # A strike must be worse by this factor to count, so that rounding never adds a pointless one.

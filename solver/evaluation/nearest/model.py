@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Problem
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH
 
 # Neighbouring clients are stored in blocks of this many, so that far blocks can be skipped whole.
 BLOCK = 64

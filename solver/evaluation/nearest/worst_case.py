@@ -10,10 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.evaluation.nearest.model import Model, table
-from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner, kernel
-from solver.native.lanes import (
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.simd import (
     WIDTH,
     any_less,
     if_less,
@@ -24,6 +22,8 @@ from solver.native.lanes import (
     spread,
     store,
 )
+from solver.evaluation.nearest.model import Model, table
+from solver.model.arrays import Floats, Ints
 
 FREE, STRUCK, SPARED = 0, 1, 2
 STOPPED = -1.0

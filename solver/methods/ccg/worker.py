@@ -11,9 +11,9 @@ import queue
 import threading
 from typing import IO, Any
 
+from solver.children import Child, leave, pipes
 from solver.errors import SolveError
 from solver.methods.ccg import bridge
-from solver.native.children import Child, leave, pipes
 
 _POLL_SECONDS = 0.02
 

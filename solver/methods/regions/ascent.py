@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.references import whole
+from solver.compiled.simd import is_raised
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, objective_below, strikes_for
 from solver.methods.regions import tuning
@@ -17,9 +20,6 @@ from solver.methods.regions.state import CUTOFF, UPPER, Layers, Ledger, Node
 from solver.methods.regions.steps import Steps, steps_for, take_steps
 from solver.methods.regions.working_set import WorkingSet, assemble, working_set_for
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import is_raised
-from solver.native.references import whole
 
 
 class Scratch(NamedTuple):

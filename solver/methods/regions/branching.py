@@ -1,13 +1,13 @@
 """Splitting a region in two. There is one child for each way of sharing its count."""
 
+from solver.compiled.compiler import inner
+from solver.compiled.references import whole
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, rank_open_sites
 from solver.methods.regions import tuning
 from solver.methods.regions.partition import lowest_first, region_total, size
 from solver.methods.regions.state import DROPPED, Node, Partition
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.references import whole
 
 # Marks the second part of the split region, until a child gives it a count.
 SECOND_PART = -2

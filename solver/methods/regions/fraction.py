@@ -8,6 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import (
+    WIDTH,
+    any_less,
+    gather,
+    if_less,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    total,
+)
 from solver.evaluation.nearest.model import BLOCK, Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import added_channel, set_demand
@@ -23,19 +36,6 @@ from solver.methods.regions.state import (
     Node,
 )
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import (
-    WIDTH,
-    any_less,
-    gather,
-    if_less,
-    load,
-    maximum,
-    minimum,
-    spread,
-    store,
-    total,
-)
 
 # Entries of `Fraction.sizes`.
 SLOTS, RANKS = 0, 1

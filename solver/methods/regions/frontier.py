@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.compiled.compiler import inner
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
 
 Words = NDArray[np.float32]
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH, load, spread, store
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions.partition import region_total, size
 from solver.methods.regions.state import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Layers, Partition
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, load, spread, store
 
 
 @inner

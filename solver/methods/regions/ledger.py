@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import whole
 from solver.evaluation.nearest.model import Model, is_affordable
 from solver.methods.regions.state import CUTOFF, UPPER, WEAKEST_DISCARDED, Ledger
 from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
-from solver.native.references import whole
 
 # A bound must pass a multiple of the unit by this share of itself before it is rounded up.
 ROUNDING = 1e-9

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from solver.compiled.compiler import inner
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions.ledger import discards
 from solver.methods.regions.state import DROPPED, Ledger, Partition
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
 
 
 @inner

@@ -5,11 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.evaluation.nearest.model import Model, table
-from solver.methods.regions.relaxation import Pricing
-from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import (
+from solver.compiled.compiler import inner
+from solver.compiled.simd import (
     WIDTH,
     any_less,
     if_less,
@@ -19,6 +16,9 @@ from solver.native.lanes import (
     spread,
     store,
 )
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions.relaxation import Pricing
+from solver.model.arrays import Floats, Ints
 
 
 class Ranking(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH
 from solver.methods.regions.frontier import Words
 from solver.methods.regions.layers import layer_of
 from solver.methods.regions.state import Node
 from solver.model.arrays import Ints
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH
 
 _LARGEST = 3e38
 

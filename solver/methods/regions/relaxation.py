@@ -15,12 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.evaluation.nearest.model import Model, table
-from solver.methods.regions.layers import cap, changing_channel, layer_of, take_over
-from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Rows
-from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import (
+from solver.compiled.compiler import inner
+from solver.compiled.simd import (
     WIDTH,
     any_less,
     if_less,
@@ -32,6 +28,10 @@ from solver.native.lanes import (
     store,
     total,
 )
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions.layers import cap, changing_channel, layer_of, take_over
+from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Rows
+from solver.model.arrays import Floats, Ints
 
 Four = tuple[int, int, int, int]
 

@@ -6,6 +6,8 @@ and name further sites at a price of one each. The prices sum to at most k.
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.references import whole
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import STOPPED, Strikes, rank_open_sites, worst_strike
 from solver.methods.regions import tuning
@@ -41,8 +43,6 @@ from solver.methods.regions.state import (
     Rows,
 )
 from solver.model.arrays import Ints
-from solver.native.compiler import inner
-from solver.native.references import whole
 
 # Where a scenario is looked for.
 _IN_SETS, _AMONG_SITES, _IN_REGIONS, _IN_PLAN = range(4)

@@ -4,6 +4,8 @@ The set is a strike that hurts the fractional plan, grown by the sites that woul
 it. Sets may overlap, so each becomes a row. Any set is valid.
 """
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH, load, maximum, spread, store, total
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions import tuning
 from solver.methods.regions.fraction import (
@@ -33,8 +35,6 @@ from solver.methods.regions.state import (
     Node,
 )
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, load, maximum, spread, store, total
 
 
 @inner

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.compiled.simd import WIDTH
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
 from solver.model.arrays import Floats, Ints
-from solver.native.lanes import WIDTH
 
 Bytes = NDArray[np.int8]
 

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH, if_less, load, maximum, minimum, spread, store, total
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import changing_channel, layer_of, scale_weights
@@ -23,8 +25,6 @@ from solver.methods.regions.working_set import (
     WorkingSet,
 )
 from solver.model.arrays import Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, if_less, load, maximum, minimum, spread, store, total
 
 _FAR = 1e300
 

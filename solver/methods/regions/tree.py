@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import any_bool, refer_to
+from solver.compiled.simd import is_raised
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions.ascent import Scratch, ascend
 from solver.methods.regions.branching import become_child, pick_region, split
@@ -23,10 +26,6 @@ from solver.methods.regions.records import copy_record
 from solver.methods.regions.sets import become_set_child, split_by_set
 from solver.methods.regions.state import BY_SET, CUTOFF, Ledger, Node
 from solver.model.arrays import Floats
-from solver.native.compiler import inner, kernel
-from solver.native.lanes import is_raised
-from solver.native.literals import any_bool
-from solver.native.references import refer_to
 
 
 class Policy(NamedTuple):

@@ -9,15 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.evaluation.nearest.model import Model, table
-from solver.methods.regions import tuning
-from solver.methods.regions.layers import cap, layer_of, take_over
-from solver.methods.regions.partition import choose, lowest_first, region_total
-from solver.methods.regions.relaxation import Pricing
-from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
-from solver.model.arrays import Flags, Floats, Ints
-from solver.native.compiler import inner
-from solver.native.lanes import (
+from solver.compiled.compiler import inner
+from solver.compiled.simd import (
     WIDTH,
     any_less,
     if_less,
@@ -28,6 +21,13 @@ from solver.native.lanes import (
     spread,
     store,
 )
+from solver.evaluation.nearest.model import Model, table
+from solver.methods.regions import tuning
+from solver.methods.regions.layers import cap, layer_of, take_over
+from solver.methods.regions.partition import choose, lowest_first, region_total
+from solver.methods.regions.relaxation import Pricing
+from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
+from solver.model.arrays import Flags, Floats, Ints
 
 # Entries of `WorkingSet.sizes`.
 SLOTS, STRIPS, LOSSES = 0, 1, 2

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.simd import WIDTH, any_less, is_raised, lane, load, maximum, spread, total
 from solver.evaluation.nearest.model import Model, is_affordable, table
 from solver.evaluation.nearest.worst_case import (
     Strikes,
@@ -18,8 +20,6 @@ from solver.evaluation.nearest.worst_case import (
     strikes_for,
 )
 from solver.model.arrays import Flags, Floats, Ints
-from solver.native.compiler import inner, kernel
-from solver.native.lanes import WIDTH, any_less, is_raised, lane, load, maximum, spread, total
 
 _VIEWS = 12
 

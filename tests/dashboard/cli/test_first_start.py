@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.solver.native.stand_in import eventually, is_gone
+from tests.solver.compiled.stand_in import eventually, is_gone
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from solver import Parameters, evaluate, solve
+from solver.compiled.workshop import WORKSHOP
 from solver.evaluation.plain import costing
 from solver.methods.first_answer import first_answer, first_plan
 from solver.model.problem import Problem
-from solver.native.workshop import WORKSHOP
 from solver.places import bundled_network
 from solver.places.building import with_capacity
 from tests.brute_force import BruteForce

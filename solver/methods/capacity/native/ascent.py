@@ -4,13 +4,8 @@ import math
 
 import numpy as np
 
-from solver.evaluation.flows.judge import Model
-from solver.methods.capacity.native.bound import prepare, relax
-from solver.methods.capacity.native.slopes import move_plan, set_slopes
-from solver.methods.capacity.native.state import CLOSED, FREE, OPEN, Node, Scores, Tables
-from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
-from solver.native.lanes import (
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.simd import (
     WIDTH,
     if_less,
     is_raised,
@@ -21,6 +16,11 @@ from solver.native.lanes import (
     store,
     total,
 )
+from solver.evaluation.flows.judge import Model
+from solver.methods.capacity.native.bound import prepare, relax
+from solver.methods.capacity.native.slopes import move_plan, set_slopes
+from solver.methods.capacity.native.state import CLOSED, FREE, OPEN, Node, Scores, Tables
+from solver.model.arrays import Ints
 
 # These only affect the speed. They were fitted to dives of the search on the bundled towns.
 _MOMENTUM = 0.7

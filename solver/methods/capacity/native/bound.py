@@ -11,6 +11,8 @@ are chosen. This holds for any multipliers, weights and tolls.
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH, load, spread, total
 from solver.evaluation.flows.judge import Model
 from solver.methods.capacity.native.knapsack import fill_block
 from solver.methods.capacity.native.rows import coefficient
@@ -24,8 +26,6 @@ from solver.methods.capacity.native.state import (
     Scores,
     Tables,
 )
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, load, spread, total
 
 _UNLIMITED = 1e300
 # The bound is a difference of large sums, so it is trusted only to this share of their size.

@@ -6,6 +6,7 @@ second the plan must pay for one facility more there.
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.flows.judge import Model
 from solver.methods.capacity.native.picture import damage
 from solver.methods.capacity.native.scenarios import mean_damage
@@ -20,7 +21,6 @@ from solver.methods.capacity.native.state import (
     Picture,
     Tables,
 )
-from solver.native.compiler import inner, kernel
 
 # A set may hold this much more of the fractional plan than its limit, and this much less.
 _OVER, _UNDER = 0.55, 0.9

@@ -6,9 +6,9 @@ at the lowest price at which the clients who would pay more fit.
 
 import numpy as np
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import any_less, if_less, load, maximum, minimum, spread, store
 from solver.methods.capacity.native.state import Node, Scores
-from solver.native.compiler import inner
-from solver.native.lanes import any_less, if_less, load, maximum, minimum, spread, store
 
 _JUST_BELOW = 1.0 - 2.0**-52
 # The last price is usually a client or two away. After this many probes, bisection takes over.

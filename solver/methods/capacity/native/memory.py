@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from solver.compiled.simd import WIDTH
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.nearest.model import table
 from solver.methods.capacity.native.state import (
@@ -17,7 +18,6 @@ from solver.methods.capacity.native.state import (
 )
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Assessment, Problem
-from solver.native.lanes import WIDTH
 
 _SCENARIOS = 10
 _LARGE_TOWNS = 4

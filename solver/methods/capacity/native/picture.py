@@ -1,5 +1,6 @@
 """Quick estimates of what strikes cost a node's fractional plan. They only guide the search."""
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.flows.judge import Model
 from solver.methods.capacity.native.bound import chance_of
 from solver.methods.capacity.native.rows import IMPOSSIBLE, propagate
@@ -12,7 +13,6 @@ from solver.methods.capacity.native.state import (
     Picture,
     Tables,
 )
-from solver.native.compiler import inner, kernel
 
 _FAINT = 0.03
 

@@ -7,6 +7,8 @@ chance of min(1, s / m). Every plan of the node then suffers a random choice amo
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import any_int
 from solver.evaluation.flows.judge import Model
 from solver.evaluation.flows.transport import Transport, cheapest
 from solver.methods.capacity.native.ascent import share_out
@@ -24,8 +26,6 @@ from solver.methods.capacity.native.state import (
     Tables,
 )
 from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
-from solver.native.literals import any_int
 
 _FIRST_WEIGHT = 0.2
 # A new layer's multipliers go this far from the normal day's to those that suit the plan.

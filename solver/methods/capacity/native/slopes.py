@@ -4,12 +4,12 @@ The p lowest scores jump from step to step, and slopes taken there are mostly no
 moves only part of the way to them, from where it has been.
 """
 
+from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH, if_less, load, spread, store
 from solver.evaluation.flows.judge import Model
 from solver.methods.capacity.native.bound import town_channel
 from solver.methods.capacity.native.rows import coefficient
 from solver.methods.capacity.native.state import Node, Scores, Tables
-from solver.native.compiler import inner
-from solver.native.lanes import WIDTH, if_less, load, spread, store
 
 _MEMORY = 0.8
 

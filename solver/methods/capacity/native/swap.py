@@ -1,9 +1,9 @@
 """One step of a swap search on the capacitated objective."""
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.flows.judge import Judge, Model
 from solver.evaluation.flows.worst_case import objective
 from solver.model.arrays import Ints
-from solver.native.compiler import inner, kernel
 
 _BETTER = 1.0 - 1e-10
 

@@ -9,9 +9,9 @@ import pytest
 from dashboard.study.jobs.board import Board, Finished
 from dashboard.study.jobs.job import Job, Task
 from solver import Instance, Parameters, solve
+from solver.compiled.workshop import WORKSHOP
 from solver.methods.first_answer import first_answer
 from solver.methods.preparation import SEARCH
-from solver.native.workshop import WORKSHOP
 from tests.cold_start import held_compiler
 from tests.dashboard.study.jobs import work
 

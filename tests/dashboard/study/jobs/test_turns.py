@@ -14,7 +14,7 @@ from dashboard.study.jobs.footprint import footprint
 from dashboard.study.jobs.job import Job, Report, Task
 from dashboard.study.jobs.turns import Turns
 from tests.dashboard.study.jobs import work
-from tests.solver.native.stand_in import eventually
+from tests.solver.compiled.stand_in import eventually
 
 PATIENCE = 120
 

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.cases import known_optima, or_library, published_settings, reference_places, towns
 from solver import Instance, Parameters, Status, solve
+from solver.compiled.simd import WIDTH
 from solver.methods import regions
 from solver.methods.heuristics import first_plan, native_model, start_plan
 from solver.methods.regions import tuning
@@ -13,7 +14,6 @@ from solver.methods.regions.state import UPPER, ledger_for
 from solver.methods.regions.worker import Worker
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
-from solver.native.lanes import WIDTH
 from tests.brute_force import BruteForce
 from tests.random_cases import decision_case, random_case, with_features
 from tests.shared_data import needs_shared_data

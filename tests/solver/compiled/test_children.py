@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from solver.native.children import Child
-from tests.solver.native.programs import litter
-from tests.solver.native.stand_in import eventually, is_gone
+from solver.children import Child
+from tests.solver.compiled.programs import litter
+from tests.solver.compiled.stand_in import eventually, is_gone
 
 
 @pytest.mark.parametrize("parent", ["ends it", "is gone"])

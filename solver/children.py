@@ -15,7 +15,7 @@ import psutil
 
 _SCRATCH = "ROBUST_PMEDIAN_SCRATCH"
 _TEMPORARY = ("TMPDIR", "TMP", "TEMP")
-_ROOT = str(Path(__file__).parents[2])
+_ROOT = str(Path(__file__).parents[1])
 _LOW_PRIORITY = 10
 
 

@@ -1,7 +1,7 @@
 """All the compiled code that one kind of work needs."""
 
-from solver.native.unit import Unit
-from solver.native.workshop import WORKSHOP
+from solver.compiled.unit import Unit
+from solver.compiled.workshop import WORKSHOP
 from solver.stopping import Cancel
 
 

@@ -9,17 +9,17 @@ from pathlib import Path
 
 from llvmlite import binding
 
-from solver.native import cache, compiler
+from solver.compiled import cache, compiler
 
 
 class Unit:
-    """`exercise` calls compiled entry points once, on a tiny problem.
+    """`warm_up` calls compiled entry points once, on a tiny problem.
 
     It is a module-level function, in the package of the code that it calls.
     """
 
-    def __init__(self, exercise: Callable[[], None]) -> None:
-        self.exercise = exercise
+    def __init__(self, warm_up: Callable[[], None]) -> None:
+        self.warm_up = warm_up
         self.loaded = False
         self._cached = False
         self._lock = threading.Lock()
@@ -34,7 +34,7 @@ class Unit:
         """Take the machine code from the cache. Whatever that lacks is compiled in this thread."""
         with self._lock:
             if not self.loaded:
-                self.exercise()
+                self.warm_up()
                 self.loaded = True
 
     def note_files(self) -> None:
@@ -47,9 +47,9 @@ class Unit:
     @cached_property
     def record(self) -> Path | None:
         """None if no folder can be written. Machine code suits only one kind of processor."""
-        source = Path(self.exercise.__code__.co_filename)
+        source = Path(self.warm_up.__code__.co_filename)
         folder = compiler.cache_folder(source.parent)
-        hasher = hashlib.sha256(f"{self.exercise.__name__} {_processor()}".encode())
+        hasher = hashlib.sha256(f"{self.warm_up.__name__} {_processor()}".encode())
         hasher.update(source.read_bytes())
         return folder / f"ready-{hasher.hexdigest()[:16]}" if folder else None
 

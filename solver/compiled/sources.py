@@ -4,8 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-_NATIVE = Path(__file__).parent
-_LIBRARY = _NATIVE.parent
+_HERE = Path(__file__).parent
+_LIBRARY = _HERE.parent
 _COMPILES = re.compile(r"^\s*@(compiled|kernel|inner|intrinsic|overload)\b", re.MULTILINE)
 _IMPORT = re.compile(r"^from solver\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -19,7 +19,7 @@ def sources_of(package: Path) -> list[Path]:
     for source in found:
         for imported in _imports(source):
             # The compiler's options are part of the cache's name, and the rest of it is no input.
-            wanted = imported != _NATIVE / "compiler.py" and _compiling(imported.parent)
+            wanted = imported != _HERE / "compiler.py" and _compiling(imported.parent)
             if wanted and imported not in found:
                 found.append(imported)
     return found

@@ -9,10 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from solver.native.cache import cache_in
-from solver.native.deferred import DeferringCompiler
-from solver.native.folders import writable_folder
-from solver.native.sources import sources_of
+from solver.compiled.cache import cache_in
+from solver.compiled.deferred import DeferringCompiler
+from solver.compiled.folders import writable_folder
+from solver.compiled.sources import sources_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -8,10 +8,10 @@ import numba
 import psutil
 import pytest
 
-from solver.native import compiler, folders, sources
+from solver.compiled import compiler, folders, sources
 
 SOURCE = """
-from solver.native.compiler import inner, kernel
+from solver.compiled.compiler import inner, kernel
 
 @inner
 def _twice(value):
@@ -22,14 +22,14 @@ def double(value):
     return _twice(value)
 """
 
-EXERCISE = """
+WARM_UP = """
 import os, time
 from pathlib import Path
 from stand_in_package.sums import double
 
 HERE = Path(__file__).parent
 
-def exercise():
+def warm_up():
     with (HERE / "runs").open("a") as runs:
         print(os.getpid(), file=runs)
     while (HERE / "hold").exists():
@@ -37,7 +37,7 @@ def exercise():
     assert double(21) == 42, "a wrong sum"
 
 def second():
-    exercise()
+    warm_up()
 """
 
 
@@ -52,7 +52,7 @@ def package(tmp_path, monkeypatch):
     folder = tmp_path / "stand_in_package"
     folder.mkdir()
     (folder / "sums.py").write_text(SOURCE)
-    (folder / "exercise.py").write_text(EXERCISE)
+    (folder / "warm_up.py").write_text(WARM_UP)
     return folder
 
 

@@ -8,7 +8,7 @@ from solver.evaluation.flows.worst_case import objective, search
 from solver.evaluation.tiny import tiny_problem
 
 
-def exercise_flows() -> None:
+def warm_up() -> None:
     judge = judge_of(tiny_problem(capacity=2), 1, np.arange(2, dtype=np.int64), None)
     plan = np.zeros(1, dtype=np.int64)
     normal_cost(judge, plan)

@@ -9,7 +9,7 @@ from solver.methods.regions.state import ledger_for
 from solver.methods.regions.worker import Worker
 
 
-def exercise_search() -> None:
+def warm_up() -> None:
     model = model_of(tiny_problem(), np.zeros(1, dtype=np.int64))
     plan = np.zeros(1, dtype=np.int64)
     worker = Worker(model, ledger_for(model, 0.0, 0.0), plan, by_sets=True)

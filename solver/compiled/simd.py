@@ -1,4 +1,4 @@
-"""Eight doubles at a time, for compiled code. LLVM maps them to the processor's own vectors.
+"""SIMD vectors of eight doubles, for compiled code. LLVM maps them to the processor's own.
 
 The compiler's automatic vectorisation only pays on rows far longer than a few dozen clients, and
 needs permission to reorder sums. Here the order is fixed, so results do not depend on the machine.
@@ -19,16 +19,16 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
+class _SimdVectorType(types.Type):
     def __init__(self) -> None:
-        super().__init__(name="Lanes")
+        super().__init__(name="SimdVector")
 
 
-_LANES = _LanesType()
+_SIMD = _SimdVectorType()
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
+@register_model(_SimdVectorType)
+class _SimdVectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
@@ -79,10 +79,10 @@ def _any_less(builder: Any, a: Any, b: Any) -> Any:
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
-spread = _operation(_LANES, _spread, 1)
-if_less = _operation(_LANES, _if_less, 4)
-minimum = _operation(_LANES, lambda builder, a, b: _if_less(builder, a, b, a, b), 2)
-maximum = _operation(_LANES, _maximum, 2)
+spread = _operation(_SIMD, _spread, 1)
+if_less = _operation(_SIMD, _if_less, 4)
+minimum = _operation(_SIMD, lambda builder, a, b: _if_less(builder, a, b, a, b), 2)
+maximum = _operation(_SIMD, _maximum, 2)
 total = _operation(types.float64, lambda builder, a: _fold(builder, a, ir.IRBuilder.fadd), 1)
 largest = _operation(types.float64, lambda builder, a: _fold(builder, a, _maximum), 1)
 any_less = _operation(types.boolean, _any_less, 2)
@@ -90,14 +90,14 @@ lane = _operation(types.float64, ir.IRBuilder.extract_element, 2)
 
 
 def _define(symbol: Any, emit: Callable[..., Any]) -> None:
-    operation = _operation(_LANES, emit, 2)
+    operation = _operation(_SIMD, emit, 2)
 
     @overload(symbol, jit_options={"forceinline": True})
     def _(a: Any, b: Any) -> Any:
         def apply(a: Any, b: Any) -> Any:
             return operation(a, b)
 
-        return apply if a == b == _LANES else None
+        return apply if a == b == _SIMD else None
 
 
 _define(operator.add, ir.IRBuilder.fadd)
@@ -127,17 +127,17 @@ def _load(typing: Any, table: Any, row: Any, column: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
 
-    return (_LANES(table, row, column), generate) if _is_table(table) else None
+    return (_SIMD(table, row, column), generate) if _is_table(table) else None
 
 
-def _store(typing: Any, table: Any, row: Any, column: Any, lanes: Any) -> Any:
-    """`table[row, column : column + WIDTH] = lanes`."""
+def _store(typing: Any, table: Any, row: Any, column: Any, vector: Any) -> Any:
+    """`table[row, column : column + WIDTH] = vector`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[3], _address(context, builder, signature, values), align=8)
         return context.get_dummy_value()
 
-    return (types.none(table, row, column, lanes), generate) if _is_table(table) else None
+    return (types.none(table, row, column, vector), generate) if _is_table(table) else None
 
 
 def _gather(typing: Any, values: Any, table: Any, row: Any, column: Any) -> Any:
@@ -146,15 +146,15 @@ def _gather(typing: Any, values: Any, table: Any, row: Any, column: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(values)(context, builder, arguments[0]).data
         indices = _first(context, builder, signature.args[1:], arguments[1:])
-        lanes = ir.Constant(_VECTOR, None)
+        vector = ir.Constant(_VECTOR, None)
         for position in range(WIDTH):
             index = builder.load(builder.gep(indices, [_INDEX(position)]))
             value = builder.load(builder.gep(data, [index]))
-            lanes = builder.insert_element(lanes, value, _INDEX(position))
-        return lanes
+            vector = builder.insert_element(vector, value, _INDEX(position))
+        return vector
 
     fits = values.dtype == types.float64 and values.layout == table.layout == "C"
-    return (_LANES(values, table, row, column), generate) if fits else None
+    return (_SIMD(values, table, row, column), generate) if fits else None
 
 
 def _is_raised(typing: Any, flag: Any) -> Any:

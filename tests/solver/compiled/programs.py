@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 
-from solver.native.children import leave, pipes
+from solver.children import leave, pipes
 
 
 def litter():

@@ -1,7 +1,7 @@
 import pytest
 
-from solver.native import compiler, folders, sources
-from tests.solver.native.stand_in import SOURCE, restarted
+from solver.compiled import compiler, folders, sources
+from tests.solver.compiled.stand_in import SOURCE, restarted
 
 DAMAGE = {
     "empty": lambda content: b"",

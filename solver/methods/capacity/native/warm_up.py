@@ -13,7 +13,7 @@ from solver.methods.capacity.native.scenarios import add_layer, propose
 from solver.methods.capacity.native.swap import improve
 
 
-def exercise_capacities() -> None:
+def warm_up() -> None:
     problem, sites = tiny_problem(capacity=2), np.arange(2, dtype=np.int64)
     judge, good = judge_of(problem, 1, sites, None), problem.assessment([0], 1.0, 4.0, [0])
     tables, picture = tables_for(problem, sites, good), picture_for(problem)

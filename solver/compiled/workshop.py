@@ -15,9 +15,9 @@ from collections.abc import Callable, Sequence
 
 from filelock import FileLock, Timeout
 
+from solver.children import Child, leave, pipes
+from solver.compiled.unit import Unit
 from solver.errors import SolveError
-from solver.native.children import Child, leave, pipes
-from solver.native.unit import Unit
 from solver.stopping import Cancel
 
 NOTICE = "Compiling the solver, once per installation."
@@ -161,7 +161,7 @@ class _Build:
             child = self._child = Child(compile_for_parent, background=self._background)
         try:
             with child.input, child.output:
-                pickle.dump(self._unit.exercise, child.input)
+                pickle.dump(self._unit.warm_up, child.input)
                 child.input.flush()
                 self.fault = child.output.read().decode(errors="replace")
         finally:

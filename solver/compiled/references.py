@@ -1,11 +1,13 @@
-"""Named tuples by reference, for compiled code.
+"""Ways to pass arguments that keep Numba's compile time short.
 
 Numba passes a tuple of arrays as hundreds of separate numbers, and most of the time that it takes
 to compile goes on that. A reference is one pointer, with the same fields.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
+import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -67,3 +69,7 @@ def _whole(typing: Any, reference: Any) -> Any:
 
 refer_to: Any = intrinsic(_refer_to)
 whole: Any = intrinsic(_whole)
+
+# Numba compiles a function again for each literal that it is given. These hide the literal.
+any_int = cast(Callable[[int], int], np.int64)
+any_bool = cast(Callable[[bool], bool], np.bool_)

@@ -1,0 +1,1 @@
+from tests.solver.compiled.stand_in import package  # noqa: F401

@@ -1,1 +1,0 @@
-from tests.solver.native.stand_in import package  # noqa: F401
