@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 import streamlit as st
 
-from dashboard.page.tabs.trade_offs import curves
+from dashboard.page.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
 from dashboard.study.settings import TAB_OF, TABS

@@ -1,6 +1,6 @@
 """Trade-offs: what do robustness, more sites, more moves and a budget buy?"""
 
-from dashboard.page.tabs.trade_offs import budget, curves, fewest, moves, robustness
+from dashboard.page.trade_offs import budget, curves, fewest, moves, robustness
 
 ANSWERS = {
     "trade-offs": curves.answer,

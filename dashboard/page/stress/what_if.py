@@ -9,7 +9,7 @@ from dashboard.page.details import plan_details, table
 from dashboard.page.markup import heading
 from dashboard.page.scenes import scene, scenes, view_switch
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.stress import tools
+from dashboard.page.stress import tools
 from dashboard.page.work import Work
 from dashboard.study.settings import NO_FAILURE, VIEWS
 from dashboard.study.study import Study

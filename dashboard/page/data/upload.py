@@ -6,13 +6,13 @@ from functools import partial
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.data import answers, preview, templates
+from dashboard.page.data.boxes import drop_box
+from dashboard.page.data.draft import Draft, Upload
+from dashboard.page.data.memory import memory, revise
+from dashboard.page.data.reading import Reading, read
+from dashboard.page.data.waiting import show_progress
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.tabs.data import answers, preview, templates
-from dashboard.page.tabs.data.boxes import drop_box
-from dashboard.page.tabs.data.draft import Draft, Upload
-from dashboard.page.tabs.data.memory import memory, revise
-from dashboard.page.tabs.data.reading import Reading, read
-from dashboard.page.tabs.data.waiting import show_progress
 from dashboard.study import hosting
 from dashboard.study.study import Study
 from solver.files.costs_file import NO_UNIT

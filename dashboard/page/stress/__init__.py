@@ -1,6 +1,6 @@
 """Stress test: what breaks the plan in hand, who suffers, and what is worth protecting?"""
 
-from dashboard.page.tabs.stress import harden, weak_points, what_if, who_suffers
+from dashboard.page.stress import harden, weak_points, what_if, who_suffers
 
 ANSWERS = {
     "what-if": what_if.answer,

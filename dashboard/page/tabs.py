@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from dashboard.page import state
+from dashboard.page import compare, data, in_force, plan, solver_view, state, stress, trade_offs
 from dashboard.page.choices import choice_row
 from dashboard.page.plans import Shown
 from dashboard.page.stage import Stage
-from dashboard.page.tabs import compare, data, in_force, plan, solver_view, stress, trade_offs
 from dashboard.page.work import Work
 from dashboard.study.settings import TAB_OF, TABS
 from dashboard.study.study import Study

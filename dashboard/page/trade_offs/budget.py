@@ -11,7 +11,7 @@ from dashboard.page.details import chart, table
 from dashboard.page.markup import heading, paragraph
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.trade_offs import frame
+from dashboard.page.trade_offs import frame
 from dashboard.page.work import Work
 from dashboard.study.jobs.job import Report
 from dashboard.study.study import Study

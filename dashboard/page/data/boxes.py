@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from dashboard.page.data.memory import memory
 from dashboard.page.internals import take_upload
-from dashboard.page.tabs.data.memory import memory
 from solver.files import Source
 from solver.files.source import MEGABYTE
 

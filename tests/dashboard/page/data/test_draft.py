@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dashboard.page.tabs.data.draft import Draft, Question
-from dashboard.page.tabs.data.reading import read
-from dashboard.page.tabs.data.templates import SITES, TOWNS, template
+from dashboard.page.data.draft import Draft, Question
+from dashboard.page.data.reading import read
+from dashboard.page.data.templates import SITES, TOWNS, template
 from solver import Parameters, solve
 from solver.places import bundled_network
 from tests.solver.files.samples import CLEAN, source, workbook
 
-KINDS = Path(__file__).parents[4] / "solver" / "files" / "kinds"
+KINDS = Path(__file__).parents[3] / "solver" / "files" / "kinds"
 UNCLEAR = source("places.csv", "name;lat;lon;pop 2011;pop 2021\nA;48;18;1;2,500\n")
 
 

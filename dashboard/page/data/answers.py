@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.page.data.draft import Draft, Question
+from dashboard.page.data.memory import revise, tie
+from dashboard.page.data.reading import Reading
 from dashboard.page.markup import markdown_text
-from dashboard.page.tabs.data.draft import Draft, Question
-from dashboard.page.tabs.data.memory import revise, tie
-from dashboard.page.tabs.data.reading import Reading
 from solver.files.encodings import CODE_PAGES
 from solver.files.headers import DEMAND_ROLES, PLACE_ROLES, REQUIRED_ROLES, SITE_ROLES, TRIP_ROLES
 from solver.files.source import Layout, Slot

@@ -1,10 +1,10 @@
 """Data: which places, sites and costs? The panel stands beside the plan that they give."""
 
 from dashboard.page import plans, remarks
+from dashboard.page.data.panel import data_panel
 from dashboard.page.details import plan_details
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.data.panel import data_panel
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from dashboard.page.tabs.data.draft import Draft, Question, Upload
+from dashboard.page.data.draft import Draft, Question, Upload
 from dashboard.study import hosting
 from solver import InputError, SolveError
 from solver.files import AmbiguityError, Source, load_network

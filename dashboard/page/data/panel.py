@@ -3,12 +3,12 @@
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.data import lost_roads
+from dashboard.page.data.editor import data_editor
+from dashboard.page.data.edits import unlimited
+from dashboard.page.data.memory import memory
+from dashboard.page.data.upload import upload_form
 from dashboard.page.markup import paragraph
-from dashboard.page.tabs.data import lost_roads
-from dashboard.page.tabs.data.editor import data_editor
-from dashboard.page.tabs.data.edits import unlimited
-from dashboard.page.tabs.data.memory import memory
-from dashboard.page.tabs.data.upload import upload_form
 from dashboard.study.memo import per_network
 from dashboard.study.study import Study
 from solver.places import Network

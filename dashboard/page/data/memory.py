@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dashboard.page import state
-from dashboard.page.tabs.data.draft import Draft, Upload
-from dashboard.page.tabs.data.waiting import Errand
+from dashboard.page.data.draft import Draft, Upload
+from dashboard.page.data.waiting import Errand
 
 
 @dataclass

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.page.data.reading import Step
 from dashboard.page.markup import paragraph
-from dashboard.page.tabs.data.reading import Step
 from dashboard.study.jobs.job import Job, Report, Task
 
 _PATIENCE_SECONDS = 0.6

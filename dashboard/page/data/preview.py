@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from dashboard.page.data.frames import column_settings, parts, places_frame
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.tabs.data.frames import column_settings, parts, places_frame
 from solver.files.source import listed
 from solver.places import Network
 from solver.places.summary import Summary

@@ -8,10 +8,10 @@ from dashboard.page import plans, remarks, state
 from dashboard.page.choices import choice_row
 from dashboard.page.details import plan_details
 from dashboard.page.markup import paragraph
+from dashboard.page.plan import steps
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.sites import site_picker, toggler
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.plan import steps
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording

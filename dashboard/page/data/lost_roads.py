@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.page.data.boxes import drop_box
+from dashboard.page.data.memory import memory
+from dashboard.page.data.reading import restore_roads
+from dashboard.page.data.waiting import show_progress
 from dashboard.page.markup import markdown_text
-from dashboard.page.tabs.data.boxes import drop_box
-from dashboard.page.tabs.data.memory import memory
-from dashboard.page.tabs.data.reading import restore_roads
-from dashboard.page.tabs.data.waiting import show_progress
 from solver.files import Source
 
 GONE = (

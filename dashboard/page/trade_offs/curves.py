@@ -11,7 +11,7 @@ from dashboard.page.choices import choice_row
 from dashboard.page.details import chart, table
 from dashboard.page.markup import heading, paragraph
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.trade_offs import frame
+from dashboard.page.trade_offs import frame
 from dashboard.page.work import Work
 from dashboard.study.settings import CURVES, Settings
 from dashboard.study.solving import Request, is_optimal

@@ -9,10 +9,10 @@ import numpy as np
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.data.edits import Choice, Edits, places_of, unlimited, with_cells
+from dashboard.page.data.frames import column_settings, parts, places_frame
+from dashboard.page.data.memory import memory
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.tabs.data.edits import Choice, Edits, places_of, unlimited, with_cells
-from dashboard.page.tabs.data.frames import column_settings, parts, places_frame
-from dashboard.page.tabs.data.memory import memory
 from dashboard.study.study import Study
 from solver import InputError
 from solver.model.arrays import frozen

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.page import plans, state
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.trade_offs import frame
+from dashboard.page.trade_offs import frame
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording

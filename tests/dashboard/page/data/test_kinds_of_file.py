@@ -6,8 +6,8 @@ import pytest
 
 from solver import solve
 from tests.dashboard.cli.test_kinds_of_file import CASES, KINDS
+from tests.dashboard.page.data.test_tab import labelled, measure, put, upload
 from tests.dashboard.page.running import click, opened, settled, study, text
-from tests.dashboard.page.tabs.data.test_tab import labelled, measure, put, upload
 
 ANSWERS = {
     "demand-from-wrong-column": lambda app: put(app, app.selectbox, "places.csv: which", "Calls"),

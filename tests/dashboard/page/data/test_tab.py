@@ -9,8 +9,8 @@ import pytest
 
 from benchmarks import osrm
 from dashboard.cli.page import choose_router
-from dashboard.page.tabs.data import editor, lost_roads, reading
-from dashboard.page.tabs.data.memory import Memory
+from dashboard.page.data import editor, lost_roads, reading
+from dashboard.page.data.memory import Memory
 from solver import InputError
 from solver.roads import cache
 from tests.dashboard.page.running import (

@@ -4,10 +4,10 @@ import streamlit as st
 
 from dashboard.page import decisions, plans, remarks
 from dashboard.page.details import plan_details
+from dashboard.page.plan import town
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.sites import site_picker
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.plan import town
 from dashboard.page.work import Work
 from dashboard.study.settings import RULES
 from dashboard.study.study import Study

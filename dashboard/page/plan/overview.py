@@ -3,9 +3,9 @@
 from dashboard.page import decisions, plans, remarks
 from dashboard.page.details import plan_details
 from dashboard.page.markup import paragraph
+from dashboard.page.plan import town
 from dashboard.page.scenes import scenes, view_switch
 from dashboard.page.stage import Stage
-from dashboard.page.tabs.plan import town
 from dashboard.page.work import Work
 from dashboard.study.settings import VIEWS
 from dashboard.study.study import Study
