@@ -83,7 +83,8 @@ class WholeNumber(Number):
 
     def accept(self, value: Any) -> Any:
         amount = super().accept(value)
-        if not amount.is_integer():
+        # From 2**53 on, neither JSON's readers nor a browser can tell whole numbers apart.
+        if not amount.is_integer() or abs(amount) >= 2**53:
             raise ValueError(value)
         return int(amount)
 
@@ -100,6 +101,25 @@ class Choice(Kind):
         if value not in self.choices:
             raise ValueError(value)
         return value
+
+
+class Switch(Kind):
+    """On or off, written as 1 or 0."""
+
+    @property
+    def expected(self) -> str:
+        return "one of: 0, 1"
+
+    def accept(self, value: Any) -> Any:
+        if value not in (False, True):
+            raise ValueError(value)
+        return bool(value)
+
+    def parse(self, text: str) -> Any:
+        return self.accept(int(text))
+
+    def write(self, value: Any) -> str:
+        return str(int(value))
 
 
 class Text(Kind):
