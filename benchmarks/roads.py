@@ -25,9 +25,9 @@ from solver import Parameters, evaluate, solve
 from solver.analysis.hazards import fail_hazard
 from solver.files import load_network
 from solver.model.arrays import Floats
+from solver.model.failure import Failure
 from solver.places import Network, Places
 from solver.places.building import instance_of
-from solver.places.hazard import Hazard
 from solver.roads import open_roads, road_at, road_minutes, routes
 
 OSM = REFERENCE / "data" / "osm"
@@ -72,7 +72,7 @@ def closing() -> Iterator[Row]:
         started = time.perf_counter()
         road = road_at(graph, latitude, longitude)
         assert road is not None
-        hazard = Hazard(roads=(road,))
+        hazard = Failure(roads=(road,))
         flows = fail_hazard(network, parameters, plan, hazard).outcome.scenario
         routes(graph, network.places, zip(flows.client, flows.site, strict=True), hazard)
         seconds.append(time.perf_counter() - started)

@@ -4,7 +4,9 @@ The names below, and those that docs/reference/python-api.md lists, are the publ
 """
 
 from solver.errors import InputError, SolveError
+from solver.evaluation.failures import apply_failure
 from solver.evaluation.plans import evaluate
+from solver.model.failure import Circle, Event, Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.refusals import NoPlanError
@@ -13,6 +15,9 @@ from solver.model.service import Service
 from solver.solving import solve
 
 __all__ = [
+    "Circle",
+    "Event",
+    "Failure",
     "InputError",
     "Instance",
     "Iteration",
@@ -24,6 +29,7 @@ __all__ = [
     "Service",
     "SolveError",
     "Status",
+    "apply_failure",
     "evaluate",
     "solve",
 ]

@@ -12,7 +12,6 @@ from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.failure import Failure
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
@@ -83,7 +82,7 @@ def _side_by_side(study: Study, stage: Stage, work: Work) -> plans.Shown:
     first, second = (_side(study, work, *choice) for choice in zip("AB", pair, strict=True))
     shown = plans.present_ones(first, second)
     with stage.switch:
-        view = view_switch(study.settings.view, chosen=any(map(Failure.of, shown)))
+        view = view_switch(study.settings.view, chosen=any(one.failure for one in shown))
     if first is None or second is None:
         stage.say(work.waiting())
         stage.maps(scene(study, first, view), scene(study, second, view))

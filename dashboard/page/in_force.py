@@ -29,7 +29,7 @@ def show(study: Study) -> None:
     if gone := _gone(study):
         paragraph(gone, "note")
     if study.failure and study.settings.question not in _WITHOUT_FAILURE:
-        chosen = failure_text(network, study.failure.sites, study.failure.hazard)
+        chosen = failure_text(network, study.failure)
         _strip("failure", f"Chosen failure: {chosen}.", "Back to the worst case", NO_FAILURE)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dashboard.page.work import Work
-from dashboard.study.failure import Failure
+from dashboard.study.failure import striking
 from dashboard.study.settings import PLANS, Settings
 from dashboard.study.solving import Request
 from dashboard.study.study import Study
@@ -35,7 +35,7 @@ def as_shown(study: Study, work: Work, name: str, outcome: Outcome) -> Scenario:
     """A plan in its worst case, put beside today's network and under the failure being shown."""
     has_today = "today" in study.given_plans and name != PLANS["today"]
     today = worst_case(study, work, "today") if has_today else None
-    return study.failure.striking(study.scenario(name, outcome, today))
+    return study.striking(study.scenario(name, outcome, today))
 
 
 def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Scenario | None:
@@ -48,19 +48,12 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
     if outcome is None:
         return None
     counted = replace(scenario, parameters=request.parameters, outcome=outcome, today=today)
-    return Failure.of(scenario).striking(counted)
+    return striking(counted, scenario.failure, [scenario])
 
 
 def today_of(plan: Scenario, today: Outcome) -> Scenario:
     """`today` is `plan.today`, which is under the same failure."""
-    return replace(
-        plan,
-        name=PLANS["today"],
-        outcome=today,
-        detours=plan.today_detours,
-        today=None,
-        today_detours=None,
-    )
+    return replace(plan, name=PLANS["today"], outcome=today, today=None)
 
 
 def present_ones(*scenarios: Scenario | None) -> Shown:

@@ -9,7 +9,6 @@ from dashboard.page import state
 from dashboard.page.markup import file_stem, paragraph
 from dashboard.page.plans import Shown
 from dashboard.page.work import Work
-from dashboard.study.failure import Failure
 from dashboard.study.settings import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
@@ -59,14 +58,13 @@ def lower_share(study: Study, work: Work, plan: Scenario, reach: float) -> None:
 
 def chosen_failures(shown: Shown) -> None:
     """For sentences that do not say what the failure is."""
-    failures = [(one.network, Failure.of(one)) for one in shown]
-    texts = [failure_text(network, one.sites, one.hazard) for network, one in failures]
+    texts = [failure_text(one.network, one.failure) for one in shown]
     _notes(shown, [text and f"Chosen failure: {text}." for text in texts])
 
 
 def _cut_off(shown: Shown) -> None:
     notes = [
-        wording.cut_off_note(one.network, one.outcome, one.hazard, one.detours)
+        wording.cut_off_note(one.network, one.outcome)
         if one.outcome.scenario.unserved.any()
         else ""
         for one in shown

@@ -135,7 +135,7 @@ def _roads_trouble(study: Study) -> str:
         return ""
     if road_graph(network) is None:
         return _EXTRACT_GONE
-    if len(study.failure.hazard.roads) < len(now.closed):
+    if len(study.failure.roads) < len(now.closed):
         return (
             "A closed road of this link is not in the extract, or is given twice. It is left out."
         )

@@ -1,20 +1,18 @@
 """The failure being shown: chosen sites, a circle and closed roads."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dashboard.study.memo import per_network
 from solver import Outcome, Parameters
-from solver.analysis.circles import sites_in
-from solver.analysis.hazards import detours_to
-from solver.evaluation.detours import fail_with_detours
-from solver.model.arrays import Floats
+from solver.analysis.hazards import fail_hazard
+from solver.evaluation.failures import apply_failure
+from solver.model.failure import Circle, Failure, Point, Road
 from solver.places import Network
-from solver.places.hazard import Circle, Hazard, Point, Road
 from solver.places.straight import straight_km
 from solver.scenarios import Scenario
 
@@ -29,81 +27,50 @@ _ROUNDING_DEGREES = 1e-6
 _RADII_ACROSS_DATA = 10
 
 
-@dataclass(frozen=True)
-class Failure:
-    """What a person has chosen to go wrong. With nothing chosen, a plan shows its worst case.
+def chosen_failure(
+    network: Network,
+    sites: Sites,
+    circle: Circle | None,
+    closed: Iterable[Point],
+    scenarios: Iterable[Scenario],
+) -> Failure:
+    """Each point of `closed` is looked up in the saved scenarios, and then in the extract."""
+    if circle is not None and not network.places.planar and abs(circle.latitude) > 90:
+        circle = None
+    if circle is not None and network.roads is None:
+        circle = replace(circle, closes_roads=False)
+    saved = (road for one in _on(network, scenarios) for road in one.failure.roads)
+    known = {road.blocks[0]: road for road in saved if road.blocks}
+    found = (known.get(point) or _road_at(network, point) for point in closed)
+    return Failure(circle, tuple({road.shape: road for road in found if road}.values()), sites)
 
-    `saved` holds the trips around the closed roads for the plans that were saved with them, by
-    their sites. Those plans need no extract.
+
+def striking(plan: Scenario, failure: Failure, saved: Iterable[Scenario] = ()) -> Scenario:
+    """`plan`, which is in its worst case, under this failure. An empty one changes nothing.
+
+    Plans that were `saved` with the same closed roads need no extract. Where it is needed and
+    gone, the roads stay open, and the result's failure says so.
     """
+    if not failure:
+        return plan
+    network = plan.network
+    detours = {
+        outcome.open: outcome
+        for one in _on(network, saved)
+        for outcome in (one.outcome, one.today)
+        if outcome and outcome.detours is not None and _closures(one.failure) == _closures(failure)
+    }
 
-    sites: Sites = ()
-    hazard: Hazard = field(default_factory=Hazard)
-    saved: dict[Sites, Floats] = field(default_factory=dict, compare=False, repr=False)
+    def struck(outcome: Outcome, chosen: Failure) -> Outcome | None:
+        known = detours.get(outcome.open) if chosen.closes_roads else None
+        if chosen.closes_roads and known is None and road_graph(network) is None:
+            return None
+        return _struck(network, chosen, plan.parameters, outcome, known)
 
-    def __bool__(self) -> bool:
-        return bool(self.sites or self.hazard)
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Failure":
-        outcome, hazard = scenario.outcome, scenario.hazard
-        if not hazard:
-            return cls(() if outcome.failed == outcome.worst_failed else outcome.failed)
-        covered = _covered(scenario.network, outcome.open, hazard.circle)
-        sites = tuple(site for site in outcome.failed if site not in covered)
-        return cls(sites, hazard, _saved_detours([scenario]))
-
-    @classmethod
-    def chosen(
-        cls,
-        network: Network,
-        sites: Sites,
-        circle: Circle | None,
-        closed: Iterable[Point],
-        scenarios: Iterable[Scenario],
-    ) -> "Failure":
-        """Each point of `closed` is looked up in the saved scenarios, and then in the extract."""
-        if circle is not None and not network.places.planar and abs(circle.latitude) > 90:
-            circle = None
-        if circle is not None and network.roads is None:
-            circle = replace(circle, closes_roads=False)
-        alike = [one for one in scenarios if one.hazard and one.network.digest == network.digest]
-        known = {road.blocks[0]: road for one in alike for road in one.hazard.roads if road.blocks}
-        found = (known.get(point) or _road_at(network, point) for point in closed)
-        hazard = Hazard(circle, tuple({road.shape: road for road in found if road}.values()))
-        same = (one for one in alike if _closures(one.hazard) == _closures(hazard))
-        return cls(sites, hazard, _saved_detours(same))
-
-    def striking(self, plan: Scenario) -> Scenario:
-        """`plan`, which is in its worst case, under this failure. Nothing is optimised again.
-
-        Where the extract is needed and gone, the roads stay open, and the result's hazard says so.
-        """
-        if not self:
-            return plan
-        network, today = plan.network, plan.today
-        if not self._can_close(network, plan.open):
-            circle = self.hazard.circle and replace(self.hazard.circle, closes_roads=False)
-            failure = Failure(self.sites, Hazard(circle))
-        else:
-            failure = self
-        outcome, detours = _struck(network, failure, plan.parameters, plan.outcome)
-        today_detours = None
-        if today is not None and failure._can_close(network, today.open):
-            today, today_detours = _struck(network, failure, plan.parameters, today)
-        else:
-            today = None
-        return replace(
-            plan,
-            outcome=outcome,
-            hazard=failure.hazard,
-            detours=detours,
-            today=today,
-            today_detours=today_detours,
-        )
-
-    def _can_close(self, network: Network, plan: Sites) -> bool:
-        return not self.hazard.closes_roads or plan in self.saved or road_graph(network) is not None
+    if (outcome := struck(plan.outcome, failure)) is None:
+        failure = failure.with_roads_open()
+        outcome = _struck(network, failure, plan.parameters, plan.outcome, None)
+    return replace(plan, outcome=outcome, today=plan.today and struck(plan.today, failure))
 
 
 def road_graph(network: Network) -> "RoadGraph | None":
@@ -126,33 +93,28 @@ def usual_radius(network: Network) -> float:
 
 @per_network(6)
 def _struck(
-    network: Network, failure: Failure, parameters: Parameters, outcome: Outcome
-) -> tuple[Outcome, Floats | None]:
-    """Cached, because the page runs again at every click."""
-    hazard, detours = failure.hazard, failure.saved.get(outcome.open)
-    if hazard.closes_roads and detours is None:
-        detours = detours_to(network, outcome.open, hazard)
-    failed = {*failure.sites, *_covered(network, outcome.open, hazard.circle)}
-    return fail_with_detours(network.instance, parameters, outcome, failed, detours), detours
+    network: Network,
+    failure: Failure,
+    parameters: Parameters,
+    outcome: Outcome,
+    saved: Outcome | None,
+) -> Outcome:
+    """Cached, because the page runs again at every click. `saved` has this plan's detours."""
+    if saved is None:
+        return fail_hazard(network, parameters, outcome, failure).outcome
+    return apply_failure(network.instance, parameters, outcome, failure, saved.detours)
 
 
-def _covered(network: Network, sites: Sequence[int], circle: Circle | None) -> Sites:
-    return () if circle is None else sites_in(network.places, sites, circle)
+def _on(network: Network, scenarios: Iterable[Scenario]) -> list[Scenario]:
+    """Those with closed roads on this network."""
+    closing = (one for one in scenarios if one.failure.closes_roads)
+    return [one for one in closing if one.network.digest == network.digest]
 
 
-def _closures(hazard: Hazard) -> tuple[Circle | None, frozenset[Road]]:
-    """All that the trips depend on."""
-    circle = hazard.circle if hazard.circle and hazard.circle.closes_roads else None
-    return circle, frozenset(hazard.roads)
-
-
-def _saved_detours(scenarios: Iterable[Scenario]) -> dict[Sites, Floats]:
-    return {
-        outcome.open: detours
-        for one in scenarios
-        for outcome, detours in ((one.outcome, one.detours), (one.today, one.today_detours))
-        if outcome is not None and detours is not None
-    }
+def _closures(failure: Failure) -> tuple[Circle | None, frozenset[Road]]:
+    """All that the detours depend on."""
+    circle = failure.circle if failure.circle and failure.circle.closes_roads else None
+    return circle, frozenset(failure.roads)
 
 
 def _road_at(network: Network, point: Point) -> Road | None:

@@ -19,8 +19,8 @@ from dashboard.study.settings import (
     Settings,
 )
 from solver import InputError
+from solver.model.failure import Point
 from solver.places import bundled_count, bundled_network
-from solver.places.hazard import Point
 from solver.solving import METHODS, SUBPROBLEMS
 
 FEWEST_TOWNS = 5

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashboard.study.failure import Failure, usual_radius
+from dashboard.study.failure import chosen_failure, usual_radius
 from dashboard.study.memo import per_network
 from solver import Parameters
+from solver.model.failure import Circle, Failure, Point
 from solver.places import Network
-from solver.places.hazard import Circle, Point
 from solver.scenarios import Scenario
 
 RULES = ("required", "forbidden", "protected")
@@ -117,10 +117,10 @@ class Settings:
             radius = usual_radius(network) if self.radius is None else self.radius
             circle = Circle(*self.circle, radius, self.circle_roads)
         sites = site_rows(network, self.failed)
-        return Failure.chosen(network, sites, circle, self.closed, scenarios)
+        return chosen_failure(network, sites, circle, self.closed, scenarios)
 
     def with_failure(self, failure: Failure, network: Network) -> "Settings":
-        circle, roads = failure.hazard.circle, failure.hazard.roads
+        circle, roads = failure.circle, failure.roads
         return replace(
             self,
             failed=site_ids(network, failure.sites),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from dashboard.study import link
-from dashboard.study.failure import Failure
+from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
 from dashboard.study.settings import Settings, site_ids, site_rows
 from dashboard.study.solving import Request, is_optimal
-from solver import InputError, Outcome, Parameters
+from solver import Failure, InputError, Outcome, Parameters
 from solver.places import Network, bundled_network, with_capacity
 from solver.scenarios import Scenario
 
@@ -63,6 +63,10 @@ class Study:
     @property
     def failure(self) -> Failure:
         return self.settings.failure(self.network, self.scenarios)
+
+    def striking(self, plan: Scenario) -> Scenario:
+        """A plan in its worst case, under the failure being shown."""
+        return striking(plan, self.failure, self.scenarios)
 
     def grouping(self, network: Network) -> str | None:
         """The column to give trips by, if one is chosen and these places have it."""
@@ -142,7 +146,7 @@ class Study:
         scenario = next((one for one in self.scenarios if one.name == name), None)
         if scenario is None:
             return self
-        network, failure = scenario.network, Failure.of(scenario)
+        network, failure = scenario.network, scenario.failure
         settings = replace(
             self.settings.with_parameters(scenario.parameters, network).with_failure(
                 failure, network

@@ -44,7 +44,10 @@ from solver.analysis.weakness import (
     weak_points,
 )
 from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
-from solver.places.hazard import Circle, Hazard
+from solver.model.failure import Circle, Failure
+
+# The name under which `Failure` was first released.
+Hazard = Failure
 
 __all__ = [
     "Breakdown",
@@ -54,6 +57,7 @@ __all__ = [
     "Curve",
     "CurvePoint",
     "Damage",
+    "Failure",
     "FailureSet",
     "Fewest",
     "FewestProgress",

@@ -1,19 +1,18 @@
 """What a circle, or closed roads, do to a given plan."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Generic
 
 import numpy as np
 
-from solver.analysis.circles import sites_in
 from solver.errors import InputError
-from solver.evaluation.detours import AnyOutcome, fail_with_detours
+from solver.evaluation.failures import AnyOutcome, apply_failure
 from solver.model.arrays import Flags, Floats, frozen
+from solver.model.failure import Failure
 from solver.model.parameters import Parameters
 from solver.model.problem import columns_of
 from solver.model.service import Service
-from solver.places.hazard import Hazard
 from solver.places.network import Network
 
 
@@ -28,7 +27,7 @@ class Impact(Generic[AnyOutcome]):
     """
 
     outcome: AnyOutcome
-    hazard: Hazard
+    hazard: Failure
     detours: Floats | None = field(repr=False)
     cut_off: tuple[int, ...]
     reassigned: tuple[int, ...]
@@ -39,27 +38,28 @@ def fail_hazard(
     network: Network,
     parameters: Parameters,
     outcome: AnyOutcome,
-    hazard: Hazard,
+    hazard: Failure,
     also_failed: Iterable[int] = (),
 ) -> Impact[AnyOutcome]:
     """Strike the open sites in the circle and `also_failed`, close the roads, and serve again.
 
     Nothing is optimised again, and M stays as it was. Neither k nor protection limits the strike.
     """
-    failed = set(also_failed)
-    if hazard.circle is not None:
-        failed.update(sites_in(network.places, outcome.open, hazard.circle))
-    detours = detours_to(network, outcome.open, hazard) if hazard.closes_roads else None
-    struck = fail_with_detours(network.instance, parameters, outcome, failed, detours)
-    return impact_of(network, struck, hazard, detours)
+    failure = replace(hazard, sites=(*hazard.sites, *also_failed))
+    detours = detours_to(network, outcome.open, failure) if failure.closes_roads else None
+    return impact_of(
+        network, apply_failure(network.instance, parameters, outcome, failure, detours)
+    )
 
 
-def impact_of(
-    network: Network, outcome: AnyOutcome, hazard: Hazard, detours: Floats | None
-) -> Impact[AnyOutcome]:
+def impact_of(network: Network, outcome: AnyOutcome) -> Impact[AnyOutcome]:
     """The impact of a failure that is priced already, such as a saved one. Needs no extract."""
     before = _trips(network, outcome.open)
-    during = (before if detours is None else detours)[:, ~np.isin(outcome.open, outcome.failed)]
+    during, event = before if outcome.detours is None else outcome.detours, outcome.shown.event
+    if event is not None and event.costs is not None:
+        own = _trips(network, outcome.open, event.costs)
+        during = own if outcome.detours is None else np.maximum(own, during)
+    during = during[:, ~np.isin(outcome.open, outcome.failed)]
     normal, failure = outcome.normal, outcome.scenario
     count = len(failure.demand)
     is_new = ~np.isin(failure.client * count + failure.site, normal.client * count + normal.site)
@@ -69,20 +69,22 @@ def impact_of(
 
     return Impact(
         outcome,
-        hazard,
-        detours,
+        replace(outcome.shown, sites=()),
+        outcome.detours,
         cut_off=rows((before.min(axis=1) < np.inf) & np.isinf(during.min(axis=1, initial=np.inf))),
         reassigned=rows(np.isin(np.arange(count), failure.client[is_new])),
         delayed=rows(_mean_trips(failure) > _mean_trips(normal) * (1 + 1e-9)),
     )
 
 
-def _trips(network: Network, open: tuple[int, ...]) -> Floats:
+def _trips(network: Network, open: tuple[int, ...], costs: Floats | None = None) -> Floats:
     instance = network.instance
-    return instance.costs[:, [columns_of(instance.sites, "open", [site])[0] for site in open]]
+    return (instance.costs if costs is None else costs)[
+        :, [columns_of(instance.sites, "open", [site])[0] for site in open]
+    ]
 
 
-def detours_to(network: Network, open: tuple[int, ...], hazard: Hazard) -> Floats:
+def detours_to(network: Network, open: tuple[int, ...], hazard: Failure) -> Floats:
     """The trips from each place to these sites, with the hazard's roads closed."""
     # Imported only now, since most studies have no roads.
     from solver.roads import detour_minutes, find_roads

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import TypeVar, Unpack
+from typing import Unpack
 
 from solver.analysis.comparison import Moves, moves, relative_change
 from solver.analysis.session import Options, Session, is_below, is_proven
-from solver.evaluation.plans import evaluate, serve
+from solver.evaluation.failures import AnyOutcome, apply_failure
+from solver.evaluation.plans import evaluate
+from solver.model.failure import Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome, Progress, Result
 from solver.model.settings import site_ids
-
-AnyOutcome = TypeVar("AnyOutcome", bound=Outcome)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +66,8 @@ def fail_sites(
 
     Neither k nor protection restricts `failed`.
     """
-    problem = Problem.of(instance, parameters)
-    struck = outcome.worst_failed if failed is None else site_ids("failed", failed)
-    plan = columns_of(problem.sites, "open", outcome.open)
-    service = serve(problem, plan, columns_of(problem.sites, "failed", struck))
-    return replace(outcome, failed=struck, scenario=service, scenario_cost=service.cost)
+    failure = None if failed is None else Failure(sites=site_ids("failed", failed))
+    return apply_failure(instance, parameters, outcome, failure)
 
 
 def cost_of_rules(

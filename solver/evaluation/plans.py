@@ -7,6 +7,7 @@ from solver.evaluation import capacitated, uncapacitated
 from solver.evaluation.feasibility import check_plan
 from solver.evaluation.plain import costing
 from solver.evaluation.preparation import evaluation_of
+from solver.model.failure import Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Columns, Problem, columns_of
@@ -78,4 +79,6 @@ def outcome_of(problem: Problem, assessment: Assessment, strike: Columns | None 
         normal=serve(problem, assessment.plan, None),
         scenario=scenario,
         worst_proven=assessment.worst_proven,
+        worst_threat=Failure(sites=problem.ids(assessment.strike)),
+        failure=None if strike is None else Failure(sites=problem.ids(strike)),
     )

@@ -104,6 +104,19 @@ class Problem:
         """The same problem, counting the real trips."""
         return replace(self, costs=self.trips, penalty=self.trip_penalty, within=None)
 
+    def during(self, area: Iterable[int], trips: Floats | None) -> "Problem":
+        """The problem while θ applies to these client rows, and the trips are these.
+
+        M stays as it is. A strike on the result takes sites out, and changes no demand.
+        """
+        demand = self.demand.copy()
+        demand[list(area)] *= 1.0 - self.theta
+        changed = replace(self, demand=demand, theta=0.0)
+        if trips is None:
+            return changed
+        changed = replace(changed, trips=trips).on_trips()
+        return changed if self.within is None else changed.on_reach(self.within)
+
     def affords(self, plan: Iterable[int]) -> bool:
         """Whether these columns keep to the budget and to the limit on new sites."""
         return bool((self.prices[:, list(plan)].sum(axis=1) <= self.allowances).all())

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from solver.model.arrays import Floats
+from solver.model.failure import Failure
 from solver.model.service import Service
 
 
@@ -20,6 +22,12 @@ class Outcome:
 
     `worst_proven` is false only if a solve ended before the plan's worst case was certain. Then
     `worst_failed` is the worst strike found, and `worst_cost` and `objective` are upper bounds.
+
+    Attributes:
+        worst_threat: What causes the worst case: `sites`, a `circle`, an `event`, or nothing.
+        failure: The failure that was chosen for `scenario`, or None if that shows the worst case.
+        detours: The trips from each client to each open site while the roads of `failure` are
+            closed. They are kept, so that the outcome can be priced again without the extract.
     """
 
     objective: float
@@ -32,6 +40,14 @@ class Outcome:
     normal: Service = field(repr=False)
     scenario: Service = field(repr=False)
     worst_proven: bool = field(default=True, kw_only=True)
+    worst_threat: Failure = field(default_factory=Failure, kw_only=True)
+    failure: Failure | None = field(default=None, kw_only=True)
+    detours: Floats | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def shown(self) -> Failure:
+        """The failure that `scenario` shows: the chosen one, or else the worst threat."""
+        return self.worst_threat if self.failure is None else self.failure
 
 
 @dataclass(frozen=True)

@@ -99,6 +99,14 @@ class Network:
     notes: tuple[str, ...] = ()
     roads: str | None = None
 
+    def __post_init__(self) -> None:
+        # Circles are laid over the instance, so it always has the positions of the places.
+        points, planar, given = self.places.points, self.places.planar, self.instance
+        known = given.positions is not None and np.array_equal(given.positions, points)
+        if not known or given.planar != planar:
+            placed = replace(given, positions=frozen(points, np.float64), planar=planar)
+            object.__setattr__(self, "instance", placed)
+
     @cached_property
     def digest(self) -> str:
         """A fingerprint of everything that a result, a table or a map depends on.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats
-from solver.places.hazard import Circle
+from solver.model.failure import Circle
 from solver.places.network import Places
 from solver.places.straight import EARTH_RADIUS_KM
 

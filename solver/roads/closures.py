@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.model.arrays import Flags, Floats
-from solver.places.hazard import Circle, Hazard, Road
+from solver.model.failure import Circle, Failure, Road
 from solver.roads.geometry import EARTH_METRES, dot, in_space
 from solver.roads.graph import RoadGraph
 from solver.roads.hierarchy import Hierarchy
@@ -28,10 +28,10 @@ class Closures(NamedTuple):
 
 
 # The trips and then the routes of one failure need the same weights.
-_latest: WeakKeyDictionary[RoadGraph, tuple[Hazard, Closures]] = WeakKeyDictionary()
+_latest: WeakKeyDictionary[RoadGraph, tuple[Failure, Closures]] = WeakKeyDictionary()
 
 
-def closures_of(graph: RoadGraph, hazard: Hazard | None) -> Closures:
+def closures_of(graph: RoadGraph, hazard: Failure | None) -> Closures:
     if hazard is None or not hazard.closes_roads:
         return Closures(np.empty(0), np.empty(0), graph.hierarchy)
     if (latest := _latest.get(graph)) and latest[0] == hazard:

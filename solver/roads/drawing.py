@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from solver.model.arrays import Floats, Ints
-from solver.places.hazard import Line, Road
+from solver.model.failure import Line, Road
 from solver.places.network import Places
 from solver.roads.geometry import in_space
 from solver.roads.graph import RoadGraph

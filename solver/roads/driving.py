@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from solver.model.arrays import Floats
-from solver.places.hazard import Hazard, Line
+from solver.model.failure import Failure, Line
 from solver.places.network import Places
 from solver.roads.cache import open_roads
 from solver.roads.closures import closures_of
@@ -46,7 +46,7 @@ def road_minutes(
 
 
 def detour_minutes(
-    graph: RoadGraph, places: Places, sites: Sequence[int], hazard: Hazard
+    graph: RoadGraph, places: Places, sites: Sequence[int], hazard: Failure
 ) -> Floats:
     """Minutes from every place to these rows of the places, with the hazard's roads closed."""
     points, rows = places.points, np.array(sites, np.int64)
@@ -57,7 +57,10 @@ def detour_minutes(
 
 
 def routes(
-    graph: RoadGraph, places: Places, pairs: Iterable[tuple[int, int]], hazard: Hazard | None = None
+    graph: RoadGraph,
+    places: Places,
+    pairs: Iterable[tuple[int, int]],
+    hazard: Failure | None = None,
 ) -> list[Line | None]:
     """The road from each pair's first row of the places to its second, or None for no route."""
     rows = np.array(list(pairs), np.int64).reshape(-1, 2)

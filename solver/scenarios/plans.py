@@ -3,14 +3,13 @@
 import math
 
 from solver.errors import InputError
-from solver.evaluation.detours import fail_with_detours
+from solver.evaluation.failures import apply_failure
 from solver.evaluation.plans import outcome_of, serve
-from solver.model.arrays import Floats
+from solver.model.failure import Failure
 from solver.model.parameters import Parameters
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Result, Status
 from solver.model.settings import site_ids, whole_number
-from solver.places.hazard import Hazard
 from solver.places.network import Network
 from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some
 from solver.scenarios.matrices import pack, unpack
@@ -19,11 +18,11 @@ from solver.scenarios.scenario import Scenario
 
 def plan_record(scenario: Scenario) -> Record:
     outcome, today = scenario.outcome, scenario.today
-    return _outcome_record(outcome, scenario.detours) | {
+    return _outcome_record(outcome) | {
         "name": scenario.name,
         "parameters": vars(scenario.parameters),
         "solve": _solve_record(outcome) if isinstance(outcome, Result) else None,
-        "today": None if today is None else _outcome_record(today, scenario.today_detours),
+        "today": None if today is None else _outcome_record(today),
         "reach": scenario.reach,
         "hazard": scenario.hazard.to_json() if scenario.hazard else None,
     }
@@ -33,32 +32,29 @@ def read_plan(record: Record, network: Network) -> Scenario:
     instance, parameters = network.instance, _read_parameters(one(record, "parameters", dict))
     problem = Problem.of(instance, parameters)
 
-    def priced(stored: Record) -> tuple[Outcome, Floats | None]:
+    def priced(stored: Record) -> Outcome:
         found = _read_outcome(stored, problem)
         if (packed := optional(stored, "detours", str)) is None:
-            return found, None
+            return found
         trips = unpack(as_bytes(packed, "'detours'"), len(problem.demand), len(found.open))
-        return fail_with_detours(instance, parameters, found, found.failed, trips), trips
+        return apply_failure(instance, parameters, found, Failure(sites=found.failed), trips)
 
-    outcome, detours = priced(record)
+    outcome = priced(record)
     if (solve := optional(record, "solve", dict)) is not None:
         outcome = _read_result(solve, outcome)
     present, hazard = optional(record, "today", dict), optional(record, "hazard", dict)
-    today, today_detours = (None, None) if present is None else priced(present)
     return Scenario(
         one(record, "name", str),
         network,
         parameters,
         outcome,
-        today,
+        None if present is None else priced(present),
         optional(record, "reach", float),
-        Hazard() if hazard is None else Hazard.from_json(hazard),
-        detours,
-        today_detours,
+        None if hazard is None else Failure.from_json(hazard),
     )
 
 
-def _outcome_record(outcome: Outcome, detours: Floats | None) -> Record:
+def _outcome_record(outcome: Outcome) -> Record:
     return {
         "open": list(outcome.open),
         "failed": list(outcome.failed),
@@ -66,7 +62,7 @@ def _outcome_record(outcome: Outcome, detours: Floats | None) -> Record:
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
         "worst_proven": outcome.worst_proven,
-        "detours": None if detours is None else as_text(pack(detours)),
+        "detours": None if outcome.detours is None else as_text(pack(outcome.detours)),
     }
 
 

@@ -1,23 +1,26 @@
 """A plan with everything that is needed to show it again."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
+from solver.evaluation.failures import sites_out
 from solver.model.arrays import Floats
+from solver.model.failure import Failure
 from solver.model.parameters import Parameters
 from solver.model.result import Outcome
-from solver.places.hazard import Hazard
 from solver.places.network import Network
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Scenario:
-    """`outcome` is what `solve`, `evaluate` or `fail_sites` gave for these data and parameters.
+    """A plan on its data, in its worst case or under a chosen failure.
 
-    today: the present network, priced with the same parameters.
-    reach: the trip within which demand is reported as covered.
-    hazard: the circle and the closed roads of the failure that `outcome` shows.
-    detours, today_detours: the trips to `outcome.open` and to `today.open` while those roads are
-        closed. They are kept, so that the scenario needs no road extract.
+    An outcome knows its failure. So `hazard`, `detours` and `today_detours` are needed only for
+    outcomes that were priced some other way, and are then put on those outcomes.
+
+    Attributes:
+        outcome: What `solve`, `evaluate` or `apply_failure` gave for these data and parameters.
+        today: The present network, priced with the same parameters and under the same failure.
+        reach: The trip within which demand is reported as covered.
     """
 
     name: str
@@ -26,9 +29,30 @@ class Scenario:
     outcome: Outcome
     today: Outcome | None = None
     reach: float | None = None
-    hazard: Hazard = field(default_factory=Hazard)
-    detours: Floats | None = field(default=None, repr=False)
-    today_detours: Floats | None = field(default=None, repr=False)
+
+    def __init__(
+        self,
+        name: str,
+        network: Network,
+        parameters: Parameters,
+        outcome: Outcome,
+        today: Outcome | None = None,
+        reach: float | None = None,
+        hazard: Failure | None = None,
+        detours: Floats | None = None,
+        today_detours: Floats | None = None,
+    ) -> None:
+        def marked(plan: Outcome, failure: Failure, trips: Floats | None) -> Outcome:
+            covered = sites_out(network.instance, parameters, plan.open, failure)
+            sites = (*failure.sites, *(site for site in plan.failed if site not in covered))
+            trips = plan.detours if trips is None else trips
+            return replace(plan, failure=replace(failure, sites=sites), detours=trips)
+
+        if hazard:
+            outcome = marked(outcome, hazard, detours)
+            today = today and marked(today, hazard, today_detours)
+        vars(self).update(name=name, network=network, parameters=parameters)
+        vars(self).update(outcome=outcome, today=today, reach=reach)
 
     @property
     def open(self) -> tuple[int, ...]:
@@ -37,3 +61,21 @@ class Scenario:
     @property
     def failed(self) -> tuple[int, ...]:
         return self.outcome.failed
+
+    @property
+    def failure(self) -> Failure:
+        """The chosen failure. It is empty if the scenario shows the worst case."""
+        return self.outcome.failure or Failure()
+
+    @property
+    def hazard(self) -> Failure:
+        """The chosen failure, less the sites that were chosen one by one."""
+        return replace(self.failure, sites=())
+
+    @property
+    def detours(self) -> Floats | None:
+        return self.outcome.detours
+
+    @property
+    def today_detours(self) -> Floats | None:
+        return None if self.today is None else self.today.detours

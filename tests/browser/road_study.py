@@ -11,7 +11,7 @@ from dashboard.study.settings import Settings
 from dashboard.study.store import Store
 from dashboard.study.study import Study
 from solver.files import load_network
-from solver.places.hazard import Point
+from solver.model.failure import Point
 from solver.roads import cache
 from tests.browser import harness
 from tests.browser.driver import App

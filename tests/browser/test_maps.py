@@ -9,8 +9,8 @@ from solver import Parameters, evaluate
 from solver.analysis import by_group
 from solver.analysis.hazards import fail_hazard
 from solver.files import load_network
+from solver.model.failure import Failure
 from solver.places import bundled_network
-from solver.places.hazard import Hazard
 from solver.places.straight import straight_km
 from solver.roads import find_roads, road_at, routes
 from tests.dashboard.views.cases import depot_scenario, grid_scenario
@@ -97,7 +97,7 @@ def test_pointing_shows_the_real_route_before_and_after_a_closure(show, tmp_path
     place, site, graph = names.index("Balzers"), names.index("Vaduz"), find_roads(network.roads)
     outcome = evaluate(network.instance, parameters, [site])
     (route,) = routes(graph, network.places, [(place, site)])
-    hazard = Hazard(roads=(road_at(graph, *route[2 * len(route) // 3]),))
+    hazard = Failure(roads=(road_at(graph, *route[2 * len(route) // 3]),))
     impact = fail_hazard(network, parameters, outcome, hazard)
     assert place in impact.delayed
     for view, kinds in (("normal", ["usual"]), ("failure", ["before", "after"])):

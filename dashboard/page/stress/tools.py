@@ -18,7 +18,7 @@ from dashboard.study.link import LARGEST_AMOUNT
 from dashboard.study.settings import TOOLS
 from dashboard.study.stress import worst_circle_task
 from dashboard.study.study import Study
-from solver.places.hazard import Circle, Hazard, Point, Road
+from solver.model.failure import Circle, Failure, Point, Road
 from solver.places.straight import straight_km
 from solver.scenarios import Scenario
 
@@ -86,7 +86,7 @@ def _circle(study: Study, plan: Scenario | None, work: Work, *, has_roads: bool)
         state.pick(_WANTED, radius)
     if plan and state.picked(_WANTED) == radius and not (work.solved and work.solved.running):
         _find_worst_place(study, plan, work, radius)
-    if now.circle is not None and (study.failure.sites or study.failure.hazard.roads):
+    if now.circle is not None and (study.failure.sites or study.failure.roads):
         st.button("Remove the circle", on_click=state.change, kwargs={"circle": None})
     return Tool(
         "What if a whole area is struck? Click its centre on the map.",
@@ -125,7 +125,7 @@ def _disc(circle: Circle) -> tuple[float, float, float]:
 def _roads(study: Study) -> Tool:
     labels = {
         f"{number}. {road.name or 'Unnamed road'}": road.blocks[0]
-        for number, road in enumerate(study.failure.hazard.roads, 1)
+        for number, road in enumerate(study.failure.roads, 1)
     }
 
     def store(kept: list[str]) -> None:
@@ -153,7 +153,7 @@ def _toggle_road(spot: Spot) -> None:
     study = state.workspace().study
     if (graph := road_graph(study.network)) is None:
         return
-    hazard, pixel = study.failure.hazard, spot.tolerance / _TOLERANCE_PIXELS
+    hazard, pixel = study.failure, spot.tolerance / _TOLERANCE_PIXELS
     road = _road_under_sign(hazard, spot, pixel) or road_at(graph, *spot, pixel_km=pixel)
     if road is None:
         state.notify(_NO_ROAD)
@@ -162,7 +162,7 @@ def _toggle_road(spot: Spot) -> None:
     state.edit(lambda study: _in_view(study).changed(closed=closed))
 
 
-def _road_under_sign(hazard: Hazard, spot: Spot, pixel: float) -> Road | None:
+def _road_under_sign(hazard: Failure, spot: Spot, pixel: float) -> Road | None:
     """From afar, a closed road's sign hides the roads around it."""
     if not hazard.roads:
         return None

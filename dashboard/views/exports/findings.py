@@ -9,7 +9,7 @@ from dashboard.views.subject import reach_of, seeks_lower_share, today_sites
 from solver import Outcome, evaluate
 from solver.analysis import Hardship, WeakPoints, fail_sites, weak_points, who_suffers
 from solver.analysis.figures import left_out
-from solver.evaluation.detours import fail_with_detours
+from solver.evaluation.failures import apply_failure
 from solver.scenarios import Scenario
 
 # Ranking failure sets can take very long at a large k, and a download must arrive.
@@ -36,7 +36,7 @@ def findings_of(scenario: Scenario) -> Findings:
     notes = [
         wording.left_out_note(network, parameters, outcome),
         _everyone_counted(scenario),
-        wording.cut_off_note(network, outcome, scenario.hazard, scenario.detours),
+        wording.cut_off_note(network, outcome),
     ]
     if not wording.is_worst_case(outcome):
         worst = fail_sites(network.instance, parameters, outcome, None)
@@ -88,5 +88,5 @@ def _everyone_counted(scenario: Scenario) -> str:
     if not left_out(outcome):
         return ""
     counted = replace(scenario.parameters, theta=0.0)
-    again = fail_with_detours(network.instance, counted, outcome, outcome.failed, scenario.detours)
+    again = apply_failure(network.instance, counted, outcome, outcome.failure, outcome.detours)
     return f"With everyone counted, {wording.effect(network, again, counted)}."

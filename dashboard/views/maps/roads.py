@@ -8,7 +8,7 @@ from dashboard.study.memo import per_network
 from dashboard.views.maps.lines import packed_line
 from solver import Outcome, Service
 from solver.analysis.figures import main_sites
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 from solver.places.projection import Projection
 
@@ -27,14 +27,14 @@ def background_roads(network: Network) -> dict[str, Any] | None:
 
 
 def route_data(
-    network: Network, outcome: Outcome, service: Service, hazard: Hazard
+    network: Network, outcome: Outcome, service: Service, hazard: Failure
 ) -> dict[int, dict[str, list[int]]]:
     """For each place its "usual" route, or, if `service` changes it, those "before" and "after"."""
     if network.roads is None:
         return {}
     largest = np.argsort(-network.instance.demand[: network.places.count], kind="stable")
     rows = largest[:MOST_ROUTES]
-    before = _lines(network, rows, outcome.normal, Hazard())
+    before = _lines(network, rows, outcome.normal, Failure())
     after = _lines(network, rows[service.demand[rows] > 0], service, hazard)
     found = {}
     for row in before.keys() | after.keys():
@@ -45,11 +45,11 @@ def route_data(
 
 
 def _lines(
-    network: Network, rows: np.ndarray, service: Service, hazard: Hazard
+    network: Network, rows: np.ndarray, service: Service, hazard: Failure
 ) -> dict[int, list[int]]:
     from solver.roads import find_roads, routes
 
-    hazard = hazard if hazard.closes_roads else Hazard()
+    hazard = hazard if hazard.closes_roads else Failure()
     sites, known = main_sites(service), _known_routes(network, hazard)
     pairs = [(row, int(sites[row])) for row in rows.tolist() if sites[row] not in (-1, row)]
     if len(known) > 10 * MOST_ROUTES:
@@ -63,6 +63,6 @@ def _lines(
 
 
 @per_network(3)
-def _known_routes(network: Network, hazard: Hazard) -> dict[tuple[int, int], list[int]]:
+def _known_routes(network: Network, hazard: Failure) -> dict[tuple[int, int], list[int]]:
     """Most places keep their site while a slider moves."""
     return {}

@@ -15,8 +15,8 @@ from solver.analysis import moves, town_trips
 from solver.analysis.figures import without_route
 from solver.analysis.groups import Breakdown
 from solver.model.arrays import Floats
+from solver.model.failure import Failure
 from solver.places import bundled_network
-from solver.places.hazard import Hazard
 from solver.places.network import Network
 from solver.places.projection import Projection, map_points
 
@@ -51,7 +51,7 @@ class Scene:
     ring: str = "Not in the other plan"
     chosen: Sequence[int] = ()
     today: Sequence[int] = ()
-    hazard: Hazard = field(default_factory=Hazard)
+    hazard: Failure = field(default_factory=Failure)
     groups: Breakdown | None = None
     click_anywhere: bool = False
     noted_as: str = "Hit hardest"
@@ -98,7 +98,7 @@ def _bundled_towns() -> frozenset[tuple[str, str]]:
 def plan_data(scene: Scene) -> dict[str, Any]:
     network, rules, outcome = scene.network, scene.rules or Parameters(), scene.outcome
     failure = scene.view == "failure"
-    hazard = scene.hazard if failure else Hazard()
+    hazard = scene.hazard if failure else Failure()
     data: dict[str, Any] = {
         "title": scene.title,
         "view": scene.view,
@@ -158,7 +158,7 @@ def _flows(service: Service, normal: Service, places: int) -> dict[str, list]:
     }
 
 
-def _hazard(network: Network, hazard: Hazard) -> dict[str, Any]:
+def _hazard(network: Network, hazard: Failure) -> dict[str, Any]:
     projection = Projection.of(network.places) if hazard else Projection()
 
     def drawn(line: Sequence[tuple[float, float]]) -> list[int]:

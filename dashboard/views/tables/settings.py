@@ -19,12 +19,12 @@ from dashboard.views.wording import (
     trip_text,
 )
 from solver import Outcome, Parameters, Result
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 
 
 def settings_table(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Hazard | None = None
+    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
 ) -> pd.DataFrame:
     """Everything that the plan depends on, in words. It names no file."""
     instance = network.instance

@@ -29,7 +29,7 @@ from solver.analysis import (
     trips,
 )
 from solver.analysis.figures import left_out
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -60,7 +60,7 @@ def today_normal_sentence(
 
 
 def today_failure_sentence(
-    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome, hazard: Hazard
+    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome, hazard: Failure
 ) -> str:
     """What fails today and under the proposal, and what the proposal then changes."""
     if today.open == proposal.open:

@@ -11,8 +11,7 @@ from solver import Outcome, Parameters
 from solver.analysis import coverage, relative_change, town_trips, trips
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.hazards import impact_of
-from solver.model.arrays import Floats
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 
 COUNT_EVERYONE = "Same plan, everyone counted"
@@ -20,7 +19,7 @@ _MOST_FAILED = 5
 
 
 def failure_sentence(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Hazard | None = None
+    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
 ) -> str:
     """About the outcome's scenario, be it the worst case or one chosen by hand."""
     result = effect(network, outcome, parameters)
@@ -34,7 +33,7 @@ def failure_sentence(
     return f"With every site working, {result}."
 
 
-def event(network: Network, outcome: Outcome, hazard: Hazard | None = None) -> str:
+def event(network: Network, outcome: Outcome, hazard: Failure | None = None) -> str:
     """What is struck or closed, as a clause."""
     down = [site for site in outcome.failed if site in outcome.open]
     elsewhere = [site for site in outcome.failed if site not in outcome.open]
@@ -57,12 +56,12 @@ def event(network: Network, outcome: Outcome, hazard: Hazard | None = None) -> s
     return listing([area, sites or "no site fails", *closures])
 
 
-def radius_text(network: Network, hazard: Hazard) -> str:
+def radius_text(network: Network, hazard: Failure) -> str:
     radius = amount(hazard.circle.radius if hazard.circle else 0)
     return f"radius {radius}" if network.places.planar else f"{radius} km radius"
 
 
-def road_names(hazard: Hazard) -> list[str]:
+def road_names(hazard: Failure) -> list[str]:
     """Each name once, then a count of the closed roads that have none."""
     names = list(dict.fromkeys(road.name for road in hazard.roads if road.name))
     unnamed = sum(not road.name for road in hazard.roads)
@@ -150,9 +149,9 @@ def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) ->
     return ""
 
 
-def cut_off_note(network: Network, outcome: Outcome, hazard: Hazard, detours: Floats | None) -> str:
+def cut_off_note(network: Network, outcome: Outcome) -> str:
     """Names the places that the failure leaves with no route to a working site. Empty if none."""
-    places = impact_of(network, outcome, hazard, detours).cut_off
+    places = impact_of(network, outcome).cut_off
     if not places or set(outcome.open) <= set(outcome.failed):
         return ""
     demand = demand_text(network, float(outcome.scenario.demand[list(places)].sum()))
@@ -169,7 +168,7 @@ def recount(network: Network, outcome: Outcome) -> str:
     return f"counts an extra {demand_text(network, extra)}" if extra else ""
 
 
-def _closures(hazard: Hazard) -> str:
+def _closures(hazard: Failure) -> str:
     names = road_names(hazard)
     several = len(names) > 1 or sum(not road.name for road in hazard.roads) > 1
     return f"{listing(names, _MOST_FAILED)} {'are' if several else 'is'} closed"

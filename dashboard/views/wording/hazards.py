@@ -7,8 +7,8 @@ from dashboard.views.wording.figures import Figure, key_figures
 from dashboard.views.wording.goal import total_unit
 from dashboard.views.wording.names import listing, site_list
 from dashboard.views.wording.numbers import amount, change, counted, demand_text, percent, trip_text
-from solver import Outcome, Parameters
-from solver.analysis import Hazard, Impact, coverage, relative_change, trips
+from solver import Failure, Outcome, Parameters
+from solver.analysis import Impact, coverage, relative_change, trips
 from solver.analysis.hazards import impact_of
 from solver.places.network import Network
 from solver.scenarios import Scenario
@@ -16,19 +16,19 @@ from solver.scenarios import Scenario
 _MOST_NAMED = 6
 
 
-def failure_text(network: Network, sites: Sequence[int], hazard: Hazard) -> str:
-    """What was chosen to go wrong, whatever the plan. `sites` are those chosen one by one."""
-    parts = [site_list(network, sites, _MOST_NAMED)] if sites else []
-    if hazard.circle is not None:
-        roads = ", with its roads closed" * hazard.circle.closes_roads
-        parts.append(f"every site in a circle of {radius_text(network, hazard)}{roads}")
-    if hazard.roads:
-        parts.append(f"{listing(road_names(hazard), _MOST_NAMED)} closed")
+def failure_text(network: Network, failure: Failure) -> str:
+    """What was chosen to go wrong, whatever the plan."""
+    parts = [site_list(network, failure.sites, _MOST_NAMED)] if failure.sites else []
+    if failure.circle is not None:
+        roads = ", with its roads closed" * failure.circle.closes_roads
+        parts.append(f"every site in a circle of {radius_text(network, failure)}{roads}")
+    if failure.roads:
+        parts.append(f"{listing(road_names(failure), _MOST_NAMED)} closed")
     return "; ".join(parts)
 
 
 def impact_in(plan: Scenario) -> Impact[Outcome]:
-    return impact_of(plan.network, plan.outcome, plan.hazard, plan.detours)
+    return impact_of(plan.network, plan.outcome)
 
 
 def failure_figures(plan: Scenario) -> list[Figure]:

@@ -15,7 +15,7 @@ from solver import Outcome, Parameters, Result, Status
 from solver.analysis import changes_of, coverage, trips
 from solver.analysis.figures import without_route
 from solver.analysis.session import is_below
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 
 _MOST_OPEN = 10
@@ -25,7 +25,7 @@ _RULES = {"required": "Must open", "forbidden": "Cannot open", "protected": "Pro
 
 
 def plan_sentence(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Hazard | None = None
+    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
 ) -> str:
     """The headline: what to open, what the failure is, and what it does."""
     return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome, hazard)}"

@@ -28,7 +28,7 @@ from solver.analysis import (
 )
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.groups import Breakdown
-from solver.places.hazard import Hazard
+from solver.model.failure import Failure
 from solver.places.network import Network
 
 CURVE_TITLES = {
@@ -42,7 +42,7 @@ def what_if_sentence(
     network: Network,
     outcome: Outcome,
     parameters: Parameters | None = None,
-    hazard: Hazard | None = None,
+    hazard: Failure | None = None,
 ) -> str:
     """`outcome` is what `fail_sites` or `fail_hazard` gave."""
     result = effect(network, outcome, parameters)

@@ -18,7 +18,7 @@ def own_data(count=6):
 
 def saving(study, name, sites=(0, 1)):
     outcome = evaluate(study.network.instance, study.parameters, sites)
-    return study.saving(study.failure.striking(study.scenario(name, outcome)))
+    return study.saving(study.striking(study.scenario(name, outcome)))
 
 
 def full_study():

@@ -11,8 +11,8 @@ from solver import Instance, Parameters, Status, evaluate, solve
 from solver.analysis import budget_curve, fewest_sites, fortification_curve, moves_curve
 from solver.analysis.groups import by_group
 from solver.analysis.hazards import fail_hazard
-from solver.evaluation.detours import fail_with_detours
-from solver.places.hazard import Circle, Hazard, Road
+from solver.evaluation.failures import apply_failure
+from solver.model.failure import Circle, Failure, Road
 from tests.dashboard.views.cases import depot_scenario
 from tests.dashboard.views.test_charts import drawn
 from tests.scenario_cases import line_scenario
@@ -105,19 +105,19 @@ def test_groups_in_words():
 
 def test_a_circle_and_a_closed_road_in_words():
     one = depot_scenario()
-    network, parameters, circle = one.network, one.parameters, Hazard(Circle(900, 3000, 100))
+    network, parameters, circle = one.network, one.parameters, Failure(Circle(900, 3000, 100))
     struck = fail_hazard(network, parameters, one.outcome, circle).outcome
     assert wording.failure_sentence(network, parameters, struck, circle).startswith(
         "If disaster strikes an area of radius 100 and East depot fails, "
     )
-    closed = Hazard(roads=(Road("A1", ((0, 0),), ()),))
+    closed = Failure(roads=(Road("A1", ((0, 0),), ()),))
     detours = network.instance.costs[:, :2].copy()
     detours[2] = float("inf")
-    cut = fail_with_detours(network.instance, parameters, one.outcome, [], detours)
+    cut = apply_failure(network.instance, parameters, one.outcome, closed, detours)
     assert wording.what_if_sentence(network, cut, parameters, closed).startswith(
         "If A1 is closed, 500 people (50 %) cannot be served"
     )
-    note = wording.cut_off_note(network, cut, closed, detours)
+    note = wording.cut_off_note(network, cut)
     assert note == "Cut off from every working site: Cedar (200 people)."
 
 

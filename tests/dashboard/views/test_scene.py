@@ -8,8 +8,8 @@ from dashboard.views.maps import Scene, standalone_map
 from dashboard.views.maps.scene import places_data, plan_data
 from solver import Instance, Parameters, evaluate
 from solver.analysis.groups import by_group
+from solver.model.failure import Circle, Failure
 from solver.places import build_network, bundled_network
-from solver.places.hazard import Circle, Hazard
 from solver.places.projection import map_points
 from solver.places.straight import straight_km
 from tests.dashboard.views.cases import depot_scenario, grid_scenario, plane
@@ -120,7 +120,7 @@ def test_groups_are_coloured_by_their_share():
 
 def test_a_circle_is_drawn_at_its_true_radius():
     circle = Circle(48.9, 19.0, 45)
-    data = plan_data(Scene(LINE, FIRST_FAILS, "failure", hazard=Hazard(circle)))
+    data = plan_data(Scene(LINE, FIRST_FAILS, "failure", hazard=Failure(circle)))
     rim = read_line(data["hazard"]["circle"])[:, ::-1]
     assert straight_km(rim, np.array([[48.9, 19.0]])) == pytest.approx(45, abs=0.01)
-    assert plan_data(Scene(LINE, FIRST_FAILS, hazard=Hazard(circle)))["hazard"]["circle"] is None
+    assert plan_data(Scene(LINE, FIRST_FAILS, hazard=Failure(circle)))["hazard"]["circle"] is None

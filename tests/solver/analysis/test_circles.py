@@ -9,8 +9,8 @@ import pytest
 from solver import InputError, Parameters, SolveError, evaluate
 from solver.analysis.circles import sites_in, worst_circle
 from solver.analysis.hazards import fail_hazard
+from solver.model.failure import Circle, Failure
 from solver.places import Places, build_network, bundled_network, with_capacity
-from solver.places.hazard import Circle, Hazard
 
 
 def network_at(points, demand, planar=True):
@@ -70,7 +70,7 @@ def test_the_worst_circle_equals_a_brute_force(seed):
     )
     plan = evaluate(network.instance, parameters, open)
     circle = worst_circle(network, parameters, plan, radius)
-    found = fail_hazard(network, parameters, plan, Hazard(circle)).outcome
+    found = fail_hazard(network, parameters, plan, Failure(circle)).outcome
     assert found.scenario_cost == pytest.approx(costs[worst])
 
 
@@ -95,10 +95,10 @@ def test_a_circle_on_the_bundled_towns():
     network, parameters = bundled_network(40), Parameters(k=0, theta=0, protected=[0])
     names, plan = network.places.names, evaluate(network.instance, parameters, range(8))
     circle = Circle(48.25, 17.35, 30)
-    failed = fail_hazard(network, parameters, plan, Hazard(circle)).outcome.failed
+    failed = fail_hazard(network, parameters, plan, Failure(circle)).outcome.failed
     assert [names[site] for site in failed] == ["Bratislava", "Trnava"]
     with pytest.raises(InputError, match="only when the trips come from"):
-        fail_hazard(network, parameters, plan, Hazard(replace(circle, closes_roads=True)))
+        fail_hazard(network, parameters, plan, Failure(replace(circle, closes_roads=True)))
     with pytest.raises(InputError, match="radius is -1"):
         worst_circle(network, parameters, plan, -1)
     with pytest.raises(SolveError, match="Stopped"):

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import floyd_warshall
 
 from solver import InputError, Parameters, evaluate
 from solver.analysis.hazards import fail_hazard, impact_of
+from solver.model.failure import Circle, Failure
 from solver.places import with_capacity
-from solver.places.hazard import Circle, Hazard
 from solver.roads import detour_minutes, find_roads, open_roads, road_at, routes
 from solver.scenarios import Scenario, dump_scenarios, load_scenarios
 from tests.road_maps import DEGREES_PER_KM, Map, about, at, places_at
@@ -47,13 +47,13 @@ def test_closing_roads_reassigns_and_cuts_off(valley):
     assert road_at(graph, *at(6, 0)).name == "B 7"
     assert road_at(graph, *at(6, 2)) is None
 
-    impact = fail_hazard(network, SETTINGS, plan, Hazard(roads=(lane, dead_end)))
+    impact = fail_hazard(network, SETTINGS, plan, Failure(roads=(lane, dead_end)))
     assert impact.detours == about([[0, 15], [15, 0], [8, 7], [inf, inf]])
     assert (impact.cut_off, impact.reassigned, impact.delayed) == ((3,), (2,), (2,))
     # M is still twice the normal day's longest trip of 9 minutes.
     assert impact.outcome.scenario_cost == pytest.approx(7 + 18, abs=0.1)
     assert (impact.outcome.failed, impact.outcome.normal_cost) == ((), plan.normal_cost)
-    assert impact.hazard.toggled(road_at(graph, *at(1.5, 0))) == Hazard(roads=(dead_end,))
+    assert impact.hazard.toggled(road_at(graph, *at(1.5, 0))) == Failure(roads=(dead_end,))
 
     around, none = routes(graph, network.places, [(2, 0), (3, 0)], impact.hazard)
     corners = [at(*spot) for spot in [(2, 0), (2, 3), (0, 3), (0, 0)]]
@@ -65,7 +65,7 @@ def test_closures_obey_capacities(valley):
     network, graph, _ = valley
     network = with_capacity(network, 2)
     plan = evaluate(network.instance, SETTINGS, [0, 1])
-    impact = fail_hazard(network, SETTINGS, plan, Hazard(roads=(road_at(graph, *at(6, 0)),)))
+    impact = fail_hazard(network, SETTINGS, plan, Failure(roads=(road_at(graph, *at(6, 0)),)))
     assert impact.outcome.scenario.unserved.tolist() == [0, 0, 0, 1]
     assert impact.cut_off == ()
 
@@ -73,12 +73,12 @@ def test_closures_obey_capacities(valley):
 def test_a_circle_strikes_sites_and_may_close_its_roads(valley):
     network, _, plan = valley
     circle = Circle(*at(9, 0.5), 1)
-    struck = fail_hazard(network, SETTINGS, plan, Hazard(circle))
+    struck = fail_hazard(network, SETTINGS, plan, Failure(circle))
     assert (struck.outcome.failed, struck.reassigned, struck.detours) == ((1,), (1,), None)
-    flooded = fail_hazard(network, SETTINGS, plan, Hazard(replace(circle, closes_roads=True)))
+    flooded = fail_hazard(network, SETTINGS, plan, Failure(replace(circle, closes_roads=True)))
     assert (flooded.outcome.failed, flooded.cut_off) == ((1,), (1,))
     # This one holds no site and no node, and only crosses a road.
-    crossing = fail_hazard(network, SETTINGS, plan, Hazard(Circle(*at(6, 0.9), 1, True)), [0])
+    crossing = fail_hazard(network, SETTINGS, plan, Failure(Circle(*at(6, 0.9), 1, True)), [0])
     assert crossing.cut_off == (0, 2, 3)
 
 
@@ -86,7 +86,10 @@ def test_a_place_on_a_closed_road_leaves_by_its_own_side():
     roads = Map()
     roads.way((0, 0), (10, 0))
     graph, places = open_roads(roads.upload()), places_at((0, 0), (2, 0), (4, 0), (7, 0), (10, 0))
-    for hazard in Hazard(roads=(road_at(graph, *at(5, 0)),)), Hazard(Circle(*at(5, 0), 0.9, True)):
+    for hazard in (
+        Failure(roads=(road_at(graph, *at(5, 0)),)),
+        Failure(Circle(*at(5, 0), 0.9, True)),
+    ):
         minutes = detour_minutes(graph, places, [1, 4], hazard)
         assert about([[2, 0, 2, inf, inf], [inf, inf, inf, 3, 0]]) == minutes.T
 
@@ -96,18 +99,18 @@ def test_both_sides_of_a_dual_carriageway_close():
     roads.way((0, 0), (1, 0.01), (4, 0.01), (5, 0), oneway="yes", ref="A1")
     roads.way((5, 0), (4, -0.01), (1, -0.01), (0, 0), oneway="yes", ref="A1")
     graph = open_roads(roads.upload())
-    hazard = Hazard(roads=(road_at(graph, *at(2, 0.02)),))
+    hazard = Failure(roads=(road_at(graph, *at(2, 0.02)),))
     minutes = detour_minutes(graph, places_at((0, 0), (5, 0)), [0, 1], hazard)
     assert minutes.tolist() == [[0, inf], [inf, 0]]
 
 
 def test_a_saved_closure_opens_without_the_extract(valley, monkeypatch):
     network, graph, plan = valley
-    hazard = Hazard(Circle(*at(9, 0), 1), (road_at(graph, *at(3, 1)),))
-    assert Hazard.from_json(json.loads(json.dumps(hazard.to_json()))) == hazard
+    hazard = Failure(Circle(*at(9, 0), 1), (road_at(graph, *at(3, 1)),))
+    assert Failure.from_json(json.loads(json.dumps(hazard.to_json()))) == hazard
     for damaged in None, {}, {"circle": {"radius": 1}, "roads": []}, {"circle": None, "roads": [1]}:
         with pytest.raises(InputError, match="damaged"):
-            Hazard.from_json(damaged)
+            Failure.from_json(damaged)
     impact = fail_hazard(network, SETTINGS, plan, hazard)
     saved = Scenario(
         "Flood", network, SETTINGS, impact.outcome, hazard=hazard, detours=impact.detours
@@ -118,7 +121,7 @@ def test_a_saved_closure_opens_without_the_extract(valley, monkeypatch):
     monkeypatch.setattr("solver.roads.cache._recent", {})
     (opened,) = load_scenarios(text)
     assert opened.outcome.scenario_cost == pytest.approx(impact.outcome.scenario_cost)
-    assert impact_of(opened.network, opened.outcome, opened.hazard, opened.detours).cut_off == (3,)
+    assert impact_of(opened.network, opened.outcome).cut_off == (3,)
     with pytest.raises(InputError, match="Load it again"):
         fail_hazard(opened.network, SETTINGS, opened.outcome, hazard)
 
@@ -138,7 +141,7 @@ def test_minutes_and_routes_equal_floyd_warshall_on_random_streets(seed):
     nodes = sorted({spot for pair in quarters for spot in pair})
     spots, graph = chance.sample(nodes, 25), open_roads(roads.upload())
     shut = chance.sample(quarters, 4)
-    hazard = Hazard(roads=[road_at(graph, *at(*np.mean(pair, axis=0))) for pair in shut])
+    hazard = Failure(roads=[road_at(graph, *at(*np.mean(pair, axis=0))) for pair in shut])
     weights = np.zeros((len(nodes), len(nodes)))
     for start, end in arcs - set(shut) - {pair[::-1] for pair in shut}:
         weights[nodes.index(start), nodes.index(end)] = 0.25
@@ -156,7 +159,7 @@ def test_a_detour_can_take_a_place_out_of_reach(valley):
     network, graph, _ = valley
     parameters = replace(SETTINGS, within=6)
     plan = evaluate(network.instance, parameters, [0, 1])
-    hazard = Hazard(roads=(road_at(graph, *at(0.5, 0)),))
+    hazard = Failure(roads=(road_at(graph, *at(0.5, 0)),))
     outcome = fail_hazard(network, parameters, plan, hazard).outcome
     assert (outcome.normal_cost, outcome.scenario_cost) == (0, 2)
     assert outcome.scenario.unit_cost == about([0, 0, 7, 8])

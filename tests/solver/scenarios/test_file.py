@@ -10,10 +10,10 @@ import shapely
 
 from solver import InputError, Parameters, Result, evaluate, solve
 from solver.analysis import fail_sites
-from solver.evaluation.detours import fail_with_detours
+from solver.evaluation.failures import apply_failure
+from solver.model.failure import Circle, Failure, Road
 from solver.places import Network, Places, bundled_network, with_capacity
 from solver.places.building import instance_of
-from solver.places.hazard import Circle, Hazard, Road
 from solver.scenarios import Scenario, dump_scenarios, load_scenarios, matrices
 from solver.scenarios.file import checksum
 from tests.capacity_brute_force import capacitated_case
@@ -80,11 +80,11 @@ def with_everything():
         "Flood",
         network,
         parameters,
-        fail_with_detours(instance, parameters, plan, [2], detours),
-        today=fail_with_detours(instance, parameters, today, [], detours[:, :1] + 3),
+        apply_failure(instance, parameters, plan, Failure(sites=[2]), detours),
+        today=apply_failure(instance, parameters, today, Failure(), detours[:, :1] + 3),
         today_detours=detours[:, :1] + 3,
         reach=5,
-        hazard=Hazard(Circle(1100, 600, 50, True), (road,)),
+        hazard=Failure(Circle(1100, 600, 50, True), (road,)),
         detours=detours,
     )
 

@@ -15,7 +15,7 @@ from shapely.geometry import shape
 from dashboard.views.exports import export, findings, report, sheet_rows
 from dashboard.views.exports.records import flow_records
 from solver import InputError
-from solver.places.hazard import Circle, Hazard, Road
+from solver.model.failure import Circle, Failure, Road
 from tests.capacity_brute_force import capacitated_case
 from tests.dashboard.views.cases import depot_scenario
 from tests.scenario_cases import AWKWARD_NAMES, awkward_scenario, line_scenario, random_scenario
@@ -255,7 +255,7 @@ def test_the_workbook_lists_sites_groups_and_places_with_no_route():
 
 def test_geojson_has_sites_shapes_groups_and_the_hazard():
     road = Road("A1", ((5, 15),), (((5, 10), (5, 20)),))
-    one = replace(depot_scenario(existing=[4, 6]), hazard=Hazard(Circle(900, 1000, 300), (road,)))
+    one = replace(depot_scenario(existing=[4, 6]), hazard=Failure(Circle(900, 1000, 300), (road,)))
     sites = [(site["properties"], site["geometry"]) for site in features_of(one, "site")]
     assert [(site["site"], site["move"], spot["coordinates"]) for site, spot in sites] == [
         ("West depot", "kept", [1000, 900]),

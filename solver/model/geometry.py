@@ -1,0 +1,138 @@
+"""Distances, and the sets of points that a circle of a given radius can cover.
+
+Points are (latitude, longitude) with distances in km, or (y, x) on a plane.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.model.arrays import Flags, Floats
+from solver.model.failure import Circle
+
+EARTH_RADIUS_KM = 6371.0
+# A site on the rim is inside, whatever the rounding.
+_RIM = 1 + 1e-9
+
+
+def straight_km(origins: Floats, destinations: Floats) -> Floats:
+    """Kilometres from each origin (row) to each destination. Points are (latitude, longitude)."""
+    # From the chord, in place: exactly 0 between equal points, and one matrix of memory.
+    distance: Floats = _euclidean(_on_unit_sphere(origins), _on_unit_sphere(destinations))
+    distance *= 0.5
+    np.arcsin(np.minimum(distance, 1.0, out=distance), out=distance)
+    distance *= 2 * EARTH_RADIUS_KM
+    return distance
+
+
+def _on_unit_sphere(points: Floats) -> Floats:
+    latitude, longitude = np.radians(points).T
+    across = np.cos(latitude)
+    return np.column_stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+def _compass(point: Floats) -> Floats:
+    """The unit vectors up, north and east at a point of the globe, as rows."""
+    latitude, longitude = point
+    return _on_unit_sphere(np.array([point, [latitude + 90, longitude], [0, longitude + 90]]))
+
+
+def _euclidean(origins: Floats, destinations: Floats) -> Floats:
+    from scipy.spatial.distance import cdist  # slow to import, and a plain solve needs none
+
+    return cdist(origins, destinations)
+
+
+class _Plane:
+    """Points are (y, x), and a bearing is in radians, clockwise from north."""
+
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        return _euclidean(origins, targets)
+
+    def bearings(self, origin: Floats, targets: Floats) -> Floats:
+        north, east = (targets - origin).T
+        return np.arctan2(east, north)
+
+    def moved(self, origin: Floats, bearings: Floats, distances: Floats) -> Floats:
+        return origin + distances[:, None] * np.column_stack([np.cos(bearings), np.sin(bearings)])
+
+    def cosines(self, apart: Floats, radius: float) -> Floats:
+        """Of the angle, at one of two centres, between the other and where their rims cross."""
+        return apart / (2 * radius)
+
+
+class _Globe(_Plane):
+    def distances(self, origins: Floats, targets: Floats) -> Floats:
+        return straight_km(origins, targets)
+
+    def bearings(self, origin: Floats, targets: Floats) -> Floats:
+        _, north, east = _compass(origin) @ _on_unit_sphere(targets).T
+        return np.arctan2(east, north)
+
+    def moved(self, origin: Floats, bearings: Floats, distances: Floats) -> Floats:
+        arcs = distances / EARTH_RADIUS_KM
+        steps = [np.cos(arcs), np.sin(arcs) * np.cos(bearings), np.sin(arcs) * np.sin(bearings)]
+        x, y, z = _compass(origin).T @ np.array(steps)
+        return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
+
+    def cosines(self, apart: Floats, radius: float) -> Floats:
+        return np.tan(apart / (2 * EARTH_RADIUS_KM)) / np.tan(radius / EARTH_RADIUS_KM)
+
+
+def in_circle(points: Floats, planar: bool, circle: Circle) -> Flags:
+    """Which of the points the circle covers."""
+    if not planar and abs(circle.latitude) > 90:
+        raise InputError(f"The circle's latitude is {circle.latitude:g}. Give one from -90 to 90.")
+    centre = np.array([[circle.latitude, circle.longitude]])
+    return _space(planar).distances(centre, points)[0] <= circle.radius * _RIM
+
+
+def covered_sets(points: Floats, planar: bool, radius: float) -> dict[tuple[int, ...], Floats]:
+    """Every set of the points that some circle covers exactly, with a centre that does it."""
+    return _centre_of_each_set(_space(planar), points, radius * _RIM)
+
+
+def _space(planar: bool) -> _Plane:
+    return _Plane() if planar else _Globe()
+
+
+def _centre_of_each_set(
+    space: _Plane, sites: Floats, reach: float
+) -> dict[tuple[int, ...], Floats]:
+    """For each set that a circle can cover, the centre found that is farthest from losing it."""
+    best: dict[tuple[int, ...], tuple[float, Floats]] = {}
+
+    def consider(centres: Floats) -> None:
+        spare = reach - space.distances(centres, sites)
+        for centre, inside, room in zip(centres, spare >= 0, abs(spare).min(axis=1), strict=True):
+            covered = tuple(np.flatnonzero(inside).tolist())
+            if covered and (covered not in best or room > best[covered][0]):
+                best[covered] = (room, centre)
+
+    consider(sites)
+    for centres in _beside_every_arc(space, np.unique(sites, axis=0), reach):
+        consider(centres)
+    consider(np.array([sites[list(covered)].mean(axis=0) for covered in best]))
+    return {covered: centre for covered, (_, centre) in best.items()}
+
+
+def _beside_every_arc(space: _Plane, sites: Floats, reach: float) -> Iterator[Floats]:
+    """A point in every cell that the circles around the sites cut the map into.
+
+    All centres in one cell cover the same sites, and every cell borders an arc between two
+    crossings. So it is enough to step off the middle of each arc, to both sides, by less than
+    the distance to any other circle.
+    """
+    for index, site in enumerate(sites if reach > 0 else ()):
+        others = np.delete(sites, index, axis=0)
+        cosine = space.cosines(space.distances(site[None], others)[0], reach)
+        crosses = abs(cosine) < 1
+        towards, spread = space.bearings(site, others)[crosses], np.arccos(cosine[crosses])
+        cuts = np.sort(np.concatenate([towards - spread, towards + spread, [0.0]]) % (2 * np.pi))
+        middles = cuts + np.diff(cuts, append=2 * np.pi) / 2
+        on_rim = space.moved(site, middles, np.full(len(middles), reach))
+        step = abs(space.distances(on_rim, others) - reach).min(axis=1, initial=reach) / 2
+        yield space.moved(site, np.tile(middles, 2), np.append(reach - step, reach + step))
