@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.page.internals import came_by_back_or_forward
 from dashboard.page.session import Session, session, watch
-from dashboard.study.jobs.board import Board, Finished
+from dashboard.study.jobs.registry import Finished, Registry
 from dashboard.study.store import configured_store
 from dashboard.study.study import Study
 from dashboard.study.workspace import Workspace
@@ -28,7 +28,7 @@ class _Memory:
     """
 
     workspace: Workspace
-    board: Board
+    jobs: Registry
     entry: Query
     entry_means: Query
     address: Query
@@ -82,8 +82,8 @@ def notify(notice: str) -> None:
     workspace().notices = [notice]
 
 
-def board() -> Board:
-    return _memory().board
+def jobs() -> Registry:
+    return _memory().jobs
 
 
 def browser() -> str:
@@ -160,8 +160,8 @@ def _memory() -> _Memory:
     if current.memory is None:
         query = _query()
         space = Workspace(configured_store(), current.browser, query)
-        jobs = Board(_finished, lambda: current.is_connected)
-        current.memory = _Memory(space, jobs, query, space.address, query)
+        registry = Registry(_finished, lambda: current.is_connected, current.browser)
+        current.memory = _Memory(space, registry, query, space.address, query)
     return current.memory
 
 

@@ -114,7 +114,7 @@ def _at_rest(
         paragraph(_unfinished(cut_short[0].shown, solved), "status warning")
         if st.button("Run again", icon=":material/replay:"):
             for one in cut_short:
-                state.board().forget(one.job.key)
+                one.job.run_again()
             st.rerun()
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)

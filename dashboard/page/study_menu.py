@@ -64,8 +64,8 @@ def study_bar(study: Study) -> None:
 def absent() -> None:
     """The whole page, for an address whose study cannot be shown."""
     space = state.workspace()
-    state.board().begin(None)
-    state.board().end()
+    state.jobs().begin(None)
+    state.jobs().end()
     apply_style()
     st.space("large")
     with st.container(width=640):

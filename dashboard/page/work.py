@@ -22,7 +22,7 @@ class Work:
         self._has_priced = False
         # The Solver tab shows bounds, and so is redrawn for every iteration.
         self._live = request.settings.question == "solver" and not request.settings.slide
-        state.board().begin(request.key)
+        state.jobs().begin(request.key)
 
     def ask(self, task: Task, label: str, patience: float = _PATIENCE_SECONDS) -> Report:
         """The task's state. With a `label`, the status line shows its progress, and Stop."""
@@ -76,15 +76,15 @@ class Work:
 
     def finish(self) -> None:
         """End the jobs that were not asked for, and draw the status line."""
-        state.board().end()
+        state.jobs().end()
         status_line(self.solved, self.check, self._watched, self._has_priced, live=self._live)
 
     def _run(self, task: Task, label: str, patience: float) -> Report:
         # Asked for anew each time: reading the state ends a run that a newer one has replaced.
-        board = state.board()
-        if self._was_stopped_here() and not board.knows(task.key):
+        jobs = state.jobs()
+        if self._was_stopped_here() and not jobs.knows(task):
             return Report(running=False)
-        report, job = board.ask(task, patience)
+        report, job = jobs.ask(task, patience)
         if job is not None:
             self._watched.append(Watched(job, report, label))
         if report.error and not task.background:

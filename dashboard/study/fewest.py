@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.study.jobs.job import Task
 from dashboard.study.solving import Request
 from solver import Instance, Parameters
-from solver.analysis import Fewest, OutOfReachError, fewest_sites, is_proven
+from solver.analysis import Fewest, OutOfReachError, fewest_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Verdict:
 
     @property
     def complete(self) -> bool:
-        return self.fewest is None or (self.fewest.proven and is_proven(self.fewest.result))
+        return self.fewest is None or self.fewest.complete
 
 
 def fewest_task(request: Request, names: tuple[str, ...], reach: float, share: float) -> Task:
     """It ignores p, ϱ, θ and the goal, and so outlasts a change to them."""
     least = max(1, len(request.parameters.required))
     asked = request.varied(p=least, rho=1.0, theta=0.0, within=reach)
-    task = asked.task(("fewest", share), _verdict, names, share, **request.options)
+    task = asked.search_task(_verdict, names, share)
     return replace(task, lasting=True)
 
 
@@ -40,6 +40,4 @@ def _verdict(
     try:
         return Verdict(fewest_sites(instance, parameters, share=share, **options))
     except OutOfReachError as refusal:
-        # The first sentence repeats the question, without its units.
-        reason = refusal.named(names).partition(". ")[2]
-        return Verdict(None, reason, refusal.places, refusal.kept)
+        return Verdict(None, refusal.reason.named(names), refusal.places, refusal.kept)

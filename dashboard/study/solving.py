@@ -1,15 +1,13 @@
 """The solves behind the page: the plan for the present settings, and the check on it."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
 from typing import Any
 
 from dashboard.study.jobs.job import Report, Task
-from dashboard.study.memo import per_network
 from dashboard.study.settings import Settings
 from solver import (
-    InputError,
     Instance,
     Iteration,
     NoPlanError,
@@ -21,10 +19,10 @@ from solver import (
     evaluate,
     solve,
 )
-from solver.evaluation.plans import outcome_of, serve
+from solver.analysis import replay, solve_further
 from solver.methods.first_answer import first_answer
 from solver.methods.preparation import compilations_for
-from solver.model.problem import Problem, columns_of
+from solver.model.parameters import SearchOptions
 from solver.places import Network
 
 CHECK_SECONDS = 30.0
@@ -44,14 +42,9 @@ class Request:
     refusal: str | None = None
 
     @property
-    def options(self) -> dict[str, Any]:
-        names = ("method", "subproblem", "backend", "time_limit", "gap")
-        return {name: getattr(self.settings, name) for name in names}
-
-    @property
-    def exact_options(self) -> dict[str, Any]:
-        """For analyses that choose a gap small enough to hide no breakpoint."""
-        return {name: value for name, value in self.options.items() if name != "gap"}
+    def search(self) -> SearchOptions:
+        names = (one.name for one in fields(SearchOptions))
+        return SearchOptions(**{name: getattr(self.settings, name) for name in names})
 
     @property
     def stamp(self) -> str:
@@ -62,12 +55,10 @@ class Request:
     def varied(self, **changes: Any) -> "Request":
         return replace(self, parameters=replace(self.parameters, **changes))
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
-        now = self.parameters
-        if now.max_new is None and now.budget is None:
-            now = replace(now, existing=())  # Alone, today's sites change no answer.
-        return self.network.instance.digest, now, *self.options.values()
+        """Requests with the same key have the same best plan."""
+        return self.solve_task().key
 
     @property
     def has_capacities(self) -> bool:
@@ -77,28 +68,31 @@ class Request:
     def uses_pulp(self) -> bool:
         return self.has_capacities or self.settings.method in ("ccg", "textbook")
 
-    def task(
-        self, name: Hashable, function: Callable[..., Any], *more: Any, **options: Any
-    ) -> Task:
-        """`function(instance, parameters, *more, **options)`. `name` must stand for all but the
-        first two arguments."""
-        arguments = self.network.instance, self.parameters, *more
-        work = partial(_naming_places, self.network.places.names, function, *arguments, **options)
+    def task(self, analysis: Callable[..., Any], *more: Any, **keywords: Any) -> Task:
+        """`analysis(instance, parameters, *more, **keywords)`, within the study's time limit."""
+        instance = self.network.instance
+        keywords = {"time_limit": self.search.time_limit} | keywords
         return Task(
-            (self.key, name),
-            work,
-            self.uses_pulp,
-            time_limit=options.get("time_limit"),
-            compilations=compilations_for(self.network.instance),
+            partial(analysis, instance, self.parameters, *more, **keywords),
+            time_limit=keywords["time_limit"],
+            compilations=compilations_for(instance),
+            explain=partial(_explained, self.network.places.names),
         )
 
+    def search_task(self, analysis: Callable[..., Any], *more: Any, **keywords: Any) -> Task:
+        """As `task`, for an analysis that optimises. It gets the study's search options too."""
+        task = self.task(analysis, *more, **vars(self.search) | keywords)
+        return replace(task, isolated=self.uses_pulp)
+
     def solve_task(self) -> Task:
-        meanwhile = partial(first_answer, self.network.instance, self.parameters)
-        return replace(self.task("solve", solve, **self.options), meanwhile=meanwhile)
+        """The best plan. After an interruption it goes on from the plan and bound that it had."""
+        request = self._without_idle_sites()
+        meanwhile = partial(first_answer, self.network.instance, request.parameters)
+        return replace(request.search_task(solve_further), meanwhile=meanwhile, resumable=True)
 
     def price_task(self, sites: tuple[int, ...]) -> Task:
         """What given sites cost, and their worst case. Nothing is optimised."""
-        task = self.task(("price", sites), _price, sites)
+        task = self._without_idle_sites().task(_price, sites)
         # With capacities the search can be long, and only a process can be ended midway.
         return replace(task, isolated=self.has_capacities, compilations=())
 
@@ -110,50 +104,30 @@ class Request:
 
     def check_task(self) -> Task:
         """PuLP's C&CG on the same problem. It is told nothing of the first answer."""
-        options = self.options | {"method": "ccg", "time_limit": CHECK_SECONDS}
-        return replace(self.task("check", solve, **options), isolated=True, background=True)
+        task = self._without_idle_sites().search_task(solve, method="ccg", time_limit=CHECK_SECONDS)
+        return replace(task, isolated=True, background=True)
 
     def outcome(self, report: Report) -> Outcome | None:
         """The result of a solve, or else its best plan so far."""
-        if report.result is not None or report.progress is None:
-            return report.result
-        return self.replay(report.progress)
+        found = report.latest
+        return self.replay(found) if isinstance(found, Progress) else found
 
     def replay(self, step: Progress | Iteration) -> Outcome:
-        outcome = _replay(self.network, self.parameters, step.open, step.failed)
-        if isinstance(step, Iteration) or step.worst_proven:
-            return outcome
-        # The objective then holds an upper bound on the worst case, which the failure found is not.
-        rho, worst = self.parameters.rho, outcome.worst_cost
-        if rho:
-            worst = (step.objective - (1 - rho) * outcome.normal_cost) / rho
-        return replace(outcome, objective=step.objective, worst_cost=worst, worst_proven=False)
+        return replay(self.network.instance, self.parameters, step)
+
+    def _without_idle_sites(self) -> "Request":
+        """Today's sites change no plan's cost unless new ones are limited, so they are left out."""
+        now = self.parameters
+        return self.varied(existing=()) if now.max_new is None and now.budget is None else self
 
 
-def _naming_places(
-    names: tuple[str, ...], function: Callable[..., Any], *arguments: Any, **options: Any
-) -> Any:
+def _explained(names: tuple[str, ...], error: Exception) -> str:
     """The solver knows a place only by its row."""
-    try:
-        return function(*arguments, **options)
-    except NoPlanError as refusal:
-        raise InputError(refusal.named(names)) from refusal
+    return error.named(names) if isinstance(error, NoPlanError) else str(error)
 
 
 def _price(instance: Instance, parameters: Parameters, sites: tuple[int, ...], **_: Any) -> Outcome:
     return evaluate(instance, parameters, sites)
-
-
-@per_network(8)
-def _replay(
-    network: Network, parameters: Parameters, open: tuple[int, ...], failed: tuple[int, ...]
-) -> Outcome:
-    """Unlike `evaluate`, this does not search again for a worst case that is already known."""
-    problem = Problem.of(network.instance, parameters)
-    plan = columns_of(problem.sites, "open", open)
-    strike = columns_of(problem.sites, "failed", failed)
-    costs = serve(problem, plan, None).cost, serve(problem, plan, strike).cost
-    return outcome_of(problem, problem.assessment(plan, *costs, strike))
 
 
 def is_optimal(found: object) -> bool:

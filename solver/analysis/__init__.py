@@ -1,7 +1,6 @@
 """Answers to a planner's questions. Sites are ids, and costs are totals, as in `solve`.
 
-Analyses that optimise take `method`, `backend`, `gap`, `time_limit` (for the whole analysis),
-`progress` and `cancel`. One that is stopped returns what it has, with `complete` false.
+Every analysis keeps the contract of `solver.analysis.session`. Front ends import from here alone.
 """
 
 from solver.analysis.changes import Changes, changes_of
@@ -26,14 +25,30 @@ from solver.analysis.equity import (
 )
 from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
 from solver.analysis.fewest import Fewest, FewestProgress, fewest_sites
-from solver.analysis.figures import SiteLoad, Trips, left_out, site_loads, town_trips, trips
-from solver.analysis.fortification import Fortification, fortification_curve, fortify
+from solver.analysis.figures import (
+    SiteLoad,
+    Trips,
+    added_demand,
+    left_out,
+    main_sites,
+    site_loads,
+    town_trips,
+    trips,
+    without_route,
+)
+from solver.analysis.fortification import (
+    Fortification,
+    FortificationCurve,
+    fortification_curve,
+    fortify,
+)
 from solver.analysis.groups import Breakdown, Group, by_group
 from solver.analysis.hazards import Impact, fail_hazard
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
+from solver.analysis.reach import suggested_reach
 from solver.analysis.robustness import Robustness, price_of_robustness
-from solver.analysis.session import is_proven
+from solver.analysis.session import EXACT_GAP, is_below, is_proven, replay, solve_further
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off
 from solver.analysis.weakness import (
     Damage,
@@ -50,6 +65,7 @@ from solver.model.failure import Circle, Failure
 Hazard = Failure
 
 __all__ = [
+    "EXACT_GAP",
     "Breakdown",
     "Changes",
     "Circle",
@@ -62,6 +78,7 @@ __all__ = [
     "Fewest",
     "FewestProgress",
     "Fortification",
+    "FortificationCurve",
     "Group",
     "Hardship",
     "Hazard",
@@ -80,6 +97,7 @@ __all__ = [
     "Trips",
     "WeakPoints",
     "WorstFailures",
+    "added_demand",
     "best_protection",
     "budget_curve",
     "by_group",
@@ -95,16 +113,21 @@ __all__ = [
     "fewest_sites",
     "fortification_curve",
     "fortify",
+    "is_below",
     "is_proven",
     "left_out",
     "longest_trip",
+    "main_sites",
     "moves",
     "moves_curve",
     "price_of_robustness",
     "rate_network",
     "relative_change",
+    "replay",
     "site_damage",
     "site_loads",
+    "solve_further",
+    "suggested_reach",
     "town_trips",
     "trade_off",
     "trips",
@@ -112,6 +135,7 @@ __all__ = [
     "usual_reach",
     "weak_points",
     "who_suffers",
+    "without_route",
     "worst_circle",
     "worst_failures",
 ]

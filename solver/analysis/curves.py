@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Unpack
+from typing import Any, Literal
 
 import numpy as np
 
-from solver.analysis.session import Options, Session, is_below, is_proven
+from solver.analysis.session import Session, is_below, is_proven
 from solver.errors import InputError
 from solver.model.allowances import most_sites
 from solver.model.instance import Instance
@@ -15,6 +15,7 @@ from solver.model.problem import Problem
 from solver.model.result import Result
 from solver.model.settings import whole_number
 from solver.solving import solvable_problem
+from solver.stopping import Cancel
 
 _SITES_EACH_WAY = 4
 _USUAL_FAILURES = 3
@@ -56,12 +57,13 @@ def cost_by_p(
     values: Iterable[int] | None = None,
     *,
     progress: Callable[[Curve], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Curve:
     """Solve for each p (default: up to four either side). One that allows no plan is left out."""
     if values is None:
         values = range(max(1, parameters.p - _SITES_EACH_WAY), parameters.p + _SITES_EACH_WAY + 1)
-    return _curve(instance, parameters, "p", values, progress, options)
+    return _curve(instance, parameters, "p", values, progress, Session(instance, cancel, **options))
 
 
 def cost_by_k(
@@ -70,13 +72,14 @@ def cost_by_k(
     values: Iterable[int] | None = None,
     *,
     progress: Callable[[Curve], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Curve:
     """Solve for each k (default: from 0 to 3 or one more than now, but no more than p)."""
     if values is None:
         most = min(max(_USUAL_FAILURES, parameters.k + 1), parameters.p)
         values = {*range(most + 1), parameters.k}
-    return _curve(instance, parameters, "k", values, progress, options)
+    return _curve(instance, parameters, "k", values, progress, Session(instance, cancel, **options))
 
 
 def moves_curve(
@@ -85,7 +88,8 @@ def moves_curve(
     values: Iterable[int] | None = None,
     *,
     progress: Callable[[Curve], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Curve:
     """What each further new site buys: solve for each `max_new` that allows a plan.
 
@@ -97,7 +101,9 @@ def moves_curve(
         fewest = max(0, parameters.p - len(set(parameters.existing) - set(parameters.forbidden)))
         most = max(fewest + _USUAL_MOVES, (parameters.max_new or 0) + 1)
         values = range(fewest, min(most, parameters.p) + 1)
-    return _curve(instance, parameters, "max_new", values, progress, options)
+    return _curve(
+        instance, parameters, "max_new", values, progress, Session(instance, cancel, **options)
+    )
 
 
 def budget_curve(
@@ -105,7 +111,8 @@ def budget_curve(
     parameters: Parameters,
     *,
     progress: Callable[[Curve], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Curve:
     """Solve for every p that could make the best use of the budget. `best` is the one that does.
 
@@ -117,7 +124,14 @@ def budget_curve(
     least = max(1, len(parameters.required))
     most = max(least, most_sites(problem))
     first = max(least, min(_always_extendable(problem), most - _SITES_EACH_WAY))
-    return _curve(instance, parameters, "p", range(first, most + 1), progress, options)
+    return _curve(
+        instance,
+        parameters,
+        "p",
+        range(first, most + 1),
+        progress,
+        Session(instance, cancel, **options),
+    )
 
 
 def _always_extendable(problem: Problem) -> int:
@@ -141,9 +155,8 @@ def _curve(
     name: Varied,
     values: Iterable[int],
     progress: Callable[[Curve], None] | None,
-    options: Options,
+    session: Session,
 ) -> Curve:
-    session = Session(instance, options)
     settings = _possible(instance, parameters, name, values)
     curve = Curve(name, (), tuple(settings))
     for value, setting in settings.items():

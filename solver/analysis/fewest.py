@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 
 from solver.analysis.out_of_reach import Goal
-from solver.analysis.session import Options, Session
+from solver.analysis.session import Session
 from solver.errors import InputError, SolveError
 from solver.evaluation.feasibility import check_capacity
 from solver.evaluation.plans import outcome_of
@@ -22,6 +22,7 @@ from solver.model.refusals import check_legal, counted
 from solver.model.result import Result, Status
 from solver.model.settings import number
 from solver.model.tracker import Tracker
+from solver.stopping import Cancel
 
 # A first look at a number of sites takes this many iterations, divided by the number of costs.
 _GLANCE = 200_000
@@ -45,6 +46,10 @@ class Fewest:
     def proven(self) -> bool:
         return self.at_least == self.p
 
+    @property
+    def complete(self) -> bool:
+        return self.proven and self.result.complete
+
 
 @dataclass(frozen=True)
 class FewestProgress:
@@ -61,7 +66,8 @@ def fewest_sites(
     share: float = 1.0,
     *,
     progress: Callable[[FewestProgress], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Fewest:
     """The least p for which a plan keeps `share` of demand within reach under every failure.
 
@@ -76,12 +82,12 @@ def fewest_sites(
     parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within)
     problem = Problem.of(instance, parameters)
     check_legal(problem, parameters)
-    if not prepare(instance, options.get("cancel")):
+    if not prepare(instance, cancel):
         raise SolveError("The search was stopped while the solver was compiling. Run it again.")
-    session = Session(instance, options)
+    session = Session(instance, cancel, **options)
     goal = Goal(problem, share)
     search = _Search(problem, goal, session, progress)
-    plan = search.run(covering=options.get("method", "auto") == "auto")
+    plan = search.run(covering=session.options.method == "auto")
     parameters = replace(parameters, p=len(plan.plan))
     result = session.attempt(parameters, start=problem.ids(plan.plan))
     if result is None or result.worst_cost > goal.most_beyond:

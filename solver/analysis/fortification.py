@@ -20,7 +20,7 @@ from solver.model.problem import Assessment, Problem
 from solver.model.result import Outcome
 from solver.model.settings import whole_number
 from solver.model.tracker import Tracker
-from solver.stopping import Cancel, StoppedError
+from solver.stopping import Cancel, StoppedError, after
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,33 @@ class Fortification:
     complete: bool
 
 
+class FortificationCurve(tuple[Fortification, ...]):
+    """Entry q is the best use of q protections."""
+
+    @property
+    def complete(self) -> bool:
+        return all(point.complete for point in self)
+
+
 def fortify(
     instance: Instance,
     parameters: Parameters,
     outcome: Outcome,
     count: int = 1,
     *,
-    progress: Callable[[tuple[Fortification, ...]], None] | None = None,
+    progress: Callable[[FortificationCurve], None] | None = None,
     cancel: Cancel | None = None,
+    time_limit: float | None = None,
 ) -> Fortification:
     """The `count` open sites whose protection lowers the worst case most, or all if fewer."""
     return fortification_curve(
-        instance, parameters, outcome, count, progress=progress, cancel=cancel
+        instance,
+        parameters,
+        outcome,
+        count,
+        progress=progress,
+        cancel=cancel,
+        time_limit=time_limit,
     )[-1]
 
 
@@ -62,9 +77,10 @@ def fortification_curve(
     outcome: Outcome,
     count: int | None = None,
     *,
-    progress: Callable[[tuple[Fortification, ...]], None] | None = None,
+    progress: Callable[[FortificationCurve], None] | None = None,
     cancel: Cancel | None = None,
-) -> tuple[Fortification, ...]:
+    time_limit: float | None = None,
+) -> FortificationCurve:
     """Entry q is the best use of q protections, from 0 to `count` or to all unprotected open sites.
 
     After a stop, the remaining entries hold the best choice found. `progress` receives the curve.
@@ -72,8 +88,8 @@ def fortification_curve(
     problem = Problem.of(instance, parameters)
     loads = np.bincount(outcome.normal.site, outcome.normal.amount, len(problem.demand))
     most = math.inf if count is None else whole_number("count", count, 0)
-    curve: tuple[Fortification, ...] = ()
-    with Tracker(problem, cancel=cancel) as tracker:
+    curve = FortificationCurve()
+    with Tracker(problem, cancel=after(time_limit, cancel)) as tracker:
         search = _Search(tracker, outcome)
         busiest_first = sorted(search.exposed, key=lambda column: -loads[problem.sites[column]])
         for size in range(int(min(most, len(busiest_first))) + 1):
@@ -89,7 +105,7 @@ def fortification_curve(
                 worst if complete else min(search.floor, worst),
                 complete,
             )
-            curve = (*curve, point)
+            curve = FortificationCurve((*curve, point))
             if progress is not None:
                 progress(curve)
     return curve

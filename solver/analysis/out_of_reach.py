@@ -21,9 +21,12 @@ _ROUNDING = 1e-12
 class OutOfReachError(NoPlanError):
     """No number of sites will do. `places` are the cause, the largest first.
 
-    `kept` is the share that the best plan found keeps, if there is one. It is rounded down.
+    Attributes:
+        reason: The cause and the remedy alone, for a front end that words the question itself.
+        kept: The share that the best plan found keeps, rounded down, if there is such a plan.
     """
 
+    reason: NoPlanError
     kept: float | None = None
 
 
@@ -89,6 +92,7 @@ class Goal:
         error = OutOfReachError(
             f"No number of sites keeps {goal}. {reason}", largest_first.tolist()
         )
+        error.reason = NoPlanError(reason, error.places)
         error.kept = None if best is None else self._rounded(best)
         return error
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any
 
 from solver.analysis.comparison import Moves, moves, relative_change
-from solver.analysis.session import EXACT_GAP, Options, Session, is_below, is_proven
+from solver.analysis.session import EXACT_GAP, Session, is_below, is_proven
 from solver.analysis.trade_offs import Envelope, Piece
 from solver.evaluation.plans import evaluate
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.result import Outcome, Progress, Result
+from solver.stopping import Cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,11 @@ def price_of_robustness(
     robust: Result | None = None,
     *,
     progress: Callable[[Progress], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Robustness:
     """Both plans obey the rules. Pass `robust` if `parameters` are solved already."""
-    session = Session(instance, options, EXACT_GAP)
+    session = Session(instance, cancel, **{"gap": EXACT_GAP} | options)
     robust = robust or session.solve(parameters, progress)
     envelope = Envelope(session, parameters)
     envelope.add(robust)

@@ -1,16 +1,28 @@
-"""A series of solves that share one clock and one way to be cancelled."""
+"""The contract that every analysis keeps, and the series of solves that helps it to.
+
+An analysis is a function of its inputs. It also takes, by keyword:
+
+- `progress`, which it calls with what it has found so far;
+- `cancel`, which it polls;
+- `time_limit`, in seconds for the whole analysis. One that optimises takes all the fields of
+  `SearchOptions`, as `solve` does.
+
+When it is cancelled or runs out of time, it returns what it has, and that answer's `complete` is
+false. If it has nothing to return, it raises `StoppedError`.
+"""
 
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, TypedDict
+from dataclasses import fields, replace
+from typing import Any, TypeVar
 
 from solver.errors import SolveError
+from solver.evaluation.plans import outcome_of, serve
 from solver.methods.choice import Method
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, SearchOptions
-from solver.model.problem import Problem
-from solver.model.result import Outcome, Progress, Result, Status
-from solver.model.settings import number
+from solver.model.problem import Problem, columns_of
+from solver.model.result import Iteration, Outcome, Progress, Result, Status
 from solver.solving import solve
 from solver.stopping import Cancel
 
@@ -19,39 +31,34 @@ ROUNDING = 1e-9
 # The default gap where a near-optimal plan would hide a breakpoint.
 EXACT_GAP = 1e-7
 
-
-class Options(TypedDict, total=False):
-    """As in `solve`, except that `time_limit` covers the whole analysis."""
-
-    method: str
-    subproblem: str
-    backend: str
-    gap: float
-    time_limit: float | None
-    cancel: Cancel | None
+Found = TypeVar("Found", Result, Progress)
 
 
 class Session:
-    def __init__(self, instance: Instance, options: Options, gap: float = 1e-4) -> None:
-        self._instance = instance
-        self._options: Options = {"gap": gap, **options}
-        limit = options.get("time_limit")
-        self._deadline = (
-            None if limit is None else time.perf_counter() + number("time_limit", limit, 0)
-        )
+    """A series of solves that share one clock and one way to be cancelled.
+
+    Args:
+        instance: The data of every solve.
+        cancel: The caller's wish to stop.
+        options: The analysis's keyword arguments, which are the fields of `SearchOptions`.
+    """
+
+    def __init__(self, instance: Instance, cancel: Cancel | None, **options: Any) -> None:
+        self.options = SearchOptions(**options)
+        self._instance, self._cancel = instance, cancel
+        limit = self.options.time_limit
+        self._deadline = None if limit is None else time.perf_counter() + limit
 
     def stopped(self) -> bool:
-        cancel = self._options.get("cancel")
-        return self._seconds_left() == 0 or (cancel is not None and cancel())
+        """The `Cancel` for work within the session."""
+        return self._seconds_left() == 0 or (self._cancel is not None and self._cancel())
 
     @property
     def stop_reason(self) -> Status:
         return Status.TIME_LIMIT if self._seconds_left() == 0 else Status.CANCELLED
 
     def method(self, problem: Problem) -> Method:
-        given: dict[str, Any] = {**self._options}
-        given.pop("cancel", None)
-        return Method.choose(problem, SearchOptions(**given))
+        return Method.choose(problem, self.options)
 
     def solve(
         self,
@@ -59,8 +66,15 @@ class Session:
         progress: Callable[[Progress], None] | None = None,
         start: Iterable[int] | None = None,
     ) -> Result:
-        options: Options = {**self._options, "time_limit": self._seconds_left()}
-        return solve(self._instance, parameters, progress=progress, start=start, **options)
+        options = vars(replace(self.options, time_limit=self._seconds_left()))
+        return solve(
+            self._instance,
+            parameters,
+            progress=progress,
+            cancel=self._cancel,
+            start=start,
+            **options,
+        )
 
     def attempt(
         self,
@@ -80,6 +94,61 @@ class Session:
 
     def _seconds_left(self) -> float | None:
         return None if self._deadline is None else max(0.0, self._deadline - time.perf_counter())
+
+
+def solve_further(
+    instance: Instance,
+    parameters: Parameters,
+    *,
+    earlier: Result | Progress | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Result:
+    """As `solve`, but never with a worse plan or bound than an interrupted solve had reached.
+
+    Args:
+        instance: The data.
+        parameters: The settings.
+        earlier: The result, or the last progress, of a solve of the same data and settings.
+        progress: Receives the best plan so far.
+        options: The other keyword arguments of `solve`.
+    """
+    if earlier is None:
+        return solve(instance, parameters, progress=progress, **options)
+
+    known = earlier.lower_bound
+
+    def with_bound(found: Found) -> Found:
+        bound = min(max(found.lower_bound, known), found.objective)
+        gap = 1.0 - bound / found.objective if found.objective else 0.0
+        return replace(found, lower_bound=bound, gap=gap)
+
+    def report(step: Progress) -> None:
+        if progress is not None and step.objective <= earlier.objective:
+            progress(with_bound(step))
+
+    result = solve(instance, parameters, progress=report, start=earlier.open, **options)
+    if not result.complete and is_below(earlier.objective, result.objective):
+        # The stop came before the earlier plan had been evaluated again.
+        plan = earlier if isinstance(earlier, Result) else replay(instance, parameters, earlier)
+        result = replace(result, **{one.name: getattr(plan, one.name) for one in fields(Outcome)})
+    return with_bound(result)
+
+
+def replay(instance: Instance, parameters: Parameters, step: Progress | Iteration) -> Outcome:
+    """The outcome of the plan in one step of a solve, with no new search for its worst case."""
+    problem = Problem.of(instance, parameters)
+    plan = columns_of(problem.sites, "open", step.open)
+    strike = columns_of(problem.sites, "failed", step.failed)
+    costs = serve(problem, plan, None).cost, serve(problem, plan, strike).cost
+    outcome = outcome_of(problem, problem.assessment(plan, *costs, strike))
+    if isinstance(step, Iteration) or step.worst_proven:
+        return outcome
+    # The step's objective then holds an upper bound on the worst case, above the failure found.
+    worst = outcome.worst_cost
+    if parameters.rho:
+        worst += (step.objective - outcome.objective) / parameters.rho
+    return replace(outcome, objective=step.objective, worst_cost=worst, worst_proven=False)
 
 
 def is_proven(outcome: Outcome) -> bool:

@@ -9,12 +9,13 @@ solving at each corner of the known envelope either proves that corner or finds 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple
 
-from solver.analysis.session import EXACT_GAP, Options, Session, is_below, is_proven
+from solver.analysis.session import EXACT_GAP, Session, is_below, is_proven
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.result import Outcome, Progress
+from solver.stopping import Cancel
 
 
 @dataclass(frozen=True)
@@ -117,10 +118,11 @@ def trade_off(
     parameters: Parameters,
     *,
     progress: Callable[[TradeOff], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> TradeOff:
     """Every plan that is best for some range of ϱ. `progress` receives the curve so far."""
-    envelope = Envelope(Session(instance, options, EXACT_GAP), parameters)
+    envelope = Envelope(Session(instance, cancel, **{"gap": EXACT_GAP} | options), parameters)
     # Small ϱ solves fastest, so these give the curve its shape before the slowest solve starts.
     sketch = [0.0, 0.25, 0.5]
     while waiting := sketch or envelope.unproven_corners():

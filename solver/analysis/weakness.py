@@ -13,7 +13,7 @@ from solver.model.parameters import Parameters
 from solver.model.problem import Problem
 from solver.model.result import Outcome
 from solver.model.tracker import Tracker
-from solver.stopping import Cancel
+from solver.stopping import Cancel, after
 
 
 @dataclass(frozen=True)
@@ -106,8 +106,10 @@ def weak_points(
     *,
     progress: Callable[[WeakPoints], None] | None = None,
     cancel: Cancel | None = None,
+    time_limit: float | None = None,
 ) -> WeakPoints:
     """`site_damage`, `best_protection` and `worst_failures`. `progress` receives each stage."""
+    cancel = after(time_limit, cancel)
     damage = site_damage(instance, parameters, outcome, cancel=cancel)
     found = WeakPoints(damage, WorstFailures((), False), None, False)
     if progress is not None:

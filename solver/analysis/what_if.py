@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import Any
 
 from solver.analysis.comparison import Moves, moves, relative_change
-from solver.analysis.session import Options, Session, is_below, is_proven
+from solver.analysis.session import Session, is_below, is_proven
 from solver.evaluation.failures import AnyOutcome, apply_failure
 from solver.evaluation.plans import evaluate
 from solver.model.failure import Failure
@@ -14,6 +14,7 @@ from solver.model.parameters import Parameters
 from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome, Progress, Result
 from solver.model.settings import site_ids
+from solver.stopping import Cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +77,11 @@ def cost_of_rules(
     ruled: Result | None = None,
     *,
     progress: Callable[[Progress], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> RuleCost:
     """Solve with and without the rules. Pass `ruled` if the first is solved already."""
-    session = Session(instance, options)
+    session = Session(instance, cancel, **options)
     ruled = ruled or session.solve(parameters, progress)
     unruled = replace(parameters, required=(), forbidden=(), protected=())
     if unruled == parameters:
@@ -99,10 +101,11 @@ def rate_network(
     open: Iterable[int],
     *,
     progress: Callable[[Progress], None] | None = None,
-    **options: Unpack[Options],
+    cancel: Cancel | None = None,
+    **options: Any,
 ) -> Rating:
     """Compare `open` with the best plan of the same size, under the rules and limits it obeys."""
-    session = Session(instance, options)
+    session = Session(instance, cancel, **options)
     given = evaluate(instance, parameters, open)
     alike = replace(
         parameters,

@@ -49,6 +49,11 @@ class Outcome:
         """The failure that `scenario` shows: the chosen one, or else the worst threat."""
         return self.worst_threat if self.failure is None else self.failure
 
+    @property
+    def complete(self) -> bool:
+        """Whether the work ran to its end, with every proof that it set out to make."""
+        return self.worst_proven
+
 
 @dataclass(frozen=True)
 class Iteration:
@@ -89,6 +94,10 @@ class Result(Outcome):
     iterations: int
     seconds: float
     history: tuple[Iteration, ...] = field(repr=False)
+
+    @property
+    def complete(self) -> bool:
+        return self.status == Status.OPTIMAL
 
     def summary(self) -> str:
         verdict = {

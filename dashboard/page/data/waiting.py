@@ -16,7 +16,7 @@ _POLL_SECONDS = 0.4
 
 class Errand:
     """One job at a time. It goes on while other tabs of the page are open, but not once it is
-    itself forgotten. Its result is a visitor's own, and so stays off the shared board.
+    itself forgotten. Its result is a visitor's own, and so is never cached.
     """
 
     def __init__(self) -> None:
@@ -26,7 +26,7 @@ class Errand:
     def start(self, work: Callable[..., Any]) -> None:
         self.drop()
         alive = weakref.ref(self)
-        self.job = Job(Task(None, work), lambda: alive() is not None, id(self))
+        self.job = Job(Task(work, all_or_nothing=True), lambda: alive() is not None, id(self))
 
     def drop(self) -> None:
         if self.job is not None:

@@ -61,6 +61,6 @@ def _cost(study: Study, work: Work) -> RuleCost | None:
     ruled, request = work.result, study.request
     if not ruled:
         return None
-    task = request.task(("rules", ruled.status), cost_of_rules, ruled, **request.options)
+    task = request.search_task(cost_of_rules, ruled)
     cost: RuleCost | None = work.ask(task, "Solving without the rules").result
     return cost

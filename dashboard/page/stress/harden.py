@@ -11,7 +11,7 @@ from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.settings import NO_FAILURE, site_ids
-from dashboard.study.stress import Hardening, hardening_task
+from dashboard.study.stress import hardening_task
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording
 from dashboard.views.wording.hazards import hardening_figures, hardening_note
@@ -32,11 +32,11 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     network, parameters = plan.network, plan.parameters
     exposed = len(set(plan.open) - set(parameters.protected))
     count = min(study.settings.harden, exposed)
-    found: Hardening | None = None
+    found: tuple[Fortification, ...] | None = None
     if not (work.solved and work.solved.running):
         task = hardening_task(study.request, worst, min(max(count, _USUAL_MOST), exposed))
         found = work.ask(task, "Finding the sites to harden").latest
-    curve = found.curve if found else ()
+    curve = found or ()
     best = curve[count] if count < len(curve) else None
     stage.say(
         _sentence(plan, curve, count) if best else work.waiting("Finding the sites to harden…")

@@ -1,7 +1,6 @@
 """Where are we weakest? The damage of each loss, the worst failures, and what to protect."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -27,8 +26,8 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     stage.maps(scene(study, plan, "worst"))
     weak: WeakPoints | None = None
     if worst and not (work.solved and work.solved.running):
-        task = study.request.task(("weak", worst.open), weak_points, worst)
-        weak = work.ask(replace(task, isolated=False), "Trying every failure").latest
+        task = study.request.task(weak_points, worst)
+        weak = work.ask(task, "Trying every failure").latest
     if plan and weak:
         stage.say(wording.weak_points_sentence(plan.network, weak, parameters=plan.parameters))
         show = partial(state.edit, _showing, plan.outcome.worst_failed)

@@ -64,7 +64,7 @@ def _cost_of_plan_in_hand(study: Study, stage: Stage, work: Work) -> plans.Shown
 def _best_for_budget(study: Study, stage: Stage, work: Work) -> plans.Shown:
     # The answer is the same for every p, and this one may well be beyond the budget.
     request = study.request.varied(p=max(1, len(study.parameters.required)))
-    task = request.task("budget", budget_curve, **request.options)
+    task = request.search_task(budget_curve)
     curve: Curve | None = frame.ask(work, task)
     if curve is None or (best := curve.best) is None:
         stage.say(work.waiting(frame.MEANWHILE))

@@ -1,7 +1,7 @@
 """Which ϱ? How many sites? Curves whose points load their plans."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import isclose
 
 import streamlit as st
@@ -75,8 +75,7 @@ def _insist_on_clicked_plan(now: Settings, work: Work, memory: _Memory) -> None:
 def _weights(request: Request, stage: Stage, work: Work) -> None:
     network, parameters = request.network, request.parameters
     # The curve is the same for every ϱ and gap, so a click on it does not start it again.
-    exact = replace(request.varied(rho=0.0), settings=replace(request.settings, gap=EXACT_GAP))
-    task = exact.task("trade-off", trade_off, **exact.exact_options)
+    task = request.varied(rho=0.0).search_task(trade_off, gap=EXACT_GAP)
     curve: TradeOff | None = frame.ask(work, task)
     if not curve or not curve.pieces:
         stage.say(work.waiting(frame.MEANWHILE))
@@ -100,8 +99,8 @@ def _counts(request: Request, name: str, stage: Stage, work: Work) -> None:
     network, current = request.network, getattr(request.settings, name)
     lowest = max(1, len(request.parameters.required)) if name == "p" else 0
     values = _values(request.settings, name)
-    task = request.varied(**{name: lowest}).task(
-        (name, values), cost_by_p if name == "p" else cost_by_k, values, **request.options
+    task = request.varied(**{name: lowest}).search_task(
+        cost_by_p if name == "p" else cost_by_k, values
     )
     curve: Curve | None = frame.ask(work, task)
     if not curve or not curve.points:

@@ -25,9 +25,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         return []
     plan, network = plans.in_hand(study, work), study.network
     # Without the limit itself, so that a click on a point does not start the curve again.
-    task = study.request.varied(max_new=None).task(
-        ("moves", study.parameters.existing), moves_curve, **study.request.options
-    )
+    task = study.request.varied(max_new=None).search_task(moves_curve)
     curve: Curve | None = frame.ask(work, task)
     if curve and curve.points:
         stage.say(wording.moves_curve_sentence(network, curve))

@@ -9,7 +9,7 @@ from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import wording
-from solver.analysis import Robustness, price_of_robustness
+from solver.analysis import EXACT_GAP, Robustness, price_of_robustness
 
 _CLASSIC, _ROBUST = "Classic plan", "Robust plan"
 
@@ -21,8 +21,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     best = work.best()
     found: Robustness | None = None
     if solved := work.result:
-        name = "robustness", solved.status
-        task = request.task(name, price_of_robustness, solved, **request.exact_options)
+        task = request.search_task(price_of_robustness, solved, gap=EXACT_GAP)
         found = work.ask(task, "Finding the classic plan").result
     if found is None:
         so_far = study.scenario(_ROBUST, best) if best else None

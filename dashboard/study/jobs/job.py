@@ -5,71 +5,98 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
+from dashboard.study.jobs.keys import key_of
 from dashboard.study.jobs.processes import run_isolated
-from dashboard.study.jobs.turns import CHECKS, SOLVES, Turn
-from solver import InputError, Result, SolveError, Status
+from dashboard.study.jobs.queue import CHECKS, SOLVES, Turn
+from solver import InputError, SolveError
 from solver.compiled.compilation import Compilation
 from solver.compiled.workshop import NOTICE, WORKSHOP
 from solver.methods.preparation import EVERYTHING
+from solver.stopping import StoppedError, after
 
 # Low-priority work first lets the browser draw the answer.
 _COURTESY_SECONDS = 0.5
+# Work keeps its own time limit, and is cancelled only if it overruns that by this much.
+_GRACE_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`work` takes `progress=` and `cancel=`. `key` covers everything that its result depends on.
+    """Work for a job, under the contract of `solver.analysis.session`.
 
-    `isolated` work runs in a process, which is ended soon after `time_limit`. `lasting` work may
-    still be wanted after the settings change. `compilations` are done before it starts, and if
-    that takes time, `meanwhile()` is its progress until then.
+    Attributes:
+        work: A `partial` of a function and all its inputs. It is called with `progress=` and
+            `cancel=`, and its result has `complete`.
+        isolated: It runs in a process, which can be ended even if the work does not listen.
+        background: It runs at low priority, and its errors are not shown.
+        time_limit: The seconds that the work was given. Soon after them it is cancelled.
+        lasting: It may still be wanted after the settings change.
+        all_or_nothing: It raises `StoppedError` when it is cut short. Whatever it returns is then
+            complete, and need not say so.
+        compilations: What must be compiled before it starts.
+        meanwhile: Gives the progress to show while it waits for the compiler.
+        resumable: It takes `earlier=`, the best that an interrupted run found, and goes on from it.
+        explain: Words an error for the user.
     """
 
-    key: Hashable
     work: Callable[..., Any]
     isolated: bool = False
     background: bool = False
     time_limit: float | None = None
     lasting: bool = False
+    all_or_nothing: bool = False
     compilations: Sequence[Compilation] = ()
     meanwhile: Callable[[], Any] | None = None
+    resumable: bool = False
+    explain: Callable[[Exception], str] = str
+
+    @cached_property
+    def key(self) -> Hashable:
+        """What the result is cached under. It is derived from the function and all its inputs."""
+        return key_of(self.work)
+
+    def is_complete(self, result: Any) -> bool:
+        return result is not None and (self.all_or_nothing or result.complete)
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """A job at one moment. One that is over with no result and no error had to be ended."""
+    """A job at one moment. One that is over with no result and no error was cut short.
+
+    `stopped` means by the user, and `finished` that the result is complete.
+    """
 
     running: bool = True
     progress: Any = None
     result: Any = None
     error: str | None = None
     stopped: bool = False
+    finished: bool = False
 
     @property
     def latest(self) -> Any:
         return self.progress if self.result is None else self.result
 
-    @property
-    def finished(self) -> bool:
-        """Whether the work ran to its end, with every proof that it set out to make."""
-        if isinstance(self.result, Result):
-            return self.result.status == Status.OPTIMAL
-        return self.result is not None and getattr(self.result, "complete", True)
-
 
 class Job:
     """Starts when it is the `visitor`'s turn.
 
-    It is abandoned when `wanted`, polled from other threads, turns false.
+    It is abandoned when `wanted`, polled from other threads, turns false. `earlier` is the best
+    that an interrupted job found for the same task.
     """
 
     def __init__(
-        self, task: Task, wanted: Callable[[], bool] = lambda: True, visitor: Hashable = None
+        self,
+        task: Task,
+        wanted: Callable[[], bool] = lambda: True,
+        visitor: Hashable = None,
+        earlier: Any = None,
     ) -> None:
-        self.key, self.lasting = task.key, task.lasting
-        self.report = Report()
+        self.lasting = task.lasting
+        self.report = Report(progress=earlier if task.resumable else None)
         self.abandoned = False
         self.queued = False
         self._wanted, self._visitor = wanted, visitor
@@ -94,9 +121,14 @@ class Job:
 
     def abandon(self) -> None:
         """End the work because nobody is looking at it."""
-        if self.report.running:
+        if self.report.running and not self._stop.is_set():
             self.abandoned = True
             self._stop.set()
+
+    def run_again(self) -> None:
+        """Let the next request for this work start it anew, from what has been found."""
+        self.abandoned = True
+        self._stop.set()
 
     def wait(self, seconds: float | None = None) -> bool:
         return self._over.wait(seconds)
@@ -110,13 +142,14 @@ class Job:
         self.report = Report(progress=progress)
 
     def _run(self, task: Task) -> None:
-        result, error = None, None
+        result, error, finished = None, None, False
         try:
             result = self._work(task)
+            finished = task.is_complete(result)
         except SolveError as failure:
-            error = None if self._stop.is_set() else str(failure)
+            error = None if self._stop.is_set() else task.explain(failure)
         except InputError as refusal:
-            error = str(refusal)
+            error = task.explain(refusal)
         except Exception as fault:
             logging.getLogger("dashboard").exception("A job failed")
             error = (
@@ -124,7 +157,12 @@ class Job:
             )
         stopped = self._stop.is_set()
         self.report = replace(
-            self.report, running=False, result=result, error=error, stopped=stopped
+            self.report,
+            running=False,
+            result=result,
+            error=error,
+            stopped=stopped,
+            finished=finished,
         )
         self._over.set()
 
@@ -140,8 +178,10 @@ class Job:
                 if turn is None or self._cancelled():
                     return None
                 result = self._take_turn(task, turn)
-            if not turn.recalled or self._cancelled() or Report(result=result).finished:
+            if not turn.recalled or self._cancelled() or task.is_complete(result):
                 return result
+            if task.resumable and result is not None:
+                self._note(result)
             long = True
 
     def _cancelled_in_queue(self) -> bool:
@@ -153,7 +193,7 @@ class Job:
         if not self._units:
             return True
         WORKSHOP.start([*self._units, *EVERYTHING.units], background=True)
-        if self.compiling and task.meanwhile is not None:
+        if self.compiling and task.meanwhile is not None and self.report.progress is None:
             with SOLVES.take(self._visitor, self._cancelled) as turn:
                 if turn is not None and not self._cancelled():
                     self._note(task.meanwhile())
@@ -169,16 +209,20 @@ class Job:
         def cancelled() -> bool:
             return turn.recalled or self._cancelled()
 
+        work = partial(task.work, earlier=self.report.progress) if task.resumable else task.work
         try:
             if not task.isolated:
-                return task.work(progress=self._note, cancel=cancelled)
+                limit = None if task.time_limit is None else task.time_limit + _GRACE_SECONDS
+                return work(progress=self._note, cancel=after(limit, cancelled))
             return run_isolated(
-                task.work,
+                work,
                 self._note,
                 cancelled,
                 background=task.background,
                 time_limit=task.time_limit,
             )
+        except StoppedError:
+            return None
         except SolveError:
             if turn.recalled:  # it was ended before it had anything to give
                 return None

@@ -5,9 +5,13 @@ import pytest
 from dashboard.page import state
 from dashboard.study import solving
 from dashboard.study.jobs import job
-from dashboard.study.jobs.board import Finished
+from dashboard.study.jobs.registry import Finished
 from solver import solve
 from solver.methods.preparation import prepare
+
+
+def _check(instance, parameters, changes, **_):
+    return replace(solve(instance, parameters), **changes)
 
 
 @pytest.fixture(autouse=True)
@@ -16,10 +20,7 @@ def checks(monkeypatch):
     changes = {}
 
     def check_task(request):
-        def work(progress, cancel):
-            return replace(solve(request.network.instance, request.parameters), **changes)
-
-        return job.Task((request.key, "check"), work, background=True)
+        return replace(request.task(_check, changes), background=True)
 
     prepare()
     monkeypatch.setattr(solving.Request, "check_task", check_task)

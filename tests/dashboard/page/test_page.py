@@ -214,5 +214,6 @@ def test_opening_a_scenario_restores_its_data_and_settings(make, link):
     app = settled(opened("towns=10&p=3&question=compare"))
     click(edit(app, lambda one: one.saving(scenario)), "Reopen")
     assert text(app, "sentence").startswith("Open ")
-    assert study(app).request.key[:2] == (network.instance.digest, parameters)
+    now = study(app)
+    assert (now.network.instance.digest, now.parameters) == (network.instance.digest, parameters)
     assert set(app.query_params) - {"study", "p", "k", "required", "towns"} == link

@@ -2,8 +2,23 @@
 
 import os
 import time
+from typing import NamedTuple
 
+from dashboard.study.jobs.job import Task
 from solver import InputError
+
+
+class Answer(NamedTuple):
+    complete: bool
+
+
+class Count(NamedTuple):
+    runs: int
+    complete: bool = False
+
+
+def task(work, isolated=False, **how):
+    return Task(work, isolated, all_or_nothing=True, **how)
 
 
 def answer(value, progress, cancel):
@@ -11,11 +26,18 @@ def answer(value, progress, cancel):
     return value
 
 
-def until_cancelled(progress, cancel):
+def until_cancelled(progress, cancel, name=None):
     progress(os.getpid())
     while not cancel():
         time.sleep(0.005)
     return "best so far"
+
+
+def counting(progress, cancel, earlier):
+    """Its answer says how many runs have led up to it."""
+    runs = (earlier.runs if earlier else 0) + 1
+    until_cancelled(lambda _: progress(Count(runs)), cancel)
+    return Count(runs)
 
 
 def deaf(progress, cancel):

@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.05
 
 @dataclass(eq=False)
 class Turn:
-    """`recalled` asks the work to end, and to queue again as `long`."""
+    """A place in the queue. `recalled` asks the work to end, and to queue again as `long`."""
 
     visitor: Hashable
     long: bool
@@ -27,10 +27,11 @@ class Turn:
     recalled: bool = False
 
 
-class Turns:
+class Queue:
     """`slots` run at once. `kept` of them are for work that has run under `quick_seconds`.
 
     Next is the visitor with the least work running, and then the one who was served longest ago.
+    Where there are several slots, no visitor gets them all.
     """
 
     def __init__(self, slots: int, kept: int = 0, quick_seconds: float = 2.0) -> None:
@@ -81,8 +82,9 @@ class Turns:
 
     def _next(self) -> Turn | None:
         room = len(self._long()) < self._slots - self._kept
+        most = max(1, self._slots - 1)
         return min(
-            (turn for turn in self._waiting if room or not turn.long),
+            (turn for turn in self._waiting if (room or not turn.long) and self._load(turn) < most),
             key=lambda turn: (self._load(turn), self._served.get(turn.visitor, -math.inf)),
             default=None,
         )
@@ -108,5 +110,5 @@ class Turns:
 
 # A solve uses two cores, but a visitor would rather see a slow plan than none.
 _LONG_SOLVES = min(max((os.cpu_count() or 1) // 2, 2), 4)
-SOLVES = Turns(slots=_LONG_SOLVES + 2, kept=2)
-CHECKS = Turns(slots=_LONG_SOLVES // 2)
+SOLVES = Queue(slots=_LONG_SOLVES + 2, kept=2)
+CHECKS = Queue(slots=_LONG_SOLVES // 2)
