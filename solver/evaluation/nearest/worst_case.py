@@ -44,7 +44,7 @@ class Strikes(NamedTuple):
     value: Floats  # per depth: the cost under the strikes made so far
     score: Floats  # depth × slot
     order: Ints  # depth × position: the free slots, highest score first
-    closed_hope: Floats  # depth × k: the most that strikes on closed sites could add
+    closed_bound: Floats  # depth × k: the most that strikes on closed sites could add
     closed_gain: Floats  # what they add if no further open site is struck
     closed_site: Ints
     strike: Ints  # the worst strike's sites, ended by −1
@@ -65,7 +65,7 @@ def strikes_for(model: Model) -> Strikes:
         value=np.zeros(depths),
         score=np.zeros((depths, p + 1)),
         order=np.zeros((depths, p), dtype=np.int64),
-        closed_hope=np.zeros((depths, k + 1)),
+        closed_bound=np.zeros((depths, k + 1)),
         closed_gain=np.zeros(k + 1),
         closed_site=np.zeros(k + 1, dtype=np.int64),
         strike=np.full(k + 1, -1, dtype=np.int64),
@@ -126,7 +126,9 @@ def worst_strike(model: Model, work: Strikes, plan: Ints, enough: float) -> floa
                 _keep_strike(model, work, plan, left)
         frame = work.frames[depth]
         entering = False
-        if frame[_CURSOR] < frame[_CANDIDATES] and _hope(work, depth) > worst * (1.0 + 1e-13):
+        if frame[_CURSOR] < frame[_CANDIDATES] and _optimistic_bound(work, depth) > worst * (
+            1.0 + 1e-13
+        ):
             slot = work.order[depth, frame[_CURSOR]]
             frame[_CURSOR] += 1
             if work.state[slot] == FREE:
@@ -166,7 +168,7 @@ def _enter(model: Model, work: Strikes, depth: int, left: int) -> float:
     for slot in range(model.p):
         score[slot] = 0.0
     for position in range(left):
-        work.closed_hope[depth, position] = 0.0
+        work.closed_bound[depth, position] = 0.0
         work.closed_gain[position] = 0.0
     value = 0.0
     for client in range(len(model.demand)):
@@ -225,13 +227,13 @@ def _score_client(model: Model, work: Strikes, depth: int, left: int, client: in
             work.score[depth, own] -= model.theta * demand * exposed
     elif model.theta < 0.0 and left > 0 and site >= 0 and not model.protected[site]:
         _rank_closed(work, left, site, -model.theta * demand * now)
-        _rank_hope(work.closed_hope[depth], left, -model.theta * demand * exposed)
+        _insert(work.closed_bound[depth], left, -model.theta * demand * exposed)
     return demand * now
 
 
 @inner
 def _rank_closed(work: Strikes, left: int, site: int, gain: float) -> None:
-    position = _rank_hope(work.closed_gain, left, gain)
+    position = _insert(work.closed_gain, left, gain)
     if position < left:
         for later in range(left - 1, position, -1):
             work.closed_site[later] = work.closed_site[later - 1]
@@ -239,7 +241,7 @@ def _rank_closed(work: Strikes, left: int, site: int, gain: float) -> None:
 
 
 @inner
-def _rank_hope(highest: Floats, length: int, value: float) -> int:
+def _insert(highest: Floats, length: int, value: float) -> int:
     """Insert into a descending list, and return the position, which is `length` if too low."""
     position = length
     while position > 0 and highest[position - 1] < value:
@@ -250,22 +252,22 @@ def _rank_hope(highest: Floats, length: int, value: float) -> int:
 
 
 @inner
-def _hope(work: Strikes, depth: int) -> float:
+def _optimistic_bound(work: Strikes, depth: int) -> float:
     """No strike on the next candidate and on later ones costs more than this."""
     frame, score, order = work.frames[depth], work.score[depth], work.order[depth]
-    hope = work.value[depth] + score[order[frame[_CURSOR]]]
+    bound = work.value[depth] + score[order[frame[_CURSOR]]]
     position, closed = frame[_CURSOR] + 1, 0
     for _ in range(frame[_LEFT] - 1):
         if (
             position < frame[_CANDIDATES]
-            and score[order[position]] > work.closed_hope[depth, closed]
+            and score[order[position]] > work.closed_bound[depth, closed]
         ):
-            hope += score[order[position]]
+            bound += score[order[position]]
             position += 1
         else:
-            hope += work.closed_hope[depth, closed]
+            bound += work.closed_bound[depth, closed]
             closed += 1
-    return hope
+    return bound
 
 
 @inner

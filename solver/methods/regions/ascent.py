@@ -10,13 +10,13 @@ from solver.compiled.simd import is_raised
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, objective_below, strikes_for
 from solver.methods.regions import tuning
-from solver.methods.regions.fraction import Fraction, fraction_for
+from solver.methods.regions.fractional import FractionalSolution, solution_for
+from solver.methods.regions.incumbent import CUTOFF, UPPER, Incumbent, discards, give_up, offer
 from solver.methods.regions.layers import can_strike, inherit
-from solver.methods.regions.ledger import discards, give_up, offer
+from solver.methods.regions.node import Layers, Node
 from solver.methods.regions.partition import allowed_total, choose, keep_affordable, tighten
 from solver.methods.regions.relaxation import Pricing, pricing_for, score_sites
-from solver.methods.regions.scenarios import add_scenarios
-from solver.methods.regions.state import CUTOFF, UPPER, Layers, Ledger, Node
+from solver.methods.regions.separation import add_layers
 from solver.methods.regions.steps import Steps, steps_for, take_steps
 from solver.methods.regions.working_set import WorkingSet, assemble, working_set_for
 from solver.model.arrays import Floats, Ints
@@ -28,7 +28,7 @@ class Scratch(NamedTuple):
     pricing: Pricing
     work: WorkingSet
     steps: Steps
-    fraction: Fraction
+    solution: FractionalSolution
     strikes: Strikes
     rounded: Ints  # the plan nearest to the shares
     per_site: Floats
@@ -44,7 +44,7 @@ def scratch_for(model: Model, node: Node) -> Scratch:
         pricing=pricing,
         work=work,
         steps=steps_for(model, node, work),
-        fraction=fraction_for(model, pricing, len(work.sites), strikes.effort),
+        solution=solution_for(model, pricing, len(work.sites), strikes.effort),
         strikes=strikes,
         rounded=plan,
         per_site=np.zeros(len(model.town)),
@@ -71,11 +71,16 @@ def _schedule(layers: Layers, is_root: bool) -> tuple[int, int, float]:
 
 @inner
 def ascend(
-    model: Model, node: Node, scratch: Scratch, ledger: Ledger, inherited: float, is_root: bool
+    model: Model,
+    node: Node,
+    scratch: Scratch,
+    incumbent: Incumbent,
+    inherited: float,
+    is_root: bool,
 ) -> float:
     """The bound that the best scores give, or infinity if the node is finished with."""
     partition, pricing, effort = node.partition, scratch.pricing, scratch.strikes.effort
-    ledger.nodes[0] += 1
+    incumbent.nodes[0] += 1
     if not keep_affordable(model, partition, pricing.plan):
         return np.inf
     inherit(model, partition, node.layers)
@@ -86,7 +91,7 @@ def ascend(
         if len(sites) == model.p:
             break
         if is_raised(model.stop_flag):
-            give_up(ledger, max(inherited, best))
+            give_up(incumbent, max(inherited, best))
             return np.inf
         constant = score_sites(model, node.layers, node.rows, pricing, sites, effort)
         bound = constant + choose(partition, pricing.score, pricing.plan)
@@ -95,24 +100,26 @@ def ascend(
             best, best_constant = bound, constant
             for site in sites:
                 pricing.best_score[site] = pricing.score[site]
-        if discards(ledger, max(inherited, best)):
+        if discards(incumbent, max(inherited, best)):
             return np.inf
-        tighten(partition, ledger, pricing.score, bound)
-        if number == most or (number >= fewest and rate * patience < ledger.limits[CUTOFF] - best):
+        tighten(partition, incumbent, pricing.score, bound)
+        if number == most or (
+            number >= fewest and rate * patience < incumbent.bounds[CUTOFF] - best
+        ):
             break
-        if number % tuning.SCENARIOS_EVERY == 0:
+        if number % tuning.SEPARATE_EVERY == 0:
             _round(node, scratch)
-            add_scenarios(model, node, scratch.fraction, scratch.strikes, ledger, scratch.rounded)
-            if discards(ledger, max(inherited, best)):
+            add_layers(model, node, scratch.solution, scratch.strikes, incumbent, scratch.rounded)
+            if discards(incumbent, max(inherited, best)):
                 return np.inf
-        trip = max(ledger.limits[UPPER] / model.total_demand, scratch.least_trip)
+        trip = max(incumbent.bounds[UPPER] / model.total_demand, scratch.least_trip)
         assemble(model, node, pricing, scratch.work, trip)
-        worth = ledger.limits[UPPER] / model.p
+        worth = incumbent.bounds[UPPER] / model.p
         take_steps(model, node, scratch.work, scratch.steps, pricing.score, trip, worth, effort)
     bound = best_constant + choose(partition, pricing.best_score, pricing.plan)
     if allowed_total(partition) > model.p:
-        return np.inf if discards(ledger, bound) else bound
-    _settle(model, scratch.strikes, ledger, pricing.plan, max(inherited, best))
+        return np.inf if discards(incumbent, bound) else bound
+    _settle(model, scratch.strikes, incumbent, pricing.plan, max(inherited, best))
     return np.inf
 
 
@@ -124,15 +131,15 @@ def _round(node: Node, scratch: Scratch) -> None:
 
 
 @inner
-def _settle(model: Model, strikes: Strikes, ledger: Ledger, plan: Ints, bound: float) -> None:
+def _settle(model: Model, strikes: Strikes, incumbent: Incumbent, plan: Ints, bound: float) -> None:
     """Cost a node's only plan exactly."""
     for slot in range(model.p):
         strikes.group[slot] = slot
     offer(
         model,
-        ledger,
+        incumbent,
         plan,
-        objective_below(whole(model), whole(strikes), plan, ledger.limits[UPPER]),
+        objective_below(whole(model), whole(strikes), plan, incumbent.bounds[UPPER]),
     )
     if is_raised(model.stop_flag):
-        give_up(ledger, bound)
+        give_up(incumbent, bound)

@@ -5,8 +5,8 @@ from solver.compiled.references import whole
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, rank_open_sites
 from solver.methods.regions import tuning
+from solver.methods.regions.node import DROPPED, Node, Partition
 from solver.methods.regions.partition import lowest_first, region_total, size
-from solver.methods.regions.state import DROPPED, Node, Partition
 from solver.model.arrays import Floats, Ints
 
 # Marks the second part of the split region, until a child gives it a count.
@@ -57,7 +57,7 @@ def pick_region(model: Model, node: Node, plan: Ints, strikes: Strikes, served: 
             doubt += share[site] * (1.0 - share[site])
         one, other = _poles(model, partition, share, region)
         priority = _distance(model, one, other) * demand**tuning.DEMAND_POWER * doubt
-        # Regions of one facility give the strongest scenarios, and those above k give none.
+        # Regions of one facility give the strongest layers, and those above k give none.
         priority *= (tuning.URGENCY if count > 1 else 1.0) * (
             tuning.URGENCY if count > model.k else 1.0
         )

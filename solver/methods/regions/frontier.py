@@ -1,19 +1,27 @@
-"""The split nodes that still have children to visit: a heap of records of any length.
+"""The nodes that were split and still have children to visit: a heap of records.
 
-A record holds a node once for all its children. Its key is the lowest bound among them, or a
-negative number that puts it first, for depth-first order once storage runs short.
-New records go at the end of the storage, and `with_room` closes the gaps that old ones leave.
+A record holds a node once for all its children, as a short row of single-precision words. The
+partition, the sets and the site states are whole numbers, and come back exactly. The rest is only
+where the next ascent starts.
+
+A record's key is the lowest bound among its children. Once storage runs short, the key is a
+negative number that puts the newest record first, which makes the order depth-first. New records go
+at the end of the storage, and `with_room` closes the gaps that old ones leave.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH
+from solver.methods.regions.layers import layer_of
+from solver.methods.regions.node import Node
 from solver.model.arrays import Floats, Ints
 
 Words = NDArray[np.float32]
+_LARGEST = 3e38  # of single precision
 
 # Entries of `Frontier.sizes`.
 WAITING, STORED, WAITING_WORDS = 0, 1, 2
@@ -88,7 +96,7 @@ def _append(source: Frontier, records: Ints, target: Frontier) -> None:
 
 
 def _set_heap(frontier: Frontier, records: Ints) -> None:
-    """A sorted list is a heap."""
+    """Make these the waiting records. Sorting them by key is enough to make a heap."""
     frontier.sizes[WAITING] = len(records)
     waiting(frontier)[:] = records[np.argsort(frontier.key[records], kind="stable")]
 
@@ -128,3 +136,67 @@ def pop(frontier: Frontier) -> int:
         heap[position], position = heap[child], child
     heap[position] = heap[length]
     return int(record)
+
+
+def longest_record(node: Node) -> int:
+    site_rows = 2 + len(node.rows.limit) + len(node.layers.weight)
+    return site_rows * (2 * len(node.share) + 4) + 2 * node.layers.multipliers.size
+
+
+@inner
+def copy_record(node: Node, budgets: int, words: Words, saving: bool) -> int:
+    """Copy the node to `words`, or back. Returns how many it takes."""
+    partition, rows, layers = node.partition, node.rows, node.layers
+    order = partition.neighbourly
+    at = _plain(node.branch, words, 0, saving)
+    at = _plain(partition.counts, words, at, saving)
+    at = _runs(partition.region_of, order, words, at, saving)
+    at = _runs(node.share, order, words, at, saving)
+    at = _plain(rows.length, words, at, saving)
+    at = _plain(rows.multiplier[: rows.length[0]], words, at, saving)
+    at = _plain(rows.limit[budgets : rows.length[0]], words, at, saving)
+    for row in range(budgets, rows.length[0]):
+        at = _runs(rows.coefficient[row], order, words, at, saving)
+    at = _plain(layers.in_use, words, at, saving)
+    at = _plain(layers.weight, words, at, saving)
+    for layer in range(1, len(layers.weight)):
+        if layers.in_use[layer]:
+            at = _runs(layers.state[layer], order, words, at, saving)
+    for channel in range(len(layers.owns)):
+        for group in range(layers.owns.shape[1]):
+            if not layers.in_use[layer_of(layers, channel)]:
+                layers.owns[channel, group] = False
+                continue
+            at = _plain(layers.owns[channel, group : group + 1], words, at, saving)
+            if layers.owns[channel, group]:
+                multipliers = layers.multipliers[channel, group * WIDTH : (group + 1) * WIDTH]
+                at = _plain(multipliers, words, at, saving)
+    return at
+
+
+@inner
+def _plain(values: NDArray[Any], words: Words, at: int, saving: bool) -> int:
+    for position in range(len(values)):
+        if saving:
+            words[at + position] = min(values[position], _LARGEST)
+        else:
+            values[position] = words[at + position]
+    return at + len(values)
+
+
+@inner
+def _runs(values: NDArray[Any], order: Ints, words: Words, at: int, saving: bool) -> int:
+    """Neighbouring sites mostly hold the same value, so each run is kept as its value and end."""
+    start = 0
+    while start < len(order):
+        if saving:
+            end = start + 1
+            while end < len(order) and values[order[end]] == values[order[start]]:
+                end += 1
+            words[at], words[at + 1] = values[order[start]], end
+        else:
+            end = int(words[at + 1])
+            for site in order[start:end]:
+                values[site] = words[at]
+        start, at = end, at + 2
+    return at

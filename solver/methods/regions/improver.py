@@ -5,8 +5,8 @@ import numpy as np
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.uncapacitated import assess
 from solver.methods.heuristics import ALL_MOVES, first_plan, start_plan
-from solver.methods.regions.state import UPPER
-from solver.methods.regions.worker import Worker
+from solver.methods.regions.explorer import Explorer
+from solver.methods.regions.incumbent import UPPER
 from solver.methods.swaps.descent import descend, swaps_for
 from solver.model.arrays import Ints
 from solver.model.tracker import Tracker
@@ -16,7 +16,7 @@ _CALL_EFFORT = 20_000
 
 
 class Improver:
-    """Offers plans to the tracker: the workers' own, and what swaps make of them."""
+    """Offers plans to the tracker: the explorers' own, and what swaps make of them."""
 
     def __init__(self, model: Model, tracker: Tracker, *, swaps: bool) -> None:
         self._model, self._tracker, self._enabled = model, tracker, swaps
@@ -30,19 +30,19 @@ class Improver:
         for _ in range(2):
             self._kick()
 
-    def learn_from(self, workers: list[Worker]) -> None:
-        for worker in workers:
-            if worker.ledger.limits[UPPER] < self._tracker.upper_bound:
-                self._offer(worker.ledger.best_plan)
-                self._descend(worker.ledger.best_plan, 0)
+    def learn_from(self, explorers: list[Explorer]) -> None:
+        for explorer in explorers:
+            if explorer.incumbent.bounds[UPPER] < self._tracker.upper_bound:
+                self._offer(explorer.incumbent.plan)
+                self._descend(explorer.incumbent.plan, 0)
 
-    def keep_pace(self, workers: list[Worker]) -> None:
+    def keep_pace(self, explorers: list[Explorer]) -> None:
         """Spend up to 30 % of the tree's effort at first, and 3 % in the long run."""
-        spent = sum(worker.effort for worker in workers)
+        spent = sum(explorer.effort for explorer in explorers)
         budget = min(0.3 * spent, 2e7 + 0.03 * spent)
         while self._enabled and self._effort < budget and not self._tracker.should_stop():
             if self._descents % 4 == 0:
-                rounded = workers[self._descents // 4 % len(workers)].scratch.rounded.tolist()
+                rounded = explorers[self._descents // 4 % len(explorers)].scratch.rounded.tolist()
                 self._descend(start_plan(self._tracker.problem, rounded), 0)
             else:
                 self._kick()

@@ -1,17 +1,17 @@
-"""Keeping a node's layers: their channels, their demand, and their coming and going."""
+"""Adding, updating and retiring a node's layers."""
 
 from typing import Any
 
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, load, spread, store
 from solver.evaluation.nearest.model import Model
+from solver.methods.regions.node import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Layers, Partition
 from solver.methods.regions.partition import region_total, size
-from solver.methods.regions.state import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Layers, Partition
 
 
 @inner
 def can_strike(layers: Layers) -> bool:
-    """Whether there is room for a scenario besides the empty strike."""
+    """Whether anything can fail. If not, the node has only its first two layers."""
     return len(layers.weight) > 2
 
 
@@ -47,7 +47,7 @@ def take_over(layers: Layers, layer: int, group: int) -> None:
 
 @inner
 def set_demand(model: Model, layers: Layers, layer: int) -> None:
-    """Derive a layer's demand from the fates of its sites."""
+    """Derive a layer's demand from the states of its sites."""
     usual, demand = model.demand, layers.demand[layer]
     for client in range(len(usual)):
         demand[client] = usual[client]
@@ -57,8 +57,8 @@ def set_demand(model: Model, layers: Layers, layer: int) -> None:
     for client in range(0, len(usual), WIDTH):
         store(layers.demand, added, client, spread(0.0))
     for site in range(len(model.town)):
-        if layers.fate[layer, site] != SAFE:
-            channel = layer if layers.fate[layer, site] == STRUCK else added
+        if layers.state[layer, site] != SAFE:
+            channel = layer if layers.state[layer, site] == STRUCK else added
             layers.demand[channel, model.town[site]] -= model.theta * model.demand[model.town[site]]
 
 
@@ -68,8 +68,8 @@ def blank_layer(layers: Layers) -> int:
     layer = 1
     while layers.in_use[layer]:
         layer += 1
-    for site in range(layers.fate.shape[1]):
-        layers.fate[layer, site] = SAFE
+    for site in range(layers.state.shape[1]):
+        layers.state[layer, site] = SAFE
     return layer
 
 
@@ -100,7 +100,7 @@ def admit(model: Model, layers: Layers, layer: int, share: float) -> None:
 
 @inner
 def scale_weights(layers: Layers, wanted: float) -> None:
-    """Make the scenario weights sum to `wanted`."""
+    """Make the weights of the failures sum to `wanted`."""
     present = 0.0
     for layer in range(1, len(layers.weight)):
         present += layers.weight[layer]
@@ -117,12 +117,12 @@ def inherit(model: Model, partition: Partition, layers: Layers) -> None:
         if not layers.in_use[layer]:
             continue
         for site in range(len(model.town)):
-            if layers.fate[layer, site] == LOST_IF_OPEN:
+            if layers.state[layer, site] == LOST_IF_OPEN:
                 region = partition.region_of[site]
                 if region == DROPPED:
-                    layers.fate[layer, site] = SAFE
+                    layers.state[layer, site] = SAFE
                 elif model.theta < 0.0 and size(partition, region) == 1:
-                    layers.fate[layer, site] = STRUCK
+                    layers.state[layer, site] = STRUCK
         set_demand(model, layers, layer)
     if model.has_cheap_gaps:
         _cap_normal_multipliers(model, partition, layers)

@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.compiled.compiler import inner
 from solver.evaluation.nearest.model import Model
-from solver.methods.regions.ledger import discards
-from solver.methods.regions.state import DROPPED, Ledger, Partition
+from solver.methods.regions.incumbent import Incumbent, discards
+from solver.methods.regions.node import DROPPED, Partition
 from solver.model.arrays import Floats, Ints
 
 
@@ -102,7 +102,7 @@ def keep_affordable(model: Model, partition: Partition, plan: Ints) -> bool:
 
 
 @inner
-def tighten(partition: Partition, ledger: Ledger, score: Floats, bound: float) -> None:
+def tighten(partition: Partition, incumbent: Incumbent, score: Floats, bound: float) -> None:
     """After `choose`: drop sites too costly to open, and fix those too costly to close."""
     members, changed = partition.members, False
     regions = region_total(partition)
@@ -113,12 +113,12 @@ def tighten(partition: Partition, ledger: Ledger, score: Floats, bound: float) -
         for position in range(middle, partition.start[region + 1]):
             site = members[position]
             runner_up = min(runner_up, score[site])
-            if discards(ledger, bound + score[site] - score[members[middle - 1]]):
+            if discards(incumbent, bound + score[site] - score[members[middle - 1]]):
                 partition.region_of[site] = DROPPED
                 changed = True
         for position in range(start, middle - 1):
             site = members[position]
-            if discards(ledger, bound + runner_up - score[site]):
+            if discards(incumbent, bound + runner_up - score[site]):
                 partition.counts[region] -= 1
                 partition.counts[regions] = 1
                 partition.region_of[site] = regions

@@ -1,14 +1,14 @@
 """The Lagrangian bound of a node. It holds whatever the steps made of the multipliers.
 
-With multipliers u ≥ 0 on a layer's assignment rows, at most M in a scenario,
+With multipliers u ≥ 0 on a layer's assignment rows, at most M in a failure,
 
     layer's cost ≥ Σ_i d_i u_i + Σ_(j open) score_j
     score_j = −Σ_i d_i max(0, u_i − c_ij)    if j survives
             = −θ d_j u_j                     if j is lost
 
 With θ < 0 the demand added at a lost site needs serving too, so it has multipliers of its own.
-A row with the toll λ ≥ 0 adds λ times its coefficient to each score, and takes off λ times its
-limit.
+A row with the multiplier λ ≥ 0 adds λ times its coefficient to each score, and takes off λ times
+its limit.
 """
 
 from typing import NamedTuple
@@ -30,7 +30,7 @@ from solver.compiled.simd import (
 )
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions.layers import cap, changing_channel, layer_of, take_over
-from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Rows
+from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Rows
 from solver.model.arrays import Floats, Ints
 
 Four = tuple[int, int, int, int]
@@ -87,15 +87,15 @@ def score_sites(
         if layers.weight[layer] > 0.0:
             _score_as_lost(model, layers, layer, sites, pricing.score)
     for row in range(rows.length[0]):
-        toll = rows.toll[row]
-        if toll > 0.0:
-            constant -= toll * rows.limit[row]
-            magnitude += toll * (abs(rows.limit[row]) + 1.0)
+        multiplier = rows.multiplier[row]
+        if multiplier > 0.0:
+            constant -= multiplier * rows.limit[row]
+            magnitude += multiplier * (abs(rows.limit[row]) + 1.0)
             score, coefficient = pricing.score, rows.coefficient[row]
             for site in range(len(score)):
-                score[site] += toll * coefficient[site]
+                score[site] += multiplier * coefficient[site]
     effort[0] += len(layers.owns) * len(model.demand) // 2 + 10 * len(sites)
-    longest_sum = len(model.demand) // WIDTH + model.p + len(rows.toll) + 4 * len(layers.owns)
+    longest_sum = len(model.demand) // WIDTH + model.p + len(rows.multiplier) + 4 * len(layers.owns)
     return constant - (model.p + 2) * longest_sum * _EPSILON * magnitude
 
 
@@ -157,20 +157,20 @@ def _score_as_survivors(
         layer = layer_of(layers, channel)
         if channel == 0 or layers.weight[layer] > 0.0:
             saved = _savings(model, layers, pricing, channel, four, effort)
-            a -= saved[0] if layers.fate[layer, four[0]] == SAFE else 0.0
-            b -= saved[1] if layers.fate[layer, four[1]] == SAFE else 0.0
-            c -= saved[2] if layers.fate[layer, four[2]] == SAFE else 0.0
-            d -= saved[3] if layers.fate[layer, four[3]] == SAFE else 0.0
+            a -= saved[0] if layers.state[layer, four[0]] == SAFE else 0.0
+            b -= saved[1] if layers.state[layer, four[1]] == SAFE else 0.0
+            c -= saved[2] if layers.state[layer, four[2]] == SAFE else 0.0
+            d -= saved[3] if layers.state[layer, four[3]] == SAFE else 0.0
     score = pricing.score
     score[four[0]], score[four[1]], score[four[2]], score[four[3]] = a, b, c, d
 
 
 @inner
 def _score_as_lost(model: Model, layers: Layers, layer: int, sites: Ints, score: Floats) -> None:
-    """A layer always owns the towns of the sites that it loses."""
+    """Score the demand that changes at each lost site. The layer owns those towns' groups."""
     channel = changing_channel(model, layers, layer)
     for site in sites:
-        if layers.fate[layer, site] == LOST_IF_OPEN:
+        if layers.state[layer, site] == LOST_IF_OPEN:
             town = model.town[site]
             changed = layers.weight[layer] * model.theta * model.demand[town]
             score[site] -= changed * layers.multipliers[channel, town]

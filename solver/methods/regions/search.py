@@ -1,6 +1,6 @@
-"""The search in rounds: two workers explore, then share their best plan and their nodes.
+"""The search in rounds: two explorers explore, then share their best plan and their nodes.
 
-Rounds are measured in counted effort, not in seconds, and there are two workers on any machine.
+Rounds are measured in counted effort, not in seconds, and there are two explorers on any machine.
 So the same input takes the same path, and gives the same plan.
 """
 
@@ -12,10 +12,10 @@ import numpy as np
 
 from solver.evaluation.nearest.model import Model
 from solver.methods.heuristics import native_model
+from solver.methods.regions.explorer import Explorer
 from solver.methods.regions.improver import Improver
-from solver.methods.regions.ledger import ROUNDING, lower_upper_bound
-from solver.methods.regions.state import UPPER, has_strikes, ledger_for
-from solver.methods.regions.worker import Worker
+from solver.methods.regions.incumbent import ROUNDING, UPPER, incumbent_for, lower_upper_bound
+from solver.methods.regions.node import has_strikes
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 
@@ -40,41 +40,45 @@ def run(
     by_sets = _prefers_sets(model) if by_sets is None else by_sets
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
     plan = np.array(tracker.best.plan)
-    workers: list[Worker] = []
+    explorers: list[Explorer] = []
     effort = 0
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
-            # The second worker joins after the first round, which is all that easy problems need.
-            if len(workers) < 2:
-                workers.append(Worker(model, ledger_for(model, gap, unit), plan, by_sets=by_sets))
-            for worker in workers:
-                lower_upper_bound(worker.ledger, tracker.upper_bound)
+            # The second explorer joins after the first round, which is all that easy problems need.
+            if len(explorers) < 2:
+                explorers.append(
+                    Explorer(model, incumbent_for(model, gap, unit), plan, by_sets=by_sets)
+                )
+            for explorer in explorers:
+                lower_upper_bound(explorer.incumbent, tracker.upper_bound)
             if effort == 0:
-                workers[0].explore(_FIRST_EFFORT, is_root=True)
+                explorers[0].explore(_FIRST_EFFORT, is_root=True)
             else:
-                _explore_together(workers, pool, effort)
-            nodes = sum(worker.nodes for worker in workers)
-            # A worker that is done waits for the other's last node, so a round needs several.
-            several = _LEAST_NODES * sum(worker.effort for worker in workers) // max(1, nodes)
+                _explore_together(explorers, pool, effort)
+            nodes = sum(explorer.nodes for explorer in explorers)
+            # An explorer that is done waits for the other's last node, so a round needs several.
+            several = _LEAST_NODES * sum(explorer.effort for explorer in explorers) // max(1, nodes)
             effort = min(max(_MOST_EFFORT, several), max(_FIRST_EFFORT, effort * 3 // 2))
-            improver.learn_from(workers)
-            bound = min(worker.lower_bound for worker in workers)
+            improver.learn_from(explorers)
+            bound = min(explorer.lower_bound for explorer in explorers)
             if unit:
                 bound = max(bound, unit * float(np.ceil(bound / unit * (1.0 - ROUNDING))))
-            tracker.raise_bound(min(bound, *(worker.ledger.limits[UPPER] for worker in workers)))
+            tracker.raise_bound(
+                min(bound, *(explorer.incumbent.bounds[UPPER] for explorer in explorers))
+            )
             if not tracker.proven:
-                improver.keep_pace(workers)
+                improver.keep_pace(explorers)
             tracker.advance(nodes - tracker.iterations)
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
 
-def _explore_together(workers: list[Worker], pool: ThreadPoolExecutor, effort: int) -> None:
+def _explore_together(explorers: list[Explorer], pool: ThreadPoolExecutor, effort: int) -> None:
     """Both should work on the lowest bounds, so those are shared out when one has too few."""
-    bounds = np.concatenate([worker.bounds for worker in workers])
+    bounds = np.concatenate([explorer.bounds for explorer in explorers])
     lowest = np.partition(bounds, 128)[128] if len(bounds) > 128 else np.inf
-    counts = [int((worker.bounds <= lowest).sum()) for worker in workers]
-    idler, busier = workers if counts[0] < counts[1] else reversed(workers)
+    counts = [int((explorer.bounds <= lowest).sum()) for explorer in explorers]
+    idler, busier = explorers if counts[0] < counts[1] else reversed(explorers)
     if min(counts) < max(counts) // 3 or (min(counts) == 0 and max(counts) > 1):
         idler.take_from(busier)
     other = pool.submit(idler.explore, effort)

@@ -1,7 +1,7 @@
 """Primal-dual steps on the working set, towards the saddle point of the node's relaxation.
 
-A step moves the multipliers, the scenario weights and the tolls against the fractional plan, and
-then the plan against them. Nothing here need be exact: `relaxation` derives the bound anew.
+A step moves the multipliers and the layers' weights against the fractional solution, and then that
+solution against them. Nothing here need be exact: `relaxation` derives the bound anew.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +13,8 @@ from solver.compiled.simd import WIDTH, if_less, load, maximum, minimum, spread,
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import changing_channel, layer_of, scale_weights
+from solver.methods.regions.node import Layers, Node, Partition, Rows
 from solver.methods.regions.partition import allowed_total, region_total
-from solver.methods.regions.state import Layers, Node, Partition, Rows
 from solver.methods.regions.working_set import (
     CHANNEL,
     CLIENT,
@@ -39,7 +39,7 @@ class Steps(NamedTuple):
     value: Floats  # layer × lane: its cost on the fractional plan, less normal operation's
     weight_step: Floats  # per layer, as is the next
     wanted_weight: Floats
-    toll_step: Floats  # per row
+    row_step: Floats  # per row
     threshold: Floats  # per region: the score at which a share stays as it is
 
 
@@ -55,7 +55,7 @@ def steps_for(model: Model, node: Node, work: WorkingSet) -> Steps:
         value=table(layers, WIDTH),
         weight_step=np.zeros(layers),
         wanted_weight=np.zeros(layers),
-        toll_step=np.zeros(len(node.rows.toll)),
+        row_step=np.zeros(len(node.rows.multiplier)),
         threshold=np.zeros(model.p),
     )
 
@@ -86,12 +86,12 @@ def take_steps(
             steps.freedom[slot] *= end - start > 1
     _size_share_steps(model, node.layers, work, steps, trip, worth)
     _size_weight_steps(model, node.layers, work, steps, worth)
-    _size_toll_steps(node.rows, work, steps, worth)
+    _size_row_steps(node.rows, work, steps, worth)
     for _ in range(count):
         _move_multipliers(model, node.layers, work, steps, trip)
         _move_weights(model, node.layers, steps)
         _score_slots(model, node.layers, work, steps)
-        _move_tolls(node.rows, work, steps)
+        _move_row_multipliers(node.rows, work, steps)
         _move_shares(partition, work, steps)
     for site in range(len(node.share)):
         node.share[site] = 0.0
@@ -150,20 +150,22 @@ def _size_weight_steps(
 
 
 @inner
-def _size_toll_steps(rows: Rows, work: WorkingSet, steps: Steps, worth: float) -> None:
+def _size_row_steps(rows: Rows, work: WorkingSet, steps: Steps, worth: float) -> None:
     """The more a row overlaps those that bind, the shorter its step."""
     slots, overlap = work.sizes[SLOTS], steps.score[0]
     for slot in range(slots):
         overlap[slot] = 0.0
     for row in range(rows.length[0]):
-        for slot in range(slots if rows.toll[row] > 0.0 else 0):
+        for slot in range(slots if rows.multiplier[row] > 0.0 else 0):
             overlap[slot] += abs(work.coefficient[row, slot])
     for row in range(rows.length[0]):
         crowd = 1.0 / worth
         for slot in range(slots):
             own = abs(work.coefficient[row, slot])
-            crowd += steps.freedom[slot] * own * (overlap[slot] + own * (rows.toll[row] == 0.0))
-        steps.toll_step[row] = tuning.TOLL_STEP / crowd
+            crowd += (
+                steps.freedom[slot] * own * (overlap[slot] + own * (rows.multiplier[row] == 0.0))
+            )
+        steps.row_step[row] = tuning.ROW_STEP / crowd
 
 
 @inner
@@ -176,7 +178,10 @@ def _take_sum(sums: Floats, row: int) -> float:
 
 @inner
 def _strip_weight(layers: Layers, channel: int, owned: float) -> tuple[float, float]:
-    """For strips taken backwards: normal operation's has the weight that no layer owned."""
+    """A strip's weight, and the weight of the layers that own its group so far.
+
+    Strips are taken backwards, so normal operation's comes last, and gets all the weight left.
+    """
     if channel == 0:
         return 1.0 - owned, 0.0
     weight = layers.weight[layer_of(layers, channel)]
@@ -263,7 +268,7 @@ def _move_strip(
 
 @inner
 def _move_weights(model: Model, layers: Layers, steps: Steps) -> None:
-    """Shift weight to the costliest scenarios, keeping the weights at 0 or more and their sum."""
+    """Shift weight to the costliest failures. The weights stay at 0 or more, and sum to ϱ."""
     wanted, step = steps.wanted_weight, steps.weight_step
     for layer in range(1, len(wanted)):
         rise = step[layer] * _take_sum(steps.value, layer)
@@ -304,16 +309,16 @@ def _score_slots(model: Model, layers: Layers, work: WorkingSet, steps: Steps) -
 
 
 @inner
-def _move_tolls(rows: Rows, work: WorkingSet, steps: Steps) -> None:
-    """Raise the toll of each row that the fractional plan breaks, and charge the tolls."""
+def _move_row_multipliers(rows: Rows, work: WorkingSet, steps: Steps) -> None:
+    """Raise the multiplier of each row that the shares break, and add the rows to the scores."""
     for row in range(rows.length[0]):
         used = spread(0.0)
         for slot in range(0, work.sizes[SLOTS], WIDTH):
             used = used + load(work.coefficient, row, slot) * load(steps.share, 0, slot)
-        toll = rows.toll[row] + steps.toll_step[row] * (total(used) - rows.limit[row])
-        rows.toll[row] = toll if toll > 0.0 else 0.0
-        for slot in range(0, work.sizes[SLOTS] if toll > 0.0 else 0, WIDTH):
-            charge = spread(toll) * load(work.coefficient, row, slot)
+        multiplier = rows.multiplier[row] + steps.row_step[row] * (total(used) - rows.limit[row])
+        rows.multiplier[row] = multiplier if multiplier > 0.0 else 0.0
+        for slot in range(0, work.sizes[SLOTS] if multiplier > 0.0 else 0, WIDTH):
+            charge = spread(multiplier) * load(work.coefficient, row, slot)
             store(steps.score, 0, slot, load(steps.score, 0, slot) + charge)
 
 

@@ -1,4 +1,4 @@
-"""One worker's loop over nodes, best bound first."""
+"""One explorer's loop over nodes, best bound first."""
 
 from typing import NamedTuple
 
@@ -15,16 +15,16 @@ from solver.methods.regions.frontier import (
     WAITING,
     WAITING_WORDS,
     Frontier,
+    copy_record,
     has_room,
     pop,
     push,
 )
+from solver.methods.regions.incumbent import CUTOFF, Incumbent, discards
 from solver.methods.regions.layers import can_strike, retire
-from solver.methods.regions.ledger import discards
+from solver.methods.regions.node import BY_SET, Node
 from solver.methods.regions.partition import regroup
-from solver.methods.regions.records import copy_record
 from solver.methods.regions.sets import become_set_child, split_by_set
-from solver.methods.regions.state import BY_SET, CUTOFF, Ledger, Node
 from solver.model.arrays import Floats
 
 
@@ -39,7 +39,7 @@ def explore(
     model: Model,
     node: Node,
     scratch: Scratch,
-    ledger: Ledger,
+    incumbent: Incumbent,
     frontier: Frontier,
     policy: Policy,
     is_root: bool,
@@ -53,7 +53,7 @@ def explore(
         refer_to(model),
         refer_to(node),
         refer_to(scratch),
-        refer_to(ledger),
+        refer_to(incumbent),
         refer_to(frontier),
         policy,
         is_root,
@@ -66,7 +66,7 @@ def _explore(
     model: Model,
     node: Node,
     scratch: Scratch,
-    ledger: Ledger,
+    incumbent: Incumbent,
     frontier: Frontier,
     policy: Policy,
     is_root: bool,
@@ -83,14 +83,14 @@ def _explore(
         and not is_raised(model.stop_flag)
     ):
         if not is_root:
-            inherited = _take_child(model, node, ledger, frontier, policy)
+            inherited = _take_child(model, node, incumbent, frontier, policy)
             if inherited == np.inf:
                 continue
-        bound = ascend(model, node, scratch, ledger, inherited, is_root)
+        bound = ascend(model, node, scratch, incumbent, inherited, is_root)
         is_root = False
         if bound < np.inf:
             record = frontier.sizes[STORED]
-            _split(model, node, scratch, ledger, policy, bound, frontier.child_bounds[record])
+            _split(model, node, scratch, incumbent, policy, bound, frontier.child_bounds[record])
             start = frontier.start[record]
             length = copy_record(
                 node, len(model.allowances), frontier.words[start:], any_bool(True)
@@ -99,7 +99,7 @@ def _explore(
             frontier.sizes[STORED] += 1
             frontier.key[record] = frontier.bound[record] = max(inherited, bound)
             if frontier.sizes[WAITING_WORDS] >= policy.roomy_words:
-                frontier.key[record] = -1.0 - ledger.nodes[0]
+                frontier.key[record] = -1.0 - incumbent.nodes[0]
             push(frontier, record)
 
 
@@ -108,7 +108,7 @@ def _split(
     model: Model,
     node: Node,
     scratch: Scratch,
-    ledger: Ledger,
+    incumbent: Incumbent,
     policy: Policy,
     bound: float,
     child_bounds: Floats,
@@ -119,11 +119,11 @@ def _split(
             retire(layers, layer)
     for child in range(len(child_bounds)):
         child_bounds[child] = np.inf
-    gap = ledger.limits[CUTOFF] - bound
+    gap = incumbent.bounds[CUTOFF] - bound
     if (
         policy.by_sets
         and can_strike(layers)
-        and split_by_set(model, node, scratch.fraction, gap, scratch.per_site, scratch.numbers)
+        and split_by_set(model, node, scratch.solution, gap, scratch.per_site, scratch.numbers)
     ):
         child_bounds[0] = child_bounds[1] = bound
         return
@@ -144,14 +144,14 @@ def _lowest(bounds: Floats) -> int:
 
 @inner
 def _take_child(
-    model: Model, node: Node, ledger: Ledger, frontier: Frontier, policy: Policy
+    model: Model, node: Node, incumbent: Incumbent, frontier: Frontier, policy: Policy
 ) -> float:
     """Load the first record's best child and return its bound, or infinity if it is discarded."""
     record = pop(frontier)
     child_bounds = frontier.child_bounds[record]
     child = _lowest(child_bounds)
     bound = max(frontier.bound[record], child_bounds[child])
-    if discards(ledger, bound):
+    if discards(incumbent, bound):
         return np.inf
     words = frontier.words[frontier.start[record] :]
     copy_record(node, len(model.allowances), words, any_bool(False))
@@ -162,7 +162,7 @@ def _take_child(
     regroup(node.partition)
     child_bounds[child] = np.inf
     frontier.bound[record] = max(bound, child_bounds[_lowest(child_bounds)])
-    if not discards(ledger, frontier.bound[record]):
+    if not discards(incumbent, frontier.bound[record]):
         if frontier.sizes[WAITING_WORDS] < policy.roomy_words:
             frontier.key[record] = frontier.bound[record]
         push(frontier, record)

@@ -4,12 +4,12 @@ They affect the speed only: any multipliers, weights and branches give a true bo
 the best objective per unit of demand, and a facility's *worth* is that objective over p.
 """
 
-SCENARIOS = 8
+FAILURE_LAYERS = 8
 SET_ROWS = 64
 
 # A round is one pricing of all sites, then some steps on the working set.
 STEPS = 10
-MORE_STEPS = 1.5  # times the root of sites per working site: dear pricing is done less often
+MORE_STEPS = 1.5  # times √(sites / working sites), so that dear pricing is done less often
 PROMISING_SITES = 10
 ROUNDS = 4
 MOST_ROUNDS = 12
@@ -19,7 +19,7 @@ PATIENCE = 5.0  # rounds worth waiting, at the present rate of progress
 ROOT_PATIENCE = 2.0
 CLASSIC_ROUNDS = 20
 CLASSIC_PATIENCE = 12.0
-SCENARIOS_EVERY = 4
+SEPARATE_EVERY = 4
 
 # Step sizes. A client's scale is a trip plus OWN_SCALE of its multiplier.
 OWN_SCALE = 0.41
@@ -31,22 +31,22 @@ CROWD_DAMPING = 0.5
 SHARE_STEP = 0.39
 SHARE_DAMPING = 0.104
 WEIGHT_STEP = 0.16
-TOLL_STEP = 0.21
-SETTLED_SITE = 0.12  # how much a site at 0 or 1 counts in the steps of weights and tolls
+ROW_STEP = 0.21
+SETTLED_SITE = 0.12  # how much a site at 0 or 1 counts in the steps of weights and row multipliers
 
-# Scenarios.
+# Failure layers.
 LEAST_SHARE = 0.003  # a site that is open less than this is ignored when strikes are costed
 SAMPLE_GROUPS = 256  # on large data, strikes are costed on at least so many groups of clients
 HEAVY_TOWNS = 12  # with θ < 0, these may be named even when closed
-LEAST_GAIN = 0.0005  # of the objective, for a scenario to become a layer
-NEWCOMERS_SHARE = 0.07  # of ϱ, as is the next
-BRANCH_SHARE = 0.25
+LEAST_GAIN = 0.0005  # of the objective, for a failure to become a layer
+NEW_LAYER_WEIGHT = 0.07  # of ϱ, as is the next
+BRANCH_LAYER_WEIGHT = 0.25
 
 # Branching on sets.
 BALLS = 40
-STRIKE_SHORTFALL = 0.9  # a candidate holds between k less this and k plus the next
-STRIKE_SLACK = 0.45
-SET_SLACK = 0.69
+STRIKE_SHORTFALL = 0.9  # a candidate holds at least k − this many facilities
+STRIKE_SLACK = 0.45  # and at most k + this many
+SET_SLACK = 0.69  # the set that it grows into holds at most k + this many
 SLACK_POWER = 2.3
 LEAST_REPAIR = 0.2  # of the strike's excess
 LEAST_MERIT = 0.003  # of the node's gap

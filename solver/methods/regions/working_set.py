@@ -24,9 +24,9 @@ from solver.compiled.simd import (
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import cap, layer_of, take_over
+from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
 from solver.methods.regions.partition import choose, lowest_first, region_total
 from solver.methods.regions.relaxation import Pricing
-from solver.methods.regions.state import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
 from solver.model.arrays import Flags, Floats, Ints
 
 # Entries of `WorkingSet.sizes`.
@@ -62,7 +62,7 @@ def working_set_for(model: Model, node: Node) -> WorkingSet:
         strips=np.zeros((channels * groups + 1, 3), dtype=np.int64),
         entries=np.empty(channels * groups * slots + 1, dtype=np.uint32),
         losses=np.zeros((len(node.layers.weight) * slots, 2), dtype=np.int64),
-        coefficient=table(len(node.rows.toll), slots),
+        coefficient=table(len(node.rows.multiplier), slots),
         limit=table(channels, clients),
         need=table(channels, clients),
         is_wanted=np.zeros(sites, dtype=np.bool_),
@@ -82,7 +82,7 @@ def assemble(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip:
     losses = 0
     for layer in range(1, len(node.layers.weight) if model.theta != 0.0 else 0):
         for slot in range(slots if node.layers.in_use[layer] else 0):
-            if node.layers.fate[layer, work.sites[slot]] == LOST_IF_OPEN:
+            if node.layers.state[layer, work.sites[slot]] == LOST_IF_OPEN:
                 work.losses[losses, 0], work.losses[losses, 1] = layer, slot
                 losses += 1
     work.sizes[LOSSES], work.sizes[STRIPS] = losses, 0
@@ -112,9 +112,14 @@ def _pick_sites(
     lowest_first(work.candidates, 0, closed, promising, work.surcharge)
     for site in work.candidates[:promising]:
         work.is_wanted[site] = True
-    # A row that was only just added has no toll yet to point at the sites that would meet it.
+    # A row that was only just added has no multiplier yet to point at the sites that would meet it.
     newest = rows.length[0] - 1
-    if newest >= 0 and rows.limit[newest] < 0.0 and rows.toll[newest] == 0.0 and room > promising:
+    if (
+        newest >= 0
+        and rows.limit[newest] < 0.0
+        and rows.multiplier[newest] == 0.0
+        and room > promising
+    ):
         helper = -1
         for site in work.candidates[:closed]:
             if rows.coefficient[newest, site] < 0.0 and (
@@ -145,11 +150,11 @@ def _add_strips(
         if layers.owns[channel, group]:
             layer, strip = layer_of(layers, channel), work.sizes[STRIPS]
             limit, end = load(work.limit, channel, client), work.strips[strip, START]
-            fate = layers.fate[layer]
+            state = layers.state[layer]
             for slot in nearby:
                 entries[end] = slot
                 is_near = any_less(load(costs, sites[slot], client), limit)
-                end += is_near & (fate[sites[slot]] == SAFE)
+                end += is_near & (state[sites[slot]] == SAFE)
             store(work.need, channel, client, spread(1.0) if channel == layer else zero)
             work.strips[strip, CHANNEL], work.strips[strip, CLIENT] = channel, client
             work.strips[strip + 1, START] = end
@@ -185,14 +190,17 @@ def _list_nearby(
 def _take_over_where_lost(
     model: Model, layers: Layers, work: WorkingSet, group: int, nearby: Ints
 ) -> None:
-    """Shared multipliers would credit a lost site with serving the group."""
+    """Give a layer its own multipliers in this group if it loses a site that serves the group.
+
+    The shared multipliers would credit the lost site, and so weaken the bound.
+    """
     client = group * WIDTH
     shared = load(layers.multipliers, 0, client)
     for slot in nearby:
         site = work.sites[slot]
         if any_less(load(model.costs, site, client), shared):
             for layer in range(1, len(layers.weight)):
-                is_lost = layers.in_use[layer] & (layers.fate[layer, site] != SAFE)
+                is_lost = layers.in_use[layer] & (layers.state[layer, site] != SAFE)
                 if is_lost & (layers.owns[layer, group] == 0):
                     take_over(layers, layer, group)
                     limit = minimum(load(work.limit, 0, client), spread(model.penalty))

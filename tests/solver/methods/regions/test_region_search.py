@@ -9,9 +9,8 @@ from solver.compiled.simd import WIDTH
 from solver.methods import regions
 from solver.methods.heuristics import first_plan, native_model, start_plan
 from solver.methods.regions import tuning
-from solver.methods.regions.ledger import lower_upper_bound
-from solver.methods.regions.state import UPPER, ledger_for
-from solver.methods.regions.worker import Worker
+from solver.methods.regions.explorer import Explorer
+from solver.methods.regions.incumbent import UPPER, incumbent_for, lower_upper_bound
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce
@@ -80,21 +79,21 @@ def test_no_node_cuts_off_the_best_plan(by_sets, first_seed):
         instance, parameters = (decision_case if seed % 2 else random_case)(seed, most_sites=9)
         parameters = replace(parameters, k=min(parameters.k, 3))
         optimum = BruteForce(instance, parameters).optimum()
-        worker = worker_below(instance, parameters, optimum * (1 + 1e-6) + 1e-9, by_sets)
-        worker.explore(1, is_root=True)
-        while worker.ledger.limits[UPPER] > optimum * (1 + 1e-6):
-            assert len(worker.bounds) > 0, seed
-            assert worker.lower_bound <= optimum * (1 + 1e-12), seed
-            worker.explore(1)
+        explorer = explorer_below(instance, parameters, optimum * (1 + 1e-6) + 1e-9, by_sets)
+        explorer.explore(1, is_root=True)
+        while explorer.incumbent.bounds[UPPER] > optimum * (1 + 1e-6):
+            assert len(explorer.bounds) > 0, seed
+            assert explorer.lower_bound <= optimum * (1 + 1e-12), seed
+            explorer.explore(1)
 
 
-def worker_below(instance, parameters, cutoff, by_sets):
+def explorer_below(instance, parameters, cutoff, by_sets):
     problem = Problem.of(instance, parameters)
     model = native_model(problem, Tracker(problem))
     plan = start_plan(problem, first_plan(model).tolist())
-    worker = Worker(model, ledger_for(model, 0.0, 0.0), plan, by_sets=by_sets)
-    lower_upper_bound(worker.ledger, cutoff)
-    return worker
+    explorer = Explorer(model, incumbent_for(model, 0.0, 0.0), plan, by_sets=by_sets)
+    lower_upper_bound(explorer.incumbent, cutoff)
+    return explorer
 
 
 @pytest.mark.parametrize(
@@ -115,29 +114,29 @@ def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch
     instance = Instance.from_arrays(whole.costs[:, :10], whole.demand, range(10))
     parameters = Parameters(5, 0.8, 2, theta)
     optimum = BruteForce(instance, parameters).optimum()
-    worker = worker_below(instance, parameters, optimum * (1 + 1e-6), by_sets=True)
-    fraction = worker.scratch.fraction
-    assert len(fraction.sample) == 3
-    assert fraction.demand.sum() == pytest.approx(instance.demand.sum())
-    worker.explore(1, is_root=True)
-    while worker.ledger.limits[UPPER] > optimum * (1 + 1e-9):
-        assert len(worker.bounds) > 0
-        assert worker.lower_bound <= optimum * (1 + 1e-12)
-        worker.explore(1)
-    assert worker.ledger.limits[UPPER] == pytest.approx(optimum, rel=1e-9)
+    explorer = explorer_below(instance, parameters, optimum * (1 + 1e-6), by_sets=True)
+    solution = explorer.scratch.solution
+    assert len(solution.sample) == 3
+    assert solution.demand.sum() == pytest.approx(instance.demand.sum())
+    explorer.explore(1, is_root=True)
+    while explorer.incumbent.bounds[UPPER] > optimum * (1 + 1e-9):
+        assert len(explorer.bounds) > 0
+        assert explorer.lower_bound <= optimum * (1 + 1e-12)
+        explorer.explore(1)
+    assert explorer.incumbent.bounds[UPPER] == pytest.approx(optimum, rel=1e-9)
 
 
 def test_the_ranking_lists_each_clients_nearest_partly_open_sites():
     parameters = Parameters(20, 0.75, 3, 0)
-    worker = worker_below(towns(150), parameters, 4.6e7, by_sets=True)
-    worker.explore(1, is_root=True)
-    fraction, model = worker.scratch.fraction, worker.model
-    slots, ranks = fraction.sizes
+    explorer = explorer_below(towns(150), parameters, 4.6e7, by_sets=True)
+    explorer.explore(1, is_root=True)
+    solution, model = explorer.scratch.solution, explorer.model
+    slots, ranks = solution.sizes
     assert 3 < ranks < slots
-    costs = np.minimum(model.costs[fraction.sites[:slots]], model.penalty)
+    costs = np.minimum(model.costs[solution.sites[:slots]], model.penalty)
     listed, labels = (
         table.reshape(len(table), -1, WIDTH)[:, :ranks].swapaxes(0, 1).reshape(ranks, -1)[:, :150]
-        for table in (fraction.ranking.cost, fraction.ranking.slot)
+        for table in (solution.ranking.cost, solution.ranking.slot)
     )
     assert (listed == np.sort(costs, axis=0)[:ranks, :150]).all()
     assert (costs[labels[:-1], np.arange(150)] == listed[:-1]).all()
@@ -190,7 +189,7 @@ def test_it_agrees_with_ccg_on_mid_size_instances(p, rho, k, theta):
 def test_depth_first_order_finds_the_same_optimum(monkeypatch, by_sets):
     instance, parameters = scattered(36, seed=1), Parameters(8, 0.7, 2, -1)
     expected = search(instance, parameters, swaps=True).upper_bound
-    monkeypatch.setattr("solver.methods.regions.worker._ROOMY_BYTES", (1, 1))
+    monkeypatch.setattr("solver.methods.regions.explorer._ROOMY_BYTES", (1, 1))
     assert search(instance, parameters, swaps=False, by_sets=by_sets).upper_bound == pytest.approx(
         expected
     )

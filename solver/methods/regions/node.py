@@ -1,8 +1,9 @@
-"""A node of the search, and what a worker has proven. Compiled code allocates nothing.
+"""A node of the search. Its arrays are made here, because compiled code allocates nothing.
 
-Layer 0 is normal operation, and the others are scenarios. A channel is one row of multipliers:
-each layer has one, and with θ < 0 each scenario has a second, for the demand that it adds. A group
-is the clients of one load of lanes.
+The node's relaxation is a weighted sum of *layers*. Layer 0 is normal operation, and each other
+layer is a failure that is legal for every plan of the node. A *channel* is one row of multipliers,
+with one for each client. Each layer has a channel, and with θ < 0 each failure has a second, for
+the demand that it adds. A *group* is eight neighbouring clients, which fill one SIMD vector.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from solver.model.arrays import Floats, Ints
 Bytes = NDArray[np.int8]
 
 DROPPED = -1
-# What a scenario does to a site.
+# A site's state in a layer. LOST_IF_OPEN changes its town's demand only in the plans that open it,
+# and STRUCK does so in every plan.
 SAFE, LOST_IF_OPEN, STRUCK = 0, 1, 2
 
 
@@ -40,16 +42,20 @@ class Rows(NamedTuple):
 
     coefficient: Floats  # row × site
     limit: Floats
-    toll: Floats  # the row's multiplier
+    multiplier: Floats  # per row, in the Lagrangian
     length: Ints  # one count
 
 
 class Layers(NamedTuple):
-    """In the groups that it does not own, a scenario shares normal operation's multipliers."""
+    """The failures that a node's bound counts, with their weights and multipliers.
 
-    in_use: Bytes  # one layer is always free, to draft a scenario in
+    Far from its lost sites a failure changes nothing. There it shares the multipliers of normal
+    operation, and it *owns* multipliers only in the other groups.
+    """
+
+    in_use: Bytes  # one layer is always free, to draft a failure in
     weight: Floats
-    fate: Bytes  # layer × site
+    state: Bytes  # layer × site
     owns: Bytes  # channel × group
     multipliers: Floats  # channel × client, as is the next
     demand: Floats
@@ -65,20 +71,6 @@ class Node(NamedTuple):
 
 
 BY_SET = -1
-
-
-class Ledger(NamedTuple):
-    """What one worker has found and proven."""
-
-    limits: Floats
-    nodes: Ints  # one count
-    best_plan: Ints
-    gap: float
-    unit: float  # every objective is a multiple of this, unless it is 0
-
-
-# Entries of `Ledger.limits`.
-UPPER, CUTOFF, WEAKEST_DISCARDED = 0, 1, 2
 
 
 def root_of(model: Model, plan: Ints) -> Node:
@@ -111,7 +103,7 @@ def _rows(model: Model) -> Rows:
     most = budgets + tuning.SET_ROWS
     coefficient, limit = np.zeros((most, len(model.town))), np.zeros(most)
     for budget, prices in enumerate(model.prices * model.allowed):
-        # Near 1, like a set's coefficients. A power of two changes no digit.
+        # Scale the prices to about 1, like a set's coefficients. A power of two does so exactly.
         scale = 2.0 ** -np.frexp(prices.sum() / max(1, np.count_nonzero(prices)) / 1.5)[1]
         coefficient[budget] = scale * prices
         limit[budget] = min(scale * model.allowances[budget], coefficient[budget].sum() + 1.0)
@@ -119,14 +111,14 @@ def _rows(model: Model) -> Rows:
 
 
 def _layers(model: Model, plan: Ints) -> Layers:
-    """Normal operation and the empty strike."""
+    """The first two layers: normal operation, and the failure in which nothing fails."""
     sites, clients = model.costs.shape
-    count = 2 + tuning.SCENARIOS if has_strikes(model) else 2
+    count = 2 + tuning.FAILURE_LAYERS if has_strikes(model) else 2
     channels = 2 * count - 1 if model.theta < 0 else count
     layers = Layers(
         in_use=np.zeros(count, dtype=np.int8),
         weight=np.zeros(count),
-        fate=np.zeros((count, sites), dtype=np.int8),
+        state=np.zeros((count, sites), dtype=np.int8),
         owns=np.zeros((channels, clients // WIDTH), dtype=np.int8),
         multipliers=table(channels, clients),
         demand=table(channels, clients),
@@ -138,13 +130,3 @@ def _layers(model: Model, plan: Ints) -> Layers:
     layers.multipliers[0] = model.costs[plan].min(axis=0)
     layers.normal_cap[:] = model.ceiling
     return layers
-
-
-def ledger_for(model: Model, gap: float, unit: float) -> Ledger:
-    return Ledger(
-        limits=np.full(3, np.inf),
-        nodes=np.zeros(1, dtype=np.int64),
-        best_plan=np.zeros(model.p, dtype=np.int64),
-        gap=gap,
-        unit=unit,
-    )

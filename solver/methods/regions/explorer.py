@@ -1,12 +1,13 @@
-"""One of the search's two workers, with its own share of the open nodes."""
+"""An explorer: one thread's working memory, and its share of a tree's waiting nodes."""
 
 import numpy as np
 
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions import frontier as frontiers
 from solver.methods.regions.ascent import scratch_for
-from solver.methods.regions.records import longest_record
-from solver.methods.regions.state import WEAKEST_DISCARDED, Ledger, root_of
+from solver.methods.regions.frontier import longest_record
+from solver.methods.regions.incumbent import WEAKEST_DISCARDED, Incumbent
+from solver.methods.regions.node import root_of
 from solver.methods.regions.tree import Policy, explore
 from solver.model.arrays import Floats, Ints
 
@@ -15,10 +16,10 @@ from solver.model.arrays import Floats, Ints
 _ROOMY_BYTES = 160 << 20, 400 << 20
 
 
-class Worker:
-    def __init__(self, model: Model, ledger: Ledger, plan: Ints, *, by_sets: bool) -> None:
+class Explorer:
+    def __init__(self, model: Model, incumbent: Incumbent, plan: Ints, *, by_sets: bool) -> None:
         self.model = model
-        self.ledger = ledger
+        self.incumbent = incumbent
         self.node = root_of(model, plan)
         self.scratch = scratch_for(model, self.node)
         roomy = int(np.clip(2 * model.costs.nbytes, *_ROOMY_BYTES))
@@ -29,7 +30,7 @@ class Worker:
 
     @property
     def nodes(self) -> int:
-        return int(self.ledger.nodes[0])
+        return int(self.incumbent.nodes[0])
 
     @property
     def effort(self) -> int:
@@ -37,20 +38,20 @@ class Worker:
 
     @property
     def bounds(self) -> Floats:
-        """Those of the waiting records."""
+        """The bounds of the waiting records."""
         return self.frontier.bound[frontiers.waiting(self.frontier)]
 
     @property
     def lower_bound(self) -> float:
-        """A bound on every plan that this worker holds or has discarded."""
-        return float(self.bounds.min(initial=self.ledger.limits[WEAKEST_DISCARDED]))
+        """A bound on every plan that this explorer holds or has discarded."""
+        return float(self.bounds.min(initial=self.incumbent.bounds[WEAKEST_DISCARDED]))
 
     def explore(self, effort: int, *, is_root: bool = False) -> None:
         self.frontier = frontiers.with_room(self.frontier, 64, 4 * self.policy.longest_record)
-        memory = self.node, self.scratch, self.ledger, self.frontier
+        memory = self.node, self.scratch, self.incumbent, self.frontier
         explore(self.model, *memory, self.policy, is_root, effort)
 
-    def take_from(self, other: "Worker") -> None:
+    def take_from(self, other: "Explorer") -> None:
         """Take every second one of the other's most promising records."""
         records = frontiers.waiting(other.frontier)
         records = records[np.argsort(other.frontier.bound[records], kind="stable")][1:256:2]
