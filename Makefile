@@ -38,7 +38,7 @@ bench: $(VENV)/installed-bench $(VENV)/installed-test
 
 # Once, here, instead of in every test process at the same time.
 compile: $(VENV)/installed-test
-	$(BIN)/python -c "from solver.methods.preparation import prepare; prepare()"
+	$(BIN)/python -c "from solver.compiling import prepare; prepare()"
 
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable .

@@ -13,7 +13,7 @@ from benchmarks.cases import PUBLISHED, towns
 from benchmarks.measuring import GAP, Row, check_agrees, duration, outcome, typical
 from solver import Instance, Parameters, solve
 from solver.analysis import fewest_sites, fortification_curve, is_proven
-from solver.methods.preparation import prepare
+from solver.compiling import code_to_solve, prepare
 
 Value = TypeVar("Value")
 
@@ -68,7 +68,7 @@ def covering_against_spopt() -> Iterator[Row]:
         return float(done.problem.objective.value())
 
     instance = towns(300)
-    prepare(instance)
+    prepare(code_to_solve(instance))
     for within in _REACHES:
         p = 10 if within == 30 else 5  # ten sites reach everyone within an hour
         data = instance.costs, instance.demand, within, p

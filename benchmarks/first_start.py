@@ -67,6 +67,7 @@ def _end_of_compiling(server: int) -> float:
 
 def _is_compiler(process: psutil.Process) -> bool:
     try:
-        return "compile_for_parent" in " ".join(process.cmdline())
+        # The child that C&CG checks in stays too, but sleeps once its check is over.
+        return "program.py" in " ".join(process.cmdline()) and process.status() == "running"
     except psutil.Error:
         return False

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from solver import Instance, Parameters, Status, solve
-from solver.methods.preparation import prepare
+from solver.compiling import code_to_solve, prepare
 
 GAP = 1e-4
 
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
     """Wall time of the whole call, as its caller sees it, with compilation and imports left out."""
-    prepare(instance)
+    prepare(code_to_solve(instance))
     if instance.capacity is not None:
         import solver.methods.ccg.running  # noqa: F401
     seen: list[tuple[float, float]] = []

@@ -2,8 +2,8 @@
 
 import threading
 
-from solver.compiled import workshop
-from solver.methods.preparation import EVERYTHING, prepare
+from solver.compiled import manager
+from solver.compiling import EVERYTHING, MANAGER, prepare
 
 
 def held_compiler(monkeypatch):
@@ -15,9 +15,9 @@ def held_compiler(monkeypatch):
         while not build._ended and not finished.wait(0.01):
             pass
 
-    monkeypatch.setattr(workshop._Build, "_compile_once", compile_slowly)
-    monkeypatch.setattr(workshop.WORKSHOP, "_builds", {})
-    for unit in EVERYTHING.units:
+    monkeypatch.setattr(manager._Build, "_compile_once", compile_slowly)
+    monkeypatch.setattr(MANAGER, "_builds", {})
+    for unit in EVERYTHING:
         monkeypatch.setattr(unit, "loaded", False)
         monkeypatch.setattr(unit, "is_compiled", finished.is_set)
     return finished

@@ -18,8 +18,8 @@ import pytest
 
 from solver import InputError, evaluate, solve
 from solver.analysis import worst_failures
+from solver.compiling import prepare
 from solver.methods import regions
-from solver.methods.preparation import prepare
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce

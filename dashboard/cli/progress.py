@@ -13,8 +13,7 @@ from tqdm import tqdm
 from dashboard.cli import terminal
 from dashboard.views.wording import amount, percent, site_list
 from solver import Progress
-from solver.compiled.workshop import WORKSHOP
-from solver.methods.preparation import compilation_for
+from solver.compiling import MANAGER, code_to_solve, is_compiled
 from solver.places import Network
 from solver.stopping import Cancel
 
@@ -46,7 +45,7 @@ class Meter:
         self.done += 1
 
     def describe(self, progress: Progress) -> None:
-        if self._network and not compilation_for(self._network.instance).is_compiled():
+        if self._network and not is_compiled(code_to_solve(self._network.instance)):
             sites = site_list(self._network, progress.open)
             self.notes.append(f"A first plan, not yet proven: {sites}.")
             self.text = f"Compiling. The first plan costs {amount(progress.objective)}"
@@ -79,9 +78,9 @@ def watch(work: Callable[[Cancel], Value], meter: Meter, quiet: bool) -> Finishe
 
 def finish_compiling() -> None:
     """After a first start's result: what is left would otherwise be a second wait."""
-    if WORKSHOP.busy:
+    if MANAGER.busy:
         terminal.note("Compiling the rest of the solver, for later runs. Ctrl-C skips that.")
-        WORKSHOP.finish()
+        MANAGER.finish()
 
 
 class _Display:

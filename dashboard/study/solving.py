@@ -20,8 +20,8 @@ from solver import (
     solve,
 )
 from solver.analysis import replay, solve_further
+from solver.compiling import code_to_solve
 from solver.methods.first_answer import first_answer
-from solver.methods.preparation import compilations_for
 from solver.model.parameters import SearchOptions
 from solver.places import Network
 
@@ -75,7 +75,7 @@ class Request:
         return Task(
             partial(analysis, instance, self.parameters, *more, **keywords),
             time_limit=keywords["time_limit"],
-            compilations=compilations_for(instance),
+            code=code_to_solve(instance),
             explain=partial(_explained, self.network.places.names),
         )
 
@@ -94,7 +94,7 @@ class Request:
         """What given sites cost, and their worst case. Nothing is optimised."""
         task = self._without_idle_sites().task(_price, sites)
         # With capacities the search can be long, and only a process can be ended midway.
-        return replace(task, isolated=self.has_capacities, compilations=())
+        return replace(task, isolated=self.has_capacities, code=())
 
     @property
     def is_small(self) -> bool:

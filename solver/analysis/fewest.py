@@ -9,11 +9,11 @@ import numpy as np
 
 from solver.analysis.out_of_reach import Goal
 from solver.analysis.session import Session
+from solver.compiling import code_to_solve, prepare
 from solver.errors import InputError, SolveError
 from solver.evaluation.feasibility import check_capacity
 from solver.evaluation.plans import outcome_of
 from solver.methods.last_resort import ensure_plan
-from solver.methods.preparation import prepare
 from solver.model.allowances import legal_plan, most_sites
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
@@ -82,7 +82,7 @@ def fewest_sites(
     parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within)
     problem = Problem.of(instance, parameters)
     check_legal(problem, parameters)
-    if not prepare(instance, cancel):
+    if not prepare(code_to_solve(instance), cancel):
         raise SolveError("The search was stopped while the solver was compiling. Run it again.")
     session = Session(instance, cancel, **options)
     goal = Goal(problem, share)

@@ -9,10 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from solver.compiled.cache import cache_in
-from solver.compiled.deferred import DeferringCompiler
-from solver.compiled.folders import writable_folder
-from solver.compiled.sources import sources_of
+from solver.compiled.cache_folders import sources_of, writable_folder
+from solver.compiled.numba_internals import DeferringCompiler, cache_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,5 +62,5 @@ def _jit(function: Function, **options: Any) -> Function:
     dispatcher = _NJIT(nogil=True, **options)(function)
     folder = cache_folder(Path(function.__code__.co_filename).parent)
     if folder is not None and dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
-        dispatcher._cache = cache_in(folder, function)
+        cache_in(folder, dispatcher)
     return cast(Function, dispatcher)

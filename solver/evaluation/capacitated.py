@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.compiling import FLOWS, is_compiled, prepare
 from solver.evaluation.flows.judge import BOUND, FOUND, Judge, judge_of
 from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.flows.worst_case import ENDLESS, search
 from solver.evaluation.plain import costing
-from solver.evaluation.preparation import FLOWS
 from solver.model.arrays import Floats, Ints, largest_finite
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.service import Service, serve_nearest
@@ -62,7 +62,7 @@ def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
 
 def flows(problem: Problem, plan: Columns, strike: Columns | None) -> Floats:
     """The cheapest flows: a row for each site in ascending order, and one for unserved demand."""
-    if not FLOWS.is_compiled() and (found := costing.flows(problem, plan, strike)) is not None:
+    if not is_compiled(FLOWS) and (found := costing.flows(problem, plan, strike)) is not None:
         return found
     judge, columns = _judge_of_plan(problem, plan, None)
     normal_cost(judge, columns)
@@ -111,7 +111,7 @@ def service_of_flows(
 
 
 def _judge_of_plan(problem: Problem, plan: Columns, tracker: Tracker | None) -> tuple[Judge, Ints]:
-    FLOWS.prepare()
+    prepare(FLOWS)
     columns = np.array(sorted(plan), dtype=np.int64)
     stop = None if tracker is None else tracker.stop_flag
     return judge_of(problem, len(plan), columns, stop), columns

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from solver.compiling import code_to_evaluate, is_compiled, prepare
 from solver.errors import InputError
 from solver.evaluation import capacitated, uncapacitated
 from solver.evaluation.feasibility import check_plan
 from solver.evaluation.plain import costing
-from solver.evaluation.preparation import evaluation_of
 from solver.model.failure import Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
@@ -44,12 +44,12 @@ def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> A
     """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
     if problem.capacity is not None:
         check_plan(problem, plan)
-    compilation = evaluation_of(problem)
-    if not compilation.is_compiled():
+    code = code_to_evaluate(problem)
+    if not is_compiled(code):
         found = costing.assess(problem, plan)
         if found is not None and found.worst_proven:
             return found
-        if not compilation.prepare(tracker.should_stop if tracker else None):
+        if not prepare(code, tracker.should_stop if tracker else None):
             return None
     if problem.capacity is None:
         return uncapacitated.assess(problem, plan, tracker)

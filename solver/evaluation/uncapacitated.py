@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.compiling import NEAREST, prepare
 from solver.evaluation.nearest.model import Model, model_of_plan
 from solver.evaluation.nearest.worst_case import STOPPED, rank_open_sites, strikes_for, worst_strike
-from solver.evaluation.preparation import NEAREST
 from solver.model.arrays import Ints
 from solver.model.problem import Assessment, Problem
 from solver.model.tracker import Tracker
@@ -16,7 +16,7 @@ def assess(
     problem: Problem, plan: Sequence[int], tracker: Tracker | None = None
 ) -> Assessment | None:
     """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
-    NEAREST.prepare()
+    prepare(NEAREST)
     # In one order, a plan has one worst case among equals, however it was found.
     sites = np.sort(np.array(plan, dtype=np.int64))
     stop_flag = np.zeros(1, dtype=np.int64) if tracker is None else tracker.stop_flag

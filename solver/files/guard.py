@@ -1,16 +1,16 @@
 """Runs GDAL and calamine in a child process, where a bad file can harm nothing."""
 
 import os
-import pickle
-import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from solver.children import Child
+from solver.files import guarded_child
+
 MAX_SECONDS = 120
-_CHILD = Path(__file__).with_name("guarded_child.py")
+MAX_MEMORY_BYTES = 2_000_000_000
 _SETTINGS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     "GDAL_DRIVER_PATH": "disable",
@@ -23,24 +23,24 @@ _SETTINGS = {
 }
 
 
+def guarded() -> Child:
+    """A child with a limit on its memory, in which GDAL reaches no server and loads no plug-in."""
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("OGR_")}
+    return Child(environment=inherited | _SETTINGS, most_bytes=MAX_MEMORY_BYTES)
+
+
 def read_guarded(job: str, files: Mapping[str, bytes], argument: object) -> Any:
     """What the child's `job` makes of a folder of these files. None if it fails or takes too long.
 
     The names in `files` must be the caller's own, never those of an upload.
     """
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith("OGR_")}
-    with tempfile.TemporaryDirectory(prefix="robust-pmedian-") as folder:
+    reader = getattr(guarded_child, job)
+    with tempfile.TemporaryDirectory(prefix="robust-pmedian-") as folder, guarded() as child:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
         try:
-            # Without -P, numbers.py in this folder would hide the standard library's.
-            child = subprocess.run(
-                [sys.executable, "-P", _CHILD, job, folder],
-                input=pickle.dumps(argument),
-                capture_output=True,
-                env=inherited | _SETTINGS,
-                timeout=MAX_SECONDS,
+            return child.call(
+                reader, Path(folder), argument, time_limit=MAX_SECONDS, standalone=True
             )
-        except subprocess.TimeoutExpired:
+        except Exception:  # a bad file can make these libraries raise anything, or crash
             return None
-    return None if child.returncode else pickle.loads(child.stdout)

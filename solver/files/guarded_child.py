@@ -1,12 +1,9 @@
-"""The program that `guard` runs. It imports nothing of the project's, so that it starts quickly."""
+"""What `guard` runs in its child. It imports nothing of the project's, so it starts quickly."""
 
-import pickle
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-MAX_MEMORY_BYTES = 2_000_000_000
 DRIVERS = {"ESRI Shapefile", "GPKG", "LIBKML"}
 # A shapefile's byte for its language: none, and that which programs write whatever the text is.
 _VAGUE_LANGUAGES = (b"\x00", b"\x57")
@@ -72,18 +69,3 @@ def _restricted_gdal() -> Any:
     if set(pyogrio.list_drivers()) - DRIVERS:
         raise RuntimeError("GDAL kept drivers that it was told to skip")
     return pyogrio
-
-
-def main() -> None:
-    # Windows has no such limit, and macOS may refuse it.
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
-    job: Any = {"workbook": workbook, "layers": layers}[sys.argv[1]]
-    pickle.dump(job(Path(sys.argv[2]), pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
-
-
-if __name__ == "__main__":
-    main()

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from solver.compiling import code_to_solve, is_compiled, prepare
 from solver.evaluation.fitting import fitting_plan, holds_demand
 from solver.evaluation.plain import costing, strikes
-from solver.methods.preparation import compilation_for, prepare
 from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
 from solver.model.instance import Instance
@@ -50,9 +50,9 @@ def answer_until_compiled(
     None once they are ready. After a cancel, the state of a solve that got no further.
     """
     tracker = Tracker(problem, progress=progress)
-    if progress is not None and not compilation_for(instance).is_compiled():
+    if progress is not None and not is_compiled(code_to_solve(instance)):
         _offer_first_plan(tracker)
-    if prepare(instance, cancel):
+    if prepare(code_to_solve(instance), cancel):
         return None
     if tracker.best is None:
         _offer_first_plan(tracker)

@@ -17,7 +17,7 @@ from pyarrow import csv
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, Ints
-from solver.roads import rules
+from solver.roads import rules, steps
 from solver.roads.extract import EXTRACT_SOURCES, Extract
 from solver.roads.watching import Watch
 
@@ -52,7 +52,7 @@ class Map(NamedTuple):
 
 def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
     path, wanted = extract.path_in(folder), json.dumps(rules.WANTED)
-    if fault := watch.run("Reading the extract", "sift", folder, path, extract.kind, wanted):
+    if fault := watch.run("Reading the extract", steps.sift, folder, path, extract.kind, wanted):
         raise InputError(
             f"{extract.name} is cut off or damaged ({fault}). Download it again. {EXTRACT_SOURCES}"
         )

@@ -1,26 +1,25 @@
-"""The program for the two long steps that cannot be interrupted from within.
+"""The two long steps that cannot be interrupted from within, and so run in a child process.
 
-It is run by its path and imports nothing of the project, so that it starts at once.
+This file imports nothing of the project, so that the child starts at once.
 """
 
 import json
-import sys
 from array import array
 from pathlib import Path
 from typing import Any
 
 
-def sift(folder: Path, extract: str, kind: str, wanted: str) -> None:
+def sift(folder: Path, extract: Path, kind: str, wanted: str) -> None:
     """Write the objects that matter as OPL text, each way with its coordinates."""
     import osmium
 
     def copy(entities: osmium.osm.osm_entity_bits, name: str, *handlers: Any) -> None:
         target = osmium.io.File(str(folder / name), "opl,add_metadata=false,locations_on_ways=true")
-        source = osmium.io.File(extract, kind)
+        source = osmium.io.File(str(extract), kind)
         with osmium.io.Reader(source, entities) as reader, osmium.SimpleWriter(target) as writer:
             header = reader.header()
             if header.has_multiple_object_versions:
-                sys.exit("it holds the map's history, not one state of it")
+                raise ValueError("it holds the map's history, not one state of it")
             osmium.apply(reader, *handlers, writer)
         if (box := header.box()).valid():
             low, high = box.bottom_left, box.top_right
@@ -42,11 +41,3 @@ def order(folder: Path) -> None:
     north, east = (array("f", (folder / name).read_bytes()).tolist() for name in ("north", "east"))
     ordered = compute_order_inertial(len(north), tail, head, north, east)
     (folder / "order").write_bytes(array("I", ordered))
-
-
-if __name__ == "__main__":
-    step, work, *rest = sys.argv[1:]
-    try:
-        sift(Path(work), *rest) if step == "sift" else order(Path(work))
-    except Exception as error:
-        sys.exit(" ".join(str(error).split()) or type(error).__name__)

@@ -1,18 +1,15 @@
 """Progress and cancelling, also of steps that run in compiled code."""
 
 import re
-import subprocess
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
+from solver.children import Child, CrashError
 from solver.errors import SolveError
 from solver.stopping import Cancel, StoppedError
 
 Report = Callable[[str, float | None], None]
 TICK_SECONDS = 0.1
-_KILLED = -9
 
 
 @dataclass(frozen=True)
@@ -26,29 +23,31 @@ class Watch:
         if self.progress is not None:
             self.progress(stage, share)
 
-    def run(self, stage: str, *arguments: str | Path) -> str | None:
-        """Run a step of `steps.py` in a process that can be ended. Returns its fault, if any."""
-        self(stage)
-        command = [sys.executable, "-P", Path(__file__).with_name("steps.py"), *arguments]
-        with subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-        ) as child:
+    def run(self, stage: str, step: Callable[..., None], *arguments: object) -> str | None:
+        """Run a function of `steps.py` in a child process. Returns its fault, if it has one."""
+        interruptions: list[BaseException] = []
+
+        def is_interrupted() -> bool:
             try:
-                while True:
-                    try:
-                        lines = child.communicate(timeout=TICK_SECONDS)[1].splitlines()
-                        break
-                    except subprocess.TimeoutExpired:
-                        self(stage)
-            finally:
-                child.kill()
-        if child.returncode == 0:
-            return None
-        self(stage)  # Ctrl-C reaches the child too, and is no fault of the file.
-        fault = lines[-1].decode(errors="replace")[:200] if lines else ""
-        if child.returncode == _KILLED or re.search("bad_alloc|MemoryError|No space", fault):
-            raise SolveError(
-                f"The step '{stage}' was ended, perhaps for lack of memory or of room for "
-                "temporary files. Use a smaller extract."
-            )
-        return fault if fault and child.returncode > 0 else "the library gave up on it"
+                self(stage)
+            except BaseException as interruption:  # `progress` may raise anything to stop the work
+                interruptions.append(interruption)
+            return bool(interruptions)
+
+        try:
+            with Child() as child:
+                child.call(step, *arguments, cancel=is_interrupted, standalone=True)
+        except Exception as error:
+            if interruptions:
+                raise interruptions[0] from None
+            crashed = isinstance(error, CrashError)
+            fault = error.last_words if isinstance(error, CrashError) else f"{error!r}"
+            if getattr(error, "killed", False) or re.search(
+                "bad_alloc|MemoryError|No space", fault
+            ):
+                raise SolveError(
+                    f"The step '{stage}' was ended, perhaps for lack of memory or of room for "
+                    "temporary files. Use a smaller extract."
+                ) from error
+            return "the library gave up on it" if crashed else " ".join(str(error).split())[:200]
+        return None

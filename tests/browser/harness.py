@@ -80,7 +80,7 @@ def server(
 ) -> Iterator[Server]:
     """The page on a local port, with a store of its own unless `env` names one."""
     if compiled:
-        from solver.methods.preparation import prepare
+        from solver.compiling import prepare
 
         prepare()
     if not port:

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from solver import InputError, Instance, Parameters, SolveError, Status
-from solver.methods.preparation import prepare
+from solver.compiling import prepare
 from solver.methods.swaps.descent import descend
 from solver.places import bundled_network
 from solver.sweep import sweep

@@ -3,18 +3,17 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 from dashboard.study.jobs.keys import key_of
-from dashboard.study.jobs.processes import run_isolated
 from dashboard.study.jobs.queue import CHECKS, SOLVES, Turn
 from solver import InputError, SolveError
-from solver.compiled.compilation import Compilation
-from solver.compiled.workshop import NOTICE, WORKSHOP
-from solver.methods.preparation import EVERYTHING
+from solver.children import call_in_child
+from solver.compiled.manager import NOTICE
+from solver.compiling import EVERYTHING, MANAGER, Code
 from solver.stopping import StoppedError, after
 
 # Low-priority work first lets the browser draw the answer.
@@ -36,7 +35,7 @@ class Task:
         lasting: It may still be wanted after the settings change.
         all_or_nothing: It raises `StoppedError` when it is cut short. Whatever it returns is then
             complete, and need not say so.
-        compilations: What must be compiled before it starts.
+        code: What must be compiled before it starts.
         meanwhile: Gives the progress to show while it waits for the compiler.
         resumable: It takes `earlier=`, the best that an interrupted run found, and goes on from it.
         explain: Words an error for the user.
@@ -48,7 +47,7 @@ class Task:
     time_limit: float | None = None
     lasting: bool = False
     all_or_nothing: bool = False
-    compilations: Sequence[Compilation] = ()
+    code: Code = ()
     meanwhile: Callable[[], Any] | None = None
     resumable: bool = False
     explain: Callable[[Exception], str] = str
@@ -100,7 +99,7 @@ class Job:
         self.abandoned = False
         self.queued = False
         self._wanted, self._visitor = wanted, visitor
-        self._units = [unit for part in task.compilations for unit in part.units]
+        self._units = task.code
         self._stop = threading.Event()
         self._over = threading.Event()
         self._started = time.monotonic()
@@ -192,17 +191,17 @@ class Job:
         """Only Stop ends the compiling: after a slider has moved, the next job needs it too."""
         if not self._units:
             return True
-        WORKSHOP.start([*self._units, *EVERYTHING.units], background=True)
+        MANAGER.start([*self._units, *EVERYTHING], background=True)
         if self.compiling and task.meanwhile is not None and self.report.progress is None:
             with SOLVES.take(self._visitor, self._cancelled) as turn:
                 if turn is not None and not self._cancelled():
                     self._note(task.meanwhile())
                     if self.report.progress is None:
                         return True  # there is no plan, and the work can say why at once
-        if WORKSHOP.wait(self._units, self._cancelled):
+        if MANAGER.wait(self._units, self._cancelled):
             return True
         if not self.abandoned:
-            WORKSHOP.stop()
+            MANAGER.stop()
         return False
 
     def _take_turn(self, task: Task, turn: Turn) -> Any:
@@ -214,10 +213,12 @@ class Job:
             if not task.isolated:
                 limit = None if task.time_limit is None else task.time_limit + _GRACE_SECONDS
                 return work(progress=self._note, cancel=after(limit, cancelled))
-            return run_isolated(
+            # PuLP holds the GIL while it builds a model, and HiGHS can overrun its time limit.
+            return call_in_child(
                 work,
-                self._note,
-                cancelled,
+                progress=self._note,
+                cancel=cancelled,
+                grace=_GRACE_SECONDS,
                 background=task.background,
                 time_limit=task.time_limit,
             )

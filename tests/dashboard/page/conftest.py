@@ -7,7 +7,7 @@ from dashboard.study import solving
 from dashboard.study.jobs import job
 from dashboard.study.jobs.registry import Finished
 from solver import solve
-from solver.methods.preparation import prepare
+from solver.compiling import prepare
 
 
 def _check(instance, parameters, changes, **_):

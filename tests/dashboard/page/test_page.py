@@ -13,7 +13,7 @@ from dashboard.study.settings import TAB_OF, TABS
 from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off
-from solver.compiled.workshop import NOTICE
+from solver.compiled.manager import NOTICE
 from solver.places import build_network, bundled_network, with_capacity
 from solver.scenarios import Scenario
 from tests.cold_start import held_compiler

@@ -8,7 +8,7 @@ import numba
 import psutil
 import pytest
 
-from solver.compiled import compiler, folders, sources
+from solver.compiled import cache_folders, compiler
 
 SOURCE = """
 from solver.compiled.compiler import inner, kernel
@@ -35,9 +35,6 @@ def warm_up():
     while (HERE / "hold").exists():
         time.sleep(0.01)
     assert double(21) == 42, "a wrong sum"
-
-def second():
-    warm_up()
 """
 
 
@@ -46,8 +43,8 @@ def package(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv(folders._TEMPORARY_HOME, str(tmp_path / "temporary"))
-    monkeypatch.setattr(folders, "user_cache_path", lambda name: tmp_path / "home" / name)
+    monkeypatch.setenv(cache_folders._TEMPORARY_HOME, str(tmp_path / "temporary"))
+    monkeypatch.setattr(cache_folders, "user_cache_path", lambda name: tmp_path / "home" / name)
     monkeypatch.syspath_prepend(tmp_path)
     folder = tmp_path / "stand_in_package"
     folder.mkdir()
@@ -58,7 +55,7 @@ def package(tmp_path, monkeypatch):
 
 def restarted(module):
     """The module as a new process would import it."""
-    for cached in (compiler.cache_folder, sources._text, sources._compiling):
+    for cached in (compiler.cache_folder, cache_folders._text, cache_folders._compiling):
         cached.cache_clear()
     for name in [name for name in sys.modules if name.startswith("stand_in_package")]:
         del sys.modules[name]

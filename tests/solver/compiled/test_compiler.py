@@ -1,6 +1,6 @@
 import pytest
 
-from solver.compiled import compiler, folders, sources
+from solver.compiled import cache_folders, compiler
 from tests.solver.compiled.stand_in import SOURCE, restarted
 
 DAMAGE = {
@@ -46,13 +46,13 @@ def test_a_damaged_file_is_compiled_again_and_mended(package, pattern, damage):
 
 
 def test_only_an_edit_that_reaches_machine_code_changes_the_folder(package, monkeypatch):
-    monkeypatch.setattr(sources, "_LIBRARY", package.parent)
+    monkeypatch.setattr(cache_folders, "_LIBRARY", package.parent)
     (package / "sums.py").write_text(f"{SOURCE}from solver.{package.name}.limits import (\nLIMIT)")
 
     def folder_after(name, text):
         (package / name).write_text(text)
-        sources._text.cache_clear()
-        sources._compiling.cache_clear()
+        cache_folders._text.cache_clear()
+        cache_folders._compiling.cache_clear()
         return compiler.cache_folder.__wrapped__(package)
 
     before = folder_after("limits.py", "LIMIT = 3")
@@ -61,14 +61,14 @@ def test_only_an_edit_that_reaches_machine_code_changes_the_folder(package, monk
 
 
 def test_no_path_passes_the_limit_of_windows(package, monkeypatch):
-    monkeypatch.setattr(folders, "LONGEST_FOLDER", folders.LONGEST_ON_WINDOWS)
+    monkeypatch.setattr(cache_folders, "LONGEST_FOLDER", cache_folders.LONGEST_ON_WINDOWS)
     deep = package / ("d" * max(1, 200 - len(str(package))))
-    assert folders.writable_folder(deep, "compiled").is_relative_to(package.parent / "home")
+    assert cache_folders.writable_folder(deep, "compiled").is_relative_to(package.parent / "home")
     name = "long" * 30
     (package / "sums.py").write_text(SOURCE.replace("double", name))
     getattr(restarted("sums"), name)(1)
     longest = max(len(path.name) for path in package.rglob("*.nb?")) + len(".tmp.") + 16
-    assert folders.LONGEST_ON_WINDOWS + 1 + longest <= 259
+    assert cache_folders.LONGEST_ON_WINDOWS + 1 + longest <= 259
 
 
 def test_a_folder_that_cannot_be_written_is_tried_once(package, monkeypatch):
@@ -80,6 +80,6 @@ def test_a_folder_that_cannot_be_written_is_tried_once(package, monkeypatch):
         raise PermissionError
 
     monkeypatch.setattr("os.open", refuse)
-    assert folders.writable_folder(package, "compiled") is None
+    assert cache_folders.writable_folder(package, "compiled") is None
     assert len(tried) == 3
     assert all("compiled" in str(path) for path in tried)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from solver import Parameters, evaluate, solve
-from solver.compiled.workshop import WORKSHOP
+from solver.compiling import MANAGER
 from solver.evaluation.plain import costing
 from solver.methods.first_answer import first_answer, first_plan
 from solver.model.problem import Problem
@@ -83,8 +83,8 @@ def test_a_cancel_ends_the_compiler_and_keeps_the_first_plan(monkeypatch, case):
     with monkeypatch.context() as patch:
         held_compiler(patch)
         reports = []
-        result = solve(*case, progress=reports.append, cancel=lambda: WORKSHOP.busy)
-        assert not WORKSHOP.busy
+        result = solve(*case, progress=reports.append, cancel=lambda: MANAGER.busy)
+        assert not MANAGER.busy
     assert (result.status, result.lower_bound, result.gap) == ("cancelled", 0, 1)
     assert [report.open for report in reports] == [result.open]
     assert result.objective == close_to(evaluate(*case, result.open).objective)
@@ -98,7 +98,7 @@ def test_the_proven_plan_follows_the_first_one(monkeypatch, case):
 
 def test_a_plan_is_priced_and_served_without_the_compiler(monkeypatch, case):
     compiled = held_compiler(monkeypatch)
-    monkeypatch.setattr(WORKSHOP, "prepare", None)
+    monkeypatch.setattr(MANAGER, "prepare", None)
     plain = evaluate(*case, [0, 1, 2])
     monkeypatch.undo()
     compiled.set()

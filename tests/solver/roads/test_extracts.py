@@ -98,7 +98,6 @@ def test_the_cache_is_bounded_and_need_not_be_writable(tmp_path, monkeypatch):
 def test_stopping_leaves_no_process_and_no_file(stage, tmp_path, monkeypatch):
     (tmp_path / "work").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "work"))
-    monkeypatch.setattr("solver.roads.watching.TICK_SECONDS", 0.001)
     before, seen = set(psutil.Process().children()), [""]
     with pytest.raises(StoppedError):
         road_minutes(

@@ -9,9 +9,8 @@ import pytest
 from dashboard.study.jobs.job import Job, Task
 from dashboard.study.jobs.registry import Finished, Registry
 from solver import Instance, Parameters, solve
-from solver.compiled.workshop import WORKSHOP
+from solver.compiling import MANAGER, SEARCH
 from solver.methods.first_answer import first_answer
-from solver.methods.preparation import SEARCH
 from tests.cold_start import held_compiler
 from tests.dashboard.study.jobs import work
 from tests.solver.compiled.stand_in import eventually
@@ -157,16 +156,16 @@ def test_stopped_work_is_kept_while_other_views_are_shown_and_goes_on_when_run_a
 
 def test_a_first_answer_stands_in_until_the_compiler_is_done_and_only_stop_ends_that(monkeypatch):
     compiled = held_compiler(monkeypatch)
-    task = work.task(partial(work.answer, "proven"), compilations=[SEARCH], meanwhile=lambda: 1)
+    task = work.task(partial(work.answer, "proven"), code=SEARCH, meanwhile=lambda: 1)
     moved_on = started(Job(task))
     assert moved_on.compiling and moved_on.report.progress == 1
     moved_on.abandon()
     assert finished(moved_on).result is None
-    assert WORKSHOP.busy
+    assert MANAGER.busy
 
     stopped = started(Job(task))
     stopped.stop()
-    assert (finished(stopped).latest, WORKSHOP.busy) == (1, False)
+    assert (finished(stopped).latest, MANAGER.busy) == (1, False)
 
     again = started(Job(task))
     compiled.set()
@@ -177,6 +176,6 @@ def test_a_refusal_does_not_wait_for_the_compiler(monkeypatch):
     compiled = held_compiler(monkeypatch)
     case = Instance.from_arrays([[0, 1], [1, 0]], [1, 1], capacity=1), Parameters(p=1)
     meanwhile = partial(first_answer, *case)
-    job = Job(work.task(partial(solve, *case), compilations=[SEARCH], meanwhile=meanwhile))
+    job = Job(work.task(partial(solve, *case), code=SEARCH, meanwhile=meanwhile))
     assert "Too little capacity" in finished(job).error
     compiled.set()

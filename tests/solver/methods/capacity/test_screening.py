@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from solver import Parameters, solve
+from solver.compiling import prepare
 from solver.evaluation.flows.judge import judge_of
 from solver.evaluation.flows.worst_case import objective
 from solver.methods.capacity import screening
 from solver.methods.capacity.native.memory import node_for, root_for, tables_for
 from solver.methods.capacity.native.state import CLOSED, OPEN
 from solver.methods.capacity.native.worker import Waiting, Worker
-from solver.methods.preparation import prepare
 from solver.model.problem import Problem
 from solver.places import bundled_network
 from tests.capacity_brute_force import capacitated_case, capacitated_decision_case
@@ -24,7 +24,7 @@ def check_nodes(case, most_nodes=60):
 
     The cut-off is above a tenth of all plans, which makes the tree far deeper than a solve's.
     """
-    prepare(case[0])
+    prepare()
     problem = Problem.of(*case)
     sites = np.arange(len(problem.sites))
     judge = judge_of(problem, problem.p, sites, None)

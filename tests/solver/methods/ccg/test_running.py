@@ -26,8 +26,7 @@ def workers():
     return [
         child
         for child in psutil.Process().children()
-        if child.status() == psutil.STATUS_ZOMBIE
-        or "solver.methods.ccg.worker" in str(child.cmdline())
+        if child.status() == psutil.STATUS_ZOMBIE or "children" in str(child.cmdline())
     ]
 
 

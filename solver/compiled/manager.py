@@ -5,20 +5,24 @@ there, so a compilation that was ended resumes.
 """
 
 import contextlib
+import hashlib
 import logging
 import os
-import pickle
 import threading
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
 
 from filelock import FileLock, Timeout
+from llvmlite import binding
 
-from solver.children import Child, leave, pipes
-from solver.compiled.unit import Unit
+from solver.children import Child, CrashError
+from solver.compiled import compiler, numba_internals
 from solver.errors import SolveError
-from solver.stopping import Cancel
+from solver.stopping import Cancel, never
 
 NOTICE = "Compiling the solver, once per installation."
 
@@ -26,7 +30,75 @@ _POLL_SECONDS = 0.05
 _MOST_CHILDREN = 4
 
 
-class Workshop:
+class Unit:
+    """A package of compiled code, and the record that it has been compiled.
+
+    The package's `warm_up.py` has a `warm_up()`, which calls its entry points on a tiny problem.
+    """
+
+    def __init__(self, package: str) -> None:
+        self.package = package
+        self.loaded = False
+        self._cached = False
+        self._lock = threading.Lock()
+
+    @cached_property
+    def warm_up(self) -> Callable[[], None]:
+        function: Callable[[], None] = import_module(f"{self.package}.warm_up").warm_up
+        return function
+
+    def is_compiled(self) -> bool:
+        """Whether `load` will be quick."""
+        if not self.loaded and not self._cached:
+            self._cached = self._is_cached()
+        return self.loaded or self._cached
+
+    def load(self) -> None:
+        """Take the machine code from the cache. Whatever that lacks is compiled in this thread."""
+        with self._lock:
+            if not self.loaded:
+                self.warm_up()
+                self.loaded = True
+
+    def note_files(self) -> None:
+        """After `load` in a process that did nothing else: record the files that it took."""
+        if self.record is not None:
+            names = "\n".join(
+                sorted(f"{path.parent.name}/{path.name}" for path in numba_internals.used)
+            )
+            with contextlib.suppress(OSError):
+                self.record.write_bytes(numba_internals.seal(f"files\n{names}".encode()))
+
+    @cached_property
+    def record(self) -> Path | None:
+        """None if no folder can be written. Machine code suits only one kind of processor."""
+        source = Path(self.warm_up.__code__.co_filename)
+        folder = compiler.cache_folder(source.parent)
+        hasher = hashlib.sha256(f"{self.package} {_processor()}".encode())
+        hasher.update(source.read_bytes())
+        return folder / f"ready-{hasher.hexdigest()[:16]}" if folder else None
+
+    def _is_cached(self) -> bool:
+        listing = self.record and numba_internals.read_sealed(self.record)
+        if not listing:
+            return False
+        for line in listing.decode().splitlines()[1:]:
+            folder, name = line.split("/")
+            if folder not in compiler.folders:
+                return False
+            if numba_internals.read_sealed(compiler.folders[folder] / name) is None:
+                return False
+        return True
+
+
+def _processor() -> str:
+    try:
+        return f"{binding.get_host_cpu_name()} {binding.get_host_cpu_features().flatten()}"
+    except RuntimeError:  # LLVM cannot list the features of every processor
+        return str(binding.get_host_cpu_name())
+
+
+class CompileManager:
     """Any thread may use it. A lock in the cache keeps processes from repeating each other."""
 
     def __init__(self, cores: int | None = None) -> None:
@@ -77,7 +149,7 @@ class Workshop:
             return True
         done = False
         try:
-            done = self.wait(units, cancel or (lambda: False))
+            done = self.wait(units, cancel or never)
         finally:
             if not done:
                 self.stop()
@@ -158,35 +230,18 @@ class _Build:
         with self._lock:
             if self._ended:
                 return
-            child = self._child = Child(compile_for_parent, background=self._background)
-        try:
-            with child.input, child.output:
-                pickle.dump(self._unit.warm_up, child.input)
-                child.input.flush()
-                self.fault = child.output.read().decode(errors="replace")
-        finally:
-            with self._lock:
-                child.end()
+            child = self._child = Child(background=self._background)
+        # After a crash, or an end that was asked for, `_run` decides what comes next.
+        with child, contextlib.suppress(CrashError):
+            self.fault = child.call(_compile, self._unit.package)
 
 
-def compile_for_parent() -> None:
-    """The child's program. Its only reply is a fault."""
-    orders, replies = pipes()
-
-    def leave_with_parent() -> None:
-        orders.read()
-        leave()
-
+def _compile(package: str) -> str:
+    """Runs in the child. Returns the fault, if there is one."""
     try:
-        unit = Unit(pickle.load(orders))
-        threading.Thread(target=leave_with_parent, daemon=True).start()
+        unit = Unit(package)
         unit.load()
         unit.note_files()
     except Exception:
-        replies.write(traceback.format_exc().encode())
-        replies.flush()
-    finally:
-        leave()
-
-
-WORKSHOP = Workshop()
+        return traceback.format_exc()
+    return ""

@@ -1,7 +1,8 @@
-"""Numba's cache, made safe against damaged files and against processes that write at once.
+"""All that relies on Numba's private parts. Check this file when Numba's version changes.
 
-Every file ends in a checksum. One that does not match counts as missing, and is compiled again:
-loading it could raise anything, or crash the process.
+The cache is made safe against damaged files and against processes that write at once. Every file
+ends in a checksum. One that does not match counts as missing, and is compiled again: loading it
+could raise anything, or crash the process.
 """
 
 import contextlib
@@ -12,12 +13,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.caching import (
     CompileResultCacheImpl,
     FunctionCache,
     IndexDataCacheFile,
     UserProvidedCacheLocator,
 )
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.serialize import dumps
 
 # The files that this process has loaded or saved.
@@ -41,8 +45,9 @@ def _checksum(content: bytes) -> bytes:
     return zlib.crc32(content).to_bytes(4, "big")
 
 
-def cache_in(folder: Path, function: Callable[..., Any]) -> FunctionCache:
-    return _Cache(folder, function)
+def cache_in(folder: Path, dispatcher: Any) -> None:
+    """Keep this compiled function's machine code in `folder`."""
+    dispatcher._cache = _Cache(folder, dispatcher.py_func)
 
 
 class _Locator(UserProvidedCacheLocator):
@@ -111,3 +116,30 @@ class _Cache(FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
+
+
+class _UnoptimisedLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        """Numba stores the function's environment in a global, so that alone is made real."""
+        code = self._final_module
+        names = [value.name for value in code.global_variables if "NumbaEnv" in value.name]
+        self._final_module = llvm.parse_assembly(
+            "\n".join(f'@"{name}" = common global ptr null' for name in names)
+        )
+        super()._finalize_final_module()
+        self._engine_module, self._final_module = self._final_module, code
+
+
+class DeferringCompiler(Compiler):
+    """Leaves the optimisation of an inner function to the kernels that call it.
+
+    Numba optimises each function, with all that it calls, and makes machine code for it. For a
+    function that only compiled code calls, all of that would be done again at every level above.
+    """
+
+    def define_pipelines(self) -> Any:
+        self.state.library = _UnoptimisedLibrary(self.state.targetctx.codegen(), "inner")
+        return super().define_pipelines()

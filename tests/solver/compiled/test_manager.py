@@ -1,4 +1,4 @@
-"""Real child processes, on a stand-in package. A `Workshop` of its own stands for a process."""
+"""Real child processes, on a stand-in package. Each `CompileManager` stands for a process."""
 
 import os
 import subprocess
@@ -9,10 +9,11 @@ import psutil
 import pytest
 
 from solver import SolveError
-from solver.compiled import folders
-from solver.compiled.unit import Unit
-from solver.compiled.workshop import NOTICE, Workshop
+from solver.compiled import cache_folders as folders
+from solver.compiled.manager import NOTICE, CompileManager, Unit
 from tests.solver.compiled.stand_in import SOURCE, eventually, is_gone, restarted
+
+PACKAGE = "stand_in_package"
 
 
 def children_run(package):
@@ -22,30 +23,32 @@ def children_run(package):
 
 def test_one_child_compiles_for_all_who_start_together_and_again_after_damage(package, caplog):
     module = restarted("warm_up")
-    other = Workshop()
-    other.start([Unit(module.warm_up)])
-    assert Workshop().prepare([Unit(module.warm_up)])
+    other = CompileManager()
+    other.start([Unit(PACKAGE)])
+    assert CompileManager().prepare([Unit(PACKAGE)])
     other.finish()
     assert len(children_run(package)) == 1
     assert module.double.stats.cache_hits and not module.double.stats.cache_misses
     assert NOTICE in caplog.text
 
     caplog.clear()
-    assert Workshop().prepare([Unit(restarted("warm_up").warm_up)])
+    assert CompileManager().prepare([Unit(restarted("warm_up").__package__)])
     assert (len(children_run(package)), caplog.text) == (1, "")
 
     next(package.rglob("*.nbc")).write_bytes(b"damaged")
     module = restarted("warm_up")
-    assert Workshop().prepare([Unit(module.warm_up)])
+    assert CompileManager().prepare([Unit(PACKAGE)])
     assert len(children_run(package)) == 2
     assert not module.double.stats.cache_misses
 
 
 def test_units_compile_side_by_side_and_a_cancel_ends_them(package):
     (package / "hold").touch()
-    module = restarted("warm_up")
-    units = [Unit(module.warm_up), Unit(module.second)]
-    assert not Workshop(2).prepare(units, cancel=lambda: len(children_run(package)) == 2)
+    (package / "second").mkdir()
+    (package / "second" / "warm_up.py").write_text("from stand_in_package.warm_up import warm_up")
+    restarted("warm_up")
+    units = [Unit(PACKAGE), Unit(f"{PACKAGE}.second")]
+    assert not CompileManager(2).prepare(units, cancel=lambda: len(children_run(package)) == 2)
     assert not any(map(psutil.pid_exists, children_run(package)))
     assert not any(unit.is_compiled() for unit in units)
 
@@ -53,8 +56,7 @@ def test_units_compile_side_by_side_and_a_cancel_ends_them(package):
 def test_the_compiler_does_not_outlive_a_killed_parent(package):
     (package / "hold").touch()
     program = (
-        "from solver.compiled.workshop import *; from stand_in_package.warm_up import warm_up;"
-        "WORKSHOP.prepare([Unit(warm_up)])"
+        f"from solver.compiled.manager import *; CompileManager().prepare([Unit({PACKAGE!r})])"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen([sys.executable, "-c", program], env=environment) as parent:
@@ -72,7 +74,7 @@ def test_it_compiles_when_no_cache_can_be_written(package, monkeypatch, temporar
     monkeypatch.delenv(folders._TEMPORARY_HOME)
     monkeypatch.setattr(tempfile, "tempdir", str(package / ("" if temporary_folder else "none")))
     module = restarted("warm_up")
-    assert Workshop().prepare([Unit(module.warm_up)])
+    assert CompileManager().prepare([Unit(PACKAGE)])
     assert module.double.signatures
     assert bool(children_run(package)) == bool(module.double.stats.cache_hits) == temporary_folder
 
@@ -80,4 +82,4 @@ def test_it_compiles_when_no_cache_can_be_written(package, monkeypatch, temporar
 def test_a_fault_in_the_child_is_reported(package):
     (package / "sums.py").write_text(SOURCE.replace("2 *", "3 *"))
     with pytest.raises(SolveError, match=r"(?s)could not be compiled.*a wrong sum"):
-        Workshop().prepare([Unit(restarted("warm_up").warm_up)])
+        CompileManager().prepare([Unit(restarted("warm_up").__package__)])
