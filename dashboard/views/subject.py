@@ -1,6 +1,5 @@
 """What a scenario is reported with: its title, today's network, its reach and its groups."""
 
-import re
 from dataclasses import replace
 
 from dashboard.views.wording import is_worst_case, listing, plain
@@ -13,9 +12,6 @@ from solver.scenarios import Scenario
 _UNNAMED = "Facility plan"
 _MOST_GROUPS = 100
 _MOST_LISTED = 12
-_ENDINGS = "csv|tsv|txt|xlsx?|xlsm|ods|(?:geo)?json|parquet|gpkg|km[lz]|shp|zip|osm|pbf"
-_FILE_NAME = re.compile(rf"'[^']*\.(?:{_ENDINGS})'|[^\s(]*\.(?:{_ENDINGS})\b", re.IGNORECASE)
-_FILE_AS_SUBJECT = re.compile(rf"^[^:]*\.(?:{_ENDINGS})\b[^:]*: ", re.IGNORECASE)
 
 
 def title_of(scenario: Scenario) -> str:
@@ -28,8 +24,7 @@ def title_of(scenario: Scenario) -> str:
 
 def data_notes(network: Network) -> list[str]:
     """The notes on how the data was read, with no file named."""
-    notes = (_FILE_NAME.sub("the data", _FILE_AS_SUBJECT.sub("", one)) for one in network.notes)
-    return [note[:1].upper() + note[1:] for note in notes]
+    return [note.text for note in network.notes]
 
 
 def with_today(scenario: Scenario) -> Scenario:

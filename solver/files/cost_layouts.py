@@ -137,7 +137,7 @@ def _without_summaries(
     if len(kept) == len(names):
         return block.numbers, block.columns
     for number in np.delete(block.numbers, kept)[:5]:
-        table.notes.append(f"{table.where(number)} is a total: left out.")
+        table.note(f"row {number} is a total: left out.")
     return block.numbers[kept], [
         cells.take(pa.array(kept, pa.int64()))
         if isinstance(cells, pa.Array)
@@ -248,7 +248,7 @@ def read_long(header: Header, position: int, blanks: Collection[str], report: Re
         numbers, (origins, targets, cells) = block.numbers, block.columns
         ends = [words_of(str(labels[-1])) for labels in (origins, targets)]
         if "" in ends and any(map(is_total, ends)) and len(numbers) > 1:
-            table.notes.append(f"{table.where(numbers[-1])} is a total: left out.")
+            table.note(f"row {numbers[-1]} is a total: left out.")
             numbers, origins, targets, cells = numbers[:-1], origins[:-1], targets[:-1], cells[:-1]
 
         def where(at: int, numbers: np.ndarray = numbers) -> str:

@@ -24,6 +24,7 @@ from solver.files.trips import Trips
 from solver.model.arrays import Flags, frozen
 from solver.places.building import instance_of
 from solver.places.network import Network, Places
+from solver.places.notes import Note
 from solver.places.summary import AGREES, trip_agreement
 
 NO_UNIT = "cost units"
@@ -41,11 +42,11 @@ class CostAnswers:
 
 def network_with_costs(ends: Ends, source: Source, answers: CostAnswers, report: Report) -> Network:
     """The notes are only those about the costs."""
-    notes, unit, name = list[str](), answers.unit, source.name
+    notes, unit, name = list[Note](), answers.unit, source.name
     if is_json(source):
         rows, sites, values, unit = read_osrm_table(source, ends.places, answers.columns, notes)
         if answers.unit not in (NO_UNIT, unit):
-            notes.append(f"The unit is {unit}, and not {quoted(answers.unit)}.")
+            notes.append(Note(f"the unit is {unit}, and not {quoted(answers.unit)}.", name))
         costs = Costs.empty(ends.places, rows, sites, name)
         costs.matrix[np.ix_(rows, np.searchsorted(costs.sites, sites))] = values
         clear_huge_numbers(costs.matrix, answers.no_route, name, notes)
@@ -67,21 +68,21 @@ def network_with_costs(ends: Ends, source: Source, answers: CostAnswers, report:
 
 
 def _from_table(
-    ends: Ends, source: Source, answers: CostAnswers, report: Report, notes: list[str]
+    ends: Ends, source: Source, answers: CostAnswers, report: Report, notes: list[Note]
 ) -> tuple[Costs, Ends]:
     found = match(_read(ends, source, answers, report), ends, answers.columns)
     places = _with_ids_of(found, ends.places)
-    name = found.trips.table.name
+    name = source.name
     notes += found.trips.table.notes
     costs = assemble(found, places)
     clear_huge_numbers(costs.matrix, answers.no_route, name, notes)
     if half := mirrored_half(costs.matrix, costs.sites, costs.rows):
         costs = Costs(half[0], half[1], half[1])
-        notes.append(f"{name} gives each trip one way only, so the way back costs the same.")
+        notes.append(Note("each trip is given one way only, so the way back costs the same.", name))
     own = costs.own
     if len(own[0]) and not np.isfinite(costs.matrix[own]).any():
         costs.matrix[own] = 0
-        notes.append(f"{name} has no cost from any site to itself, so that is taken as 0.")
+        notes.append(Note("there is no cost from any site to itself, so that is taken as 0.", name))
     if not _lacking(places, costs).size:
         check_not_cut_short(costs, found, places, LEFT_OUT in answers.no_route.words)
         if not answers.sites_are_places:
@@ -152,7 +153,7 @@ def _head_agrees(ends: Ends, header: Header, column: int) -> bool:
     return False
 
 
-def _candidates(ends: Ends, costs: Costs, name: str, notes: list[str]) -> Flags:
+def _candidates(ends: Ends, costs: Costs, name: str, notes: list[Note]) -> Flags:
     """The file's sites, less those that the places or sites file rules out."""
     places, file = ends.places, ends.sites.file
     in_file, allowed = np.isin(np.arange(len(places.ids)), costs.sites), places.candidate
@@ -162,10 +163,7 @@ def _candidates(ends: Ends, costs: Costs, name: str, notes: list[str]) -> Flags:
             "Mark at least one of them 'yes'."
         )
     if ruled_out := int((in_file & ~allowed).sum()):
-        notes.append(
-            f"{name}: sites left out, since {file.name} says that they are not candidates: "
-            f"{ruled_out:,}."
-        )
+        notes.append(Note(f"sites left out, since they are not candidates: {ruled_out:,}.", name))
     without = np.flatnonzero(allowed & ~in_file)
     if without.size and places.separate_sites:
         raise InputError(
@@ -174,10 +172,8 @@ def _candidates(ends: Ends, costs: Costs, name: str, notes: list[str]) -> Flags:
             "If the file was cut short, export it again."
         )
     if without.size and ("candidate" in file.columns or places.existing[without].any()):
-        notes.append(
-            f"{file.name}: candidates that cannot open, since {name} has no costs to them: "
-            f"{without.size:,}."
-        )
+        text = f"candidates that cannot open, since there are no costs to them: {without.size:,}."
+        notes.append(Note(text, file.name))
     return in_file & allowed
 
 
@@ -185,7 +181,7 @@ def _lacking(places: Places, costs: Costs) -> np.ndarray:
     return np.setdiff1d(np.flatnonzero(places.demand), costs.rows)
 
 
-def _kept_places(ends: Ends, costs: Costs, candidate: Flags, name: str, notes: list[str]) -> Flags:
+def _kept_places(ends: Ends, costs: Costs, candidate: Flags, name: str, notes: list[Note]) -> Flags:
     places = ends.places
     if (lacking := _lacking(places, costs)).size:
         others = f", nor for {lacking.size - 1:,} more" if lacking.size > 1 else ""
@@ -198,9 +194,10 @@ def _kept_places(ends: Ends, costs: Costs, candidate: Flags, name: str, notes: l
             f"{others}. {advice}"
         )
     has_row = np.isin(np.arange(len(places.ids)), costs.rows)
-    for chosen, fate in ((~candidate, "Dropped"), (candidate, "Kept only as sites")):
+    for chosen, fate in ((~candidate, "dropped"), (candidate, "kept only as sites")):
         if (rows := np.flatnonzero(~has_row & chosen & ~places.site_only)).size:
-            notes.append(f"{fate}, with demand 0 and no row in {name}: {_some(places, rows, 5)}.")
+            text = f"{fate}, with demand 0 and no row of costs: {_some(places, rows, 5)}."
+            notes.append(Note(text, name))
     return has_row | candidate
 
 

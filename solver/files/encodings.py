@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solver.errors import InputError
 from solver.files.source import MEGABYTE, AmbiguityError, Source, quoted
+from solver.places.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -53,7 +54,7 @@ class Encoding(NamedTuple):
     """`note` tells of a guess. `doubt` is the question to ask if the guess is not to be trusted."""
 
     name: str
-    note: str | None = None
+    note: Note | None = None
     doubt: AmbiguityError | None = None
 
 
@@ -128,7 +129,9 @@ def _code_page(source: Source) -> Encoding:
     if not fitting or re.search(rb"[\xc0-\xff]{5}", source.content[:MEGABYTE]):
         raise question
     page = fitting[0]
-    note = f"{source.name} was read as {page}, which gives {quoted(word.decode(page))}."
+    note = Note(
+        f"the text was read as {page}, which gives {quoted(word.decode(page))}.", source.name
+    )
     contested = any(readings[other] != readings[page] for other in (*fitting, *rivals))
     return Encoding(page, note, question if contested else None)
 

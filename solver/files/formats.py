@@ -15,6 +15,7 @@ from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked
 from solver.files.table import Table
 from solver.files.text_tables import text_table
 from solver.files.workbooks import workbook_tables
+from solver.places.notes import Note
 
 MAX_UNPACKED_BYTES = 250 * MEGABYTE
 # Real sheets unpack to about ten times their size.
@@ -46,7 +47,7 @@ def open_table(source: Source, suits: Callable[[Table], bool], sheet_option: str
     if len(suitable) == 1:
         layout.sheet = suitable[0].sheet
         suitable[0].notes.append(
-            f"{source.name}: only the {kind} {quoted(str(suitable[0].sheet))} was read."
+            Note(f"only the {kind} {quoted(str(suitable[0].sheet))} was read.", source.name)
         )
         return suitable[0]
     titles = {str(table.sheet): str(table.sheet) for table in suitable or tables}

@@ -12,7 +12,6 @@ from solver.files.headers import columns_for
 from solver.files.source import Source, quoted
 from solver.files.systems import DEGREES
 from solver.files.table import Row, Table, stored_cell
-from solver.places.limits import check_size
 
 SHAPE = {"geometry": "geometry of the feature"}
 _COORDINATES = {"longitude": "point longitude", "latitude": "point latitude"}
@@ -37,7 +36,7 @@ def geojson_table(source: Source, encoding: Encoding) -> Table:
         features = [document] if "geometry" in document else document.get("features")
     if not isinstance(features, list) or not all(isinstance(one, dict) for one in features):
         raise InputError(f"{source.name} is not GeoJSON. Export a FeatureCollection of places.")
-    check_size(len(features), 0, source.name)
+    source.check_count(len(features))
     only_points = all(_point(feature.get("geometry")) for feature in features)
     return Table(
         source,

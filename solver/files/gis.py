@@ -13,7 +13,6 @@ from solver.files.guard import read_guarded
 from solver.files.source import Source
 from solver.files.table import Row, Table, stored_cell
 from solver.files.workbooks import chosen_titles
-from solver.places.limits import MAX_PLACES, check_size
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg", ".kml")
 # What GDAL adds to every KML layer.
@@ -35,7 +34,7 @@ def gis_tables(source: Source, members: Mapping[str, bytes]) -> list[Table]:
                 f"{source.name} has no .dbf file for {stem[-60:]}.shp. "
                 "Put the .shp, .shx, .dbf and .prj files in one zip archive."
             )
-    layers = read_guarded("layers", files, MAX_PLACES + 1)
+    layers = read_guarded("layers", files, source.most_places + 1)
     if layers is None:
         raise InputError(
             f"{source.name} is damaged, too large, or not a shapefile, GeoPackage or KML file. "
@@ -62,7 +61,7 @@ def _table(source: Source, layer: dict[str, Any], title: str | None) -> Table:
         cells = [[_decoded(cell, encoding.name) for cell in column] for column in cells]
     if shapes is not None:
         cells.insert(0, [SHAPE["geometry"], *map(stored_cell, shapes)])
-    check_size(len(cells[0]) - 1 if cells else 0, 0, source.name)
+    source.check_count(len(cells[0]) - 1 if cells else 0)
     rows = zip(*cells, strict=True) if cells and len(cells[0]) > 1 else ()
     return Table(
         source,

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from solver.errors import InputError
 from solver.files.cost_matrix import SITES_ARE_PLACES
 from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
+from solver.files.frames import frame_source, is_frame
 from solver.files.headers import (
     DEMAND_ROLES,
     PLACE_ROLES,
@@ -32,11 +34,14 @@ from solver.files.source import (
 )
 from solver.files.systems import DEGREES, system_named
 from solver.files.table import tidy
-from solver.places import Network, Places, build_network, bundled_network
+from solver.places import Network, Note, Places, build_network, bundled_network
 from solver.places.building import MEASURES, check_sites, instance_of, with_sites
 from solver.places.network import CostSource
 
-File = str | Path | Source
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+File: TypeAlias = Union[str, Path, Source, "DataFrame"]
 _BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
 _MISSPELT = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
 
@@ -62,7 +67,7 @@ def load_network(
 ) -> Network:
     """Read places and their costs. Show the result's `notes`: they tell what was assumed.
 
-    places: a table or a GIS file, "slovakia-N" or "slovakia-all".
+    places: a table, a GIS file or a DataFrame, "slovakia-N" or "slovakia-all".
     costs: "straight" (the default for a file), "driving" (that for bundled towns), or a file.
     unit: the unit of a cost file, such as "min".
     sites: a file of candidate sites. The places are then demand only.
@@ -88,6 +93,10 @@ def load_network(
     if sum(source is not None for source in (costs, roads, router)) > 1:
         raise InputError("Costs can come from one source only. Give costs, roads or a router.")
     system = None if crs is None else system_named(crs)
+    places, sites, costs = (
+        frame_source(given, f"The {slot} table") if is_frame(given) else given
+        for slot, given in (("places", places), ("sites", sites), ("costs", costs))
+    )
 
     def opened(file: File, limit: int, sheet: str | None) -> Source:
         source = read_source(file, limit)
@@ -149,7 +158,7 @@ def load_network(
     return replace(network, notes=notes + network.notes)
 
 
-def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[str, ...]]:
+def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[Note, ...]]:
     if sites is None:
         return file.places, file.notes
     if sites.places.planar != file.places.planar:
@@ -178,7 +187,8 @@ def _driven(
         driven = road_minutes(roads, places, progress=report)
     instance = instance_of(places, driven.minutes)
     source: CostSource = "router" if roads is None else "roads"
-    return Network(places, instance, source, "min", name, notes=driven.notes, roads=driven.roads)
+    notes = tuple(map(Note.of, driven.notes))
+    return Network(places, instance, source, "min", name, notes=notes, roads=driven.roads)
 
 
 def cost_unit(typed: str | None) -> str:

@@ -169,7 +169,7 @@ def _with_right_key(chosen: Match, index: PlaceIndex, ends: Ends) -> Match:
         raise AmbiguityError(question, "id", choices, index.slot)
     chosen = good[0] if good else chosen
     if key := chosen.indexes[end].key:
-        table.notes.append(f"{table.name} names the {index.slot} of {file.name} by {quoted(key)}.")
+        table.note(f"the costs name the {index.slot} by {quoted(key)}.")
     return chosen
 
 

@@ -11,6 +11,7 @@ from solver.files.numbers import INFINITE, NO_VALUE
 from solver.files.source import AmbiguityError
 from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
+from solver.places.notes import Note
 from solver.places.summary import AGREES, agreement, separation
 
 LEFT_OUT = "blank"
@@ -50,7 +51,7 @@ class NoRoute(NamedTuple):
         return (*NO_VALUE, *INFINITE, *_WORDS, *own)
 
 
-def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[str]) -> None:
+def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[Note]) -> None:
     """A number that stands alone far above all the others is a code, and must not set M."""
     for number in answers.numbers - {0}:
         matrix[matrix == number] = np.inf
@@ -75,10 +76,8 @@ def clear_huge_numbers(matrix: Floats, answers: NoRoute, name: str, notes: list[
                 raise _question(finding, f"{least}+")
             break
         matrix[matrix == top] = np.inf
-        notes.append(
-            f"{name}: the cost {text} was taken to mean no route, since no other is above "
-            f"{below:g}. Trips that have it: {count:,}."
-        )
+        taken = f"the cost {text} was taken to mean no route, since no other is above {below:g}."
+        notes.append(Note(f"{taken} Trips that have it: {count:,}.", name))
     # In metres or seconds, real costs can be larger than the code.
     for code in (9999, 99999):
         count = int(np.count_nonzero(matrix == code)) if top > code else 0

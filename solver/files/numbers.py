@@ -152,7 +152,7 @@ class Amounts:
 
         def noted(mark: str, reason: str) -> str:
             meaning = f"a number under {int(before) + 1}" if mark == seen else before + after
-            self._table.notes.append(f"{where}: {quoted(text)} was read as {meaning}, {reason}.")
+            self._table.note_at(where, f"{quoted(text)} was read as {meaning}, {reason}.")
             return mark
 
         if answer := self._table.source.decimal:

@@ -11,6 +11,7 @@ from solver.files.headers import Columns
 from solver.files.source import MEGABYTE, Source, check_unpacked, quoted, refusing
 from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
+from solver.places.notes import Note
 from solver.places.straight import straight_km
 
 MAX_BYTES = 250 * MEGABYTE
@@ -21,7 +22,7 @@ _SLACK_KM, _UNTOLD_SLACK_KM = 0.05, 2.0
 
 
 def read_osrm_table(
-    source: Source, places: Places, columns: Columns, notes: list[str]
+    source: Source, places: Places, columns: Columns, notes: list[Note]
 ) -> tuple[Ints, Ints, Floats, str]:
     """The places' rows, the sites' rows, the costs between them, and their unit."""
     check_unpacked(source, source.size, MAX_BYTES)
@@ -42,9 +43,9 @@ def read_osrm_table(
     source.layout.roles = {"cost": source.layout.headers.index(kind)}
     unit, size = _TABLES[kind]
     costs = _costs(source, answer[kind], kind) / size
-    notes.append(f"{source.name}: OSRM's {kind} were turned into {unit}.")
+    notes.append(Note(f"OSRM's {kind} were turned into {unit}.", source.name))
     if isinstance(guessed := answer.get("fallback_speed_cells"), list) and guessed:
-        notes.append(f"{source.name}: trips that OSRM only estimated: {len(guessed):,}.")
+        notes.append(Note(f"trips that OSRM only estimated: {len(guessed):,}.", source.name))
     everyone, clients = np.arange(len(places.ids)), np.arange(places.count)
     sites = everyone[places.count :] if places.separate_sites else clients
     edges = [_waypoints(source, answer.get(key)) for key in ("sources", "destinations")]
@@ -58,7 +59,11 @@ def read_osrm_table(
         targets = _rows(ends, matrix.shape[1], places, sites)
         if rows is not None and targets is not None and len(rows) >= (places.demand > 0).sum():
             if starts is None or ends is None:
-                notes.append(f"{source.name} has no positions, so the files' order was assumed.")
+                notes.append(
+                    Note(
+                        "the costs have no positions, so the files' order was assumed.", source.name
+                    )
+                )
             return rows, targets, matrix, unit
     raise InputError(
         f"{source.name} has {costs.shape[0]:,} sources and {costs.shape[1]:,} destinations, which "

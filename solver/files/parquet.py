@@ -10,6 +10,7 @@ from solver.files.source import MEGABYTE, Source, check_unpacked, refusing
 from solver.files.table import Batch, Row, Table, stored_cell
 
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+HEADERS_KEY = b"robust-pmedian headers"
 _BATCH_CELLS = 1_000_000
 _ROWS_AT_ONCE = 500
 
@@ -28,6 +29,8 @@ def parquet_table(source: Source) -> Table:
         index = (schema.pandas_metadata or {}).get("index_columns", [])
         names = sorted(schema.names, key=lambda name: name not in index)
         order = [schema.names.index(name) for name in names]
+        # A DataFrame's headers may be blank or repeated, which Parquet's cannot.
+        names = json.loads((schema.metadata or {}).get(HEADERS_KEY, "null")) or names
         geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
         shape = geo.get("primary_column")
         system = geo["columns"][shape].get("crs", "EPSG:4326") if shape else None

@@ -87,7 +87,7 @@ class PlaceCells:
             where = self.where("opening_cost", int(lacking.argmax()))
             if self.header.chosen["opening_cost"] in self.insisted:
                 raise InputError(f"{where}: the opening cost is blank. Give every new site one.")
-            self.header.table.notes.append(f"{where} is blank, so no opening costs were read.")
+            self.header.table.note_at(where, "an opening cost is blank, so none were read.")
             del self.header.roles["opening_cost"]
             return None
         return frozen(np.nan_to_num(prices), np.float64)

@@ -20,8 +20,8 @@ from solver.files.source import Source, listed, quoted
 from solver.files.table import Row, Table, tidy
 from solver.model.arrays import frozen
 from solver.places.countries import in_slovakia
-from solver.places.limits import MAX_PLACES, check_size
 from solver.places.network import Places
+from solver.places.notes import Note
 
 MAX_PLACES_FILE_CELLS = 10_000_000
 _AXES = ("latitude", "longitude")
@@ -38,7 +38,7 @@ class PlacesFile:
     name: str
     places: Places
     columns: dict[str, str]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     id_chosen: bool = False
     numbered: bool = False  # The file has no ids, so they are mere row numbers.
@@ -198,8 +198,7 @@ def _rows(header: Header, position: int) -> list[Row]:
         header.check_width(row)
         rows.append(row)
         cells += len(row.cells)
-        if len(rows) > MAX_PLACES:
-            check_size(len(rows), 0, table.name)
+        table.source.check_count(len(rows))
         if cells > MAX_PLACES_FILE_CELLS:
             raise InputError(
                 f"{table.name} has more than {MAX_PLACES_FILE_CELLS:,} cells, which is the limit "
@@ -225,7 +224,7 @@ def _note_skipped_data(table: Table, above: list[Row]) -> None:
     """A title is passed over in silence, but not a row that may be a place."""
     for row in above:
         if sum(map(looks_numeric, row.cells)) >= 2:
-            table.notes.append(f"{table.where(row.number)} is above the header, and was not read.")
+            table.note(f"{table.row_word} {row.number} is above the header, and was not read.")
 
 
 def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_demand: bool) -> None:
@@ -282,7 +281,7 @@ def _without_total(header: Header, rows: list[Row]) -> list[Row]:
     kept = []
     for row in rows:
         if len(rows) > 1 and _is_summary(header, row, rows):
-            header.table.notes.append(f"{header.table.where(row.number)} is a total: left out.")
+            header.table.note(f"{header.table.row_word} {row.number} is a total: left out.")
         else:
             kept.append(row)
     return kept or rows

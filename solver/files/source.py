@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, Literal
 
 from solver.errors import InputError
+from solver.places.limits import MAX_PLACES
 
 MEGABYTE = 1_000_000
 MAX_PLACES_BYTES = 100 * MEGABYTE
@@ -54,11 +55,20 @@ class Source:
     sheet: str | None = None
     crs: str | None = None
     path: Path | None = None
+    most_places: int = MAX_PLACES
     layout: Layout = field(default_factory=Layout, repr=False, compare=False)
 
     @property
     def size(self) -> int:
         return self.path.stat().st_size if self.path else len(self.content)
+
+    def check_count(self, places: int) -> None:
+        """Refuse a file as soon as it shows more than `most_places`."""
+        if places > self.most_places:
+            raise InputError(
+                f"{self.name} has more than {self.most_places:,} places, which is the limit. "
+                "Merge neighbouring places, or split the area."
+            )
 
     def stream(self) -> BinaryIO:
         return self.path.open("rb") if self.path else io.BytesIO(self.content)

@@ -16,6 +16,7 @@ from solver.errors import InputError
 from solver.files.encodings import UTF8, Encoding
 from solver.files.source import Source, quoted
 from solver.model.arrays import Ints
+from solver.places.notes import Note
 
 # A header is looked for in this many filled rows.
 HEAD_ROWS = 50
@@ -145,8 +146,15 @@ class Table:
         place = f"{self.name}, {self.row_word} {row}"
         return place if column is None else f"{place}, column {quoted(column)}"
 
-    def note(self, text: str) -> None:
-        self.notes.append(f"{self.name}: {text}")
+    def note(self, text: str, *, warning: bool = False, flags: str = "") -> None:
+        """Tell the user what was assumed. The text must not name a file."""
+        sheet = f"sheet {quoted(self.sheet)}" if self.sheet else ""
+        self.notes.append(Note(text, self.source.name, sheet, warning=warning, flags=flags))
+
+    def note_at(self, where: str, text: str) -> None:
+        """A note on the row or cell that `where` has described."""
+        name = self.source.name
+        self.notes.append(Note(text, name, where.removeprefix(f"{name}, ")))
 
     def too_wide(self, row: Row, width: int) -> InputError:
         advice = "Remove the extra cell, or give its column a header."

@@ -2,10 +2,12 @@
 
 from solver.places.building import build_network, with_capacity
 from solver.places.network import Network, Places
+from solver.places.notes import Note
 from solver.places.towns import bundled_count, bundled_network
 
 __all__ = [
     "Network",
+    "Note",
     "Places",
     "build_network",
     "bundled_count",

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints, frozen
 from solver.model.instance import Instance
+from solver.places.notes import Note
 
 CostSource = Literal["straight", "driving", "file", "roads", "router"]
 
@@ -30,6 +31,8 @@ class Places:
     columns: the user's other columns, as text, by header.
     shapes: a polygon as WKB, or None, for each place. It is in the coordinates of the points.
     planar: `longitude` holds a plain x and `latitude` a plain y, which lie on no map.
+    schematic: the data have no positions, so the plain x and y are only a layout of the costs.
+        Distances on it mean nothing.
     """
 
     ids: tuple[str, ...]
@@ -46,6 +49,7 @@ class Places:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     shapes: tuple[bytes | None, ...] = ()
     planar: bool = False
+    schematic: bool = False
 
     def __post_init__(self) -> None:
         for name in ("site_only", "existing"):
@@ -87,7 +91,8 @@ class Network:
 
     `unit` is the unit of one trip's cost. `bundled` is the name that loads these very places
     again on any machine, such as "slovakia-40", or None for uploaded or edited places. `roads` is
-    the digest of the OpenStreetMap extract that gave the costs.
+    the digest of the OpenStreetMap extract that gave the costs. `notes` tell what the reader
+    assumed or left out.
     """
 
     places: Places
@@ -96,14 +101,15 @@ class Network:
     unit: str
     title: str
     bundled: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     roads: str | None = None
 
     def __post_init__(self) -> None:
-        # Circles are laid over the instance, so it always has the positions of the places.
+        object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
+        # Circles are laid over the instance, so it has the positions of the places, if they do.
         points, planar, given = self.places.points, self.places.planar, self.instance
         known = given.positions is not None and np.array_equal(given.positions, points)
-        if not known or given.planar != planar:
+        if not self.places.schematic and (not known or given.planar != planar):
             placed = replace(given, positions=frozen(points, np.float64), planar=planar)
             object.__setattr__(self, "instance", placed)
 

@@ -1,6 +1,7 @@
 """A network as JSON. Networks that differ only in demand or capacity share one cost matrix."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, cast, get_args
@@ -14,8 +15,14 @@ from solver.model.instance import Instance
 from solver.places.building import straight_costs
 from solver.places.limits import check_size
 from solver.places.network import CostSource, Network, Places
+from solver.places.notes import Note
 from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some
 from solver.scenarios.matrices import Matrices
+
+# Versions 1 and 2 stored each note as one sentence, with the names of files in it.
+_ENDINGS = "csv|tsv|txt|xlsx?|xlsm|ods|(?:geo)?json|parquet|gpkg|km[lz]|shp|zip|osm|pbf"
+_FILE_NAME = re.compile(rf"'[^']*\.(?:{_ENDINGS})'|[^\s(]*\.(?:{_ENDINGS})\b", re.IGNORECASE)
+_FILE_AS_SUBJECT = re.compile(rf"^[^:]*\.(?:{_ENDINGS})\b[^:]*: ", re.IGNORECASE)
 
 
 def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
@@ -28,7 +35,11 @@ def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
     return {
         "title": network.title,
         "bundled": network.bundled,
-        "notes": list(network.notes),
+        "notes": list(map(str, network.notes)),
+        "note_parts": [
+            {"text": note.text, "file": note.file, "where": note.where, "warning": note.warning}
+            for note in network.notes
+        ],
         "cost_source": network.cost_source,
         "roads": network.roads,
         "unit": network.unit,
@@ -36,6 +47,7 @@ def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
         "ids": list(places.ids),
         "names": list(places.names),
         "planar": places.planar,
+        "schematic": places.schematic,
         "latitude": places.latitude.tolist(),
         "longitude": places.longitude.tolist(),
         "shapes": shapes if any(shapes) else None,
@@ -81,8 +93,26 @@ def read_network(record: Record, matrices: Matrices) -> Network:
         one(record, "unit", str),
         one(record, "title", str),
         optional(record, "bundled", str),
-        tuple(many(record, "notes", str)),
+        _read_notes(record),
         optional(record, "roads", str),
+    )
+
+
+def _read_notes(record: Record) -> tuple[Note, ...]:
+    sentences = many(record, "notes", str)
+    if record.get("note_parts") is None:
+        return tuple(
+            Note(_FILE_NAME.sub("the data", _FILE_AS_SUBJECT.sub("", sentence)), sentence=sentence)
+            for sentence in sentences
+        )
+    parts = many(record, "note_parts", dict, len(sentences))
+    return tuple(
+        Note(
+            *(one(part, name, str) for name in ("text", "file", "where")),
+            warning=one(part, "warning", bool),
+            sentence=sentence,
+        )
+        for sentence, part in zip(sentences, parts, strict=True)
     )
 
 
@@ -129,6 +159,7 @@ def _read_places(record: Record, ids: list[str], sites: list[int]) -> Places:
         },
         shapes=tuple(map(_shape, some(record, "shapes", object, count))),
         planar=planar,
+        schematic=planar and bool(optional(record, "schematic", bool)),
     )
 
 

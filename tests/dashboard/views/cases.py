@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from solver import Parameters, evaluate
-from solver.places import Network, Places, build_network
+from solver.places import Network, Note, Places, build_network
 from solver.places.building import instance_of, with_sites
 from solver.scenarios import Scenario
 
@@ -51,7 +51,10 @@ def depot_scenario(**settings):
     places = with_sites(blocks, depots)
     costs = np.full((7, 3), np.inf)
     costs[:3], costs[[4, 5, 6], [0, 1, 2]] = [[2, 20, 10], [8, 9, 1], [20, 3, 10]], 0
-    notes = ("'my blocks.csv' has 3 trips with no route.", "my depots.csv: 1 name is blank.")
+    notes = (
+        Note("the data has 3 trips with no route.", "my blocks.csv"),
+        Note("1 name is blank.", "my depots.csv"),
+    )
     network = Network(
         places, instance_of(places, costs), "file", "min", "my blocks.csv", None, notes
     )

@@ -86,14 +86,14 @@ def test_a_place_with_no_row_is_dropped_only_if_it_has_no_demand(content):
     assert network.instance.costs.tolist() == [COSTS[0], COSTS[2]]
     assert network.instance.capacity.tolist() == [120500, np.inf]
     assert network.notes == (
-        "Dropped, with demand 0 and no row in costs.csv: 'SL' (Stará Ľubovňa).",
+        "costs.csv: dropped, with demand 0 and no row of costs: 'SL' (Stará Ľubovňa).",
     )
 
 
 def test_a_depot_with_no_demand_needs_no_row():
     network = load(CLEAN.replace("81219", "0"), WIDE.replace("ZA,2.5,1800\n", ""))
     assert network.instance.sites.tolist() == [0, 2]
-    assert "Kept only as sites" in network.notes[0]
+    assert "kept only as sites" in network.notes[0]
 
 
 def test_a_long_table_may_leave_out_every_trip_to_the_same_place():

@@ -5,9 +5,8 @@ import zipfile
 import pytest
 
 from solver import InputError
-from solver.files import formats, load_network, places_file, workbooks
+from solver.files import Source, formats, load_network, workbooks
 from solver.files.source import MAX_PLACES_BYTES
-from solver.places import limits
 from tests.solver.files.samples import HEADER, PLACES, load, text, workbook
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -49,12 +48,13 @@ def test_too_many_costs_are_refused_before_they_are_allocated(costs):
         tracemalloc.stop()
 
 
-def test_reading_stops_at_the_first_place_too_many(monkeypatch):
-    for module in (limits, places_file):
-        monkeypatch.setattr(module, "MAX_PLACES", 100)
-    assert len(load(many_places(100)).places.ids) == 100
+def test_reading_stops_at_the_first_place_too_many():
+    def read(content):
+        return load_network(Source("places.csv", content.encode(), most_places=100))
+
+    assert len(read(many_places(100)).places.ids) == 100
     with pytest.raises(InputError, match="more than 100 places"):
-        load(many_places(101) + "this,row,is,too,wide\n")
+        read(many_places(101) + "this,row,is,too,wide\n")
 
 
 def test_a_large_file_is_refused_by_its_size(tmp_path):
