@@ -12,7 +12,7 @@ from dashboard.page.markup import paragraph
 from dashboard.study.settings import NO_FAILURE, PLANS, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
-from dashboard.views.wording.hazards import failure_text
+from dashboard.views.wording import failure_text
 
 _LIFTED = (*RULES, "max_new", "budget")
 # These say so themselves, or do not show the chosen failure.

@@ -12,7 +12,7 @@ from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import charts, subject, wording
-from dashboard.views.wording.hazards import failure_figures
+from dashboard.views.wording import failure_figures
 from solver import Outcome
 from solver.analysis import moves, who_suffers
 from solver.scenarios import Scenario
@@ -65,7 +65,7 @@ def _sentence(plan: Scenario, slide: int) -> str:
     if slide == _NORMAL:
         return wording.normal_sentence(network, outcome, parameters=parameters)
     sentence = wording.failure_sentence if slide == _FAILURE else wording.plan_sentence
-    return sentence(network, parameters, outcome, plan.hazard)
+    return sentence(network, parameters, outcome)
 
 
 def _by_group(study: Study, stage: Stage, work: Work, plan: Scenario, column: str) -> None:
@@ -91,7 +91,7 @@ def _against_today(
     if view == "normal":
         stage.say(wording.today_normal_sentence(*about))
     else:
-        stage.say(wording.today_failure_sentence(*about, plan.hazard))
+        stage.say(wording.today_failure_sentence(*about))
     with stage.sentence:
         remarks.chosen_failures([after])
     stage.maps(

@@ -20,7 +20,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     if plan is None:
         stage.say(work.waiting())
         return []
-    stage.say(wording.plan_sentence(plan.network, plan.parameters, plan.outcome, plan.hazard))
+    stage.say(wording.plan_sentence(plan.network, plan.parameters, plan.outcome))
     with stage.sentence:
         remarks.left_out_of([plan])
     stage.key_figures(plan)

@@ -24,7 +24,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.say(work.waiting())
         return []
     network, parameters, outcome = plan.network, plan.parameters, plan.outcome
-    stage.say(wording.plan_sentence(network, parameters, outcome, plan.hazard))
+    stage.say(wording.plan_sentence(network, parameters, outcome))
     with stage.sentence:
         decisions.changes(plan)
         remarks.left_out_of([plan])

@@ -14,7 +14,7 @@ from dashboard.study.settings import NO_FAILURE, site_ids
 from dashboard.study.stress import hardening_task
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording
-from dashboard.views.wording.hazards import hardening_figures, hardening_note
+from dashboard.views.wording import hardening_figures, hardening_note
 from solver.analysis import Fortification, fail_sites
 from solver.scenarios import Scenario
 

@@ -14,7 +14,8 @@ from dashboard.page.work import Work
 from dashboard.study.settings import NO_FAILURE, VIEWS
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
-from dashboard.views.wording.hazards import failure_figures, impact_in
+from dashboard.views.wording import failure_figures
+from solver.analysis.hazards import impact_of
 from solver.scenarios import Scenario
 
 
@@ -38,7 +39,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         return []
     network, parameters, outcome = plan.network, plan.parameters, plan.outcome
     if chosen:
-        stage.say(wording.what_if_sentence(network, outcome, parameters, plan.hazard))
+        stage.say(wording.what_if_sentence(network, outcome, parameters))
     else:
         stage.say(f"{wording.failure_sentence(network, parameters, outcome)} {tool.invitation}")
     marks: dict[str, Any] = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
@@ -66,7 +67,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
 
 
 def _affected(plan: Scenario) -> None:
-    impact = impact_in(plan)
+    impact = impact_of(plan.network, plan.outcome)
     if rows := list(dict.fromkeys((*impact.cut_off, *impact.reassigned, *impact.delayed))):
         heading("Places that are cut off, change site or travel further")
         table(tables.town_table(plan.network, plan.outcome).iloc[rows])

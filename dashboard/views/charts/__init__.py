@@ -5,39 +5,7 @@ position of the clicked piece, point or iteration in the sequence that the chart
 Users' words go only into values and titles, never into field names or expressions.
 """
 
-from dashboard.views.charts.curves import (
-    bounds_chart,
-    budget_chart,
-    curve_chart,
-    fortification_chart,
-    trade_off_chart,
-)
-from dashboard.views.charts.parts import (
-    FAILURE,
-    MOST_BARS,
-    MUTED,
-    NORMAL,
-    SELECTION,
-    WEIGHTED,
-    Chart,
-)
-from dashboard.views.charts.service import coverage_chart, damage_chart, group_chart, load_chart
-
-__all__ = [
-    "FAILURE",
-    "MOST_BARS",
-    "MUTED",
-    "NORMAL",
-    "SELECTION",
-    "WEIGHTED",
-    "Chart",
-    "bounds_chart",
-    "budget_chart",
-    "coverage_chart",
-    "curve_chart",
-    "damage_chart",
-    "fortification_chart",
-    "group_chart",
-    "load_chart",
-    "trade_off_chart",
-]
+# ruff: noqa: F403
+from dashboard.views.charts.curves import *
+from dashboard.views.charts.parts import *
+from dashboard.views.charts.service import *

@@ -50,7 +50,7 @@ def findings_of(scenario: Scenario) -> Findings:
     if not outcome.worst_proven:  # a saving against a bound would be no saving
         weak = replace(weak, protection=None, complete=False)
     return Findings(
-        wording.plan_sentence(network, parameters, outcome, scenario.hazard),
+        wording.plan_sentence(network, parameters, outcome),
         *_against_today(scenario),
         [note for note in notes if note],
         who_suffers(outcome, reach_of(scenario)),

@@ -15,6 +15,7 @@ from dashboard.views.tables.cells import (
 from dashboard.views.tables.display import formatted
 from dashboard.views.wording import (
     CURVE_TITLES,
+    any_failures,
     demand_text,
     event,
     goal_reach,
@@ -25,7 +26,6 @@ from dashboard.views.wording import (
     total_unit,
     trip_text,
 )
-from dashboard.views.wording.figures import any_failures
 from solver import Iteration, Outcome, Parameters
 from solver.analysis import (
     Curve,
@@ -168,7 +168,7 @@ def _objective(network: Network, parameters: Parameters | None) -> str:
 
 def _failure(scenario: Scenario) -> str:
     network, outcome = scenario.network, scenario.outcome
-    what = event(network, outcome, scenario.hazard) or "none"
+    what = event(network, outcome) or "none"
     lost = trips(outcome.scenario).unserved
     remarks = [
         "worst case" * (is_worst_case(outcome) and bool(outcome.failed)),

@@ -63,7 +63,7 @@ def settings_table(
         if network.places.planar:
             centre = f"x {circle.longitude:.10g}, y {circle.latitude:.10g}"
         closed = ", with its roads closed" * circle.closes_roads
-        rows["Struck area"] = f"{radius_text(network, hazard)} around {centre}{closed}"
+        rows["Struck area"] = f"{radius_text(network, circle.radius)} around {centre}{closed}"
     if hazard and hazard.roads:
         rows["Closed roads"] = listing(road_names(hazard))
     if isinstance(outcome, Result):

@@ -1,20 +1,18 @@
 """One plan against another, in the trips or shares that people think in."""
 
 from dashboard.views.wording.failure import event, in_situation, is_worst_case
-from dashboard.views.wording.goal import (
-    goal_figure,
-    goal_figure_name,
-    goal_reach,
-    objective_name,
-    total_name,
-)
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
     counted,
     demand_text,
+    goal_figure,
+    goal_figure_name,
+    goal_reach,
     higher_or_lower,
+    objective_name,
     percent,
+    total_name,
     trip_text,
     unless,
 )
@@ -29,7 +27,6 @@ from solver.analysis import (
     trips,
 )
 from solver.analysis.figures import left_out
-from solver.model.failure import Failure
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -60,7 +57,7 @@ def today_normal_sentence(
 
 
 def today_failure_sentence(
-    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome, hazard: Failure
+    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
 ) -> str:
     """What fails today and under the proposal, and what the proposal then changes."""
     if today.open == proposal.open:
@@ -74,7 +71,7 @@ def today_failure_sentence(
         lead = f"{case}, {old} in today's network, and {new} in the proposal. "
         lead += f"Between the two, {change}."
     else:
-        lead = f"{case}, {event(network, proposal, hazard) or new}. With the proposal {change}."
+        lead = f"{case}, {new}. With the proposal {change}."
     return " ".join([lead, *_cautions(network, today, proposal, parameters)])
 
 

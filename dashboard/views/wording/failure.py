@@ -4,9 +4,17 @@ import math
 
 import numpy as np
 
-from dashboard.views.wording.goal import goal_reach, total_name
 from dashboard.views.wording.names import listing, site_list
-from dashboard.views.wording.numbers import amount, counted, demand_text, percent, trip_text, whole
+from dashboard.views.wording.numbers import (
+    amount,
+    counted,
+    demand_text,
+    goal_reach,
+    percent,
+    total_name,
+    trip_text,
+    whole,
+)
 from solver import Outcome, Parameters
 from solver.analysis import coverage, relative_change, town_trips, trips
 from solver.analysis.figures import added_demand, left_out
@@ -16,25 +24,67 @@ from solver.places.network import Network
 
 COUNT_EVERYONE = "Same plan, everyone counted"
 _MOST_FAILED = 5
+_KM_PER_MILE = 1.609344
 
 
-def failure_sentence(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
-) -> str:
-    """About the outcome's scenario, be it the worst case or one chosen by hand."""
-    result = effect(network, outcome, parameters)
-    if outcome.failed and is_worst_case(outcome) and not hazard:
-        doubt = "" if outcome.worst_proven else " found so far"
-        return f"In the worst case{doubt} {event(network, outcome)}, and {result}."
-    if outcome.failed or hazard:
-        return f"If {event(network, outcome, hazard)}, {result}."
-    if is_worst_case(outcome) and outcome.worst_proven and parameters.k:
+def failure_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    """What fails and what that does, be it the worst case or a failure chosen by hand."""
+    result, shown = effect(network, outcome, parameters), outcome.shown
+    doubt = "" if outcome.worst_proven else " found so far"
+    if outcome.failure is None and shown.kind in ("event", "disaster"):
+        lost = _sites_failing(network, outcome) or "no site fails"
+        return f"The worst case{doubt} is {threat_name(network, shown)}: {lost}, and {result}."
+    if outcome.failed and shown.kind == "sites" and is_worst_case(outcome):
+        others = _other_threats(network, parameters) if outcome.worst_proven else ""
+        return f"In the worst case{doubt} {event(network, outcome)}, and {result}.{others}"
+    if outcome.failed or shown:
+        return f"If {event(network, outcome)}, {result}."
+    if is_worst_case(outcome) and outcome.worst_proven and has_threats(network, parameters):
         return f"No failure would raise the {total_name(network, parameters)}, and {result}."
     return f"With every site working, {result}."
 
 
-def event(network: Network, outcome: Outcome, hazard: Failure | None = None) -> str:
-    """What is struck or closed, as a clause."""
+def has_threats(network: Network, parameters: Parameters) -> bool:
+    """Whether the plan is judged against any failure at all."""
+    return bool(
+        parameters.k
+        or getattr(parameters, "disaster_radius", None) is not None
+        or network.instance.events
+    )
+
+
+def threat_name(network: Network, threat: Failure) -> str:
+    """A threat as a noun: an event's name, a regional disaster, or the loss of some sites."""
+    if threat.event is not None:
+        return f"“{threat.event.name}”"
+    if threat.circle is not None:
+        return f"a regional disaster of {radius_text(network, threat.circle.radius)}"
+    return f"the loss of {site_list(network, threat.sites, _MOST_FAILED)}" if threat else "none"
+
+
+def _other_threats(network: Network, parameters: Parameters) -> str:
+    others = [f"“{one.name}”" for one in network.instance.events]
+    if getattr(parameters, "disaster_radius", None) is not None:
+        radius = radius_text(network, vars(parameters)["disaster_radius"])
+        others.insert(0, f"a regional disaster of {radius}")
+    if not others:
+        return ""
+    return f" That is the worst threat, ahead of {listing(others, _MOST_FAILED)}."
+
+
+def event(network: Network, outcome: Outcome) -> str:
+    """What happens in the outcome's failure, as a clause. Empty if nothing does."""
+    shown, sites = outcome.shown, _sites_failing(network, outcome)
+    causes = [] if shown.event is None else [f"“{shown.event.name}” happens"]
+    if (circle := shown.circle) is not None:
+        roads = " (closing its roads)" * circle.closes_roads
+        causes.append(f"disaster strikes an area of {radius_text(network, circle.radius)}{roads}")
+    if causes or sites:
+        causes.append(sites or "no site fails")
+    return listing([*causes, *([_closures(shown)] if shown.roads else [])])
+
+
+def _sites_failing(network: Network, outcome: Outcome) -> str:
     down = [site for site in outcome.failed if site in outcome.open]
     elsewhere = [site for site in outcome.failed if site not in outcome.open]
     parts = []
@@ -45,26 +95,22 @@ def event(network: Network, outcome: Outcome, hazard: Failure | None = None) -> 
     if elsewhere:
         towns = site_list(network, elsewhere, _MOST_FAILED)
         parts.append(f"disaster strikes {towns} (no facility there)")
-    sites = " while ".join(parts)
-    if not hazard:
-        return sites
-    if hazard.circle is None:
-        return listing([*filter(None, [sites]), _closures(hazard)])
-    roads = " (closing its roads)" * hazard.circle.closes_roads
-    area = f"disaster strikes an area of {radius_text(network, hazard)}{roads}"
-    closures = [_closures(hazard)] if hazard.roads else []
-    return listing([area, sites or "no site fails", *closures])
+    return " while ".join(parts)
 
 
-def radius_text(network: Network, hazard: Failure) -> str:
-    radius = amount(hazard.circle.radius if hazard.circle else 0)
-    return f"radius {radius}" if network.places.planar else f"{radius} km radius"
+def radius_text(network: Network, radius: float) -> str:
+    """A circle's size. `radius` is in km, or in the unit of planar data."""
+    if network.places.planar:
+        return f"radius {amount(radius)}"
+    if network.unit == "mi":
+        return f"{amount(radius / _KM_PER_MILE)} mi radius"
+    return f"{amount(radius)} km radius"
 
 
-def road_names(hazard: Failure) -> list[str]:
+def road_names(failure: Failure) -> list[str]:
     """Each name once, then a count of the closed roads that have none."""
-    names = list(dict.fromkeys(road.name for road in hazard.roads if road.name))
-    unnamed = sum(not road.name for road in hazard.roads)
+    names = list(dict.fromkeys(road.name for road in failure.roads if road.name))
+    unnamed = sum(not road.name for road in failure.roads)
     rest = "an unnamed road" if unnamed == 1 else counted(unnamed, "unnamed road")
     return names + [rest] * bool(unnamed)
 
@@ -128,23 +174,24 @@ def is_calm(outcome: Outcome) -> bool:
 
 def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """How θ changes who is counted in this failure. Empty if there is nothing to say."""
-    if not outcome.failed or not parameters.theta:
+    if not (outcome.failed or outcome.shown.event) or not parameters.theta:
         return ""
-    if network.places.separate_sites:
+    if network.places.separate_sites and outcome.shown.event is None:
         return "These sites have no demand of their own, so θ changes nothing."
-    struck = [site for site in outcome.failed if network.instance.demand[site] > 0]
-    where, theta = site_list(network, struck, _MOST_FAILED), f"θ = {amount(parameters.theta)}"
+    changed = np.flatnonzero(outcome.scenario.demand != outcome.normal.demand).tolist()
+    where, theta = site_list(network, changed, _MOST_FAILED), f"θ = {amount(parameters.theta)}"
     if gone := left_out(outcome):
         share = percent(gone / trips(outcome.normal).demand)
         fate = "vanish" if parameters.theta == 1 else f"fall by {percent(parameters.theta)}"
         return (
             f"This failure's figures leave out {demand_text(network, gone)} in {where} ({share} of "
-            f"all): a struck town's own demand is taken to {fate} ({theta})."
+            f"all): where disaster strikes, demand is taken to {fate} ({theta})."
         )
     if extra := added_demand(outcome):
         return (
-            f"This failure's figures count an extra {demand_text(network, extra)} in {where}: a "
-            f"struck town's own demand is taken to grow by {percent(-parameters.theta)} ({theta})."
+            f"This failure's figures count an extra {demand_text(network, extra)} in {where}: "
+            f"where disaster strikes, demand is taken to grow by {percent(-parameters.theta)} "
+            f"({theta})."
         )
     return ""
 
@@ -168,9 +215,9 @@ def recount(network: Network, outcome: Outcome) -> str:
     return f"counts an extra {demand_text(network, extra)}" if extra else ""
 
 
-def _closures(hazard: Failure) -> str:
-    names = road_names(hazard)
-    several = len(names) > 1 or sum(not road.name for road in hazard.roads) > 1
+def _closures(failure: Failure) -> str:
+    names = road_names(failure)
+    several = len(names) > 1 or sum(not road.name for road in failure.roads) > 1
     return f"{listing(names, _MOST_FAILED)} {'are' if several else 'is'} closed"
 
 
@@ -178,3 +225,16 @@ def _trend(outcome: Outcome, rises: bool, old: str, new: str) -> str:
     if old == new:
         return f"{'is' if is_calm(outcome) else 'stays at'} {new}"
     return f"{'grows' if rises else 'falls'} from {old} to {new}"
+
+
+def failure_text(network: Network, failure: Failure) -> str:
+    """What was chosen to go wrong, whatever the plan. Empty if nothing was."""
+    parts = [] if failure.event is None else [f"“{failure.event.name}”"]
+    if failure.sites:
+        parts.append(site_list(network, failure.sites, _MOST_FAILED))
+    if (circle := failure.circle) is not None:
+        roads = ", with its roads closed" * circle.closes_roads
+        parts.append(f"every site in a circle of {radius_text(network, circle.radius)}{roads}")
+    if failure.roads:
+        parts.append(f"{listing(road_names(failure), _MOST_FAILED)} closed")
+    return "; ".join(parts)

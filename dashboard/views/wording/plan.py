@@ -1,34 +1,33 @@
 """What a plan is, what it rests on, and how sure it is."""
 
 from dashboard.views.wording.failure import failure_sentence
-from dashboard.views.wording.goal import goal_reach, objective_label, total_name
 from dashboard.views.wording.names import site_list
 from dashboard.views.wording.numbers import (
     amount,
     counted,
     demand_text,
     everyone,
+    goal_reach,
+    objective_label,
     percent,
+    total_name,
     trip_text,
 )
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import changes_of, coverage, trips
+from solver.analysis import changes_of, coverage, relative_change, trips
 from solver.analysis.figures import without_route
 from solver.analysis.session import is_below
-from solver.model.failure import Failure
 from solver.places.network import Network
 
 _MOST_OPEN = 10
-_MOST_NAMED = 5
+_MOST_NAMED = 6
 METHOD_NAMES = {"regions": "Region search", "ccg": "C&CG", "textbook": "C&CG as published"}
 _RULES = {"required": "Must open", "forbidden": "Cannot open", "protected": "Protected"}
 
 
-def plan_sentence(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
-) -> str:
+def plan_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """The headline: what to open, what the failure is, and what it does."""
-    return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome, hazard)}"
+    return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome)}"
 
 
 def normal_sentence(
@@ -159,3 +158,35 @@ def _opening(network: Network, outcome: Outcome) -> str:
     if outcome.status == Status.OPTIMAL:
         return f"Open {sites}"
     return f"The best plan found opens {sites}"
+
+
+def changes_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    """The moves against today's sites, and their cost. Empty if there is neither."""
+    changes, parts = changes_of(network.instance, parameters, outcome.open), []
+    if parameters.existing:
+        moves = {"keeps": changes.kept, "opens": changes.opened, "closes": changes.closed}
+        steps = [
+            f"{verb} {site_list(network, sites, _MOST_NAMED)}"
+            for verb, sites in moves.items()
+            if sites
+        ]
+        parts.append(
+            f"Against today's network, it {'; '.join(steps)}."
+            if changes.opened or changes.closed
+            else "This is today's network."
+        )
+    return " ".join([*parts, budget_sentence(network, parameters, outcome)]).strip()
+
+
+def budget_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    """What the new sites cost, against the budget if there is one. Empty without opening costs."""
+    changes, budget = changes_of(network.instance, parameters, outcome.open), parameters.budget
+    if changes.cost is None or (budget is None and not changes.opened):
+        return ""
+    lead = f"Opening {counted(len(changes.opened), 'new site')} costs {amount(changes.cost)}"
+    if budget is None:
+        return f"{lead}."
+    if relative_change(budget, changes.cost) == 0:
+        return f"{lead}, which is the whole budget."
+    side = "over" if changes.cost > budget else "under"
+    return f"{lead}: {amount(abs(budget - changes.cost))} {side} the budget of {amount(budget)}."

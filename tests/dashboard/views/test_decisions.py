@@ -107,14 +107,14 @@ def test_a_circle_and_a_closed_road_in_words():
     one = depot_scenario()
     network, parameters, circle = one.network, one.parameters, Failure(Circle(900, 3000, 100))
     struck = fail_hazard(network, parameters, one.outcome, circle).outcome
-    assert wording.failure_sentence(network, parameters, struck, circle).startswith(
+    assert wording.failure_sentence(network, parameters, struck).startswith(
         "If disaster strikes an area of radius 100 and East depot fails, "
     )
     closed = Failure(roads=(Road("A1", ((0, 0),), ()),))
     detours = network.instance.costs[:, :2].copy()
     detours[2] = float("inf")
     cut = apply_failure(network.instance, parameters, one.outcome, closed, detours)
-    assert wording.what_if_sentence(network, cut, parameters, closed).startswith(
+    assert wording.what_if_sentence(network, cut, parameters).startswith(
         "If A1 is closed, 500 people (50 %) cannot be served"
     )
     note = wording.cut_off_note(network, cut)

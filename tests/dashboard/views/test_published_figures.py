@@ -8,10 +8,9 @@ import pytest
 
 from dashboard.views import tables, wording
 from dashboard.views.exports.findings import lower_share_note
-from dashboard.views.wording.hazards import hardening_note
+from dashboard.views.wording import hardening_note
 from solver import Parameters, evaluate
 from solver.analysis import compare, fail_sites, trade_off, who_suffers
-from solver.model.failure import Failure
 from solver.places import bundled_network
 from solver.scenarios import Scenario
 from tests.dashboard.views.exports.test_exports import book_of
@@ -165,7 +164,7 @@ def test_today_and_the_proposal_meet_the_same_chosen_failure():
     capitals = rows("Bratislava, Trnava, Nitra, Trenčín, Žilina, Banská Bystrica, Prešov, Košice")
     moved = [*rows("Poprad"), *(site for site in capitals if NAMES[site] != "Trenčín")]
     today, proposal = (evaluate(NETWORK.instance, parameters, one) for one in (capitals, moved))
-    assert wording.today_failure_sentence(NETWORK, parameters, today, proposal, Failure()) == (
+    assert wording.today_failure_sentence(NETWORK, parameters, today, proposal) == (
         "In the worst case, Košice and Prešov fail in today's network, and Bratislava and Trnava "
         "fail in the proposal. Between the two, the average trip falls from 51.6 to 31.5 min."
     )

@@ -1,52 +1,46 @@
-"""What breaks a plan, who suffers, and what the curves say, in a sentence or two."""
+"""What breaks a plan, who suffers, and what is worth protecting, in a sentence or two."""
 
-from itertools import pairwise
+from collections.abc import Sequence
 
-from dashboard.views.wording.contrasts import contrast
 from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
-from dashboard.views.wording.goal import goal_figure, goal_reach, total_name
-from dashboard.views.wording.names import site_list
+from dashboard.views.wording.names import listing, site_list
 from dashboard.views.wording.numbers import (
     amount,
     counted,
     demand_text,
     everyone,
+    goal_reach,
     higher_or_lower,
     percent,
+    total_name,
     trip_text,
     unless,
 )
 from solver import Outcome, Parameters
 from solver.analysis import (
-    Curve,
+    Fortification,
     Hardship,
     Protection,
-    TradeOff,
     WeakPoints,
     coverage,
     relative_change,
 )
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.groups import Breakdown
-from solver.model.failure import Failure
 from solver.places.network import Network
 
-CURVE_TITLES = {
-    "p": "Sites open (p)",
-    "k": "Sites that can fail at once (k)",
-    "max_new": "New sites allowed",
-}
+_MOST_NAMED = 6
+_MOST_STEPS = 3
 
 
 def what_if_sentence(
     network: Network,
     outcome: Outcome,
     parameters: Parameters | None = None,
-    hazard: Failure | None = None,
 ) -> str:
-    """`outcome` is what `fail_sites` or `fail_hazard` gave."""
+    """`outcome` is what `apply_failure` gave."""
     result = effect(network, outcome, parameters)
-    if not outcome.failed and not hazard:
+    if not outcome.shown:
         return f"With every site working, {result}."
     against = relative_change(outcome.worst_cost, outcome.scenario_cost)
     total = total_name(network, parameters)
@@ -60,50 +54,7 @@ def what_if_sentence(
         verdict = f"The {total} is {higher_or_lower(against)} than in the worst case planned for."
         if (gone := left_out(outcome)) and against is not None and against < 0:
             verdict = f"Without the {demand_text(network, gone)} left out, t{verdict[1:]}"
-    return f"If {event(network, outcome, hazard)}, {result}. {verdict}"
-
-
-def trade_off_sentence(
-    network: Network, trade_off: TradeOff, parameters: Parameters | None = None
-) -> str:
-    if not trade_off.pieces:
-        return "No plan has been found yet."
-    first, last = trade_off.pieces[0], trade_off.pieces[-1]
-    if first is last:
-        if not trade_off.complete:
-            return "One plan has been found so far."
-        return "One plan is the best both on a normal day and in the worst case, whatever ϱ is."
-    lead = "are each the best for some weight of the worst case (ϱ)"
-    if not trade_off.complete:
-        lead = "have been found so far"
-    change = contrast(network, first.outcome, last.outcome, parameters)
-    return f"{len(trade_off.pieces)} plans {lead}. From the lowest ϱ to the highest, t{change[1:]}"
-
-
-def reversal_note(trade_off: TradeOff, parameters: Parameters) -> str:
-    """For a curve on which more weight on the worst case seems to make that case worse."""
-    reach = goal_reach(parameters)
-    figures = [goal_figure(piece.outcome.scenario, reach) for piece in trade_off.pieces]
-    harms = [one if reach is None else -one for one in figures if one is not None]
-    if all(later <= earlier for earlier, later in pairwise(harms)):
-        return ""
-    return (
-        "A plan further along can look worse on both axes. Plans are chosen by their totals, "
-        "and their worst failures leave out different amounts of demand, which the points do not "
-        "show. Point at a plan for its totals."
-    )
-
-
-def curve_sentence(network: Network, curve: Curve, current: int) -> str:
-    """What one step up from the `current` value does or, at the curve's end, one step down."""
-    points = {point.value: point for point in curve.points}
-    noun = {"p": "site", "k": "failure", "max_new": "new site"}[curve.parameter]
-    other = next((points[one] for one in (current + 1, current - 1) if one in points), None)
-    if other is None or current not in points:
-        return f"Each point is the best plan for that number of {noun}s.{unless(curve.complete)}"
-    change = contrast(network, points[current].result, other.result, other.parameters)
-    lead = f"With {counted(other.value, noun)} instead of {current}"
-    return f"{lead}, t{change[1:]}{unless(curve.complete)}"
+    return f"If {event(network, outcome)}, {result}. {verdict}"
 
 
 def weak_points_sentence(
@@ -192,6 +143,40 @@ def group_sentence(
 
 def group_name(label: str) -> str:
     return label or "(blank)"
+
+
+def fortification_sentence(network: Network, parameters: Parameters, found: Fortification) -> str:
+    doubt = "" if found.complete else " It is not yet proven that no other choice does better."
+    if not found.protected:
+        return "No further site is hardened."
+    if not found.needed:
+        sites = counted(len(found.protected), "site")
+        if not found.complete:
+            return f"No way has been found yet to ease the worst case by hardening {sites}."
+        return f"Hardening {sites} would not ease the worst case: another failure is just as bad."
+    spare = len(found.protected) - len(found.needed)
+    rest = f" Hardening {spare} more would add nothing." if spare and found.complete else ""
+    then = "No failure then does any harm."
+    if found.worst_failed:
+        then = f"The worst case then strikes {site_list(network, found.worst_failed, _MOST_NAMED)}."
+    return (
+        f"Harden {site_list(network, found.needed, _MOST_NAMED)}: that cuts the worst case's "
+        f"{total_name(network, parameters)} by {percent(found.saving)}. {then}{rest}{doubt}"
+    )
+
+
+def fortification_curve_sentence(
+    network: Network, parameters: Parameters, curve: Sequence[Fortification]
+) -> str:
+    """`curve` is what `fortification_curve` gave."""
+    steps = list(enumerate(curve))[1 : _MOST_STEPS + 1]
+    if not any(found.saving for found in curve):
+        return "Hardening would not ease this plan's worst case."
+    savings = [f"{percent(found.saving)} with {counted(q, 'site')}" for q, found in steps]
+    return (
+        f"Hardening the right sites cuts the worst case's {total_name(network, parameters)} by "
+        f"{listing(savings)}.{unless(all(found.complete for found in curve))}"
+    )
 
 
 def _worth_protecting(protection: Protection, total: str) -> str:
