@@ -51,12 +51,20 @@ def capacities() -> Iterator[Row]:
 
 
 def redraw() -> Iterator[Row]:
-    from benchmarks.page import redraw_seconds  # needs Playwright and Chromium
+    from benchmarks.page import floor_seconds, redraw_seconds  # needs Playwright and Chromium
 
+    def spread(seconds: list[float]) -> str:
+        return (
+            f"median {duration(median(seconds))}, slowest {duration(max(seconds))} "
+            f"of {len(seconds)} moves"
+        )
+
+    floor = floor_seconds()
+    yield Row("Slider released to text redrawn, on a bare Streamlit page", spread(floor))
     for count in (40, bundled_count()):
-        seconds = redraw_seconds(count)
+        first, seconds = redraw_seconds(count)
         yield Row(
             f"Slider released to map redrawn, {count} towns",
-            f"median {duration(median(seconds))}, slowest {duration(max(seconds))} "
-            f"of {len(seconds)} moves",
+            f"{spread(seconds)}; {median(seconds) / median(floor):.1f} × the bare page",
         )
+        yield Row(f"Address opened to the first plan on the map, {count} towns", duration(first))

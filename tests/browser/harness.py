@@ -76,7 +76,11 @@ def offline_tab(running: Any, outside: list[str], **options: Any) -> Iterator[An
 
 @contextmanager
 def server(
-    env: Mapping[str, str] | None = None, *, compiled: bool = True, port: int = 0
+    env: Mapping[str, str] | None = None,
+    *,
+    compiled: bool = True,
+    port: int = 0,
+    script: str = "app.py",
 ) -> Iterator[Server]:
     """The page on a local port, with a store of its own unless `env` names one."""
     if compiled:
@@ -87,7 +91,7 @@ def server(
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
     options = [f"--server.port={port}", "--server.headless=true"]
-    command = [sys.executable, "-m", "streamlit", "run", "app.py", *options]
+    command = [sys.executable, "-m", "streamlit", "run", script, *options]
     with tempfile.TemporaryDirectory() as store:
         variables = {**os.environ, "ROBUST_PMEDIAN_STORE": store, **(env or {})}
         process = subprocess.Popen(command, cwd=ROOT, env=variables, stdout=subprocess.DEVNULL)
