@@ -14,7 +14,7 @@ Code = tuple[Unit, ...]
 NEAREST: Code = (Unit("solver.evaluation.nearest"),)
 FLOWS: Code = (Unit("solver.evaluation.flows"),)
 SEARCH: Code = (Unit("solver.methods.regions"), Unit("solver.methods.swaps"), *NEAREST)
-EVERYTHING: Code = (*SEARCH, Unit("solver.methods.capacity.native"), *FLOWS)
+EVERYTHING: Code = (*SEARCH, Unit("solver.methods.capacity"), *FLOWS)
 
 MANAGER = CompileManager()
 

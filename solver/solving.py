@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 
 from solver.errors import InputError, SolveError
-from solver.evaluation.feasibility import check_capacity, holds_demand
+from solver.evaluation.capacity_checks import check_capacity, holds_demand
 from solver.evaluation.plans import assess, outcome_of
 from solver.methods.ccg.backends import HIGHS
 from solver.methods.choice import Method

@@ -11,7 +11,7 @@ from solver.analysis.out_of_reach import Goal
 from solver.analysis.session import Session
 from solver.compiling import code_to_solve, prepare
 from solver.errors import InputError, SolveError
-from solver.evaluation.feasibility import check_capacity
+from solver.evaluation.capacity_checks import check_capacity
 from solver.evaluation.plans import outcome_of
 from solver.methods.last_resort import ensure_plan
 from solver.model.allowances import legal_plan, most_sites

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.compiling import FLOWS, is_compiled, prepare
-from solver.evaluation.flows.judge import BOUND, FOUND, Judge, judge_of
+from solver.evaluation.flows.evaluator import BOUND, FOUND, Evaluator, evaluator_of
 from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.flows.worst_case import ENDLESS, search
@@ -23,13 +23,13 @@ _ATTEMPTS = ((0.0, 1500), *((slack, ENDLESS) for slack in (1.0, 0.5, 0.25, 0.1, 
 
 def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> Assessment | None:
     """The exact costs, which are infinite if the plan is short of capacity. None after a stop."""
-    judge, columns = _judge_of_plan(problem, plan, tracker)
-    normal = normal_cost(judge, columns)
+    evaluator, columns = _evaluator_of_plan(problem, plan, tracker)
+    normal = normal_cost(evaluator, columns)
     if math.isinf(normal):
         return Assessment(np.inf, np.inf, np.inf, tuple(columns.tolist()), ())
-    judge.worst[FOUND] = -1.0
-    search(judge, columns, np.inf, 0.0, ENDLESS)
-    found = _assessment(problem, judge, columns, normal, judge.worst[BOUND])
+    evaluator.worst[FOUND] = -1.0
+    search(evaluator, columns, np.inf, 0.0, ENDLESS)
+    found = _assessment(problem, evaluator, columns, normal, evaluator.worst[BOUND])
     return found if found.worst_proven else None
 
 
@@ -37,16 +37,16 @@ def bracket(
     problem: Problem, plan: Columns, tracker: Tracker, patience: int = ENDLESS
 ) -> Assessment:
     """As `assess` for a plan that fits. A stop, or `patience` solves, leaves bounds instead."""
-    judge, columns = _judge_of_plan(problem, plan, None)
-    normal = normal_cost(judge, columns)
-    judge.worst[FOUND] = -1.0
-    search(judge, columns, np.inf, 0.0, problem.k + 1)  # one dive, which nothing stops
-    judge, bound = judge._replace(stop=tracker.stop_flag), judge.worst[BOUND]
+    evaluator, columns = _evaluator_of_plan(problem, plan, None)
+    normal = normal_cost(evaluator, columns)
+    evaluator.worst[FOUND] = -1.0
+    search(evaluator, columns, np.inf, 0.0, problem.k + 1)  # one dive, which nothing stops
+    evaluator, bound = evaluator._replace(stop=tracker.stop_flag), evaluator.worst[BOUND]
     for slack, most in _ATTEMPTS:
-        if bound > judge.worst[FOUND] * (1.0 + slack) and judge.solves[0] < patience:
-            search(judge, columns, np.inf, slack, min(most, patience - judge.solves[0]))
-            bound = min(bound, judge.worst[BOUND])
-    return _assessment(problem, judge, columns, normal, bound)
+        if bound > evaluator.worst[FOUND] * (1.0 + slack) and evaluator.solves[0] < patience:
+            search(evaluator, columns, np.inf, slack, min(most, patience - evaluator.solves[0]))
+            bound = min(bound, evaluator.worst[BOUND])
+    return _assessment(problem, evaluator, columns, normal, bound)
 
 
 def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:
@@ -64,12 +64,12 @@ def flows(problem: Problem, plan: Columns, strike: Columns | None) -> Floats:
     """The cheapest flows: a row for each site in ascending order, and one for unserved demand."""
     if not is_compiled(FLOWS) and (found := costing.flows(problem, plan, strike)) is not None:
         return found
-    judge, columns = _judge_of_plan(problem, plan, None)
-    normal_cost(judge, columns)
+    evaluator, columns = _evaluator_of_plan(problem, plan, None)
+    normal_cost(evaluator, columns)
     if strike is not None:
-        judge.struck[list(strike)] = True
-        scenario_cost(judge, columns)
-    return judge.transport.flow
+        evaluator.struck[list(strike)] = True
+        scenario_cost(evaluator, columns)
+    return evaluator.transport.flow
 
 
 def flow_problem(problem: Problem) -> Problem:
@@ -110,16 +110,18 @@ def service_of_flows(
     )
 
 
-def _judge_of_plan(problem: Problem, plan: Columns, tracker: Tracker | None) -> tuple[Judge, Ints]:
+def _evaluator_of_plan(
+    problem: Problem, plan: Columns, tracker: Tracker | None
+) -> tuple[Evaluator, Ints]:
     prepare(FLOWS)
     columns = np.array(sorted(plan), dtype=np.int64)
     stop = None if tracker is None else tracker.stop_flag
-    return judge_of(problem, len(plan), columns, stop), columns
+    return evaluator_of(problem, len(plan), columns, stop), columns
 
 
 def _assessment(
-    problem: Problem, judge: Judge, plan: Ints, normal: float, bound: float
+    problem: Problem, evaluator: Evaluator, plan: Ints, normal: float, bound: float
 ) -> Assessment:
-    worst = float(max(bound, judge.worst[FOUND]))
-    found = problem.assessment(plan, normal, worst, judge.strike[judge.strike >= 0])
-    return found._replace(worst_proven=bool(bound <= judge.worst[FOUND]))
+    worst = float(max(bound, evaluator.worst[FOUND]))
+    found = problem.assessment(plan, normal, worst, evaluator.strike[evaluator.strike >= 0])
+    return found._replace(worst_proven=bool(bound <= evaluator.worst[FOUND]))

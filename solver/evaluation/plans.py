@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from solver.compiling import code_to_evaluate, is_compiled, prepare
 from solver.errors import InputError
 from solver.evaluation import capacitated, uncapacitated
-from solver.evaluation.feasibility import check_plan
+from solver.evaluation.capacity_checks import check_plan
 from solver.evaluation.plain import costing
 from solver.model.failure import Failure
 from solver.model.instance import Instance

@@ -9,10 +9,10 @@ set multicover problem, with no scenarios. With a_j = k + 1 for a protected site
 import math
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints
+from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
 from solver.stopping import Cancel
 
@@ -41,49 +41,32 @@ class Cover(NamedTuple):
 def smallest_cover(problem: Problem, stopped: Cancel) -> Cover:
     """For a problem on reach. It obeys the rules and limits, and ignores p and capacities."""
     near, columns = _reduced(problem)
-    program = _Program(problem, near, columns, stopped)
-    relaxed = program.solve()
+    cover = _CoverProgram(problem, near, columns, stopped)
+    relaxed = cover.program.solve()
     if relaxed is None:
-        return Cover(None, math.inf if program.infeasible else 1)
+        return Cover(None, math.inf if cover.program.is_infeasible else 1)
     at_least = math.ceil(relaxed.sum() - _TOLERANCE)
-    opened = program.dive(relaxed)
+    opened = cover.dive(relaxed)
     if opened is not None and not problem.affords(columns[opened]):
         opened = None
     if opened is None or opened.sum() > at_least:
-        better, bound = program.search(math.inf if opened is None else opened.sum() - 1)
+        better, bound = cover.search(math.inf if opened is None else opened.sum() - 1)
         opened, at_least = opened if better is None else better, max(at_least, bound)
     return Cover(None if opened is None else tuple(columns[opened].tolist()), at_least)
 
 
-class _Program:
-    """HiGHS is driven directly, since the dive solves one model many times."""
+class _CoverProgram:
+    """The multicover problem: first as a linear program, and with whole sites if need be."""
 
     def __init__(self, problem: Problem, near: Flags, columns: Ints, stopped: Cancel) -> None:
         self._problem, self._columns, self._stopped = problem, columns, stopped
-        self._every = np.arange(len(columns), dtype=np.int32)
-        self._lower, self._ones = problem.required[columns].astype(float), np.ones(len(columns))
-        self._highs: Any = highspy.Highs()
-        self._highs.silent()
-        for option in _OPTIONS.items():
-            self._highs.setOptionValue(*option)
-        self._highs.addVars(len(columns), self._lower, self._ones)
-        self._highs.changeColsCost(len(columns), self._every, self._ones)
+        self._lower, self._ones = problem.required[columns], np.ones((1, len(columns)))
+        self.program = program = LinearProgram(self._ones[0], self._lower, 1.0, **_OPTIONS)
         need, allowances = problem.k + 1.0, problem.allowances
-        self._require(np.where(near, np.where(problem.protected[columns], need, 1.0), 0.0), need)
-        self._require(self._ones[None], 1.0)
-        self._require(
-            -problem.prices[:, columns] / np.where(allowances, allowances, 1)[:, None], -1
-        )
-
-    @property
-    def infeasible(self) -> bool:
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
-
-    def solve(self) -> Floats | None:
-        self._highs.run()
-        if self._highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
-        return np.array(self._highs.getSolution().col_value)
+        program.add_rows(np.where(near, np.where(problem.protected[columns], need, 1.0), 0.0), need)
+        program.add_rows(self._ones, least=1.0)
+        shares = problem.prices[:, columns] / np.where(allowances, allowances, 1)[:, None]
+        program.add_rows(shares, most=1.0)
 
     def dive(self, relaxed: Floats) -> Flags | None:
         """Open the most open fractional site, and solve again, until none is fractional."""
@@ -92,35 +75,28 @@ class _Program:
             fractional = np.where(values < 1.0 - _TOLERANCE, values, 0.0)
             if fractional.max() < _TOLERANCE:
                 return values > 0.5
-            self._highs.changeColBounds(int(fractional.argmax()), 1.0, 1.0)
-            values = self.solve()
+            self.program.bound_variables([fractional.argmax()], 1.0, 1.0)
+            values = self.program.solve()
         return None
 
     def search(self, most: float) -> tuple[Flags | None, float]:
         """The smallest cover found of at most this many sites, and a bound on every cover."""
-        count = len(self._columns)
-        self._highs.changeColsBounds(count, self._every, self._lower, self._ones)
-        self._highs.changeColsIntegrality(count, self._every, np.ones(count, dtype=np.uint8))
-        self._require(-self._ones[None], -most)
-        self._highs.cbMipInterrupt += lambda event: event.interrupt(self._stopped())
+        program, every = self.program, np.arange(len(self._columns))
+        program.bound_variables(every, self._lower, 1.0)
+        program.make_whole(every, self._stopped)
+        program.add_rows(self._ones, most=most)
         while True:
-            values = self.solve()
-            if self.infeasible:
+            values = program.solve()
+            if program.is_infeasible:
                 return None, most + 1
-            bound = math.ceil(max(1.0, self._highs.getInfo().mip_dual_bound) - _TOLERANCE)
+            bound = math.ceil(max(1.0, program.lower_bound) - _TOLERANCE)
             if values is None:
                 return None, min(bound, most + 1)
             opened = values > 0.5
             if self._problem.affords(self._columns[opened]):
                 return opened, bound
             # Over the budget by less than the solver's tolerance, as is any plan that includes it.
-            self._require(-opened[None].astype(float), 1.0 - opened.sum())
-
-    def _require(self, matrix: Floats, least: float) -> None:
-        row, column = np.nonzero(matrix)
-        starts = np.searchsorted(row, np.arange(len(matrix)))
-        bounds = np.full(len(matrix), least), np.full(len(matrix), np.inf)
-        self._highs.addRows(len(matrix), *bounds, len(row), starts, column, matrix[row, column])
+            program.add_rows(opened[None], most=opened.sum() - 1.0)
 
 
 def _reduced(problem: Problem) -> tuple[Flags, Ints]:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver.compiling import code_to_solve, is_compiled, prepare
-from solver.evaluation.fitting import fitting_plan, holds_demand
+from solver.evaluation.capacity_feasibility import feasible_plan, holds_demand
 from solver.evaluation.plain import costing, strikes
 from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
@@ -73,7 +73,7 @@ def first_plan(problem: Problem, seconds: float = _SEARCH_SECONDS) -> Assessment
     start = legal_plan(problem, _greedy(problem, sample))
     if start is None:
         return None
-    start = fitting_plan(problem, start)
+    start = feasible_plan(problem, start)
     plans = [start, *_descend(problem, start, sample, deadline)]
     # The swaps count the room, but not whether there is a route to it.
     plan = next((one for one in reversed(plans) if holds_demand(problem, one)), start)

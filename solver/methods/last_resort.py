@@ -1,7 +1,7 @@
 """A run that ends before it has costed any plan still owes one."""
 
 from solver.evaluation import capacitated, uncapacitated
-from solver.evaluation.fitting import fitting_plan
+from solver.evaluation.capacity_feasibility import feasible_plan
 from solver.evaluation.plain import costing
 from solver.methods.heuristics import first_plan, native_model, swap_search
 from solver.model.problem import Assessment, Columns, Problem
@@ -16,7 +16,7 @@ def ensure_plan(problem: Problem, tracker: Tracker) -> None:
         with Tracker(problem, _GRACE_SECONDS) as grace:
             plans = [found.plan for found in swap_search(problem, grace)]
         start = plans[-1] if plans else first_plan(native_model(problem, grace)).tolist()
-        plan = fitting_plan(problem, start)
+        plan = feasible_plan(problem, start)
         tracker.offer(_bracket(problem, plan))
     assert tracker.best is not None
     if not tracker.history:

@@ -8,14 +8,14 @@ t bounds its unit cost whichever the other strikes are, so the bounds of r strik
 """
 
 from solver.compiled.compiler import inner, kernel
-from solver.evaluation.flows.judge import Judge
+from solver.evaluation.flows.evaluator import Evaluator
 from solver.model.arrays import Floats, Ints
 
 
 @inner
-def rank_rows(judge: Judge) -> None:
+def rank_rows(evaluator: Evaluator) -> None:
     """List the loaded plan's rows for each client, the nearest first."""
-    costs, nearest = judge.transport.costs, judge.path.nearest
+    costs, nearest = evaluator.transport.costs, evaluator.path.nearest
     for client in range(nearest.shape[0]):
         for row in range(nearest.shape[1]):
             rank = row
@@ -26,23 +26,23 @@ def rank_rows(judge: Judge) -> None:
 
 
 @kernel
-def bound_harm(judge: Judge, targets: Ints, harm: Floats, left: int) -> None:
+def bound_harm(evaluator: Evaluator, targets: Ints, harm: Floats, left: int) -> None:
     """Set each target's harm as one of `left` strikes among them, and sort them by it."""
-    path = judge.path
+    path = evaluator.path
     largest = path.largest[:left]
     largest[:] = 0.0
     path.exposed[:] = False
     for index in range(len(targets)):
         if path.row_of[targets[index]] >= 0:
             path.exposed[path.row_of[targets[index]]] = True
-        harm[index] = _volume(judge, targets[index])
+        harm[index] = _volume(evaluator, targets[index])
         _keep_largest(largest, harm[index])
     last, others = largest[left - 1], 0.0
     for volume in largest[: left - 1]:
         others += volume
     for index in range(len(targets)):
         site = targets[index]
-        most = _harm(judge, site, others + min(last, harm[index]), left - 1)
+        most = _harm(evaluator, site, others + min(last, harm[index]), left - 1)
         while index > 0 and harm[index - 1] < most:
             targets[index], harm[index] = targets[index - 1], harm[index - 1]
             index -= 1
@@ -58,9 +58,9 @@ def _keep_largest(largest: Floats, value: float) -> float:
 
 
 @inner
-def _volume(judge: Judge, site: int) -> float:
-    model, flow = judge.model, judge.transport.flow
-    row, town = judge.path.row_of[site], model.sites[site]
+def _volume(evaluator: Evaluator, site: int) -> float:
+    model, flow = evaluator.model, evaluator.transport.flow
+    row, town = evaluator.path.row_of[site], model.sites[site]
     volume = max(0.0, -model.theta) * model.demand[town]
     if row >= 0:
         for client in range(flow.shape[1]):
@@ -70,17 +70,19 @@ def _volume(judge: Judge, site: int) -> float:
 
 
 @inner
-def _harm(judge: Judge, site: int, volume: float, others: int) -> float:
-    model, costs, flow = judge.model, judge.transport.costs, judge.transport.flow
-    lost, town = judge.path.row_of[site], model.sites[site]
+def _harm(evaluator: Evaluator, site: int, volume: float, others: int) -> float:
+    model, costs, flow = evaluator.model, evaluator.transport.costs, evaluator.transport.flow
+    lost, town = evaluator.path.row_of[site], model.sites[site]
     harm = 0.0
     if model.theta < 0.0:
-        harm = -model.theta * model.demand[town] * _unit_cost(judge, town, lost, volume, others)
+        harm = -model.theta * model.demand[town] * _unit_cost(evaluator, town, lost, volume, others)
     if lost < 0:
         return harm
     for client in range(flow.shape[1]):
         if flow[lost, client] > 0.0:
-            rise = max(0.0, _unit_cost(judge, client, lost, volume, others) - costs[lost, client])
+            rise = max(
+                0.0, _unit_cost(evaluator, client, lost, volume, others) - costs[lost, client]
+            )
             remains = 1.0 - max(0.0, model.theta) if client == town else 1.0
             harm += remains * flow[lost, client] * rise
     if model.theta > 0.0:
@@ -92,9 +94,9 @@ def _harm(judge: Judge, site: int, volume: float, others: int) -> float:
 
 
 @inner
-def _unit_cost(judge: Judge, client: int, lost: int, volume: float, others: int) -> float:
+def _unit_cost(evaluator: Evaluator, client: int, lost: int, volume: float, others: int) -> float:
     """The client's mean cost over the first `volume` of room that outlasts `others` strikes."""
-    path, transport, penalty = judge.path, judge.transport, judge.model.penalty
+    path, transport, penalty = evaluator.path, evaluator.transport, evaluator.model.penalty
     if volume <= 0.0:
         return 0.0
     largest = path.largest[:others]

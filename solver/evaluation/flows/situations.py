@@ -3,17 +3,17 @@
 import numpy as np
 
 from solver.compiled.compiler import inner, kernel
-from solver.evaluation.flows.judge import Judge
+from solver.evaluation.flows.evaluator import Evaluator
 from solver.evaluation.flows.transport import cheapest, load_plan
 from solver.model.arrays import Ints
 
 
 @kernel
-def normal_cost(judge: Judge, plan: Ints) -> float:
+def normal_cost(evaluator: Evaluator, plan: Ints) -> float:
     """Load the plan, and serve all who have a route to it. Infinite if they do not fit."""
-    transport, model = judge.transport, judge.model
+    transport, model = evaluator.transport, evaluator.model
     complete = load_plan(transport, model.costs, plan, model.penalty)
-    _apply_strike(judge, plan)
+    _apply_strike(evaluator, plan)
     transport.capacity[-1] = cut_off = 0.0
     for client in range(0 if complete else len(model.demand)):
         reached = False
@@ -22,24 +22,24 @@ def normal_cost(judge: Judge, plan: Ints) -> float:
         if not reached:
             cut_off += model.demand[client]
             transport.demand[client] = 0.0
-    return cheapest(transport, 0.0, judge.stop) + model.penalty * cut_off
+    return cheapest(transport, 0.0, evaluator.stop) + model.penalty * cut_off
 
 
 @kernel
-def scenario_cost(judge: Judge, plan: Ints) -> float:
-    """The loaded plan's cost under `judge.struck`."""
-    _apply_strike(judge, plan)
-    return cheapest(judge.transport, judge.model.penalty, judge.stop)
+def scenario_cost(evaluator: Evaluator, plan: Ints) -> float:
+    """The loaded plan's cost under `evaluator.struck`."""
+    _apply_strike(evaluator, plan)
+    return cheapest(evaluator.transport, evaluator.model.penalty, evaluator.stop)
 
 
 @inner
-def _apply_strike(judge: Judge, plan: Ints) -> None:
-    model, struck = judge.model, judge.struck
-    demand, capacity = judge.transport.demand, judge.transport.capacity
+def _apply_strike(evaluator: Evaluator, plan: Ints) -> None:
+    model, struck = evaluator.model, evaluator.struck
+    demand, capacity = evaluator.transport.demand, evaluator.transport.capacity
     for client in range(len(demand)):
         hit = model.own_site[client] >= 0 and struck[model.own_site[client]]
         demand[client] = model.demand[client] * (1.0 - model.theta if hit else 1.0)
     for row in range(len(plan)):
         capacity[row] = 0.0 if struck[plan[row]] else model.capacity[plan[row]]
     capacity[-1] = np.inf
-    judge.solves[0] += 1
+    evaluator.solves[0] += 1

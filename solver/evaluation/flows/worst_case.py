@@ -9,8 +9,8 @@ import numpy as np
 from solver.compiled.compiler import inner, kernel
 from solver.compiled.references import any_int
 from solver.compiled.simd import is_raised
+from solver.evaluation.flows.evaluator import BOUND, FOUND, Evaluator, Path
 from solver.evaluation.flows.harm import bound_harm, rank_rows
-from solver.evaluation.flows.judge import BOUND, FOUND, Judge, Path
 from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.model.arrays import Ints
 
@@ -22,52 +22,52 @@ _LONG_BRANCH = 4
 
 
 @kernel
-def objective(judge: Judge, plan: Ints, ceiling: float) -> float:
+def objective(evaluator: Evaluator, plan: Ints, ceiling: float) -> float:
     """The plan's objective, or a lower bound as soon as that reaches `ceiling` or a stop comes."""
-    rho, worst = judge.model.rho, judge.worst
-    normal = normal_cost(judge, plan)
+    rho, worst = evaluator.model.rho, evaluator.worst
+    normal = normal_cost(evaluator, plan)
     if rho == 0.0 or normal == np.inf:
         return normal
     enough = (ceiling - (1.0 - rho) * normal) / rho
     worst[FOUND] = -1.0
     if enough <= 0.0:
         return max((1.0 - rho) * normal, ceiling)
-    _try_remembered(judge, plan, enough)
+    _try_remembered(evaluator, plan, enough)
     if worst[FOUND] < enough:
         recalled = worst[FOUND]
-        search(judge, plan, enough, 0.0, any_int(ENDLESS))
+        search(evaluator, plan, enough, 0.0, any_int(ENDLESS))
         if worst[FOUND] > recalled:
-            _remember(judge, plan)
+            _remember(evaluator, plan)
     value = (1.0 - rho) * normal + rho * worst[FOUND]
     return max(value, ceiling) if worst[FOUND] >= enough else value
 
 
 @kernel
-def search(judge: Judge, plan: Ints, enough: float, slack: float, patience: int) -> None:
-    """Raise `judge.worst` for the loaded plan, and bound it.
+def search(evaluator: Evaluator, plan: Ints, enough: float, slack: float, patience: int) -> None:
+    """Raise `evaluator.worst` for the loaded plan, and bound it.
 
     The search ends at a strike that costs `enough`, after `patience` solves, or at a stop. It
     skips strikes that exceed the worst found by a share of `slack` at most.
     """
-    path, struck, worst, k = judge.path, judge.struck, judge.worst, judge.model.k
-    last_solve, skipped = judge.solves[0] + patience, 0.0
-    _list_targets(judge, plan)
+    path, struck, worst, k = evaluator.path, evaluator.struck, evaluator.worst, evaluator.model.k
+    last_solve, skipped = evaluator.solves[0] + patience, 0.0
+    _list_targets(evaluator, plan)
     depth = any_int(0)
-    alive = _enter(judge, plan, depth)
+    alive = _enter(evaluator, plan, depth)
     if not alive:
         worst[BOUND] = np.inf
         return
-    while alive and worst[FOUND] < enough and judge.solves[0] < last_solve:
+    while alive and worst[FOUND] < enough and evaluator.solves[0] < last_solve:
         cursor = path.cursor[depth]
         hope = _hope(path, depth, cursor, k - depth)
         if hope > worst[FOUND] * (_WORSE + slack):
             struck[path.targets[depth, cursor]] = True
-            path.entered[depth] = judge.solves[0]
+            path.entered[depth] = evaluator.solves[0]
             rest = path.length[depth] - cursor - 1 if depth + 1 < k else 0
             for index in range(rest):
                 path.targets[depth + 1, index] = path.targets[depth, cursor + 1 + index]
             path.cursor[depth + 1], path.length[depth + 1] = 0, rest
-            alive = _enter(judge, plan, depth + 1)
+            alive = _enter(evaluator, plan, depth + 1)
             depth += int(alive)
             continue
         skipped = max(skipped, hope)
@@ -76,9 +76,9 @@ def search(judge: Judge, plan: Ints, enough: float, slack: float, patience: int)
         depth -= 1
         struck[path.targets[depth, path.cursor[depth]]] = False
         path.cursor[depth] += 1
-        long = judge.solves[0] - path.entered[depth] >= _LONG_BRANCH
+        long = evaluator.solves[0] - path.entered[depth] >= _LONG_BRANCH
         if long and _hope(path, depth, path.cursor[depth], k - depth) > worst[FOUND] * _WORSE:
-            alive = _enter(judge, plan, depth)
+            alive = _enter(evaluator, plan, depth)
     most = _hope(path, depth, path.cursor[depth], k - depth)
     for above in range(depth):
         most = max(most, _hope(path, above, path.cursor[above] + 1, k - above))
@@ -88,8 +88,8 @@ def search(judge: Judge, plan: Ints, enough: float, slack: float, patience: int)
 
 
 @inner
-def _list_targets(judge: Judge, plan: Ints) -> None:
-    model, path, count = judge.model, judge.path, 0
+def _list_targets(evaluator: Evaluator, plan: Ints) -> None:
+    model, path, count = evaluator.model, evaluator.path, 0
     path.row_of[:] = -1
     for row in range(len(plan)):
         path.row_of[plan[row]] = row
@@ -100,20 +100,20 @@ def _list_targets(judge: Judge, plan: Ints) -> None:
             count += 1
     path.cursor[0], path.length[0] = 0, count
     if count > 0:
-        rank_rows(judge)
+        rank_rows(evaluator)
 
 
 @kernel
-def _enter(judge: Judge, plan: Ints, depth: int) -> bool:
+def _enter(evaluator: Evaluator, plan: Ints, depth: int) -> bool:
     """Solve the strike so far, and bound the targets that are left. False after a stop."""
-    path, cost = judge.path, _try(judge, plan)
+    path, cost = evaluator.path, _try(evaluator, plan)
     if cost < 0.0:
         return False
     path.cost[depth] = cost
     start, end = path.cursor[depth], path.length[depth]
     if start < end:
-        left = judge.model.k - depth
-        bound_harm(judge, path.targets[depth][start:end], path.harm[depth][start:end], left)
+        left = evaluator.model.k - depth
+        bound_harm(evaluator, path.targets[depth][start:end], path.harm[depth][start:end], left)
     return True
 
 
@@ -129,26 +129,26 @@ def _hope(path: Path, depth: int, start: int, left: int) -> float:
 
 
 @kernel
-def _try(judge: Judge, plan: Ints) -> float:
-    """The cost under `judge.struck`, which is kept if it is the worst. −1 after a stop."""
-    cost = scenario_cost(judge, plan)
-    if is_raised(judge.stop):
+def _try(evaluator: Evaluator, plan: Ints) -> float:
+    """The cost under `evaluator.struck`, which is kept if it is the worst. −1 after a stop."""
+    cost = scenario_cost(evaluator, plan)
+    if is_raised(evaluator.stop):
         return -1.0
-    if cost > judge.worst[FOUND] * _WORSE:
-        judge.worst[FOUND] = cost
-        judge.strike[:] = -1
+    if cost > evaluator.worst[FOUND] * _WORSE:
+        evaluator.worst[FOUND] = cost
+        evaluator.strike[:] = -1
         count = 0
-        for column in range(len(judge.struck)):
-            if judge.struck[column]:
-                judge.strike[count] = column
+        for column in range(len(evaluator.struck)):
+            if evaluator.struck[column]:
+                evaluator.strike[count] = column
                 count += 1
     return cost
 
 
 @inner
-def _try_remembered(judge: Judge, plan: Ints, enough: float) -> None:
+def _try_remembered(evaluator: Evaluator, plan: Ints, enough: float) -> None:
     """Strike the open sites nearest to those that hurt earlier plans, until one is enough."""
-    model, memory, struck = judge.model, judge.memory, judge.struck
+    model, memory, struck = evaluator.model, evaluator.memory, evaluator.struck
     for age in range(len(memory) if model.k > 0 else 0):
         if memory[age, 0] == -1:
             break
@@ -160,21 +160,21 @@ def _try_remembered(judge: Judge, plan: Ints, enough: float) -> None:
                     nearest, least = site, cost
             if nearest >= 0:
                 struck[nearest] = True
-        _try(judge, plan)
+        _try(evaluator, plan)
         struck[:] = False
-        if judge.worst[FOUND] >= enough:
+        if evaluator.worst[FOUND] >= enough:
             _to_front(memory, age)
             break
 
 
 @inner
-def _remember(judge: Judge, plan: Ints) -> None:
-    memory = judge.memory
-    if len(judge.strike) > 0 and judge.strike[0] >= 0:
+def _remember(evaluator: Evaluator, plan: Ints) -> None:
+    memory = evaluator.memory
+    if len(evaluator.strike) > 0 and evaluator.strike[0] >= 0:
         _to_front(memory, len(memory) - 1)
-        for index in range(len(judge.strike)):
-            site = judge.strike[index]
-            memory[0, index] = site if site < 0 or judge.path.row_of[site] >= 0 else -2 - site
+        for index in range(len(evaluator.strike)):
+            site = evaluator.strike[index]
+            memory[0, index] = site if site < 0 or evaluator.path.row_of[site] >= 0 else -2 - site
 
 
 @inner

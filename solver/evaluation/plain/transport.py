@@ -3,13 +3,12 @@
 import math
 import time
 from itertools import combinations
-from typing import Any
 
-import highspy
 import numpy as np
 
 from solver.evaluation.plain.strikes import Worst, targets_of
 from solver.model.arrays import Floats
+from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
 
 _TOLERANCE = 1e-10
@@ -27,7 +26,7 @@ class Transport:
         costs = np.pad(problem.costs[:, plan], ((0, 0), (0, 1)), constant_values=problem.penalty)
         self._routes = np.isfinite(costs)
         self._costs = np.where(self._routes, costs, 0.0)
-        self._highs: Any = self._program(self._costs / (self._costs[:, :-1].max() or 1.0))
+        self._program = self._build(self._costs / (self._costs[:, :-1].max() or 1.0))
 
     def flows(self, strike: Columns | None) -> Floats | None:
         """Clients × sites, and what is unserved. None if a normal day's demand does not fit."""
@@ -36,15 +35,12 @@ class Transport:
         room = np.where(np.isin(self._plan, strike or ()), 0.0, self._capacity / self._unit)
         cut_off = ~self._routes[:, :-1].any(axis=1)
         refusable = np.where(cut_off | (strike is not None), np.inf, 0.0)
-        rows = np.arange(clients + width - 1, dtype=np.int32)
-        lower, upper = np.append(demand, np.zeros(width - 1)), np.append(demand, room)
-        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
-        last = np.arange(width - 1, clients * width, width, dtype=np.int32)
-        self._highs.changeColsBounds(clients, last, np.zeros(clients), refusable)
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        self._program.bound_rows(np.append(demand, np.zeros(width - 1)), np.append(demand, room))
+        self._program.bound_variables(np.arange(width - 1, clients * width, width), 0.0, refusable)
+        values = self._program.solve()
+        if values is None or not self._program.is_optimal:
             return None
-        flows = np.reshape(self._highs.getSolution().col_value, (clients, width))
+        flows = values.reshape(clients, width)
         return np.where(flows > _TOLERANCE * demand[:, None], flows * self._unit, 0.0)
 
     def cost(self, strike: Columns | None) -> float:
@@ -85,23 +81,18 @@ class Transport:
         nobody_served = problem.penalty * (problem.demand.sum() - min(problem.theta, 0) * raised)
         return Worst(cost, worst, cost if proven else max(cost, float(nobody_served)))
 
-    def _program(self, weights: Floats) -> highspy.Highs:
+    def _build(self, weights: Floats) -> LinearProgram:
         """A row for each client's demand, then one for each site's room."""
+        from scipy import sparse  # slow to import, and needed only with capacities
+
         clients, width = weights.shape
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
-        highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
-        count, upper = weights.size, np.where(self._routes, np.inf, 0.0).ravel()
-        highs.addVars(count, np.zeros(count), upper)
-        numbers = np.arange(count, dtype=np.int32).reshape(clients, width)
-        highs.changeColsCost(count, numbers.ravel(), weights.ravel())
-        for rows in (numbers, numbers[:, :-1].T):
-            none, starts = (
-                np.zeros(len(rows)),
-                np.arange(0, rows.size, rows.shape[1], dtype=np.int32),
-            )
-            highs.addRows(
-                len(rows), none, none, rows.size, starts, rows.ravel(), np.ones(rows.size)
-            )
-        return highs
+        program = LinearProgram(
+            weights.ravel(),
+            upper=np.where(self._routes, np.inf, 0.0).ravel(),
+            primal_feasibility_tolerance=_TOLERANCE,
+            dual_feasibility_tolerance=_TOLERANCE,
+        )
+        program.add_rows(sparse.kron(sparse.eye_array(clients), np.ones((1, width)), "csr"))
+        sites = sparse.eye_array(width - 1, width)
+        program.add_rows(sparse.kron(np.ones((1, clients)), sites, "csr"))
+        return program

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.evaluation.capacitated import assess
-from solver.methods.capacity.screening import screen
+from solver.methods.capacity.branch_and_bound import branch_and_bound
 from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.flow_master import FlowMaster
 from solver.methods.ccg.loop import iterate
@@ -14,7 +14,7 @@ from solver.model.problem import Problem
 
 def run(problem: Problem, engine: Engine) -> None:
     tracker = engine.tracker
-    if not screen(problem, tracker) or tracker.proven:
+    if not branch_and_bound(problem, tracker) or tracker.proven:
         return
     assert tracker.best is not None
     left = np.isin(np.arange(len(problem.sites)), tracker.best.plan)

@@ -2,7 +2,7 @@
 
 import math
 
-from solver.evaluation.feasibility import holds_demand
+from solver.evaluation.capacity_checks import holds_demand
 from solver.evaluation.plans import assess, serve
 from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.flow_master import FlowMaster

@@ -1,10 +1,9 @@
 import pytest
 
 from solver import Instance, Parameters, evaluate, solve
-from solver.evaluation.fitting import closest_plan
+from solver.evaluation.capacity_feasibility import closest_plan
 from solver.evaluation.uncapacitated import assess
-from solver.methods.capacity import screening, search
-from solver.methods.capacity.native import worker
+from solver.methods.capacity import branch_and_bound, local_search, worker
 from solver.methods.ccg import program
 from solver.places import bundled_network
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
@@ -20,9 +19,9 @@ def towns(count, share):
 def no_swaps(monkeypatch):
     """Swaps and rounding usually find the optimum, and would hide an invalid bound."""
     monkeypatch.setattr(
-        screening, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
+        branch_and_bound, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
-    monkeypatch.setattr(search, "improve", lambda judge, plan, value, nearby: value)
+    monkeypatch.setattr(local_search, "improve", lambda evaluator, plan, value, nearby: value)
     monkeypatch.setattr(worker, "_NEARLY_WHOLE", 2.0)
 
 
@@ -33,14 +32,14 @@ def test_auto_matches_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(40, 80))
-def test_screening_alone_finds_the_optimum(seed, no_swaps):
+def test_the_tree_alone_finds_the_optimum(seed, no_swaps):
     case = capacitated_case(seed)
     check_optimal(solve(*case, gap=0), CapacityBruteForce(*case))
 
 
 @pytest.mark.parametrize("seed", range(90, 110))
 def test_a_full_queue_loses_no_plan(seed, no_swaps, monkeypatch):
-    monkeypatch.setattr(screening, "MOST_BYTES", 0)
+    monkeypatch.setattr(branch_and_bound, "MOST_BYTES", 0)
     case = capacitated_case(seed)
     check_optimal(solve(*case, gap=0), CapacityBruteForce(*case))
 
@@ -83,11 +82,11 @@ def test_a_stop_during_the_swaps_has_a_bound(monkeypatch):
     case, swaps = (towns(20, 0.3), Parameters(p=6)), []
     optimum = solve(*case).objective
 
-    def improve(judge, plan, value, nearby):
+    def improve(evaluator, plan, value, nearby):
         swaps.append(plan)
         return value
 
-    monkeypatch.setattr(search, "improve", improve)
+    monkeypatch.setattr(local_search, "improve", improve)
     result = solve(*case, cancel=lambda: bool(swaps))
     assert result.status == "cancelled"
     assert optimum / 2 < result.lower_bound < optimum

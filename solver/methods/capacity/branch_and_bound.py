@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.evaluation.fitting import fitting_plan
+from solver.evaluation.capacity_feasibility import feasible_plan
 from solver.methods import regions
-from solver.methods.capacity.native.memory import root_for, tables_for
-from solver.methods.capacity.native.worker import Waiting, Worker
-from solver.methods.capacity.search import Search
+from solver.methods.capacity.local_search import LocalSearch
+from solver.methods.capacity.nodes import NodeSolver, Waiting
+from solver.methods.capacity.state import root_for, tables_for
 from solver.methods.heuristics import native_model, swap_search
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
@@ -28,28 +28,28 @@ _MOST_EACH = 12
 _NODES_BEFORE_RESTART = 200
 
 
-def screen(problem: Problem, tracker: Tracker) -> bool:
+def branch_and_bound(problem: Problem, tracker: Tracker) -> bool:
     """Find the best plan. Returns whether every other is known to reach the tracker's cut-off."""
-    search = Search(problem, tracker)
+    search = LocalSearch(problem, tracker)
     relaxed = swap_search(problem, tracker)[-1:]
     search.start(relaxed[0].plan if relaxed else ())
     if tracker.proven or tracker.should_stop():
         search.polish()
         return tracker.proven
-    return Screening(search, relaxed[0].objective if relaxed else 0.0).run()
+    return _Tree(search, relaxed[0].objective if relaxed else 0.0).run()
 
 
-class Screening:
+class _Tree:
     """`relaxed` is some plan's objective without capacities, which caps the bound from there."""
 
-    def __init__(self, search: Search, relaxed: float) -> None:
+    def __init__(self, search: LocalSearch, relaxed: float) -> None:
         self._search, self._tracker, self._relaxed = search, search.tracker, relaxed
         problem, best = search.problem, search.tracker.best
         assert best is not None
         neighbourly = np.argsort(native_model(problem, self._tracker).town)
         tables = tables_for(problem, neighbourly, best)
         gap = 0.99 * self._tracker.gap  # so that rounding cannot leave a finished search unproven
-        self._workers = [Worker(problem, search.judge, tables, gap) for _ in range(2)]
+        self._workers = [NodeSolver(problem, search.evaluator, tables, gap) for _ in range(2)]
         self._root = Waiting.of(root_for(problem, tables, best), 0.0)
         self._most_waiting = MOST_BYTES // (self._root.numbers.nbytes + self._root.marks.nbytes)
         self._queue: list[tuple[float, int, Waiting]] = []
@@ -129,9 +129,9 @@ class Screening:
         with Tracker(problem, tracker.seconds_left / 2, gap, None, tracker.should_stop) as free:
             regions.run(problem, free)
         if free.best is not None:
-            self._search.offer(fitting_plan(problem, free.best.plan))
+            self._search.offer(feasible_plan(problem, free.best.plan))
             tracker.raise_bound(free.lower_bound)
 
 
-def _visit_all(worker: Worker, batch: list[Waiting]) -> list[Waiting]:
+def _visit_all(worker: NodeSolver, batch: list[Waiting]) -> list[Waiting]:
     return [child for waiting in batch for child in worker.visit(waiting)]

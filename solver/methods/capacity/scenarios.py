@@ -9,20 +9,20 @@ import numpy as np
 
 from solver.compiled.compiler import inner, kernel
 from solver.compiled.references import any_int
-from solver.evaluation.flows.judge import Model
+from solver.evaluation.flows.evaluator import Model
 from solver.evaluation.flows.transport import Transport, cheapest
-from solver.methods.capacity.native.ascent import share_out
-from solver.methods.capacity.native.bound import chance_of, town_channel
-from solver.methods.capacity.native.picture import damage
-from solver.methods.capacity.native.state import (
+from solver.methods.capacity.ascent import share_out
+from solver.methods.capacity.bound import chance_of, town_channel
+from solver.methods.capacity.fractional import damage
+from solver.methods.capacity.state import (
     AT_RISK,
     CLOSED,
     NAMED,
     OPEN,
     SAFE,
     Bytes,
+    FractionalSolution,
     Node,
-    Picture,
     Tables,
 )
 from solver.model.arrays import Ints
@@ -33,62 +33,66 @@ _TRUST, _MOST_TRIPS = 0.85, 100.0
 
 
 @kernel
-def propose(model: Model, tables: Tables, node: Node, picture: Picture, strike: Ints) -> int:
-    """Count the new scenarios that beat the layers, and list them in `picture.fates`.
+def propose(
+    model: Model, tables: Tables, node: Node, fractional: FractionalSolution, strike: Ints
+) -> int:
+    """Count the new scenarios that beat the layers, and list them in `fractional.site_states`.
 
     It tries the best row, `strike`, which hurt a whole plan, and named sites alone.
     """
-    least, count = mean_damage(model, node, picture), 0
+    least, count = mean_damage(model, node, fractional), 0
     least += 0.001 * abs(least)
     for kind in range(3):
-        fate, facilities = picture.fates[count], any_int(0)
-        fate[:] = SAFE
+        site_state, facilities = fractional.site_states[count], any_int(0)
+        site_state[:] = SAFE
         if kind == 0:
-            facilities = _worst_row(model, tables, node, picture, fate)
+            facilities = _worst_row(model, tables, node, fractional, site_state)
         if kind == 1:
             for site in strike:
                 if site >= 0:
-                    fate[site] = NAMED
-            cost, risk = damage(model, picture, fate, 1.0), 1.0
+                    site_state[site] = NAMED
+            cost, risk = damage(model, fractional, site_state, 1.0), 1.0
         elif kind == 2 or facilities > 0:
-            cost, risk = _name_greedily(model, tables, node, picture, fate, facilities)
+            cost, risk = _name_greedily(model, tables, node, fractional, site_state, facilities)
         else:
             continue
-        if cost > least and not _is_known(node, fate, risk):
-            picture.risks[count], count, least = risk, count + 1, cost
+        if cost > least and not _is_known(node, site_state, risk):
+            fractional.risks[count], count, least = risk, count + 1, cost
     return count
 
 
 @inner
-def mean_damage(model: Model, node: Node, picture: Picture) -> float:
+def mean_damage(model: Model, node: Node, fractional: FractionalSolution) -> float:
     mean = 0.0
     for layer in range(1, len(node.weight)):
         if node.weight[layer] > 0.0:
-            cost = damage(model, picture, node.fate[layer], node.risk[layer])
+            cost = damage(model, fractional, node.site_state[layer], node.risk[layer])
             mean += node.weight[layer] / model.rho * cost
     return mean
 
 
 @inner
-def _worst_row(model: Model, tables: Tables, node: Node, picture: Picture, fate: Bytes) -> int:
+def _worst_row(
+    model: Model, tables: Tables, node: Node, fractional: FractionalSolution, site_state: Bytes
+) -> int:
     """Put the most harmful row's set at risk. Returns the most facilities that it can hold."""
     best, most = len(tables.fixed), -np.inf
     for row in range(len(tables.fixed), int(node.rows[0])):
-        risk = _risk(model.k, _put_at_risk(model, node, row, fate))
-        cost = damage(model, picture, fate, risk)
-        if cost > most and not (risk == 1.0 and _is_known(node, fate, risk)):
+        risk = _risk(model.k, _put_at_risk(model, node, row, site_state))
+        cost = damage(model, fractional, site_state, risk)
+        if cost > most and not (risk == 1.0 and _is_known(node, site_state, risk)):
             best, most = row, cost
-    return _put_at_risk(model, node, best, fate)
+    return _put_at_risk(model, node, best, site_state)
 
 
 @inner
-def _put_at_risk(model: Model, node: Node, row: int, fate: Bytes) -> int:
+def _put_at_risk(model: Model, node: Node, row: int, site_state: Bytes) -> int:
     """Returns the most facilities that the sites at risk can hold."""
     most, live = int(node.limit[row]), 0
-    for site in range(len(fate)):
+    for site in range(len(site_state)):
         inside = node.members[row, site] == 1 and node.status[site] != CLOSED
-        fate[site] = AT_RISK if inside and not model.protected[site] else SAFE
-        live += fate[site] == AT_RISK
+        site_state[site] = AT_RISK if inside and not model.protected[site] else SAFE
+        live += site_state[site] == AT_RISK
         most -= inside and model.protected[site] and node.status[site] == OPEN
     return min(most, live)
 
@@ -100,37 +104,42 @@ def _risk(strikes: int, facilities: int) -> float:
 
 @inner
 def _name_greedily(
-    model: Model, tables: Tables, node: Node, picture: Picture, fate: Bytes, facilities: int
+    model: Model,
+    tables: Tables,
+    node: Node,
+    fractional: FractionalSolution,
+    site_state: Bytes,
+    facilities: int,
 ) -> tuple[float, float]:
     """Name sites while that adds damage. The sites at risk hold at most `facilities`."""
-    count, left = picture.places[0], model.k
-    most = damage(model, picture, fate, _risk(left, facilities))
+    count, left = fractional.places[0], model.k
+    most = damage(model, fractional, site_state, _risk(left, facilities))
     while left > 0 and left != facilities:
         best = -1
         for index in range(count + len(tables.large_towns)):
-            site = picture.sites[index] if index < count else tables.large_towns[index - count]
-            before, listed = fate[site], index >= count and picture.place_of[site] >= 0
+            site = fractional.sites[index] if index < count else tables.large_towns[index - count]
+            before, listed = site_state[site], index >= count and fractional.place_of[site] >= 0
             if before == NAMED or listed or model.protected[site]:
                 continue
             fewer = facilities - (before == AT_RISK and node.status[site] == OPEN)
-            fate[site] = NAMED
-            cost = damage(model, picture, fate, _risk(left - 1, fewer))
-            fate[site] = before
+            site_state[site] = NAMED
+            cost = damage(model, fractional, site_state, _risk(left - 1, fewer))
+            site_state[site] = before
             if cost > most:
                 best, most = site, cost
         if best < 0:
             break
-        facilities -= fate[best] == AT_RISK and node.status[best] == OPEN
-        fate[best], left = NAMED, left - 1
+        facilities -= site_state[best] == AT_RISK and node.status[best] == OPEN
+        site_state[best], left = NAMED, left - 1
     return most, _risk(left, facilities)
 
 
 @inner
-def _is_known(node: Node, fate: Bytes, risk: float) -> bool:
+def _is_known(node: Node, site_state: Bytes, risk: float) -> bool:
     for layer in range(1, len(node.weight)):
         same = node.weight[layer] > 0.0
-        for site in range(len(fate) if same else 0):
-            old, new = node.fate[layer, site], fate[site]
+        for site in range(len(site_state) if same else 0):
+            old, new = node.site_state[layer, site], site_state[site]
             same &= (old == NAMED) == (new == NAMED)
             if node.status[site] != CLOSED:
                 same &= chance_of(old, node.risk[layer]) == chance_of(new, risk)
@@ -144,9 +153,9 @@ def add_layer(
     model: Model,
     tables: Tables,
     node: Node,
-    picture: Picture,
+    fractional: FractionalSolution,
     transport: Transport,
-    fate: Bytes,
+    site_state: Bytes,
     risk: float,
     stop: Ints,
 ) -> None:
@@ -155,16 +164,16 @@ def add_layer(
     for other in range(2, len(node.weight)):
         if node.weight[other] < node.weight[layer]:
             layer = other
-    for site in range(len(fate)):
-        node.fate[layer, site] = fate[site]
+    for site in range(len(site_state)):
+        node.site_state[layer, site] = site_state[site]
     node.risk[layer], node.weight[layer] = risk, 0.0
     share_out(node, 1.0 - _FIRST_WEIGHT)
     node.weight[layer] = _FIRST_WEIGHT
     share_out(node, model.rho)
-    _price_capacity(model, picture, transport, fate, risk, stop)
+    _price_capacity(model, fractional, transport, site_state, risk, stop)
     for client in range(len(model.demand)):
         usual = node.multiplier[0, client]
-        rise = max(0.0, _marginal_cost(picture, transport, client) - usual)
+        rise = max(0.0, _marginal_cost(fractional, transport, client) - usual)
         unit = usual + min(_TRUST * rise, _MOST_TRIPS * tables.trip)
         node.multiplier[layer, client] = min(unit, model.penalty)
         node.multiplier[town_channel(node, layer), client] = min(unit, model.penalty)
@@ -172,12 +181,17 @@ def add_layer(
 
 @inner
 def _price_capacity(
-    model: Model, picture: Picture, transport: Transport, fate: Bytes, risk: float, stop: Ints
+    model: Model,
+    fractional: FractionalSolution,
+    transport: Transport,
+    site_state: Bytes,
+    risk: float,
+    stop: Ints,
 ) -> None:
-    damage(model, picture, fate, risk)
+    damage(model, fractional, site_state, risk)
     transport.capacity[:] = largest = 0.0
-    for place in range(picture.places[0]):
-        site, share = picture.sites[place], picture.kept[place] * picture.opened[place]
+    for place in range(fractional.places[0]):
+        site, share = fractional.sites[place], fractional.kept[place] * fractional.opened[place]
         transport.capacity[place] = share * model.capacity[site] if share > 0.0 else 0.0
         for client in range(len(model.demand)):
             cost = transport.costs[place, client] = model.costs[site, client]
@@ -185,20 +199,20 @@ def _price_capacity(
     transport.capacity[-1] = np.inf
     for client in range(len(model.demand)):
         transport.costs[-1, client] = min(model.penalty, 1e6 * largest + 1.0)
-        transport.demand[client] = model.demand[client] * (1 - model.theta * picture.hit[client])
+        transport.demand[client] = model.demand[client] * (1 - model.theta * fractional.hit[client])
     cheapest(transport, model.penalty, stop)
 
 
 @inner
-def _marginal_cost(picture: Picture, transport: Transport, client: int) -> float:
+def _marginal_cost(fractional: FractionalSolution, transport: Transport, client: int) -> float:
     """The priced cost at which the surviving shares add up to one whole site, or nearly."""
     wanted, reached = 0.9, -1.0
     while wanted > 0.0:
         unit, share = transport.costs[-1, client], np.inf
-        for place in range(picture.places[0]):
+        for place in range(fractional.places[0]):
             cost = transport.costs[place, client] + transport.price[place]
             if transport.capacity[place] > 0.0 and reached < cost <= unit:
-                survives = picture.kept[place] * picture.opened[place]
+                survives = fractional.kept[place] * fractional.opened[place]
                 unit, share = cost, survives + (share if cost == unit else 0.0)
         wanted, reached = wanted - share, unit
     return reached

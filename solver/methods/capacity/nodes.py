@@ -1,20 +1,29 @@
-"""One of the screening's two workers: it bounds a node, and splits it if that is not enough."""
+"""The work on one node: bound it, and split it if the bound does not rule it out."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.evaluation.flows.judge import Judge, judge_for
+from solver.evaluation.flows.evaluator import Evaluator, evaluator_for
 from solver.evaluation.flows.transport import new_transport
 from solver.evaluation.flows.worst_case import objective
-from solver.methods.capacity.native.ascent import ascend
-from solver.methods.capacity.native.branching import choose_set, choose_site
-from solver.methods.capacity.native.memory import node_for, picture_for, scores_for
-from solver.methods.capacity.native.picture import settle
-from solver.methods.capacity.native.rows import IMPOSSIBLE
-from solver.methods.capacity.native.scenarios import add_layer, propose
-from solver.methods.capacity.native.state import AT_RISK, CLOSED, OPEN, Bytes, Node, Tables
+from solver.methods.capacity.ascent import ascend
+from solver.methods.capacity.branching import choose_set, choose_site
+from solver.methods.capacity.fractional import settle
+from solver.methods.capacity.rows import IMPOSSIBLE
+from solver.methods.capacity.scenarios import add_layer, propose
+from solver.methods.capacity.state import (
+    AT_RISK,
+    CLOSED,
+    OPEN,
+    Bytes,
+    Node,
+    Tables,
+    fractional_for,
+    node_for,
+    scores_for,
+)
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Problem
 
@@ -41,20 +50,20 @@ class Waiting(NamedTuple):
         return cls(bound, node.numbers.copy(), node.marks.copy())
 
 
-class Worker:
+class NodeSolver:
     """`upper` is the best objective that it knows, and `found` its own plan of that objective."""
 
-    def __init__(self, problem: Problem, judge: Judge, tables: Tables, gap: float) -> None:
+    def __init__(self, problem: Problem, evaluator: Evaluator, tables: Tables, gap: float) -> None:
         self.upper = math.inf
         self.found: Ints | None = None
         self.last_tried: Ints | None = None
         self._problem, self._tables, self._gap = problem, tables, gap
-        self._judge = judge_for(judge.model, problem.p, judge.stop)
+        self._evaluator = evaluator_for(evaluator.model, problem.p, evaluator.stop)
         self._node = node_for(problem, tables)
         self._scores = scores_for(problem, self._node)
-        self._picture = picture_for(problem)
-        self._transport = new_transport(len(self._picture.sites) - 1, len(problem.demand))
-        self._state = judge.model, tables, self._node, self._picture
+        self._fractional = fractional_for(problem)
+        self._transport = new_transport(len(self._fractional.sites) - 1, len(problem.demand))
+        self._state = evaluator.model, tables, self._node, self._fractional
         self._has_strikes = problem.rho > 0 and problem.k > 0
         towns = problem.demand[problem.sites] * ~problem.protected
         self._stake = (
@@ -71,7 +80,7 @@ class Worker:
 
     def visit(self, waiting: Waiting, *, is_root: bool = False) -> list[Waiting]:
         """The nodes that hold whichever of its plans may be below the cut-off."""
-        node, bound, judge = self._node, waiting.bound, self._judge
+        node, bound, evaluator = self._node, waiting.bound, self._evaluator
         node.numbers[:], node.marks[:] = waiting.numbers, waiting.marks
         ascents = _ROOT_STEPS if is_root else _STEPS
         for turn, steps in enumerate((*ascents, 0)):
@@ -80,33 +89,33 @@ class Worker:
                 return []
             if free == 0 or (turn == len(ascents) - 1 and self._is_nearly_whole()):
                 self._try_plan()
-            if judge.stop[0]:
+            if evaluator.stop[0]:
                 return [Waiting.of(node, bound)]
             if steps and free:
                 if turn > 0 and self._has_strikes:
-                    for scenario in range(propose(*self._state, judge.strike)):
-                        self._add_layer(scenario, self._picture.risks[scenario])
-                memory = judge.model, self._tables, node, self._scores
-                bound = max(bound, ascend(*memory, self.cutoff, steps, judge.stop))
+                    for scenario in range(propose(*self._state, evaluator.strike)):
+                        self._add_layer(scenario, self._fractional.risks[scenario])
+                memory = evaluator.model, self._tables, node, self._scores
+                bound = max(bound, ascend(*memory, self.cutoff, steps, evaluator.stop))
             if free == 0 or bound >= self.cutoff:
                 return []
         return self._split(bound)
 
     def _is_nearly_whole(self) -> bool:
-        p, picture = self._problem.p, self._picture
-        return bool(picture.places[0] >= p and picture.opened[:p].sum() >= _NEARLY_WHOLE * p)
+        p, fractional = self._problem.p, self._fractional
+        return bool(fractional.places[0] >= p and fractional.opened[:p].sum() >= _NEARLY_WHOLE * p)
 
     def _try_plan(self) -> None:
         """Cost the sites that are most open."""
-        plan, ceiling = np.sort(self._picture.sites[: self._problem.p]), self.upper * _BETTER
+        plan, ceiling = np.sort(self._fractional.sites[: self._problem.p]), self.upper * _BETTER
         if not self._problem.allowances.size or self._problem.affords(plan):
-            value, self.last_tried = objective(self._judge, plan, ceiling), plan
-            if value < ceiling and not self._judge.stop[0]:
+            value, self.last_tried = objective(self._evaluator, plan, ceiling), plan
+            if value < ceiling and not self._evaluator.stop[0]:
                 self.upper, self.found = value, plan
 
     def _add_layer(self, scenario: int, risk: float) -> None:
-        fate = self._picture.fates[scenario]
-        add_layer(*self._state, self._transport, fate, risk, self._judge.stop)
+        site_state = self._fractional.site_states[scenario]
+        add_layer(*self._state, self._transport, site_state, risk, self._evaluator.stop)
 
     def _split(self, bound: float) -> list[Waiting]:
         node = self._node
@@ -117,11 +126,17 @@ class Worker:
             least = _LEAST_MERIT * (self.cutoff - bound) / self._problem.rho
             if (limit := choose_set(*self._state, least)) >= 0:
                 return self._split_on_set(bound, limit)
-        return self._split_on_site(bound, choose_site(self._judge.model, node, self._picture))
+        return self._split_on_site(
+            bound, choose_site(self._evaluator.model, node, self._fractional)
+        )
 
     def _split_on_set(self, bound: float, limit: int) -> list[Waiting]:
         """More than `limit` facilities in the set means fewer outside it."""
-        node, inside, row = self._node, self._picture.fates[0] == AT_RISK, int(self._node.rows[0])
+        node, inside, row = (
+            self._node,
+            self._fractional.site_states[0] == AT_RISK,
+            int(self._node.rows[0]),
+        )
         node.rows[0] += 1
         node.members[row], node.limit[row] = ~inside, self._problem.p - limit - 1
         more = Waiting.of(node, bound)

@@ -16,10 +16,10 @@ from solver.compiled.simd import (
     store,
     total,
 )
-from solver.evaluation.flows.judge import Model
-from solver.methods.capacity.native.bound import prepare, relax
-from solver.methods.capacity.native.slopes import move_plan, set_slopes
-from solver.methods.capacity.native.state import CLOSED, FREE, OPEN, Node, Scores, Tables
+from solver.evaluation.flows.evaluator import Model
+from solver.methods.capacity.bound import prepare, relax
+from solver.methods.capacity.slopes import move_plan, set_slopes
+from solver.methods.capacity.state import CLOSED, FREE, OPEN, Node, Scores, Tables
 from solver.model.arrays import Ints
 
 # These only affect the speed. They were fitted to dives of the search on the bundled towns.
@@ -27,7 +27,7 @@ _MOMENTUM = 0.7
 _STRIDE = 0.08
 _PATIENCE, _CAUTION = 3, 0.62  # after so many steps with no better bound, all steps shrink so
 _PLAN_RATE = 2.8
-_TOLL_RATE = 0.73
+_ROW_RATE = 0.73
 _WEIGHT_RATE, _WEIGHT_DAMPING = 1.1, 0.6
 _GROWTH, _TIDE = 0.13, 1.9
 _FASTER, _SLOWER, _FASTEST, _SLOWEST = 1.08, 0.78, 2.5, 0.2
@@ -65,7 +65,7 @@ def ascend(
                 if channel == layer:
                     set_slopes(model, tables, node, scores, layer)
                 _move_multipliers(tables, node, scores, channel, boldness * _STRIDE)
-        _move_tolls(node, scores, boldness * _STRIDE * _TOLL_RATE * facility)
+        _move_row_multipliers(node, scores, boldness * _STRIDE * _ROW_RATE * facility)
         _reweigh(model, tables, node, scores, boldness * _WEIGHT_RATE, cutoff)
     for layer in range(1, len(node.weight)):
         if node.weight[layer] < _WORTH_KEEPING * model.rho:
@@ -123,11 +123,11 @@ def _move_multipliers(
 
 
 @inner
-def _move_tolls(node: Node, scores: Scores, stride: float) -> None:
+def _move_row_multipliers(node: Node, scores: Scores, stride: float) -> None:
     for row in range(int(node.rows[0])):
         drift = scores.excess[row] + _MOMENTUM * scores.drift[row]
-        scores.drift[row] = drift if node.toll[row] > 0.0 else max(drift, 0.0)
-        node.toll[row] = max(0.0, node.toll[row] + stride * scores.drift[row])
+        scores.drift[row] = drift if node.row_multiplier[row] > 0.0 else max(drift, 0.0)
+        node.row_multiplier[row] = max(0.0, node.row_multiplier[row] + stride * scores.drift[row])
 
 
 @inner

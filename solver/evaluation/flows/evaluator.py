@@ -8,7 +8,7 @@ from solver.evaluation.flows.transport import Transport, new_transport
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Problem
 
-# Entries of `Judge.worst`.
+# Entries of `Evaluator.worst`.
 FOUND, BOUND = 0, 1
 _REMEMBERED = 6
 
@@ -44,7 +44,7 @@ class Path(NamedTuple):
     largest: Floats  # room for k numbers
 
 
-class Judge(NamedTuple):
+class Evaluator(NamedTuple):
     model: Model
     transport: Transport
     path: Path
@@ -56,8 +56,8 @@ class Judge(NamedTuple):
     stop: Ints
 
 
-def judge_of(problem: Problem, size: int, columns: Ints, stop: Ints | None) -> Judge:
-    """A judge for plans of `size` sites, all among `columns`."""
+def evaluator_of(problem: Problem, size: int, columns: Ints, stop: Ints | None) -> Evaluator:
+    """An evaluator for plans of `size` sites, all among `columns`."""
     assert problem.capacity is not None
     clients, sites = problem.costs.shape
     costs = np.zeros((sites, clients))  # the rows that stay untouched take no memory
@@ -79,10 +79,10 @@ def judge_of(problem: Problem, size: int, columns: Ints, stop: Ints | None) -> J
         float(problem.theta),
         float(problem.penalty),
     )
-    return judge_for(model, size, np.zeros(1, dtype=np.int64) if stop is None else stop)
+    return evaluator_for(model, size, np.zeros(1, dtype=np.int64) if stop is None else stop)
 
 
-def judge_for(model: Model, size: int, stop: Ints) -> Judge:
+def evaluator_for(model: Model, size: int, stop: Ints) -> Evaluator:
     sites, clients = model.costs.shape
     depths = model.k + 1
     path = Path(
@@ -97,7 +97,7 @@ def judge_for(model: Model, size: int, stop: Ints) -> Judge:
         np.zeros(size, dtype=np.bool_),
         np.zeros(depths),
     )
-    return Judge(
+    return Evaluator(
         model,
         new_transport(size, clients),
         path,

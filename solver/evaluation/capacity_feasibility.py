@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from solver.evaluation.capacitated import flows
+from solver.evaluation.capacity_program import least_short
 from solver.evaluation.flows.transport import ROUNDING
 from solver.model.allowances import legal_plan
 from solver.model.problem import Columns, Problem
@@ -61,14 +62,12 @@ def closest_plan(problem: Problem, cancel: Cancel | None = None) -> Columns:
         if not settled:
             plan = _relieved(problem, plan)
             if not holds_demand(problem, plan):
-                from solver.evaluation.fitting_program import least_short  # slow to import
-
                 plan = least_short(problem, lambda plan: shortfall(problem, plan), cancel)
         _closest[problem] = plan
     return _closest[problem]
 
 
-def fitting_plan(problem: Problem, preferred: Iterable[int] = ()) -> Columns:
+def feasible_plan(problem: Problem, preferred: Iterable[int] = ()) -> Columns:
     """A legal plan that holds its demand, with many of the `preferred` sites. One must exist."""
     plan = legal_plan(problem, preferred)
     assert plan is not None

@@ -1,4 +1,4 @@
-"""Each node of the screening, on instances large enough to need sets."""
+"""Each node of the branch_and_bound, on instances large enough to need sets."""
 
 from itertools import combinations
 
@@ -7,12 +7,11 @@ import pytest
 
 from solver import Parameters, solve
 from solver.compiling import prepare
-from solver.evaluation.flows.judge import judge_of
+from solver.evaluation.flows.evaluator import evaluator_of
 from solver.evaluation.flows.worst_case import objective
-from solver.methods.capacity import screening
-from solver.methods.capacity.native.memory import node_for, root_for, tables_for
-from solver.methods.capacity.native.state import CLOSED, OPEN
-from solver.methods.capacity.native.worker import Waiting, Worker
+from solver.methods.capacity import branch_and_bound
+from solver.methods.capacity.nodes import NodeSolver, Waiting
+from solver.methods.capacity.state import CLOSED, OPEN, node_for, root_for, tables_for
 from solver.model.problem import Problem
 from solver.places import bundled_network
 from tests.capacity_brute_force import capacitated_case, capacitated_decision_case
@@ -27,17 +26,17 @@ def check_nodes(case, most_nodes=60):
     prepare()
     problem = Problem.of(*case)
     sites = np.arange(len(problem.sites))
-    judge = judge_of(problem, problem.p, sites, None)
+    evaluator = evaluator_of(problem, problem.p, sites, None)
     plans = np.array([np.isin(sites, plan) for plan in combinations(sites, problem.p)])
     plans = plans[(plans >= problem.required).all(axis=1) & (plans <= problem.allowed).all(axis=1)]
     plans = plans[[problem.affords(sites[plan]) for plan in plans]]
-    values = np.array([objective(judge, sites[plan], np.inf) for plan in plans])
+    values = np.array([objective(evaluator, sites[plan], np.inf) for plan in plans])
     if not 0 < values.min() < np.inf:
         return 0
     upper = 1.001 * np.quantile(values[np.isfinite(values)], 0.1)
     good = problem.assessment(sites[plans[values.argmin()]], upper, upper, ())
     tables = tables_for(problem, sites, good)
-    worker, node = Worker(problem, judge, tables, 0.0), node_for(problem, tables)
+    worker, node = NodeSolver(problem, evaluator, tables, 0.0), node_for(problem, tables)
     first_set = len(tables.fixed)
 
     def held(waiting):
@@ -73,7 +72,7 @@ def test_nodes_of_random_cases(seed):
 
 
 def test_the_bound_without_capacities_can_give_the_proof(monkeypatch):
-    monkeypatch.setattr(screening, "EFFORT_BEFORE_RELAXING", 0)
+    monkeypatch.setattr(branch_and_bound, "EFFORT_BEFORE_RELAXING", 0)
     parameters = Parameters(p=8, rho=0.75, k=2, theta=0)
     result = solve(towns(40, 1), parameters)
     assert (result.status, result.iterations) == ("optimal", 1)

@@ -1,12 +1,12 @@
-"""Good plans under capacities, without a proof."""
+"""A swap search for good plans under capacities. It proves nothing."""
 
 import numpy as np
 
+from solver.compiled.compiler import inner, kernel
 from solver.evaluation.capacitated import bracket
-from solver.evaluation.fitting import fitting_plan
-from solver.evaluation.flows.judge import judge_of
+from solver.evaluation.capacity_feasibility import feasible_plan
+from solver.evaluation.flows.evaluator import Evaluator, Model, evaluator_of
 from solver.evaluation.flows.worst_case import objective
-from solver.methods.capacity.native.swap import improve
 from solver.model.arrays import Ints
 from solver.model.problem import Columns, Problem
 from solver.model.tracker import Tracker
@@ -16,18 +16,18 @@ _NEAREST_SWAPS = 16
 _FIRST_PATIENCE = 200
 
 
-class Search:
+class LocalSearch:
     """Offers the tracker every plan that beats its best."""
 
     def __init__(self, problem: Problem, tracker: Tracker) -> None:
         self.problem = problem
         self.tracker = tracker
         self._allowed = np.flatnonzero(problem.allowed)
-        self.judge = judge_of(problem, problem.p, self._allowed, tracker.stop_flag)
+        self.evaluator = evaluator_of(problem, problem.p, self._allowed, tracker.stop_flag)
 
     def start(self, preferred: Columns) -> None:
         """Offer a plan like this one that fits."""
-        plan = fitting_plan(self.problem, preferred)
+        plan = feasible_plan(self.problem, preferred)
         self.tracker.offer(bracket(self.problem, plan, self.tracker, _FIRST_PATIENCE))
 
     def offer(self, plan: Ints | Columns) -> None:
@@ -41,7 +41,7 @@ class Search:
             self._descend(np.array(self.tracker.best.plan), self.tracker.upper_bound)
 
     def descend_from(self, plan: Ints) -> None:
-        self._descend(plan.copy(), objective(self.judge, plan, np.inf))
+        self._descend(plan.copy(), objective(self.evaluator, plan, np.inf))
 
     def _descend(self, plan: Ints, value: float) -> None:
         """Swap sites for near ones until no swap helps."""
@@ -49,6 +49,43 @@ class Search:
         while value < previous and not self.tracker.should_stop():
             costs = self.problem.costs[np.ix_(self.problem.sites[plan], self._allowed)]
             nearby = self._allowed[np.argsort(costs, axis=1, kind="stable")[:, :_NEAREST_SWAPS]]
-            value, previous = improve(self.judge, plan, value, nearby), value
+            value, previous = improve(self.evaluator, plan, value, nearby), value
             if value < min(previous, self.tracker.upper_bound):
                 self.offer(plan)
+
+
+_BETTER = 1.0 - 1e-10
+
+
+@kernel
+def improve(evaluator: Evaluator, plan: Ints, value: float, nearby: Ints) -> float:
+    """Make the first swap that beats `value`, and return the new objective, or else `value`.
+
+    Row `i` of `nearby` lists the sites to try in place of the plan's site `i`.
+    """
+    for rank in range(nearby.shape[1]):
+        for row in range(len(plan)):
+            old, new = plan[row], nearby[row, rank]
+            taken = False
+            for site in plan:
+                taken |= site == new
+            if taken or evaluator.model.required[old] or evaluator.stop[0]:
+                continue
+            plan[row] = new
+            if affords(evaluator.model, plan):
+                trial = objective(evaluator, plan, value * _BETTER)
+                if trial < value * _BETTER and not evaluator.stop[0]:
+                    return trial
+            plan[row] = old
+    return value
+
+
+@inner
+def affords(model: Model, plan: Ints) -> bool:
+    for row in range(len(model.allowances)):
+        spent = 0.0
+        for site in plan:
+            spent += model.prices[row, site]
+        if spent > model.allowances[row]:
+            return False
+    return True

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.compiled.compiler import inner
 from solver.compiled.simd import any_less, if_less, load, maximum, minimum, spread, store
-from solver.methods.capacity.native.state import Node, Scores
+from solver.methods.capacity.state import Node, Scores
 
 _JUST_BELOW = 1.0 - 2.0**-52
 # The last price is usually a client or two away. After this many probes, bisection takes over.

@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from solver.errors import InputError
-from solver.evaluation.fitting import (
+from solver.evaluation.capacity_feasibility import (
     closest_plan,
     has_all_routes,
     held,
@@ -15,6 +15,7 @@ from solver.evaluation.fitting import (
     roomiest_first,
     shortfall,
 )
+from solver.evaluation.capacity_program import cheapest_fit
 from solver.model.problem import Columns, Problem
 from solver.stopping import Cancel
 
@@ -56,8 +57,6 @@ def _higher_allowances(problem: Problem, cancel: Cancel | None) -> list[str]:
     """For each row of prices, the least allowance that would do, if any would."""
     remedies = []
     for row, prices in enumerate(problem.prices):
-        from solver.evaluation.fitting_program import cheapest_fit  # slow to import
-
         others = np.arange(len(problem.prices)) != row
         freed = replace(
             problem, prices=problem.prices[others], allowances=problem.allowances[others]

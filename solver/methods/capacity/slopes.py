@@ -6,10 +6,10 @@ moves only part of the way to them, from where it has been.
 
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, if_less, load, spread, store
-from solver.evaluation.flows.judge import Model
-from solver.methods.capacity.native.bound import town_channel
-from solver.methods.capacity.native.rows import coefficient
-from solver.methods.capacity.native.state import Node, Scores, Tables
+from solver.evaluation.flows.evaluator import Model
+from solver.methods.capacity.bound import town_channel
+from solver.methods.capacity.rows import coefficient
+from solver.methods.capacity.state import Node, Scores, Tables
 
 _MEMORY = 0.8
 

@@ -1,7 +1,7 @@
 """A node's rows, and the sites that they force open or closed."""
 
 from solver.compiled.compiler import inner
-from solver.methods.capacity.native.state import CLOSED, FREE, OPEN, Node, Tables
+from solver.methods.capacity.state import CLOSED, FREE, OPEN, Node, Tables
 
 IMPOSSIBLE = -1
 

@@ -5,18 +5,18 @@ With a multiplier u_i on each client's demand e_i, a layer costs at least
     Σ_i e_i u_i + Σ_(j open) (q_j town_j − (1 − q_j) gain_j)
 
 where q_j is the chance that site j is struck, gain_j is its knapsack, and town_j is the change in
-its own town's demand, at that demand's multiplier. Rows add their tolls, and the p lowest scores
-are chosen. This holds for any multipliers, weights and tolls.
+its own town's demand, at that demand's multiplier. Rows add their multipliers, and the p lowest
+scores are chosen. This holds for any multipliers and weights.
 """
 
 import numpy as np
 
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, load, spread, total
-from solver.evaluation.flows.judge import Model
-from solver.methods.capacity.native.knapsack import fill_block
-from solver.methods.capacity.native.rows import coefficient
-from solver.methods.capacity.native.state import (
+from solver.evaluation.flows.evaluator import Model
+from solver.methods.capacity.knapsack import fill_block
+from solver.methods.capacity.rows import coefficient
+from solver.methods.capacity.state import (
     AT_RISK,
     CLOSED,
     FREE,
@@ -58,8 +58,8 @@ def town_channel(node: Node, layer: int) -> int:
 
 
 @inner
-def chance_of(fate: int, risk: float) -> float:
-    return 1.0 if fate == NAMED else risk if fate == AT_RISK else 0.0
+def chance_of(site_state: int, risk: float) -> float:
+    return 1.0 if site_state == NAMED else risk if site_state == AT_RISK else 0.0
 
 
 @inner
@@ -69,16 +69,16 @@ def _prepare_layer(model: Model, node: Node, scores: Scores, layer: int) -> None
         scores.amount[second, client] = 0.0
         scores.amount[layer, client] = model.demand[client]
     for site in range(len(node.status) if theta < 0.0 else 0):
-        if node.fate[layer, site] == NAMED:
+        if node.site_state[layer, site] == NAMED:
             scores.amount[layer, model.sites[site]] *= 1.0 - theta
     for slot in range(scores.slots[0]):
         site = scores.live[slot]
-        town, fate = model.sites[site], node.fate[layer, site]
-        chance = chance_of(fate, node.risk[layer])
+        town, site_state = model.sites[site], node.site_state[layer, site]
+        chance = chance_of(site_state, node.risk[layer])
         scores.survival[layer, slot], scores.effect[layer, slot] = 1.0 - chance, 0.0
         room = model.capacity[site] if chance < 1.0 else np.inf
         scores.room[layer, slot] = min(room, _UNLIMITED)
-        if chance == 0.0 or (fate == NAMED and theta < 0.0):
+        if chance == 0.0 or (site_state == NAMED and theta < 0.0):
             continue
         if chance == 1.0 and node.status[site] == OPEN:
             scores.amount[layer, town] *= 1.0 - theta
@@ -99,8 +99,10 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
         if node.weight[layer] > 0.0:
             _score_layer(model, node, scores, layer)
     for row in range(int(node.rows[0])):
-        for slot in range(count if node.toll[row] > 0.0 else 0):
-            scores.total[slot] += node.toll[row] * coefficient(tables, node, row, scores.live[slot])
+        for slot in range(count if node.row_multiplier[row] > 0.0 else 0):
+            scores.total[slot] += node.row_multiplier[row] * coefficient(
+                tables, node, row, scores.live[slot]
+            )
     _choose(node, scores)
     if count < p or node.status[scores.live[scores.order[p - 1]]] == CLOSED:
         return np.inf
@@ -115,9 +117,9 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
             size += node.weight[layer] * (paid + abs(scored))
     for row in range(int(node.rows[0])):
         excess = -node.limit[row]
-        for place in range(p if node.toll[row] > 0.0 else 0):
+        for place in range(p if node.row_multiplier[row] > 0.0 else 0):
             excess += coefficient(tables, node, row, scores.live[scores.order[place]])
-        bound, size = bound + node.toll[row] * excess, size + node.toll[row] * p
+        bound, size = bound + node.row_multiplier[row] * excess, size + node.row_multiplier[row] * p
     return bound - _ROUNDING * size
 
 

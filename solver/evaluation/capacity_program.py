@@ -5,31 +5,29 @@ Clients with routes to the same sites form a group g, and r_g is 1 if one of tho
     Σ_j x_gj + short_g ≥ d_g r_g      y_j ≤ r_g ≤ 1 for each site j of g      Σ_g x_gj ≤ K_j y_j
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
-from solver.errors import SolveError
 from solver.model.arrays import Floats
+from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
-from solver.stopping import Cancel
+from solver.stopping import Cancel, StoppedError, after
 
 Shortfall = Callable[[Columns], float]
 
 # All demand is scaled to this much, which puts the solver's tolerance at the size of rounding.
 _DEMAND = 1e6
 _TOLERANCE = 1e-4
-_OPTIMAL, _OUT_OF_TIME = 0, 1
+# A stopped solve still needs one plan to return, so a cancel is not heeded before this.
+_PATIENCE_SECONDS = 1.0
 
 
 def least_short(problem: Problem, shortfall: Shortfall, cancel: Cancel | None) -> Columns:
     """The legal plan with the least shortfall."""
-    program = _Program(problem, cancel)
+    program = _Plans(problem, cancel)
     tried: dict[Columns, float] = {}
-    while found := program.minimise(program.is_short):
+    while found := program.next_best():
         plan, short = found
         if problem.affords(plan):
             tried[plan] = shortfall(plan)
@@ -42,22 +40,26 @@ def cheapest_fit(
     problem: Problem, prices: Floats, shortfall: Shortfall, cancel: Cancel | None
 ) -> Columns | None:
     """The legal plan that holds its demand at the least of these prices, if there is one."""
-    program = _Program(problem, cancel)
-    program.upper[program.is_short > 0] = 0.0
-    objective = np.zeros(len(program.upper))
-    objective[: len(program.columns)] = prices[program.columns] / (prices.max() or 1.0) * _DEMAND
-    while found := program.minimise(objective):
+    program = _Plans(problem, cancel, prices)
+    while found := program.next_best():
         if problem.affords(found[0]) and shortfall(found[0]) == 0.0:
             return found[0]
     return None
 
 
-class _Program:
-    """The variables are y, r, short and x, in that order."""
+class _Plans:
+    """Legal plans in order of their shortfall, or those with none in order of `site_prices`.
 
-    def __init__(self, problem: Problem, cancel: Cancel | None) -> None:
+    The variables are y, r, short and x, in that order.
+    """
+
+    def __init__(
+        self, problem: Problem, cancel: Cancel | None, site_prices: Floats | None = None
+    ) -> None:
+        from scipy import sparse  # slow to import, and seldom needed
+
         assert problem.capacity is not None
-        self._p, self._cancel = problem.p, cancel
+        self._p = problem.p
         self.columns = columns = np.flatnonzero(problem.allowed)
         has_route = np.isfinite(problem.costs[:, columns])
         routes, member = np.unique(has_route, return_inverse=True, axis=0)
@@ -82,33 +84,30 @@ class _Program:
         zeros = groups + trips + sites
         most = np.concatenate([np.zeros(zeros), [problem.p], problem.allowances / units])
         least = np.where(np.arange(len(most)) == zeros, problem.p, -np.inf)
-        self._rows = [LinearConstraint(matrix, least, most)]
         kind = np.repeat(np.arange(4), [sites, groups, groups, trips])
-        self._is_site, self.is_short = kind == 0, (kind == 2).astype(np.float64)
-        self._lower = np.pad(problem.required[columns], (0, len(kind) - sites))
-        self.upper = np.where(kind < 2, 1.0, np.inf)
+        self._is_site = kind == 0
+        upper = np.where(kind < 2, 1.0, np.inf)
+        self._objective = (kind == 2).astype(np.float64)
+        if site_prices is not None:
+            upper[kind == 2] = 0.0
+            self._objective[:] = 0.0
+            self._objective[:sites] = site_prices[columns] / (site_prices.max() or 1.0) * _DEMAND
+        lower = np.pad(problem.required[columns], (0, len(kind) - sites))
+        self._program = LinearProgram(self._objective, lower, upper, mip_rel_gap=0.0)
+        self._program.add_rows(matrix, least, most)
+        patience = after(_PATIENCE_SECONDS)
+        self._program.make_whole(np.arange(sites), cancel and (lambda: patience() and cancel()))
 
-    def minimise(self, objective: Floats) -> tuple[Columns, float] | None:
+    def next_best(self) -> tuple[Columns, float] | None:
         """The best plan that no earlier call gave, with its value. None if there is no other."""
-        seconds = math.inf if self._cancel is None else 1.0
-        while True:
-            answer = milp(
-                objective,
-                integrality=self._is_site,
-                bounds=Bounds(self._lower, self.upper),
-                constraints=self._rows,
-                options={"time_limit": seconds, "mip_rel_gap": 0.0},
+        values = self._program.solve()
+        if self._program.was_cancelled:
+            raise StoppedError(
+                "The solve was stopped before any plan was found that fits the capacities. "
+                "Give it more time, or raise p or the capacities."
             )
-            if answer.status != _OUT_OF_TIME:
-                break
-            if self._cancel is not None and self._cancel():
-                raise SolveError(
-                    "The solve was stopped before any plan was found that fits the capacities. "
-                    "Give it more time, or raise p or the capacities."
-                )
-            seconds *= 2.0
-        if answer.status != _OPTIMAL:
+        if values is None:
             return None
-        opened = self._is_site & (answer.x > 0.5)
-        self._rows.append(LinearConstraint(opened.astype(np.float64), ub=self._p - 1))
-        return tuple(self.columns[np.flatnonzero(opened)].tolist()), float(answer.fun)
+        opened = self._is_site & (values > 0.5)
+        self._program.add_rows(opened[None], most=self._p - 1)
+        return tuple(self.columns[np.flatnonzero(opened)].tolist()), float(self._objective @ values)
