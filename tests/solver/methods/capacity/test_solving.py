@@ -3,7 +3,7 @@ import pytest
 from solver import Instance, Parameters, evaluate, solve
 from solver.evaluation.capacity_feasibility import closest_plan
 from solver.evaluation.uncapacitated import assess
-from solver.methods.capacity import branch_and_bound, local_search, worker
+from solver.methods.capacity import branch_and_bound, local_search, nodes
 from solver.methods.ccg import program
 from solver.places import bundled_network
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
@@ -22,7 +22,7 @@ def no_swaps(monkeypatch):
         branch_and_bound, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
     monkeypatch.setattr(local_search, "improve", lambda evaluator, plan, value, nearby: value)
-    monkeypatch.setattr(worker, "_NEARLY_WHOLE", 2.0)
+    monkeypatch.setattr(nodes, "_NEARLY_WHOLE", 2.0)
 
 
 @pytest.mark.parametrize("seed", range(40))
