@@ -1,9 +1,10 @@
-"""The two things that only Streamlit's internals offer.
+"""What only Streamlit's internals offer.
 
-They are why pyproject.toml holds Streamlit to one minor version.
+This is why pyproject.toml holds Streamlit to one minor version.
 """
 
 import streamlit as st
+from streamlit import runtime
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -14,6 +15,11 @@ def came_by_back_or_forward() -> bool:
     """The address cannot tell: a click may arrive with one that the server has just replaced."""
     context = get_script_run_ctx()
     return context is not None and context.is_history_navigation
+
+
+def serve_json(content: bytes, slot: str) -> str:
+    """An address, from the server's root, that gives `content` while this tab's `slot` shows it."""
+    return runtime.get_instance().media_file_mgr.add(content, "application/json", slot)
 
 
 def take_upload(key: str) -> Source | None:

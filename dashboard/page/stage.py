@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from importlib.resources import files
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from dashboard.page import state, study_menu
-from dashboard.page.map_files import served_links
+from dashboard.page.map_files import served_background, served_links
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.page.session import mark_browser
 from dashboard.page.style import apply_style
@@ -168,6 +169,8 @@ def _map(
         height=440,
         use_container_width=True,
         returned_objects=[],  # so that panning and zooming tell the server nothing
-        feature_group_to_add=scene_layer(scene, PAGE_MAP, streets=streets),
+        feature_group_to_add=scene_layer(
+            scene, PAGE_MAP, streets=streets, serve=partial(served_background, key)
+        ),
         on_change=clicked,
     )

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -66,12 +67,26 @@ def empty_map(links: Links) -> folium.Map:
 
 
 def scene_layer(
-    scene: Scene, target: str, *, streets: bool = False, theme: str = "page"
+    scene: Scene,
+    target: str,
+    *,
+    streets: bool = False,
+    theme: str = "page",
+    serve: Callable[[bytes], str] | None = None,
 ) -> folium.FeatureGroup:
-    """`target` is the map's name in JavaScript. `theme` is "light", "dark" or "page"."""
-    atlas, places = _background(scene.network)
-    plan = _packed(plan_data(scene))
-    parts = {"atlas": atlas, "places": places, "plan": plan, "streets": streets, "theme": theme}
+    """The layer that draws a scene.
+
+    Args:
+        scene: What to draw.
+        target: The map's name in JavaScript.
+        streets: Whether to fetch street tiles.
+        theme: "light", "dark" or "page".
+        serve: Gives an address for some JSON. The base map and the places are then fetched from
+            there once, and do not travel with every scene.
+    """
+    parts = {"plan": _packed(plan_data(scene)), "streets": streets, "theme": theme}
+    background = _background(scene.network)
+    parts |= {"background": serve(background)} if serve else json.loads(background)
     layer = folium.FeatureGroup(control=False)
     layer.add_child(_Drawing(target, parts))
     return layer
@@ -85,12 +100,13 @@ def standalone_map(scene: Scene, *, theme: str = "light") -> str:
 
 
 @per_network()
-def _background(network: Network) -> tuple[str, str]:
+def _background(network: Network) -> bytes:
     names = display_names(network.places)
     atlas = base_map(network.places)
     if (roads := background_roads(network)) is not None:
         atlas = atlas | {"roads": {"features": []}, "extract": roads}
-    return _packed(atlas), _packed(places_data(network, names))
+    parts = {"atlas": _packed(atlas), "places": _packed(places_data(network, names))}
+    return json.dumps(parts).encode()
 
 
 def _packed(data: object) -> str:

@@ -2,8 +2,17 @@
 class PlanMap {
   static FINEST_ATLAS_METRES = 100;
 
-  static show(map, parts) {
-    (map.planMap ??= new PlanMap(map)).update(parts);
+  static async show(map, parts) {
+    const planMap = (map.planMap ??= new PlanMap(map));
+    planMap.wanted = parts;
+    if (parts.background !== planMap.background?.address) {
+      const response = await fetch(parts.background).catch(() => null);
+      const fetched = response?.ok && (await response.json());
+      // A newer scene may have come meanwhile, and the server then drops the older one's file.
+      if (!fetched || planMap.wanted !== parts) return;
+      planMap.background = { address: parts.background, ...fetched };
+    }
+    planMap.update({ ...planMap.background, ...parts });
   }
 
   constructor(map) {
