@@ -4,9 +4,9 @@ from solver.roads.cache import find_roads, open_roads
 from solver.roads.drawing import main_roads, road_at
 from solver.roads.driving import detour_minutes, road_minutes, routes
 from solver.roads.extract import CREDIT, EXTRACT_SOURCES, MAX_EXTRACT_BYTES
-from solver.roads.findings import Driven
 from solver.roads.graph import RoadGraph
 from solver.roads.osrm import check_router, router_minutes
+from solver.roads.results import Driven
 
 __all__ = [
     "CREDIT",

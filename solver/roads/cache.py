@@ -22,7 +22,7 @@ from solver.roads.watching import Report, Watch
 from solver.stopping import Cancel
 
 # Raise this whenever the rules or the arrays change, so that older graphs are built again.
-VERSION = 1
+VERSION = 2
 MAX_CACHE_BYTES = 4_000_000_000
 _GRAPHS_IN_MEMORY = 2
 _WORK_PREFIX = "robust-pmedian-roads-"
@@ -36,7 +36,20 @@ _lock = threading.Lock()
 def open_roads(
     extract: str | Path | Upload, *, progress: Report | None = None, cancel: Cancel | None = None
 ) -> RoadGraph:
-    """The graph of an .osm.pbf or .osm file, which is built only the first time."""
+    """Make the graph of an OpenStreetMap extract. It is built only the first time.
+
+    Args:
+        extract: An .osm.pbf or .osm file, which may be packed by gzip or bzip2.
+        progress: Is told the stage, and the share of it that is done.
+        cancel: Is polled, and stops the work when it returns true.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: If the file is too large, damaged, or has no road for cars.
+        SolveError: If memory or disk runs out, or `StoppedError` if the work was cancelled.
+    """
     watch = Watch(progress, cancel)
     file = examine(extract, watch)
     if graph := find_roads(file.digest):

@@ -44,7 +44,7 @@ def _main_roads(graph: RoadGraph, corners: Floats) -> dict[str, Any]:
     features: list[dict[str, Any]] = []
     room = MOST_POINTS
     for rank in range(STREET + 1):
-        edges = np.flatnonzero(visible & (graph.rank == rank))
+        edges = np.flatnonzero(visible & (graph.rank == rank) & ~graph.last_resort)
         if not edges.size:
             continue
         lines = _merged(graph, edges, extent * _FINEST_SHARE)
@@ -78,10 +78,17 @@ def road_at(
     *,
     pixel_km: float = 0.0,
 ) -> Road | None:
-    """The road nearest to a point, as it would be closed there. None if there is none so near.
+    """Find the road nearest to a point. Of two that are about as near, the larger is taken.
 
-    Of two roads that are about as near, given `within_km`, the larger is taken. For a click on a
-    map, each step down in rank also counts as one pixel farther away.
+    Args:
+        graph: The roads.
+        latitude, longitude: The point.
+        within_km: How far to look.
+        pixel_km: The size of a pixel, for a click on a map. Each step down in a road's class then
+            counts as one pixel farther away.
+
+    Returns:
+        The road as it would be closed there, or None if there is none so near.
     """
     point = np.array([[latitude, longitude]], np.float64)
     if not np.isfinite(point).all():
@@ -96,9 +103,14 @@ def road_at(
     edges = graph.edge_of(near.segment)
     handicap = per_rank * np.minimum(graph.rank[edges], SERVICE)
     best = (near.metres + handicap).argmin()
-    spots = [(edges[best], near.position[best])]
-    spots += _other_carriageway(graph, edges[best], near.segment[best], near.position[best])
-    name = graph.names.tobytes().split(b"\n")[graph.name[edges[best]]].decode()
+    return closed_road(graph, near.segment[best], near.position[best])
+
+
+def closed_road(graph: RoadGraph, segment: int, position: float) -> Road:
+    """The road that is closed at this position on a segment, with its other carriageway."""
+    own = int(graph.edge_of(np.array(segment)))
+    spots = [(own, position), *_other_carriageway(graph, own, segment, position)]
+    name = graph.names.tobytes().split(b"\n")[graph.name[own]].decode()
     return Road(
         unescaped(name),
         _line(np.array([_block(graph, edge, position) for edge, position in spots])),
@@ -144,6 +156,8 @@ def _other_carriageway(
 def _stretch(graph: RoadGraph, edge: int) -> list[int]:
     """The edge with those that continue it, up to a fork on either side."""
     ends = graph.ends.ravel()
+    if not graph.last_resort[edge]:  # The mouth of a track or a private drive is no fork.
+        ends = np.where(np.repeat(graph.last_resort, 2), -1, ends)
     edges, frontier = {int(edge)}, graph.ends[edge].tolist()
     while frontier:
         meeting = (np.flatnonzero(ends == frontier.pop()) // 2).tolist()

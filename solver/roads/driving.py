@@ -12,8 +12,8 @@ from solver.places.network import Places
 from solver.roads.cache import open_roads
 from solver.roads.closures import closures_of
 from solver.roads.extract import Upload
-from solver.roads.findings import Driven, check_places, driven
 from solver.roads.graph import RoadGraph
+from solver.roads.results import Driven, check_places, driven
 from solver.roads.snapping import snap
 from solver.roads.trips import trip_lines, trip_minutes
 from solver.roads.watching import Report, Watch
@@ -30,7 +30,21 @@ def road_minutes(
     progress: Report | None = None,
     cancel: Cancel | None = None,
 ) -> Driven:
-    """Car minutes from every place to every candidate site. Show the result's `notes`."""
+    """Find the car minutes from every place to every candidate site.
+
+    Args:
+        extract: An OpenStreetMap file, or the graph that `open_roads` made of one.
+        places: Places with latitude and longitude.
+        progress: Is told the stage, and the share of it that is done.
+        cancel: Is polled, and stops the work when it returns true.
+
+    Returns:
+        The minutes, with `notes` that the user should see.
+
+    Raises:
+        InputError: If the file cannot be read, or no place is near one of its roads.
+        StoppedError: If the work was cancelled.
+    """
     check_places(places)
     watch = Watch(progress, cancel)
     if isinstance(extract, RoadGraph):
@@ -42,16 +56,47 @@ def road_minutes(
     watch("Preparing the searches")
     sites = snaps.take(np.flatnonzero(places.candidate))
     minutes = trip_minutes(graph, closures_of(graph, None), snaps, sites, watch)
-    return driven(places, minutes, snaps.metres, snaps.outside, snaps.stranded, graph.digest)
+    remarks = {
+        "Reached only by a track or a private road, so their trips use one, at its low speed": (
+            graph.remote[snaps.edge]
+        ),
+        "On a street that the map joins to no other, so trips start at the nearest joined road": (
+            snaps.moved
+        ),
+    }
+    return driven(
+        places, minutes, snaps.metres, snaps.outside, snaps.stranded, graph.digest, remarks
+    )
 
 
 def detour_minutes(
-    graph: RoadGraph, places: Places, sites: Sequence[int], hazard: Failure
+    graph: RoadGraph,
+    places: Places,
+    sites: Sequence[int],
+    hazard: Failure,
+    *,
+    progress: Report | None = None,
+    cancel: Cancel | None = None,
 ) -> Floats:
-    """Minutes from every place to these rows of the places, with the hazard's roads closed."""
+    """Find the car minutes from every place to some sites, with roads closed.
+
+    Args:
+        graph: The roads.
+        places: All the places.
+        sites: The rows of `places` to drive to.
+        hazard: What is closed: its roads, those in its circle if that closes them, and all but
+            the bridges in its event's outline.
+        progress, cancel: As for `road_minutes`.
+
+    Returns:
+        Places × `sites`, infinite where there is no route.
+
+    Raises:
+        InputError: If a closed road is not in this graph.
+    """
     points, rows = places.points, np.array(sites, np.int64)
-    snaps = snap(graph, points)
-    minutes = trip_minutes(graph, closures_of(graph, hazard), snaps, snaps.take(rows), Watch())
+    snaps, closures = snap(graph, points), closures_of(graph, hazard)
+    minutes = trip_minutes(graph, closures, snaps, snaps.take(rows), Watch(progress, cancel))
     minutes[(points[:, None] == points[rows]).all(axis=2)] = 0.0
     return minutes
 
@@ -62,7 +107,17 @@ def routes(
     pairs: Iterable[tuple[int, int]],
     hazard: Failure | None = None,
 ) -> list[Line | None]:
-    """The road from each pair's first row of the places to its second, or None for no route."""
+    """Trace the quickest route of some trips, to draw them.
+
+    Args:
+        graph: The roads.
+        places: All the places.
+        pairs: For each trip, the rows of `places` where it starts and ends.
+        hazard: What is closed, as for `detour_minutes`.
+
+    Returns:
+        Each trip's points, simplified, or None where there is no route.
+    """
     rows = np.array(list(pairs), np.int64).reshape(-1, 2)
     if not rows.size:
         return []

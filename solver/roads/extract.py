@@ -1,11 +1,16 @@
 """An OpenStreetMap file: its size, its format and its digest."""
 
+import bz2
+import gzip
 import hashlib
 import io
 import re
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import IO, Any, BinaryIO, Protocol
 
 from solver.errors import InputError
 from solver.roads.watching import Watch
@@ -16,6 +21,9 @@ EXTRACT_SOURCES = (
     "or of any rectangle from extract.bbbike.org."
 )
 CREDIT = "Roads © OpenStreetMap contributors (openstreetmap.org/copyright), ODbL"
+_START_BYTES, _BLOCK_BYTES = 4096, 1 << 24
+# By a file's first two bytes.
+_UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 
 
 class Upload(Protocol):
@@ -27,22 +35,54 @@ class Upload(Protocol):
 
 @dataclass(frozen=True)
 class Extract:
-    """`kind` is osmium's name for the format."""
+    """A file that looks like an extract. `digest` is the SHA-256 of its bytes."""
 
     name: str
-    kind: str
     digest: str
     data: Path | bytes = field(repr=False)
 
-    def path_in(self, folder: Path) -> Path:
-        # An absolute path, because osmium would download a name that starts like an address.
+    def unpacked_in(self, folder: Path, watch: Watch) -> tuple[Path, str]:
+        """Put the file in the folder under a plain name. Returns it, and osmium's format name."""
+        path = folder / "extract"
+        with self.data.open("rb") if isinstance(self.data, Path) else io.BytesIO(self.data) as file:
+            unpack = _UNPACKERS.get(file.read(2))
+            file.seek(0)
+            if unpack is not None or not self._linked(path):
+                self._copy(unpack(file) if unpack else file, path, watch)
+        with path.open("rb") as copy:
+            return path, _kind(self.name, copy.read(_START_BYTES))
+
+    def damaged(self, fault: str) -> InputError:
+        return InputError(
+            f"{self.name} is cut off or damaged ({fault}). Download it again. {EXTRACT_SOURCES}"
+        )
+
+    def _linked(self, path: Path) -> bool:
+        """Windows lets few users make links. There the file is copied."""
         if isinstance(self.data, Path):
-            return self.data.resolve()
-        (folder / "extract").write_bytes(self.data)
-        return folder / "extract"
+            with suppress(OSError):
+                path.symlink_to(self.data.resolve())
+        return path.is_symlink()
+
+    def _copy(self, source: IO[bytes], path: Path, watch: Watch) -> None:
+        with path.open("wb") as target:
+            while target.tell() <= MAX_EXTRACT_BYTES:
+                watch("Unpacking the extract")
+                try:
+                    block = source.read(_BLOCK_BYTES)
+                except (OSError, EOFError, zlib.error) as error:
+                    raise self.damaged("it cannot be unpacked") from error
+                if not block:
+                    return
+                target.write(block)
+        raise InputError(
+            f"{self.name} unpacks to more than {MAX_EXTRACT_BYTES / 1e6:,.0f} MB, which is the "
+            f"limit for an extract. The .osm.pbf of a region is far smaller. {EXTRACT_SOURCES}"
+        )
 
 
 def examine(file: str | Path | Upload, watch: Watch) -> Extract:
+    """Refuse a file that is too large or of another kind, and find the digest of any other."""
     if not isinstance(file, str | Path):
         content = file.content
         return _examined(file.name, content, io.BytesIO(content), len(content), watch)
@@ -62,13 +102,14 @@ def _examined(name: str, data: Path | bytes, stream: BinaryIO, size: int, watch:
             f"{name} has {size / 1e6:,.0f} MB, and the limit for an extract is "
             f"{MAX_EXTRACT_BYTES / 1e6:,.0f} MB. Use a smaller region. {EXTRACT_SOURCES}"
         )
-    start = stream.read(4096)
-    kind = _kind(name, start)
+    start = stream.read(_START_BYTES)
+    if start[:2] not in _UNPACKERS:
+        _kind(name, start)
     hasher = hashlib.sha256(start)
-    while block := stream.read(1 << 24):
+    while block := stream.read(_BLOCK_BYTES):
         watch("Checking the extract", stream.tell() / size)
         hasher.update(block)
-    return Extract(name, kind, hasher.hexdigest(), data)
+    return Extract(name, hasher.hexdigest(), data)
 
 
 def _kind(name: str, start: bytes) -> str:

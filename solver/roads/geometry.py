@@ -25,10 +25,12 @@ def in_space(points: Floats) -> Floats:
 
 
 def over_ground(chord: Floats) -> Floats:
+    """The metres over the Earth's surface between points that are `chord` apart in space."""
     return 2 * EARTH_METRES * np.arcsin(np.minimum(chord / (2 * EARTH_METRES), 1.0))
 
 
 def dot(first: Floats, second: Floats) -> Floats:
+    """The dot product of each row of `first` with the same row of `second`."""
     return np.einsum("ij,ij->i", first, second)
 
 
@@ -51,12 +53,13 @@ class Near(NamedTuple):
 
 
 class SegmentIndex:
-    """A tree of samples along every segment of a graph."""
+    """A k-d tree of samples along the straight segments of a graph's `included` edges."""
 
-    def __init__(self, points: Floats, along: Floats, first: Ints) -> None:
+    def __init__(self, points: Floats, along: Floats, first: Ints, included: Flags) -> None:
         self._points, self._along = points, along
         counts = np.clip(np.ceil(np.diff(along, append=0) / _SAMPLE_METRES), 1, _MOST_SAMPLES)
-        counts[first[1:] - 1] = 0
+        counts[first[1:] - 1] = 0  # An edge's last point starts no segment.
+        counts *= np.repeat(included, np.diff(first))
         self._segment = segment = np.repeat(np.arange(len(points)), counts.astype(np.int64))
         number = np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]
         share = (number + 0.5) / counts[segment]

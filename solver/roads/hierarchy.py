@@ -27,7 +27,7 @@ def contraction_order(tail: Ints, head: Ints, points: Floats, folder: Path, watc
         values.astype(np.uint32).tofile(folder / name)
     for name, degrees in (("north", north), ("east", east)):
         degrees.astype(np.float32).tofile(folder / name)
-    if fault := watch.run("Preparing the road network", steps.order, folder):
+    if fault := watch.run("Preparing the road network", steps.order_junctions, folder):
         raise SolveError(f"The roads could not be prepared ({fault}). Use a smaller extract.")
     return np.fromfile(folder / "order", np.uint32).astype(np.int64)
 

@@ -15,7 +15,7 @@ import numpy as np
 from solver.errors import InputError, SolveError
 from solver.model.arrays import Floats, Ints
 from solver.places.network import Places
-from solver.roads.findings import DECIMALS, Driven, check_places, driven
+from solver.roads.results import DECIMALS, Driven, check_places, driven
 from solver.roads.snapping import REACH_METRES
 from solver.roads.watching import TICK_SECONDS, Report, Watch
 from solver.stopping import Cancel
@@ -29,10 +29,10 @@ _STAGE = "Asking the router for driving times"
 
 
 class _TooBig(Exception):
-    pass
+    """The server refuses a table of this size."""
 
 
-class _Passing(Exception):
+class _Transient(Exception):
     """A fault that another try may not meet."""
 
 
@@ -44,7 +44,17 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def check_router(url: str) -> str:
-    """The address of the table service, given that or the server's. Nothing is sent."""
+    """Check the form of a router's address. Nothing is sent.
+
+    Args:
+        url: The address of the server, or of its table service.
+
+    Returns:
+        The address of the table service.
+
+    Raises:
+        InputError: If it is no plain HTTP address.
+    """
     try:
         parts = urlsplit(url.strip())
         fits = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -62,7 +72,21 @@ def check_router(url: str) -> str:
 def router_minutes(
     url: str, places: Places, *, progress: Report | None = None, cancel: Cancel | None = None
 ) -> Driven:
-    """Car minutes from every place to every candidate site. Show the result's `notes`."""
+    """Ask an OSRM server for the car minutes from every place to every candidate site.
+
+    Args:
+        url: The address of the server, or of its table service.
+        places: Places with latitude and longitude.
+        progress: Is told the stage, and the share of it that is done.
+        cancel: Is polled, and stops the work when it returns true.
+
+    Returns:
+        The minutes, with `notes` that the user should see.
+
+    Raises:
+        InputError: If the address is wrong, or no place is near a road.
+        SolveError: If the server gives no table, or `StoppedError` if the work was cancelled.
+    """
     address = check_router(url)
     check_places(places)
     points, sites = places.points, np.flatnonzero(places.candidate)
@@ -76,7 +100,9 @@ def router_minutes(
     while blocks:
         rows, columns = blocks.pop()
         try:
-            seconds, gaps[rows] = server.table(points[rows], points[sites[columns]])
+            seconds, moved = server.table(points[rows], points[sites[columns]])
+            # OSRM leaves a place on its island only if the whole block lies there.
+            gaps[rows] = np.maximum(gaps[rows], moved)
             minutes[np.ix_(rows, columns)] = (seconds / 60).round(DECIMALS)
         except _TooBig:
             if len(rows) >= len(columns):
@@ -105,7 +131,7 @@ class _Server:
         numbers = [str(number) for number in range(count + len(targets))]
         query = f"sources={';'.join(numbers[:count])}&destinations={';'.join(numbers[count:])}"
         try:
-            block = self._insist(
+            block = self._with_retries(
                 f"{self._address}/{spots}?{query}&generate_hints=false", origins, targets
             )
         except _TooBig:
@@ -116,7 +142,7 @@ class _Server:
         self._done += size
         return block
 
-    def _insist(self, url: str, origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    def _with_retries(self, url: str, origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
         for pause in (0.0, *RETRY_SECONDS):
             resume = time.monotonic() + pause
             while (left := resume - time.monotonic()) > 0:
@@ -124,7 +150,7 @@ class _Server:
                 time.sleep(min(left, TICK_SECONDS))
             try:
                 return self._block(*self._answer(url), (len(origins), len(targets)))
-            except _Passing as error:
+            except _Transient as error:
                 fault = str(error)
         raise self._failure(f"{fault}, in {len(RETRY_SECONDS) + 1} tries")
 
@@ -141,7 +167,7 @@ class _Server:
                 with response:
                     answer.set_result((response.status, response.read(_MOST_ANSWER_BYTES)))
             except (OSError, ValueError, http.client.HTTPException) as error:
-                answer.set_exception(_Passing(getattr(error, "reason", error)))
+                answer.set_exception(_Transient(getattr(error, "reason", error)))
 
         self._report()
         threading.Thread(target=ask, daemon=True).start()
@@ -149,12 +175,12 @@ class _Server:
         while not wait([answer], TICK_SECONDS).done:
             self._report()
             if time.monotonic() > deadline:
-                raise _Passing("timed out")
+                raise _Transient("timed out")
         return answer.result()
 
     def _block(self, status: int, body: bytes, shape: tuple[int, int]) -> tuple[Floats, Floats]:
         if status >= 500 or status in (408, 429):
-            raise _Passing(f"HTTP status {status}")
+            raise _Transient(f"HTTP status {status}")
         try:
             answer = json.loads(body)
             code = answer["code"]
@@ -163,7 +189,7 @@ class _Server:
         if code == "TooBig" or status in (413, 414):
             raise _TooBig
         if code is None and status == 200:
-            raise _Passing("its answer is cut off, or is not OSRM's")
+            raise _Transient("its answer is cut off, or is not OSRM's")
         if code != "Ok":
             reason = (
                 f"{code}: {answer.get('message', '')}"[:200] if code else f"HTTP status {status}"
@@ -177,7 +203,7 @@ class _Server:
             if (seconds < -1).any():  # OSRM can round a very short trip to just below 0.
                 raise ValueError
         except (ValueError, TypeError, KeyError):
-            raise _Passing("its answer is not the table that was asked for") from None
+            raise _Transient("its answer is not the table that was asked for") from None
         return np.where(np.isnan(seconds), np.inf, np.maximum(seconds, 0)), gaps
 
     def _report(self) -> None:

@@ -35,7 +35,8 @@ class Restriction(NamedTuple):
 class Map(NamedTuple):
     """`way` (a row of `way_ids`), `node_ids` and `points` have an entry for each node of each way.
 
-    `driving` has each field of `rules.Driving`, by way. A point outside the extract is NaN.
+    `driving` has each field of `rules.Driving`, by way, and `obstacles` has a row like a
+    `rules.Obstacle` for each of `obstacle_ids`. A point outside the extract is NaN.
     """
 
     way_ids: Ints
@@ -45,31 +46,34 @@ class Map(NamedTuple):
     node_ids: Ints
     points: Floats
     obstacle_ids: Ints
-    obstacle_seconds: Floats
+    obstacles: Floats
     restrictions: list[Restriction]
     box: Floats
 
 
 def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
-    path, wanted = extract.path_in(folder), json.dumps(rules.WANTED)
-    if fault := watch.run("Reading the extract", steps.sift, folder, path, extract.kind, wanted):
-        raise InputError(
-            f"{extract.name} is cut off or damaged ({fault}). Download it again. {EXTRACT_SOURCES}"
-        )
+    """Read the extract's roads, with `folder` for the files in between."""
+    path, kind = extract.unpacked_in(folder, watch)
+    wanted = (rules.WANTED, rules.NODE_KEYS)
+    if fault := watch.run("Reading the extract", steps.filter_extract, path, kind, *wanted):
+        raise extract.damaged(fault)
+    facts = json.loads((folder / "facts").read_text())
+    deleted = pa.array(facts["deleted"], pa.string())
     parts, names = [], []
     restrictions: list[Restriction] = []
-    judge = _judge(rules.driving)
+    driving_of = _for_columns(rules.driving)
     for batch in _batches(folder / "ways", ["id", "tags", "members"], watch):
+        batch = batch.filter(pc.invert(pc.is_in(batch["id"], deleted)))
         ways = batch.filter(pc.starts_with(batch["members"], "Nn"))
         if len(ways):
-            parts.append((_ids(ways), judge(ways["tags"]), *_way_nodes(ways["members"])))
+            parts.append((_ids(ways), driving_of(ways["tags"]), *_way_nodes(ways["members"])))
             names.append(pc.coalesce(*(_tag(ways["tags"], key) for key in ("name", "ref")), ""))
         relations = batch.filter(pc.starts_with(batch["id"], "r"))
         restrictions += _restrictions(relations)
     if not parts:
         raise no_roads(extract)
     way_ids, driving, counts, nodes = map(np.concatenate, zip(*parts, strict=True))
-    box = folder / "box"
+    corners = np.array(facts["corners"] or np.full((2, 2), np.nan))
     return Map(
         way_ids,
         dict(zip(rules.Driving._fields, driving.T, strict=True)),
@@ -79,14 +83,13 @@ def read_map(extract: Extract, folder: Path, watch: Watch) -> Map:
         nodes[:, [2, 1]],
         *_obstacles(folder / "nodes", watch),
         restrictions,
-        np.array(json.loads(box.read_text()) if box.exists() else np.full((2, 2), np.nan)),
+        np.array([corners.min(axis=0), corners.max(axis=0)]),
     )
 
 
 def no_roads(extract: Extract) -> InputError:
     return InputError(
-        f"{extract.name} has no road for cars. It may be cut off, filtered, or drawn in an editor "
-        f"that gives negative ids. {EXTRACT_SOURCES}"
+        f"{extract.name} has no road for cars. It may be cut off or filtered. {EXTRACT_SOURCES}"
     )
 
 
@@ -128,11 +131,11 @@ def _parsed(tags: str) -> dict[str, str]:
     return {key: unescaped(value) for key, _, value in pairs}
 
 
-def _judge(rule: Callable[[rules.Tags], Any]) -> Callable[[pa.Array], Floats]:
+def _for_columns(rule: Callable[[rules.Tags], Any]) -> Callable[[pa.Array], Floats]:
     """`rule` for a column of tags, called once for each different set of those that matter."""
     verdict = cache(lambda tags: rule(_parsed(tags)))
 
-    def judge(tags: pa.Array) -> Floats:
+    def apply(tags: pa.Array) -> Floats:
         lists = pc.split_pattern(_body(tags), ",")
         every = lists.flatten()
         kept = pc.match_substring_regex(every, _RELEVANT)
@@ -142,7 +145,7 @@ def _judge(rule: Callable[[rules.Tags], Any]) -> Callable[[pa.Array], Floats]:
         verdicts = np.array([verdict(text) for text in sets.dictionary.to_pylist()], np.float64)
         return verdicts[sets.indices.to_numpy()]
 
-    return judge
+    return apply
 
 
 def _way_nodes(members: pa.Array) -> tuple[Ints, Floats]:
@@ -156,13 +159,13 @@ def _way_nodes(members: pa.Array) -> tuple[Ints, Floats]:
 
 
 def _obstacles(path: Path, watch: Watch) -> tuple[Ints, Floats]:
-    ids, seconds = [np.empty(0, np.int64)], [np.empty(0)]
-    judge = _judge(rules.node_delay)
+    ids, obstacles = [np.empty(0, np.int64)], [np.empty((0, 2))]
+    obstacle_of = _for_columns(rules.obstacle)
     for batch in _batches(path, ["id", "tags", "x", "y"], watch):
-        delay = judge(batch["tags"])
-        ids.append(_ids(batch)[delay > 0])
-        seconds.append(delay[delay > 0])
-    return np.concatenate(ids), np.concatenate(seconds)
+        found = obstacle_of(batch["tags"])
+        ids.append(_ids(batch)[found[:, 0] > 0])
+        obstacles.append(found[found[:, 0] > 0])
+    return np.concatenate(ids), np.concatenate(obstacles)
 
 
 def _restrictions(relations: pa.RecordBatch) -> Iterator[Restriction]:

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 Tags = Mapping[str, str]
 
+# The ranks that other modules need. Motorways have rank 0.
 STREET, SERVICE, FERRY = 4, 5, 6
+# How reluctantly a road is entered. A route avoids the last two wherever it can, the last most.
+PUBLIC, ACCESS_ONLY, LAST_RESORT = 0, 1, 2
 # Each class's rank on the map, and its km/h where no limit is tagged.
 _CLASSES = {
     "motorway": (0, 90),
@@ -26,7 +29,8 @@ _CLASSES = {
     "living_street": (STREET, 10),
     "service": (SERVICE, 15),
 }
-# Driven only where a tag lets cars in. Otherwise they just show that two roads share their land.
+# These are ordinary roads where a tag lets cars in. With no such tag, a track is a last resort,
+# and a pedestrian street is not driven.
 _BY_PERMISSION = {"track": (SERVICE, 10), "pedestrian": (SERVICE, 10)}
 _FERRY_KMH = {"ferry": 5, "shuttle_train": 10}
 WANTED = [
@@ -36,12 +40,13 @@ WANTED = [
     ("type", "restriction:motorcar"),
 ]
 
-# From the most specific to the least.
+# The keys that can name a car, from the most specific to the least.
 _VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
 _OPEN = {"yes", "permissive", "designated", "public"}
 _LOCAL = {"destination", "delivery", "customers", "residents", "permit"}
+_PRIVATE = {"private"}
 _BARRED = {
-    *("no", "private", "agricultural", "forestry", "emergency", "military", "official"),
+    *("no", "agricultural", "forestry", "emergency", "military", "official"),
     *("psv", "bus", "taxi", "restricted"),
 }
 _SHARE_OF_LIMIT = 0.8
@@ -59,18 +64,24 @@ _NATIONAL_KMH = {
 }
 _ROUGH_KMH = {
     "surface": {
-        80: "compacted fine_gravel",
+        80: "compacted fine_gravel cement",
         60: "paving_stones bricks metal",
         40: "unpaved gravel pebblestone ground dirt grass grass_paver sett wood",
         30: "cobblestone unhewn_cobblestone clay snow",
         20: "earth sand rock rocky stone ice",
+        15: "laterite",
         10: "mud",
     },
     "tracktype": {60: "grade1", 40: "grade2", 30: "grade3", 25: "grade4", 20: "grade5"},
     "smoothness": {80: "intermediate", 40: "bad", 20: "very_bad", 10: "horrible"}
     | {5: "very_horrible", 0: "impassable"},
 }
-_CAR_SIZE = {"maxheight": 2.0, "maxwidth": 1.9, "maxweight": 2.0}
+# The metres or tonnes that a car needs, and the keys that can limit each. The first key counts.
+_CAR_SIZE = (
+    (2.0, ("maxheight:physical", "maxheight")),
+    (1.9, ("maxwidth:physical", "maxwidth", "width", "est_width")),
+    (2.0, ("maxweight",)),
+)
 _LIMIT_KEYS = ("maxspeed:advisory", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
 _GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate"}
 _NO_OBSTACLE = {
@@ -79,47 +90,64 @@ _NO_OBSTACLE = {
 }
 _GATE_SECONDS, _SIGNAL_SECONDS = 60.0, 2.0
 
-# The keys that any rule reads. Ways that agree on them are judged once.
+# A node with none of these keys is no obstacle.
+NODE_KEYS = ("barrier", "highway", "access", *_VEHICLES)
+# The keys that any rule reads. The rules run once for all the ways that agree on them.
 KEYS = (
     *("highway", "route", "area", "service", "junction", "tunnel", "duration", "impassable"),
     *("barrier", "bollard", "kerb", "locked", "access", "oneway", "restriction", "except"),
-    "foot",
+    *("foot", "ferry", "hgv", "status", "bridge"),
     *_VEHICLES,
     *_LIMIT_KEYS,
     *_ROUGH_KMH,
-    *_CAR_SIZE,
+    *(key for _, keys in _CAR_SIZE for key in keys),
 )
 
 
 class Driving(NamedTuple):
-    """Speeds are km/h, and 0 where a car may not go. `seconds` is a ferry's tagged duration.
+    """How a car may use one way.
 
-    `local` roads are for access only. A `sealed` one has no doors on it.
+    Attributes:
+        forward, backward: The speed in km/h in each direction, and 0 where a car may not go.
+        seconds: A ferry's tagged duration, or 0.
+        rank: Its class, from 0 for a motorway to `FERRY`.
+        reluctance: `PUBLIC`, `ACCESS_ONLY` or `LAST_RESORT`.
+        limited_access: Whether no house opens on to it, as on a motorway or in a tunnel.
+        bridge: Whether it passes above whatever covers the ground.
     """
 
     forward: float = 0.0
     backward: float = 0.0
     seconds: float = 0.0
     rank: int = SERVICE
-    local: bool = False
-    sealed: bool = False
+    reluctance: int = PUBLIC
+    limited_access: bool = False
+    bridge: bool = False
+
+
+class Obstacle(NamedTuple):
+    """What a node does to a car: the seconds lost, which are infinite if it cannot pass."""
+
+    seconds: float = 0.0
+    reluctance: int = PUBLIC
 
 
 def driving(tags: Tags) -> Driving:
+    """How a car may use the way that has these tags."""
     highway, access = tags.get("highway", ""), _access(tags)
     is_ferry = tags.get("route") in _FERRY_KMH
+    reluctance = LAST_RESORT if access in _PRIVATE else ACCESS_ONLY if access in _LOCAL else PUBLIC
     if is_ferry:
         rank, usual = FERRY, _FERRY_KMH[tags["route"]]
     elif highway in _CLASSES:
         rank, usual = _CLASSES[highway]
     elif highway in _BY_PERMISSION and access in _OPEN:
         rank, usual = _BY_PERMISSION[highway]
+    elif highway == "track":
+        (rank, usual), reluctance = _BY_PERMISSION[highway], LAST_RESORT
     else:
         return Driving()
-    # A ferry that is tagged for people on foot, and not for cars, takes none.
-    on_foot = is_ferry and access is None and tags.get("foot") in _OPEN
-    unfit = "yes" in (tags.get("area"), tags.get("impassable")) or _too_small(tags)
-    if on_foot or unfit or tags.get("service") == "emergency_access":
+    if _is_unfit(tags) or (is_ferry and not _carries_cars(tags)):
         return Driving(rank=rank)
     forward, backward = (
         (usual if is_ferry else _speed(tags, side, usual))
@@ -127,23 +155,38 @@ def driving(tags: Tags) -> Driving:
         else 0.0
         for side, is_open in zip(("forward", "backward"), _directions(tags), strict=True)
     )
-    sealed = highway.startswith("motorway") or tags.get("tunnel") == "yes"
-    seconds = _duration(tags.get("duration", "")) if is_ferry else 0.0
-    return Driving(forward, backward, seconds, rank, access in _LOCAL, sealed)
+    return Driving(
+        forward,
+        backward,
+        seconds=_duration(tags.get("duration", "")) if is_ferry else 0.0,
+        rank=rank,
+        reluctance=reluctance,
+        limited_access=highway.startswith("motorway") or tags.get("tunnel") == "yes",
+        # A low-water crossing is built to be flooded.
+        bridge=tags.get("bridge", "no") not in ("no", "low_water_crossing"),
+    )
 
 
-def node_delay(tags: Tags) -> float:
-    """The seconds lost at a node. Infinite where a car cannot pass."""
+def obstacle(tags: Tags) -> Obstacle:
+    """What the node that has these tags does to a car."""
     barrier, access = tags.get("barrier"), _access(tags)
+    if access in _BARRED:
+        return Obstacle(math.inf)
     if barrier is None:
-        return _SIGNAL_SECONDS if tags.get("highway") == "traffic_signals" else 0.0
-    if access in _BARRED or tags.get("locked") == "yes" or _too_small(tags):
-        return math.inf
-    if access in _OPEN | _LOCAL or barrier in _NO_OBSTACLE or tags.get("bollard") == "rising":
-        return 0.0
-    if barrier == "kerb" and (tags.get("kerb") in ("lowered", "flush") or "highway" in tags):
-        return 0.0
-    return _GATE_SECONDS if barrier in _GATES else math.inf
+        return Obstacle(_SIGNAL_SECONDS if tags.get("highway") == "traffic_signals" else 0.0)
+    if _too_small(tags):
+        return Obstacle(math.inf)
+    if access in _PRIVATE:  # Those who live behind it have the key.
+        return Obstacle(_GATE_SECONDS, LAST_RESORT)
+    if tags.get("locked") == "yes":
+        return Obstacle(math.inf)
+    is_low_kerb = barrier == "kerb" and (
+        tags.get("kerb") in ("lowered", "flush") or "highway" in tags
+    )
+    is_harmless = barrier in _NO_OBSTACLE or tags.get("bollard") == "rising" or is_low_kerb
+    if is_harmless or access in _OPEN | _LOCAL:
+        return Obstacle()
+    return Obstacle(_GATE_SECONDS if barrier in _GATES else math.inf)
 
 
 def turn_rule(tags: Tags) -> str:
@@ -155,11 +198,30 @@ def turn_rule(tags: Tags) -> str:
     return rule if rule.startswith(("no_", "only_")) and not rule.endswith("_on_red") else ""
 
 
+def _is_unfit(tags: Tags) -> bool:
+    return (
+        "yes" in (tags.get("area"), tags.get("impassable"))
+        or tags.get("status") == "impassable"
+        or tags.get("service") == "emergency_access"
+        or _too_small(tags)
+    )
+
+
+def _carries_cars(tags: Tags) -> bool:
+    """A ferry takes cars, unless it is tagged for people on foot and shows no sign of vehicles."""
+    if (access := _access(tags)) is not None:
+        return access not in _PRIVATE
+    takes_vehicles = tags.get("ferry") in _CLASSES or tags.get("hgv") in _OPEN
+    return takes_vehicles or tags.get("foot") not in _OPEN
+
+
 def _access(tags: Tags, side: str = "") -> str | None:
     for vehicle in (*_VEHICLES, "access"):
         if value := tags.get(f"{vehicle}:{side}") or tags.get(vehicle):
             values = {part.strip() for part in value.split(";")}
-            return min(values & _OPEN or values & _LOCAL or values & _BARRED or values)
+            # Of several values, as in "agricultural;destination", the most generous counts.
+            kinds = (_OPEN, _LOCAL, _PRIVATE, _BARRED, values)
+            return next(min(values & kind) for kind in kinds if values & kind)
     return None
 
 
@@ -196,8 +258,8 @@ def _look_up(table: Mapping[int, str], word: str) -> int | None:
 
 
 def _too_small(tags: Tags) -> bool:
-    for key, needed in _CAR_SIZE.items():
-        text = tags.get(key, "")
+    for needed, keys in _CAR_SIZE:
+        text = next((tags[key] for key in keys if key in tags), "")
         if metric := re.fullmatch(r"(\d+(?:\.\d+)?) ?[mt]?", text):
             size = float(metric[1])
         elif imperial := re.fullmatch(r"(\d{1,3})' ?(?:(\d{1,3})\")?", text):
@@ -210,14 +272,14 @@ def _too_small(tags: Tags) -> bool:
 
 
 def _duration(text: str) -> float:
-    """The seconds in "45", "01:30", "01:30:00" or "PT1H30M", and 0 for anything else."""
+    """The seconds in "45", "01:30", "01:30:00" or "P0DT1H30M", and 0 for anything else."""
     number = r"(\d{1,4}(?:\.\d+)?)"
     for pattern in (
-        rf"(){number}()",
-        rf"{number}:{number}(?::{number})?",
-        rf"PT(?:{number}H)?(?:{number}M)?(?:{number}S)?",
+        rf"()(){number}()",
+        rf"(){number}:{number}(?::{number})?",
+        rf"P(?:{number}D)?(?:T(?:{number}H)?(?:{number}M)?(?:{number}S)?)?",
     ):
         if found := re.fullmatch(pattern, text.strip()):
-            hours, minutes, seconds = (float(part or 0) for part in found.groups())
-            return 3600 * hours + 60 * minutes + seconds
+            days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
+            return 86_400 * days + 3600 * hours + 60 * minutes + seconds
     return 0.0

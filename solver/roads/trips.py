@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.model.arrays import Floats, Ints
 from solver.roads.closures import Closures
-from solver.roads.findings import DECIMALS
-from solver.roads.graph import LAST_RESORT, TICKS_PER_SECOND, RoadGraph
+from solver.roads.graph import ENTRY_PENALTY, TICKS_PER_SECOND, RoadGraph
 from solver.roads.hierarchy import Access
+from solver.roads.results import DECIMALS
 from solver.roads.snapping import Snaps
 from solver.roads.watching import Watch
 
@@ -39,7 +39,7 @@ def trip_minutes(
         beside = np.flatnonzero((origins.edge == edge) & ~origins.stranded)
         direct = _ticks_along(graph, closures, edge, origins.position[beside], position)
         weight[beside] = np.fmin(weight[beside], direct)
-        weight -= LAST_RESORT * np.floor(weight / LAST_RESORT)
+        weight -= ENTRY_PENALTY * np.floor(weight / ENTRY_PENALTY)
         minutes[:, column] = np.fmin(weight / (60 * TICKS_PER_SECOND), np.inf).round(DECIMALS)
 
     watch(_STAGE, 0.0)

@@ -1,5 +1,6 @@
 """Reading, refusing, caching and stopping."""
 
+import bz2
 import gzip
 import itertools
 import os
@@ -8,6 +9,7 @@ import tempfile
 from types import SimpleNamespace
 
 import numpy as np
+import osmium
 import psutil
 import pytest
 
@@ -19,13 +21,14 @@ from solver.roads import (
     MAX_EXTRACT_BYTES,
     cache,
     drawing,
+    extract,
     find_roads,
     main_roads,
     open_roads,
     road_minutes,
 )
 from solver.stopping import StoppedError
-from tests.road_maps import Map, about, places_at
+from tests.road_maps import Map, about, at, places_at
 from tests.shared_data import SHARED, needs_shared_data
 
 OSM = SHARED / "data" / "osm"
@@ -43,7 +46,10 @@ def test_wrong_and_cut_off_files(tmp_path):
     for content, message in [
         (b"", "is empty"),
         (b"id,name\n1,a\n", "not an OpenStreetMap extract"),
-        (gzip.compress(xml), "is an archive"),
+        (b"PK\x03\x04", "is an archive"),
+        (gzip.compress(xml)[:-9], "cut off or damaged"),
+        (gzip.compress(b"id,name"), "not an OpenStreetMap extract"),
+        (xml.replace(b"<way ", b'<way id="1" version="1"/><way version="2" '), "history"),
         (whole[: len(whole) // 2], "cut off or damaged"),
         (whole[:-1], "cut off or damaged"),
         (whole[:200] + random.Random(0).randbytes(50) + whole[250:], "cut off or damaged"),
@@ -59,6 +65,46 @@ def test_wrong_and_cut_off_files(tmp_path):
     os.truncate(tmp_path / "grid.osm.pbf", MAX_EXTRACT_BYTES + 1)
     with pytest.raises(InputError, match="the limit for an extract is 1,000 MB"):
         open_roads(tmp_path / "grid.osm.pbf")
+
+
+def test_packed_files_open_unless_they_unpack_past_the_limit(tmp_path, monkeypatch):
+    (folder := tmp_path / "Ján").mkdir()
+    for name, pack in ("a.osm", bytes), ("a.osm.gz", gzip.compress), ("a.osm.bz2", bz2.compress):
+        (folder / name).write_bytes(pack(road(3).content))
+        assert road_minutes(folder / name, places_at((0, 0), (3, 0))).minutes[0] == about([0, 3])
+    monkeypatch.setattr(extract, "MAX_EXTRACT_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more"):
+        open_roads(SimpleNamespace(name="a.gz", content=gzip.compress(bytes(5000))))
+
+
+def test_a_map_from_an_editor_and_its_copies_as_pbf(tmp_path):
+    """A planned road has negative ids, a deleted one is still listed, and there are two boxes."""
+    roads = Map()
+    roads.way((0, 0), (0, 9), (4, 9), (4, 0))
+    roads.nodes[0, 1], roads.nodes[4, 1] = -1, -2
+    roads.way((0, 0), (0, 1), (4, 1), (4, 0))
+    box = '<bounds minlat="{}" minlon="{}" maxlat="{}" maxlon="{}"/>'.format
+    boxes = box(*at(-1, -1), *at(1, 9)) + box(*at(1, -1), *at(5, 9))
+    (tmp_path / "drawn.osm").write_bytes(roads.upload(boxes).content)
+    roads.way((0, 0), (4, 0))
+    edited = roads.upload(boxes).content.replace(b'way id="3"', b"way id='3' action='delete'")
+    (tmp_path / "edited.osm").write_bytes(edited)
+    places = places_at((0, 0), (4, -0.8))
+    assert road_minutes(tmp_path / "edited.osm", places).minutes[0] == about([0, 6])
+    with osmium.SimpleWriter(tmp_path / "drawn.osm.pbf") as writer:
+        osmium.apply(tmp_path / "drawn.osm", writer)
+    assert road_minutes(tmp_path / "drawn.osm.pbf", places).minutes[0] == about([0, 6])
+
+
+@pytest.mark.parametrize("kind", ["pbf", "osm"])
+def test_ways_that_hold_their_own_positions(kind, tmp_path):
+    (tmp_path / "plain.osm").write_bytes(road(3).content)
+    target = osmium.io.File(tmp_path / "located", f"{kind},locations_on_ways=true")
+    with osmium.SimpleWriter(target) as writer:
+        for way in osmium.FileProcessor(tmp_path / "plain.osm").with_locations():
+            if way.is_way():
+                writer.add(way)
+    assert road_minutes(tmp_path / "located", places_at((0, 0), (3, 0))).minutes[0] == about([0, 3])
 
 
 def test_a_graph_is_found_again_after_a_restart_unless_it_is_damaged_or_outdated(

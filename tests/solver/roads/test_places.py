@@ -42,7 +42,7 @@ def test_far_outside_and_island_places_are_named():
 
 def test_a_place_is_not_trapped_on_a_fragment_a_motorway_or_a_passing_ferry():
     roads = town()
-    roads.way((0, 0), (-0.9, 0), highway="track")
+    roads.way((0, 0), (-0.9, 0), access="no")
     roads.way((-0.9, 0), (-1, 0))
     roads.way((3, -0.1), (3.1, -0.1))
     roads.way((10, 0), (10, -0.1), (6, -0.1), (6, 0), highway="motorway")
@@ -52,6 +52,26 @@ def test_a_place_is_not_trapped_on_a_fragment_a_motorway_or_a_passing_ferry():
     )
     assert found.minutes[:, 0] == pytest.approx([0, 0, 3, 7, 2], abs=0.1)
     assert found.notes[0].endswith("P1 (1.0 km).")
+
+
+def test_a_village_up_a_track_is_driven_to_and_named():
+    roads = town()
+    roads.way((0, 0), (-0.4, 0), (-7, 0), highway="track", maxspeed=None)
+    roads.way((0, 5), (-1, 5), access="private")
+    roads.way((-1, 5), (-2, 5))
+    found = road_minutes(roads.upload(), places_at((0, 0), (-7, 0), (-2, 5), (-0.4, 0)))
+    # The last one lives near an ordinary road, and starts there.
+    assert found.minutes[0] == pytest.approx([0, 42, 7, 0], abs=0.1)
+    assert [note.split(": ")[1] for note in found.notes] == ["P1, P2."]
+
+
+def test_a_street_that_misses_the_network_is_no_island():
+    roads = town()
+    roads.way((3, -0.2), (3, -0.25))
+    roads.way((6, -0.01), (6, -2))
+    found = road_minutes(roads.upload(), places_at((0, 0), (3, -0.22), (6, -2)))
+    assert found.minutes[0] == pytest.approx([0, 3, 6], abs=0.1)
+    assert found.notes[-1].endswith("P1, P2.")
 
 
 def test_a_way_that_leaves_the_extract_is_broken_there():

@@ -76,6 +76,15 @@ def test_a_real_server_with_a_small_limit(tmp_path):
     assert shares == sorted(shares) and 0.8 < shares[-1] < 1
 
 
+def test_a_place_that_any_block_moves_off_its_island_is_named(monkeypatch):
+    monkeypatch.setattr(osrm, "_BLOCK_SIDE", 1)
+    metres = (3000, 1, 1, 1)
+    answers = [(200, GOOD | {"durations": [[60]], "sources": [{"distance": m}]}) for m in metres]
+    with stand_in(*answers) as (url, _):
+        (note,) = router_minutes(url, TWO).notes
+    assert "island" in note and note.endswith("P1 (3.0 km).")
+
+
 def test_passing_faults_are_tried_again():
     with stand_in((503, b""), (200, b'{"code": "Ok", "dura'), (200, GOOD)) as (url, asked):
         assert router_minutes(url, TWO).minutes.tolist() == [[0, 1], [inf, 0]]

@@ -3,6 +3,7 @@
 from math import inf
 
 import numpy as np
+import pytest
 
 from tests.road_maps import Map, about
 
@@ -29,7 +30,7 @@ WAYS = [
     ({"surface": "gravel", "maxspeed": "25"}, 12, 12),
     ({"smoothness": "impassable"}, inf, inf),
     ({"access": "no"}, inf, inf),
-    ({"access": "private"}, inf, inf),
+    ({"access": "private"}, 4, 4),
     ({"access": "no", "motorcar": "yes"}, 4, 4),
     ({"access": "yes", "motor_vehicle": "agricultural;forestry"}, inf, inf),
     ({"motor_vehicle": "agricultural;destination"}, 4, 4),
@@ -38,7 +39,13 @@ WAYS = [
     ({"maxheight": "12'6\""}, 4, 4),
     ({"highway": "footway"}, inf, inf),
     ({"highway": "construction"}, inf, inf),
-    ({"highway": "track"}, inf, inf),
+    ({"construction": "primary"}, 4, 4),
+    ({"surface": "laterite"}, 16, 16),
+    ({"status": "impassable"}, inf, inf),
+    ({"width": "1.5"}, inf, inf),
+    ({"width": "3.5 m"}, 4, 4),
+    ({"highway": "track", "maxspeed": None}, 24, 24),
+    ({"highway": "track", "access": "forestry"}, inf, inf),
     ({"highway": "track", "motorcar": "yes", "maxspeed": None}, 24, 24),
     (FERRY, 48, 48),
     (FERRY | {"duration": "00:20"}, 20, 20),
@@ -46,6 +53,9 @@ WAYS = [
     (FERRY | {"duration": "PT1H5M", "foot": "yes", "motorcar": "yes"}, 65, 65),
     (FERRY | {"motor_vehicle": "no"}, inf, inf),
     (FERRY | {"foot": "yes"}, inf, inf),
+    (FERRY | {"foot": "yes", "ferry": "footway"}, inf, inf),
+    (FERRY | {"foot": "yes", "ferry": "primary", "duration": "P0DT0H20M"}, 20, 20),
+    (FERRY | {"foot": "yes", "hgv": "yes"}, 48, 48),
 ]
 # The tags of a node halfway, and the minutes that it adds.
 NODES = [
@@ -54,7 +64,8 @@ NODES = [
     ({"barrier": "bollard", "motor_vehicle": "yes"}, 0),
     ({"barrier": "bollard", "bollard": "rising"}, 0),
     ({"barrier": "gate"}, 1),
-    ({"barrier": "gate", "access": "private"}, inf),
+    ({"barrier": "gate", "access": "private"}, 1),
+    ({"motor_vehicle": "no"}, inf),
     ({"barrier": "gate", "locked": "yes"}, inf),
     ({"barrier": "toll_booth"}, 0),
     ({"barrier": "kerb", "kerb": "lowered"}, 0),
@@ -104,6 +115,19 @@ def test_an_access_only_street_is_used_to_get_there_but_not_to_get_through():
     assert roads.minutes((-1, 0), (3, 0), (1.5, 0)) == about(
         [[0, 10, 2.5], [10, 0, 1.5], [2.5, 1.5, 0]]
     )
+
+
+@pytest.mark.parametrize("tags", [{"access": "private"}, {"highway": "track"}, None])
+def test_a_track_or_a_private_road_or_gate_is_no_short_cut(tags):
+    """Not even from an access-only street, and not to avoid one."""
+    roads = Map()
+    roads.way((-1, 0), (0, 0), access="destination")
+    roads.way((0, 0), (0, 3), (2, 3))
+    roads.way((2, 3), (2, 0), access="destination")
+    roads.way((2, 0), (3, 0))
+    roads.way((0, 0), (1, 0), (2, 0), **(tags or {}))
+    roads.tag((1, 0), **({} if tags else {"barrier": "gate", "access": "private"}))
+    assert roads.minutes((-1, 0), (3, 0)) == about([[0, 10], [10, 0]])
 
 
 def test_turn_restrictions():

@@ -1,5 +1,6 @@
 """Driving times, with what their user must know about them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,13 @@ _MOST_NAMED = 200
 
 
 class Driven(NamedTuple):
-    """`minutes` is places × candidate sites, and infinite where there is no route.
+    """Driving times between places.
 
-    `roads` is the extract's digest, if there is one. `gaps` is each place's metres to its road.
+    Attributes:
+        minutes: Places × candidate sites, and infinite where there is no route.
+        notes: What the user must be told, such as which places lie far from a road.
+        roads: The extract's digest, or None for a router.
+        gaps: Each place's metres to its road.
     """
 
     minutes: Floats
@@ -28,6 +33,7 @@ class Driven(NamedTuple):
 
 
 def check_places(places: Places) -> None:
+    """Refuse places that cannot have driving times, before any work is done."""
     if places.planar:
         raise InputError(
             "Driving times need positions on the globe, and these are plain x and y. "
@@ -45,8 +51,13 @@ def driven(
     outside: Flags,
     stranded: Flags,
     roads: str | None,
+    remarks: Mapping[str, Flags] | None = None,
 ) -> Driven:
-    """Completes `minutes` in place: a stranded place reaches only a site on its very spot."""
+    """Complete `minutes` in place, and name the places whose trips need a word of warning.
+
+    A stranded place reaches only a site on its very spot. `remarks` are further notes, each with
+    the places that it is about.
+    """
     source = "the extract" if roads else "the router's map"
     if stranded.all():
         raise InputError(
@@ -62,23 +73,27 @@ def driven(
         rows = np.flatnonzero(flags)
         names = [
             places.names[row] + (f" ({_km(gaps[row])})" if distances else "")
-            for row in rows[np.argsort(-gaps[rows], kind="stable")][:_MOST_NAMED]
+            for row in rows[np.argsort(-gaps[rows] * distances, kind="stable")][:_MOST_NAMED]
         ]
         rest = f" and {len(rows) - len(names):,} more" if len(rows) > len(names) else ""
         return [f"{what}: {', '.join(names)}{rest}."] if names else []
 
     moved = "so trips start at the nearest usable road, and the way to it is not counted"
+    # A router moves a place on a small island to the mainland, and does not say that it did.
+    far = "Far from a road" if roads else "Far from a road, or on a small island with no car ferry"
     notes = [
         *note(stranded & outside, f"Outside {source} and far from its roads, so with no route"),
         *note(stranded & ~outside, f"Too far from any road of {source} to have a route"),
         *note(~stranded & outside, f"Just outside {source}, {moved}"),
-        *note(~stranded & ~outside & (gaps > FAR_METRES), f"Far from a road, {moved}"),
+        *note(~stranded & ~outside & (gaps > FAR_METRES), f"{far}, {moved}"),
         *note(
             _apart(minutes) & ~stranded,
             "Not joined by road or car ferry to most other places, as on an island",
             distances=False,
         ),
     ]
+    for what, flags in (remarks or {}).items():
+        notes += note(flags & ~stranded, what, distances=False)
     return Driven(minutes, tuple(notes), roads, gaps)
 
 
