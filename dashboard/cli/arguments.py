@@ -1,24 +1,24 @@
 """The flags. Their names are public: docs/reference/command-line.md lists them.
 
-Ranges and choices are checked by the library, which this module does not import.
+The flags of the model and of the search follow from the declarations of `Parameters` and
+`SearchOptions`, which also check their ranges.
 """
 
 import argparse
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NoReturn
 
 from dashboard.cli.data_flags import add_data_flags
-from dashboard.cli.flag_values import BEST, list_of, number, share, whole, whole_or_best
-from dashboard.cli.serving_flags import add_serving_flags
+from dashboard.cli.flag_values import BEST, list_of, megabytes, number, port, share, whole
 from dashboard.cli.terminal import PROGRAM
+from solver.model.parameters import Parameters, SearchOptions
+from solver.model.settings import Choice, Number, Setting, Sites, Switch, WholeNumber, declarations
 
 _NEGATIVE = re.compile(r"-[\d.]")
-_SITES = "ids or names, with commas between"
-
-Reader = Callable[[str], Any]
+_SITES = "Sites are ids or names, with commas between."
 
 
 class UsageError(Exception):
@@ -54,7 +54,7 @@ def parser() -> argparse.ArgumentParser:
         for add_group in groups:
             add_group(one)
 
-    command("app", "open the map dashboard", add_serving_flags)
+    command("app", "open the map dashboard", _serving)
     command("solve", "find the best plan", _one_setting, _search, add_data_flags, _report)
     command("evaluate", "cost a given plan", _given_plan, add_data_flags, _report)
     command(
@@ -72,96 +72,92 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def given(arguments: argparse.Namespace, owner: type) -> dict[str, Any]:
+    """The settings of `owner` that the command line gave, by name."""
+    values = {name: getattr(arguments, name, None) for name in declarations(owner)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def _one_setting(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("model")
-    about = f"sites to open, or {BEST} for the best number that --budget affords"
-    _setting(group, "-p", whole_or_best, "8", about)
-    _model(group, _single)
-    _rules(group)
-    _decisions(command, _single)
+    group = command.add_argument_group("model", _SITES)
+    p = declarations(Parameters)["p"]
+    about = f"{_help(p)} Give {BEST} for the best number."
+    group.add_argument(p.flag, type=_whole_or_best, metavar="N", help=about)
+    _declared(group, Parameters, without=["p"])
 
 
 def _many_settings(command: argparse.ArgumentParser) -> None:
-    about = "Each number of the model and the decisions but --penalty takes a list, as in -p 6,8."
-    group = command.add_argument_group("model", about)
-    _setting(group, "-p", list_of(whole), "8", "sites to open")
-    _model(group, list_of)
-    _rules(group)
-    _decisions(command, list_of)
+    about = f"Each number takes a list, as in -p 6,8. {_SITES}"
+    _declared(command.add_argument_group("model", about), Parameters, lists=True)
 
 
 def _given_plan(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("model")
-    _sites(group, "--open", f"the open sites: {_SITES} (default: today's)")
-    _sites(group, "--fail", "strike exactly these (default: the worst case)")
-    _model(group, _single)
-    _sites(group, "--protect", "cannot be struck")
-    about = "also find the N open sites that are most worth protecting"
+    group = command.add_argument_group("model", _SITES)
+    for flag, about in (
+        ("--open", "The open sites. Default: today's."),
+        ("--fail", "Exactly the sites that fail. Default: the worst case."),
+    ):
+        group.add_argument(flag, action="append", metavar="SITES", help=about)
+    about = "Also find the N open sites that are most worth protecting."
     group.add_argument("--fortify", type=whole, metavar="N", help=about)
-    command.set_defaults(require=None, forbid=None)
-    _decisions(command, _single)
+    _declared(group, Parameters, without=["p", "required", "forbidden"])
 
 
 def _guarantee(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("model")
-    about = "the longest trip that is within reach"
+    group = command.add_argument_group("model", _SITES)
+    about = "The longest trip that is within reach."
     group.add_argument("--within", type=number, metavar="TRIP", required=True, help=about)
-    _setting(group, "--share", share, "1", "of all demand, to keep within reach: 0.95 or 95%%")
-    _setting(group, "-k", whole, "2", "sites that can be struck at once")
-    _rules(group)
-    _limits(command.add_argument_group("decisions"), _single)
-
-
-def _model(group: Any, each: Callable[[Reader], Reader]) -> None:
-    _setting(group, "--rho", each(number), "0.25", "weight of the worst case, 0 to 1")
-    _setting(group, "-k", each(whole), "2", "sites that can be struck at once")
-    about = "share of a struck town's demand that goes; -1 doubles it"
-    _setting(group, "--theta", each(number), "1", about)
-    about = "cost of a unit unserved (default: twice the longest trip)"
-    group.add_argument("--penalty", type=number, metavar="M", help=about)
-
-
-def _rules(group: Any) -> None:
-    _sites(group, "--require", f"must open: {_SITES}")
-    _sites(group, "--forbid", "cannot open")
-    _sites(group, "--protect", "cannot be struck")
-
-
-def _decisions(command: argparse.ArgumentParser, each: Callable[[Reader], Reader]) -> None:
-    group = command.add_argument_group("decisions")
-    _limits(group, each)
-    about = "count the demand beyond this reach, in place of the trips"
-    group.add_argument("--within", type=each(number), metavar="TRIP", help=about)
-
-
-def _limits(group: Any, each: Callable[[Reader], Reader]) -> None:
-    _sites(group, "--existing", "today's sites (default: those that the data marks as existing)")
-    about = "the most open sites that are not existing ones"
-    group.add_argument("--max-new", type=each(whole), metavar="N", help=about)
-    about = "the most that their opening costs may add up to"
-    group.add_argument("--budget", type=each(number), metavar="AMOUNT", help=about)
-
-
-def _single(reader: Reader) -> Reader:
-    return reader
-
-
-def _setting(group: Any, flag: str, reader: Reader, default: str, meaning: str) -> None:
-    group.add_argument(flag, type=reader, default=default, help=f"{meaning} (default: {default})")
-
-
-def _sites(group: Any, flag: str, meaning: str) -> None:
-    group.add_argument(flag, action="append", metavar="SITES", help=meaning)
+    about = "The share of all demand to keep within reach: 0.95 or 95%%. Default: 1."
+    group.add_argument("--share", type=share, default=1.0, help=about)
+    _declared(group, Parameters, without=["p", "rho", "theta", "penalty", "within"])
 
 
 def _search(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("search").add_argument
-    add("--method", default="auto", help="auto (default), regions, ccg or textbook")
-    add("--time-limit", type=number, metavar="S", help="seconds per solve (default: no limit)")
-    add("--gap", type=number, default=1e-4, help="relative gap to prove (default: 0.0001)")
-    add("--subproblem", metavar="NAME", help="for textbook: dual (default) or kkt")
-    about = "PuLP's solver: HiGHS (default), Gurobi, CPLEX, Xpress, SCIP or CBC"
-    add("--backend", metavar="NAME", help=about)
+    _declared(command.add_argument_group("search"), SearchOptions)
+
+
+def _declared(
+    group: Any, owner: type, *, without: Collection[str] = (), lists: bool = False
+) -> None:
+    """A flag for each setting of `owner`. One that is not given is None in the result."""
+    for name, setting in declarations(owner).items():
+        if name in without:
+            continue
+        options: dict[str, Any] = {"metavar": "NAME"}
+        if isinstance(setting.kind, Sites):
+            options = {"action": "append", "metavar": "SITES"}
+        elif isinstance(setting.kind, Switch):
+            options = {"action": argparse.BooleanOptionalAction}
+        elif isinstance(setting.kind, Number):
+            is_whole = isinstance(setting.kind, WholeNumber)
+            reader = whole if is_whole else number
+            options = {"type": list_of(reader) if lists else reader}
+            options["metavar"] = "N" if is_whole else "NUMBER"
+        group.add_argument(setting.flag, dest=name, help=_help(setting), **options)
+
+
+def _help(setting: Setting) -> str:
+    kind, words = setting.kind, setting.help
+    if isinstance(kind, Choice):
+        words += f" Give {kind.expected}."
+    if setting.default not in (None, ()):
+        words += f" Default: {kind.write(setting.default)}."
+    return words.replace("%", "%%")
+
+
+def _whole_or_best(text: str) -> int | str:
+    return BEST if text.strip().lower() == BEST else whole(text)
+
+
+def _serving(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--host", default="localhost", help="address to listen on (default: localhost)")
+    add("--port", type=port, help="default: the first free one from 8501")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    about = "folder that keeps the studies, or none (default: the user's data folder)"
+    add("--store", metavar="DIR", help=about)
+    add("--store-limit", metavar="MB", type=megabytes, help="its largest size (default: 2000)")
+    add("--router", metavar="URL", help="an OSRM server that visitors can take car minutes from")
 
 
 def _spread(command: argparse.ArgumentParser) -> None:

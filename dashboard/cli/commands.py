@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from dashboard.cli import records, reporting, saving, terminal, text
 from dashboard.cli.costs import write_costs
 from dashboard.cli.flag_values import BEST
-from dashboard.cli.inputs import network_of, rules_of
+from dashboard.cli.inputs import model_of, network_of, search_of
 from dashboard.cli.page import serve
 from dashboard.cli.progress import Meter, watch
 from dashboard.cli.sites import SiteFinder
@@ -26,7 +26,6 @@ from solver.places import Network
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
 
-_NUMBERS = ("rho", "k", "theta", "max_new", "budget", "within")
 
 
 class _More(NamedTuple):
@@ -53,8 +52,8 @@ def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Names
 def _solve(arguments: Namespace, network: Network) -> int:
     if arguments.p == BEST:
         return _solve_for_the_best_p(arguments, network)
-    parameters = _parameters(arguments, network, arguments.p)
-    options, meter = _search_options(arguments), Meter(network=network)
+    parameters = _parameters(arguments, network)
+    options, meter = search_of(arguments), Meter(network=network)
     result, interrupted = watch(
         lambda cancel: solve(
             network.instance, parameters, progress=meter.describe, cancel=cancel, **options
@@ -67,8 +66,8 @@ def _solve(arguments: Namespace, network: Network) -> int:
 
 
 def _solve_for_the_best_p(arguments: Namespace, network: Network) -> int:
-    parameters = _parameters(arguments, network, len(network.instance.sites))
-    options, meter = _search_options(arguments), Meter()
+    parameters = _parameters(arguments, network, p=len(network.instance.sites))
+    options, meter = search_of(arguments), Meter()
 
     def describe(curve: Curve) -> None:
         meter.text = f"Solved {len(curve.points)} of {len(curve.wanted)} numbers of sites"
@@ -90,14 +89,14 @@ def _solve_for_the_best_p(arguments: Namespace, network: Network) -> int:
 
 def _evaluate(arguments: Namespace, network: Network) -> int:
     finder, instance = SiteFinder(network), network.instance
-    plan = _existing(arguments, network)
+    plan = model_of(arguments, network)["existing"]
     if arguments.open is not None:
         plan = finder.rows("--open", arguments.open)
     if not plan:
         state = "missing, and no site is marked as existing" if arguments.open is None else "empty"
         raise InputError(f"--open is {state}. Name at least one site.")
     failed = None if arguments.fail is None else finder.rows("--fail", arguments.fail)
-    parameters = _parameters(arguments, network, len(plan))
+    parameters = _parameters(arguments, network, p=len(plan))
     count = None if arguments.fortify is None else whole_number("--fortify", arguments.fortify, 0)
     outcome = evaluate(instance, parameters, plan, failed)
     if count is None:
@@ -117,14 +116,8 @@ def _evaluate(arguments: Namespace, network: Network) -> int:
 
 
 def _fewest(arguments: Namespace, network: Network) -> int:
-    parameters = Parameters(
-        p=len(network.instance.sites),
-        k=arguments.k,
-        max_new=arguments.max_new,
-        budget=arguments.budget,
-        **_site_lists(arguments, network),
-    )
-    goal, options, meter = (arguments.within, arguments.share), _search_options(arguments), Meter()
+    parameters = _parameters(arguments, network, p=len(network.instance.sites), within=None)
+    goal, options, meter = (arguments.within, arguments.share), search_of(arguments), Meter()
 
     def describe(progress: FewestProgress) -> None:
         enough = "" if progress.enough is None else f", and {progress.enough} will do"
@@ -144,11 +137,11 @@ def _fewest(arguments: Namespace, network: Network) -> int:
 
 
 def _sweep(arguments: Namespace, network: Network) -> int:
-    shared = {"penalty": arguments.penalty, **_site_lists(arguments, network)}
-    names = ("p", *_NUMBERS)
-    grid = product(*(getattr(arguments, name) or [None] for name in names))
-    settings = [Parameters(**dict(zip(names, mix, strict=True)), **shared) for mix in grid]
-    options, meter = _search_options(arguments), Meter(len(settings))
+    values = model_of(arguments, network)
+    varied = {name: value for name, value in values.items() if isinstance(value, list)}
+    mixes = (dict(zip(varied, mix, strict=True)) for mix in product(*varied.values()))
+    settings = [Parameters(**values | mix) for mix in mixes]
+    options, meter = search_of(arguments), Meter(len(settings))
     with ExitStack() as stack:
         executor = None
         if arguments.scheduler is not None:
@@ -173,36 +166,8 @@ def _sweep(arguments: Namespace, network: Network) -> int:
     return terminal.DONE if all_solved else terminal.NO_RESULT
 
 
-def _search_options(arguments: Namespace) -> dict[str, Any]:
-    options = {"method": arguments.method, "time_limit": arguments.time_limit, "gap": arguments.gap}
-    if arguments.subproblem is not None:
-        options["subproblem"] = arguments.subproblem
-        if arguments.method != "textbook":
-            raise InputError(
-                "--subproblem applies only to the textbook method. Add --method textbook."
-            )
-    if arguments.backend is not None:
-        options["backend"] = arguments.backend
-        if arguments.method == "auto":
-            options["method"] = "ccg"  # the region search uses no backend
-        elif arguments.method == "regions":
-            raise InputError("--method regions uses no --backend. Choose ccg or textbook.")
-    return options
-
-
-def _parameters(arguments: Namespace, network: Network, p: int) -> Parameters:
-    numbers = {name: getattr(arguments, name) for name in (*_NUMBERS, "penalty")}
-    return Parameters(p, **numbers, **_site_lists(arguments, network))
-
-
-def _site_lists(arguments: Namespace, network: Network) -> dict[str, Any]:
-    return rules_of(arguments, network) | {"existing": _existing(arguments, network)}
-
-
-def _existing(arguments: Namespace, network: Network) -> tuple[int, ...]:
-    if arguments.existing is not None:
-        return SiteFinder(network).rows("--existing", arguments.existing)
-    return tuple(row for row in network.instance.sites.tolist() if network.places.existing[row])
+def _parameters(arguments: Namespace, network: Network, **fixed: Any) -> Parameters:
+    return Parameters(**model_of(arguments, network) | fixed)
 
 
 def _deliver(

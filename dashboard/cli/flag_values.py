@@ -25,8 +25,16 @@ def whole(text: str) -> int:
     return int(text)
 
 
-def whole_or_best(text: str) -> int | str:
-    return BEST if text.strip().lower() == BEST else whole(text)
+def megabytes(text: str) -> int:
+    if (size := whole(text)) < 1:
+        raise argparse.ArgumentTypeError(f"{size} MB holds nothing. Give 1 or more")
+    return size
+
+
+def port(text: str) -> int:
+    if not 1 <= (found := whole(text)) <= 65535:
+        raise argparse.ArgumentTypeError(f"{found} is no port. Give a number from 1 to 65535")
+    return found
 
 
 def share(text: str) -> float:

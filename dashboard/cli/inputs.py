@@ -1,14 +1,17 @@
-"""From flags to a network and its rules."""
+"""From flags to a network, the settings of its model, and those of the search."""
 
 import math
 from argparse import Namespace
 from typing import Any
 
 from dashboard.cli import terminal
+from dashboard.cli.arguments import given
 from dashboard.cli.reading_progress import reading_progress
 from dashboard.cli.sites import SiteFinder
-from solver import InputError
+from solver import InputError, Parameters
 from solver.files import load_network
+from solver.model.parameters import SearchOptions
+from solver.model.settings import Sites, declarations
 from solver.places import Network, with_capacity
 from solver.places.summary import summarise
 
@@ -45,14 +48,29 @@ def network_of(arguments: Namespace) -> Network:
     return with_capacity(network, None if arguments.capacity == math.inf else arguments.capacity)
 
 
-def rules_of(arguments: Namespace, network: Network) -> dict[str, Any]:
-    finder = SiteFinder(network)
-    required = finder.rows("--require", arguments.require or ())
-    forbidden = finder.rows("--forbid", arguments.forbid or ())
+def model_of(arguments: Namespace, network: Network) -> dict[str, Any]:
+    """The arguments of `Parameters` that the flags and the data give, with sites as rows."""
+    finder, values = SiteFinder(network), given(arguments, Parameters)
+    for name, setting in declarations(Parameters).items():
+        if name in values and isinstance(setting.kind, Sites):
+            values[name] = finder.rows(setting.flag, values[name])
     # The library would refuse this too, but it knows the site only by its row.
-    if both := set(required) & set(forbidden):
+    if both := set(values.get("required", ())) & set(values.get("forbidden", ())):
         raise InputError(
             f"'{finder.name(min(both))}' is in both --require and --forbid. Remove it from one."
         )
-    protected = finder.rows("--protect", arguments.protect or ())
-    return {"required": required, "forbidden": forbidden, "protected": protected}
+    marked = tuple(row for row in network.instance.sites.tolist() if network.places.existing[row])
+    return {"existing": marked} | values
+
+
+def search_of(arguments: Namespace) -> dict[str, Any]:
+    """The keyword arguments of `solve` that the flags give."""
+    options = given(arguments, SearchOptions)
+    method = options.get("method", "auto")
+    if "subproblem" in options and method != "textbook":
+        raise InputError("--subproblem applies only to the textbook method. Add --method textbook.")
+    if "backend" in options and method == "regions":
+        raise InputError("--method regions uses no --backend. Choose ccg or textbook.")
+    if "backend" in options and method == "auto":
+        options["method"] = "ccg"  # The region search uses no backend.
+    return options

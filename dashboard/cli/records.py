@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from dashboard.study.settings import parameters_record
 from solver import Outcome, Parameters, Result
 from solver.analysis import Curve, Fewest, Fortification, changes_of
 from solver.places import Network
@@ -13,7 +14,7 @@ Record = dict[str, Any]
 
 def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record:
     changes = changes_of(network.instance, parameters, outcome.open)
-    fields = _setting(network, parameters) | {
+    fields = parameters_record(network, parameters) | {
         "objective": outcome.objective,
         "normal_cost": outcome.normal_cost,
         "worst_cost": outcome.worst_cost,
@@ -44,7 +45,7 @@ def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record
 
 def run_record(network: Network, run: Run) -> Record:
     if run.result is None:
-        return _setting(network, run.parameters) | {"status": None, "error": str(run.error)}
+        return parameters_record(network, run.parameters) | {"status": None, "error": str(run.error)}
     return record(network, run.parameters, run.result)
 
 
@@ -84,24 +85,6 @@ def fortification_fields(network: Network, curve: Sequence[Fortification]) -> Re
         for point in curve
     ]
     return {"fortify": points[-1] | {"curve": points}}
-
-
-def _setting(network: Network, parameters: Parameters) -> Record:
-    penalty = parameters.penalty
-    return {
-        "p": parameters.p,
-        "rho": parameters.rho,
-        "k": parameters.k,
-        "theta": parameters.theta,
-        "penalty": network.instance.default_penalty if penalty is None else penalty,
-        "required": _ids(network, parameters.required),
-        "forbidden": _ids(network, parameters.forbidden),
-        "protected": _ids(network, parameters.protected),
-        "existing": _ids(network, parameters.existing),
-        "max_new": parameters.max_new,
-        "budget": parameters.budget,
-        "within": parameters.within,
-    }
 
 
 def _ids(network: Network, sites: Iterable[int]) -> list[str]:

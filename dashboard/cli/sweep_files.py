@@ -14,6 +14,7 @@ from dashboard.cli.records import Record, run_record
 from dashboard.cli.text import sweep_heading, sweep_rows
 from dashboard.views.exports.csv_file import as_text
 from solver import Parameters
+from solver.model.settings import declarations
 from solver.places import Network
 from solver.places.credits import CREDITS
 from solver.sweep import Run
@@ -49,17 +50,20 @@ def export_sweep(network: Network, runs: Sequence[Run], extension: str) -> bytes
     return writers[extension](network, runs)
 
 
-def _columns(parameters: Parameters) -> tuple[str, ...]:
-    limits = parameters.max_new, parameters.budget, parameters.within
-    decides = parameters.existing or any(limit is not None for limit in limits)
-    return _COLUMNS + _DECISIONS if decides else _COLUMNS
+def _columns(runs: Sequence[Run]) -> tuple[str, ...]:
+    """The usual columns, and after them those of any further setting that the sweep uses."""
+    used = [
+        name
+        for name, setting in declarations(Parameters).items()
+        if any(getattr(run.parameters, name) != setting.default for run in runs)
+    ]
+    decisions = _DECISIONS if set(used) & set(_DECISIONS) else ()
+    return tuple(dict.fromkeys([*_COLUMNS, *decisions, *used]))
 
 
-def _flat(network: Network, run: Run) -> Record:
+def _flat(network: Network, run: Run, columns: Sequence[str]) -> Record:
     """Lists become text, with commas between and quotes where needed, as `--open` reads them."""
-    fields = run_record(network, run)
-    columns = _columns(run.parameters)
-    values = map(fields.get, columns)
+    values = map(run_record(network, run).get, columns)
     return {
         name: _joined(value) if isinstance(value, list) else value
         for name, value in zip(columns, values, strict=True)
@@ -73,20 +77,21 @@ def _joined(words: list[str]) -> str:
 
 
 def _csv(network: Network, runs: Sequence[Run]) -> bytes:
-    table = pd.DataFrame((_flat(network, run) for run in runs), dtype=object)
+    columns = _columns(runs)
+    table = pd.DataFrame((_flat(network, run, columns) for run in runs), dtype=object)
     table = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     return str(table.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig", "replace")
 
 
 def _workbook(network: Network, runs: Sequence[Run]) -> bytes:
-    contents, columns = io.BytesIO(), _columns(runs[0].parameters)
+    contents, columns = io.BytesIO(), _columns(runs)
     with Workbook(contents, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Sweep")
         # Otherwise a name such as "=1+1" becomes a formula.
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
         for row, run in enumerate(runs, 1):
-            sheet.write_row(row, 0, _flat(network, run).values())
+            sheet.write_row(row, 0, _flat(network, run, columns).values())
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(runs), len(columns) - 1)
         sheet.autofit(_WIDEST_PIXELS)
@@ -106,11 +111,11 @@ def _page(network: Network, runs: Sequence[Run]) -> bytes:
 
 
 def _geojson(network: Network, runs: Sequence[Run]) -> bytes:
-    places, features = network.places, []
+    places, columns, features = network.places, _columns(runs), []
     for run in runs:
         if run.result is None:
             continue
-        shared = _flat(network, run)
+        shared = _flat(network, run, columns)
         for site in run.result.open:
             position = [float(places.longitude[site]), float(places.latitude[site])]
             own = {"site_id": places.ids[site], "site": places.names[site]}

@@ -5,17 +5,18 @@ import shutil
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from dashboard.views import wording
 from solver import Outcome, Parameters, Result, Status
 from solver.analysis import Curve, Fewest, Fortification, changes_of, site_loads
 from solver.analysis.groups import Breakdown
+from solver.model.settings import declarations
 from solver.places import Network
 from solver.sweep import Run
 
 _WIDEST = 100
 _MOST_LISTED = 12
+_ALWAYS_SHOWN = ("p", "rho", "k", "theta")
 
 
 def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str:
@@ -107,7 +108,7 @@ def sweep_text(network: Network, runs: Sequence[Run]) -> str:
 
 def sweep_heading(network: Network, runs: Sequence[Run]) -> str:
     """What all the settings of a sweep have in common."""
-    varied: dict[str, Any] = dict.fromkeys(_varied_limits(runs))
+    varied = {name: declarations(Parameters)[name].default for name in _varied(runs)}
     common = replace(runs[0].parameters, **varied)
     unit = wording.total_unit(network, common)
     if "within" in varied:
@@ -117,7 +118,7 @@ def sweep_heading(network: Network, runs: Sequence[Run]) -> str:
 
 def sweep_rows(network: Network, runs: Sequence[Run]) -> list[tuple[str, ...]]:
     """The header, then a row per run."""
-    names = ["p", "rho", "k", "theta", *_varied_limits(runs)]
+    names = [*_ALWAYS_SHOWN, *_varied(runs)]
     rows: list[tuple[str, ...]] = [(*names, "Objective", "Normal", "Worst", "Status", "Open")]
     for run in runs:
         values, result = [getattr(run.parameters, name) for name in names], run.result
@@ -130,9 +131,10 @@ def sweep_rows(network: Network, runs: Sequence[Run]) -> list[tuple[str, ...]]:
     return rows
 
 
-def _varied_limits(runs: Sequence[Run]) -> list[str]:
-    limits = ("max_new", "budget", "within")
-    return [name for name in limits if len({getattr(run.parameters, name) for run in runs}) > 1]
+def _varied(runs: Sequence[Run]) -> list[str]:
+    """The settings that differ within a sweep, apart from those that its table always has."""
+    names = (name for name in declarations(Parameters) if name not in _ALWAYS_SHOWN)
+    return [name for name in names if len({getattr(run.parameters, name) for run in runs}) > 1]
 
 
 def _status(result: Result) -> str:

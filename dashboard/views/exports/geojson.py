@@ -15,6 +15,7 @@ from dashboard.views.exports.records import (
     place_records,
     position_columns,
 )
+from dashboard.study.settings import parameters_record
 from dashboard.views.subject import reach_of, today_sites
 from solver import Result
 from solver.places.credits import CREDITS
@@ -93,7 +94,6 @@ def _line(start: Position, end: Position, planar: bool) -> dict[str, Any]:
 
 def _summary(scenario: Scenario) -> dict[str, Any]:
     network, outcome, parameters = scenario.network, scenario.outcome, scenario.parameters
-    given = parameters.penalty
     return {
         "version": VERSION,
         "name": scenario.name,
@@ -101,14 +101,10 @@ def _summary(scenario: Scenario) -> dict[str, Any]:
         "unit": network.unit,
         "demand_unit": network.places.demand_unit,
         "planar": network.places.planar,
+        **parameters_record(network, parameters),
         "p": len(outcome.open),
-        **{
-            name: getattr(parameters, name)
-            for name in ("rho", "k", "theta", "within", "max_new", "budget")
-        },
         "reach": reach_of(scenario),
         "today": [network.places.ids[site] for site in today_sites(scenario)],
-        "penalty": network.instance.default_penalty if given is None else given,
         **{
             name: getattr(outcome, name)
             for name in ("objective", "normal_cost", "worst_cost", "scenario_cost", "worst_proven")
