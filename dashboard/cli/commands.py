@@ -27,7 +27,6 @@ from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
 
 
-
 class _More(NamedTuple):
     """The answer to a further question, as JSON fields and as the text that precedes the plan."""
 

@@ -45,7 +45,10 @@ def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record
 
 def run_record(network: Network, run: Run) -> Record:
     if run.result is None:
-        return parameters_record(network, run.parameters) | {"status": None, "error": str(run.error)}
+        return parameters_record(network, run.parameters) | {
+            "status": None,
+            "error": str(run.error),
+        }
     return record(network, run.parameters, run.result)
 
 

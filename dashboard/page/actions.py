@@ -10,7 +10,7 @@ from dashboard.page.choices import choice_row
 from dashboard.page.markup import file_stem, markdown_text, paragraph
 from dashboard.page.plans import Shown
 from dashboard.page.stage import Stage
-from dashboard.study.settings import PLANS
+from dashboard.study.plans import PLANS
 from dashboard.study.study import Study
 from dashboard.views.exports import FORMATS, export
 from solver.places.credits import CREDITS

@@ -12,7 +12,7 @@ from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.settings import PLANS
+from dashboard.study.plans import PLANS
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
 from solver import InputError

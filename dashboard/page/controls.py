@@ -8,8 +8,8 @@ from dashboard.page import decisions, state
 from dashboard.page.choices import choice_row, optional_number
 from dashboard.page.markup import markdown_text
 from dashboard.page.study_menu import study_bar
-from dashboard.study import link
-from dashboard.study.settings import COSTS, PLANS, Settings
+from dashboard.study.plans import PLANS
+from dashboard.study.settings import COSTS, Settings
 from dashboard.study.study import Study
 from solver.methods.ccg import installed_backends
 from solver.places import Network, bundled_count
@@ -138,8 +138,8 @@ def _optional(now: Settings, label: str, name: str, placeholder: str) -> None:
 def _exact_values(now: Settings) -> None:
     st.caption("Values between or beyond the sliders' steps")
     left, right = st.columns(2, wrap=False)
-    left.number_input("p", 1, link.LARGEST_COUNT, now.p, **_setting(now, "p", "-exact"))
+    left.number_input("p", 1, None, now.p, **_setting(now, "p", "-exact"))
     right.number_input("ϱ", 0.0, 1.0, now.rho, format="%g", **_setting(now, "rho", "-exact"))
-    left.number_input("k", 0, link.LARGEST_COUNT, now.k, **_setting(now, "k", "-exact"))
+    left.number_input("k", 0, None, now.k, **_setting(now, "k", "-exact"))
     theta = _setting(now, "theta", "-exact")
-    right.number_input("θ", link.LOWEST_THETA, 1.0, now.theta, format="%g", **theta)
+    right.number_input("θ", None, 1.0, now.theta, format="%g", **theta)

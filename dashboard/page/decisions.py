@@ -8,7 +8,6 @@ import streamlit as st
 from dashboard.page import state
 from dashboard.page.choices import choice_row, optional_number
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.study.link import LARGEST_AMOUNT
 from dashboard.study.settings import GOALS, USUAL_REACH
 from dashboard.study.study import Study
 from dashboard.views import wording
@@ -45,7 +44,7 @@ def reach(study: Study, widget: str = "", width: int | Literal["stretch"] = "str
     step = 5 * 10.0 ** math.floor(math.log10((within or 1.0) / 11))
     label = f"Reach ({markdown_text(study.network.unit)})"
     tied = state.tie_setting("within", within, widget or "-goal")
-    st.number_input(label, 0.0, LARGEST_AMOUNT, within, step, "%g", width=width, **tied)
+    st.number_input(label, 0.0, None, within, step, "%g", width=width, **tied)
 
 
 def limits(study: Study, widget: str = "") -> None:

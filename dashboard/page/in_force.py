@@ -9,7 +9,8 @@ import streamlit as st
 
 from dashboard.page import decisions, state
 from dashboard.page.markup import paragraph
-from dashboard.study.settings import NO_FAILURE, PLANS, RULES, Settings, candidates
+from dashboard.study.plans import PLANS
+from dashboard.study.settings import NO_FAILURE, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.wording import failure_text

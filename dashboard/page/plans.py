@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from dashboard.page.work import Work
 from dashboard.study.failure import striking
-from dashboard.study.settings import PLANS, Settings
+from dashboard.study.plans import PLANS
+from dashboard.study.settings import Settings
 from dashboard.study.solving import Request
 from dashboard.study.study import Study
 from solver import Outcome

@@ -9,7 +9,7 @@ from dashboard.page import state
 from dashboard.page.markup import file_stem, paragraph
 from dashboard.page.plans import Shown
 from dashboard.page.work import Work
-from dashboard.study.settings import PLANS
+from dashboard.study.plans import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.subject import seeks_lower_share

@@ -6,8 +6,8 @@ import streamlit as st
 
 from dashboard.page import state
 from dashboard.page.markup import markdown_text
-from dashboard.study.settings import PLANS
-from dashboard.study.study import LONGEST_NAME, Study, tidy_name
+from dashboard.study.plans import PLANS
+from dashboard.study.study import LONGEST_NAME, tidy_name
 from solver.scenarios import Scenario
 
 
@@ -24,10 +24,14 @@ def save_form(shown: Scenario, place: str) -> None:
     scenario = state.held(f"to-save-{place}", shown)
 
     def submitted() -> None:
-        name = tidy_name(st.session_state[key]) or suggested
-        state.edit(Study.saving, replace(scenario(), name=name))
+        typed = st.session_state[key]
+        state.edit(
+            lambda study: study.saving(
+                replace(scenario(), name=tidy_name(typed) or suggested), suggested=not typed.strip()
+            )
+        )
         space = state.workspace()
-        if space.absence:
+        if space.absence or space.notices:
             return
         done = "Saved as “{}”." if space.is_safe else "Added as “{}”, in this tab only."
         name = space.study.scenarios[-1].name

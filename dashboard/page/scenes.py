@@ -4,7 +4,8 @@ from typing import Any
 
 from dashboard.page import state
 from dashboard.page.choices import choice_row
-from dashboard.study.settings import PLANS, VIEWS
+from dashboard.study.navigation import VIEWS
+from dashboard.study.plans import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.maps import Scene, View

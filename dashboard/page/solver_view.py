@@ -10,7 +10,7 @@ from dashboard.page.markup import heading, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.settings import PLANS
+from dashboard.study.plans import PLANS
 from dashboard.study.solving import CHECK_SECONDS, Request
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording

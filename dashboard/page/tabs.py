@@ -9,7 +9,7 @@ from dashboard.page.choices import choice_row
 from dashboard.page.plans import Shown
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.settings import TAB_OF, TABS
+from dashboard.study.navigation import TAB_OF, TABS
 from dashboard.study.study import Study
 
 _ANSWERS: dict[str, Callable[[Study, Stage, Work], Shown]] = {

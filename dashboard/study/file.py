@@ -7,7 +7,7 @@ import zlib
 from typing import Any
 
 from dashboard.study import link
-from dashboard.study.study import Study
+from dashboard.study.study import LONGEST_NAME, Study, tidy_name
 from solver import InputError
 from solver.model.arrays import Floats
 from solver.scenarios import file as scenario_file
@@ -110,7 +110,11 @@ def _read(archive: zipfile.ZipFile, index: dict[str, Any]) -> Study:
     matrices = Matrices(lambda digest: archive.read(f"matrices/{digest}"))
     networks = [read_network(record, matrices) for record in many(index, "networks", dict)]
     data = None if index.get("data") is None else entry(index, "data", networks)
-    study = Study(data=data, settings=link.from_record(index.get("settings")))
-    for record in many(index, "scenarios", dict):
-        study = study.saving(read_plan(record, entry(record, "network", networks)))
-    return study.named(one(index, "name", str))
+    plans = [
+        read_plan(record, entry(record, "network", networks))
+        for record in many(index, "scenarios", dict)
+    ]
+    if len({plan.name for plan in plans}) < len(plans):
+        raise InputError("Two of its plans have the same name.")
+    name = tidy_name(one(index, "name", str).strip()[:LONGEST_NAME])
+    return Study(name, data, link.from_record(index.get("settings")), tuple(plans))

@@ -1,125 +1,246 @@
 """Everything that a person can choose on the page, as one value."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.study.failure import chosen_failure, usual_radius
 from dashboard.study.memo import per_network
-from solver import Parameters
+from dashboard.study.navigation import CURVES, QUESTIONS, TOOLS, VIEWS
 from solver.model.failure import Circle, Failure, Point
+from solver.model.parameters import Parameters, SearchOptions
+from solver.model.settings import (
+    Choice,
+    Kind,
+    Number,
+    Sites,
+    Switch,
+    Text,
+    WholeNumber,
+    check_settings,
+    declarations,
+    setting,
+)
 from solver.places import Network
 from solver.scenarios import Scenario
 
 RULES = ("required", "forbidden", "protected")
-SITE_LISTS = (*RULES, "existing", "kept", "failed")
-PLANS = {"best": "Best plan", "today": "Today's network", "kept": "Kept plan"}
-VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
-CURVES = {"rho": "Weight (ϱ)", "p": "Sites (p)", "k": "Failures (k)"}
-GOALS = {"trips": "Short trips", "reach": "Within reach"}
-TOOLS = {"site": "Fail sites", "circle": "Place a circle", "road": "Close roads"}
-# Each tab's questions. It opens on the first.
-TABS = {
-    "Plan": {"plan": "Where to open", "network": "Today's network", "rules": "Rules"},
-    "Stress test": {
-        "what-if": "What if?",
-        "weak-points": "Weak points",
-        "who-suffers": "Who suffers?",
-        "harden": "Harden",
-    },
-    "Trade-offs": {
-        "trade-offs": "Curves",
-        "moves": "Moves",
-        "budget": "Budget",
-        "fewest": "Fewest sites",
-        "robustness": "Robust or classic?",
-    },
-    "Compare": {"compare": "Compare"},
-    "Solver": {"solver": "Solver"},
-    "Data": {"data": "Data"},
-}
-TAB_OF = {question: tab for tab, questions in TABS.items() for question in questions}
-# Where a person is looking. These are neither stored nor undone.
-NAVIGATION = ("question", "view", "curve", "tool", "slide", "everyone", "streets")
-# With these, a plan shows its worst case.
-NO_FAILURE: dict[str, Any] = {"failed": (), "circle": None, "closed": ()}
+GOALS = {"trips": "Short trips", "reach": "Within reach", "cost": "Lowest total cost"}
 USUAL_REACH = 30.0
+# The setting of the model that a goal switches on, and its value until a person gives one.
+_OF_GOAL = {"reach": ("within", USUAL_REACH), "cost": ("rate", 1.0)}
+# Where a person is looking. These are in the address, but are neither stored nor undone.
+NAVIGATION = ("question", "view", "curve", "tool", "slide", "everyone", "a", "b")
+# These belong to one machine. A link must never switch on street tiles, which reach another host.
+LOCAL = ("backend", "streets")
+# With these, a plan shows its worst case.
+NO_FAILURE: dict[str, Any] = {"failed": (), "circle": None, "closed": (), "event": ""}
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The defaults are the published example.
+class Texts(Kind):
+    """Several texts, each once, in the order given. A link repeats its parameter for each."""
 
-    Sites are place ids, not rows, so that they keep their meaning when the data changes.
-    `existing` is today's network, and `plan` says which plan is in hand. `everyone` shows slides
-    and comparisons with θ at 0, without changing their plans. `circle` is a centre, and `closed`
-    has a point on each closed road. `by` is the column that groups the places.
+    @property
+    def expected(self) -> str:
+        return "a list of texts"
+
+    def accept(self, value: Any) -> Any:
+        if isinstance(value, str):
+            raise TypeError(value)
+        return tuple(dict.fromkeys(map(Text().accept, value)))
+
+
+class PlaceIds(Texts):
+    """Places by id. Unlike rows, ids keep their meaning when the number of towns changes."""
+
+
+class Position(Kind):
+    """A point on the map, or y and x on a plane."""
+
+    @property
+    def expected(self) -> str:
+        return "a latitude and a longitude, such as 48.7,19.1"
+
+    def accept(self, value: Any) -> Any:
+        north, east = map(Number(-math.inf).accept, value)
+        return north, east
+
+    def parse(self, text: str) -> Any:
+        return self.accept(map(float, text.split(",")))
+
+    def write(self, value: Any) -> str:
+        return ",".join(map(Number().write, value))
+
+
+class Positions(Kind):
+    @property
+    def expected(self) -> str:
+        return "latitudes and longitudes, such as 47.18,9.53;47.12,9.52"
+
+    def accept(self, value: Any) -> Any:
+        return tuple(map(Position().accept, value))
+
+    def parse(self, text: str) -> Any:
+        return tuple(map(Position().parse, filter(None, text.split(";"))))
+
+    def write(self, value: Any) -> str:
+        return ";".join(map(Position().write, value))
+
+
+class PlanKey(Kind):
+    """The key of one of a study's plans: see `dashboard.study.plans`."""
+
+    @property
+    def expected(self) -> str:
+        return "one of: best, today, kept, or a saved plan's key"
+
+    def accept(self, value: Any) -> Any:
+        if not re.fullmatch(r"best|today|kept|saved-[0-9a-f]+", value):
+            raise ValueError(value)
+        return value
+
+
+def _on_the_page(owner: type, name: str, kind: Kind, default: Any) -> Any:
+    """A setting of the library that the page holds in another form."""
+    declared = declarations(owner)[name]
+    return setting(kind, default, declared.label, declared.help)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Parameters, SearchOptions):
+    """The library's settings, and after them the page's own. Each is explained by its declaration.
+
+    A setting that is declared here, in `Parameters` or in `SearchOptions` is in links, the store
+    and the study file with no further code. Sites are place ids here, so give the solver
+    `parameters(network)` and never this value itself.
+
+    Raises:
+        InputError: A value is out of its range.
     """
 
-    p: int = 8
-    rho: float = 0.25
-    k: int = 2
-    theta: float = 1.0
-    towns: int = 40
-    costs: str = "driving"
-    capacity: float | None = None
-    penalty: float | None = None
-    max_new: int | None = None
-    budget: float | None = None
-    goal: str = "trips"
-    within: float | None = None
-    share: float = 0.95
-    method: str = "auto"
-    subproblem: str = "dual"
-    backend: str = "HiGHS"
-    time_limit: float = 120.0
-    gap: float = 1e-4
-    required: tuple[str, ...] = ()
-    forbidden: tuple[str, ...] = ()
-    protected: tuple[str, ...] = ()
-    existing: tuple[str, ...] = ()
-    kept: tuple[str, ...] = ()
-    plan: str = "best"
-    failed: tuple[str, ...] = ()
-    circle: Point | None = None
-    radius: float | None = None
-    circle_roads: bool = False
-    closed: tuple[Point, ...] = ()
-    harden: int = 1
-    by: str = ""
-    question: str = "plan"
-    view: str = "worst"
-    curve: str = "rho"
-    tool: str = "site"
-    slide: int = 0
-    everyone: bool = False
-    streets: bool = False
+    required: tuple[Any, ...] = _on_the_page(Parameters, "required", PlaceIds(), ())
+    forbidden: tuple[Any, ...] = _on_the_page(Parameters, "forbidden", PlaceIds(), ())
+    protected: tuple[Any, ...] = _on_the_page(Parameters, "protected", PlaceIds(), ())
+    existing: tuple[Any, ...] = _on_the_page(Parameters, "existing", PlaceIds(), ())
+    # A shared server needs every search to end.
+    time_limit: float = _on_the_page(SearchOptions, "time_limit", Number(1, 86_400), 120.0)
+
+    towns: int = setting(
+        WholeNumber(5),
+        40,
+        "Number of towns",
+        "The country's largest towns. Each needs service, and each could host a site.",
+    )
+    costs: str = setting(
+        Choice(COSTS),
+        "driving",
+        "Cost of a trip",
+        "Driving minutes are an estimate from the main roads, not from a route planner.",
+    )
+    capacity: float | None = setting(
+        Number(0),
+        None,
+        "Capacity of every site",
+        "The most demand that one site can serve. It replaces any capacities in the data. "
+        "Solving takes longer with capacities.",
+    )
+    goal: str = setting(Choice(GOALS), "trips", "Goal", "What the best plan is best at.")
+    share: float = setting(
+        Number(0, 1), 0.95, "Share within reach", "The share of all demand to keep within reach."
+    )
+    harden: int = setting(
+        WholeNumber(0), 1, "Sites to protect", "How many of the plan's sites can be made safe."
+    )
+    by: str = setting(Text(), "", "Group by", "The column that groups the places.")
+    currency: str = setting(Text(), "", "Currency", "The sign or code of money, such as € or USD.")
+    period: str = setting(
+        Text(), "year", "Period", "The time that the demand and the site costs both cover."
+    )
+    miles: bool = setting(Switch(), False, "Show miles", "Shows kilometres as miles.")
+
+    plan: str = setting(PlanKey(), "best", "Plan shown", "The plan that the views examine.")
+    baseline: str = setting(
+        PlanKey(), "today", "Compare with", "The plan that stands for today's network."
+    )
+    proposal: str = setting(
+        PlanKey(), "best", "Proposal", "The proposal, while today's network is the plan shown."
+    )
+    kept: tuple[str, ...] = setting(
+        PlaceIds(), (), "Unsaved plan", "The sites of a plan that a link brought."
+    )
+
+    # The failure being shown, as a link gives it. `failure` makes it the library's one value.
+    failed: tuple[str, ...] = setting(
+        PlaceIds(), (), "Sites that are down", "They fail in place of the worst case."
+    )
+    circle: tuple[float, float] | None = setting(Position(), None, "Circle", "The circle's centre.")
+    radius: float | None = setting(
+        Number(0), None, "Radius", "That of the circle. Unless given, a tenth of the data's extent."
+    )
+    circle_roads: bool = setting(Switch(), False, "Close its roads", "Closes the circle's roads.")
+    closed: tuple[Point, ...] = setting(
+        Positions(), (), "Roads that are closed", "A point on each closed road."
+    )
+    event: str = setting(Text(), "", "Event", "The name of the event that is shown.")
+
+    question: str = setting(Choice(QUESTIONS), "plan", "View", "The view that is open.")
+    view: str = setting(Choice(VIEWS), "worst", "Map", "Which day the map shows.")
+    curve: str = setting(Choice(CURVES), "rho", "Curve", "The setting that a curve varies.")
+    tool: str = setting(Choice(TOOLS), "site", "What goes wrong", "What a click on the map does.")
+    slide: int = setting(WholeNumber(0), 0, "Slide", "From 1 on, the presentation is open.")
+    everyone: bool = setting(
+        Switch(), False, "Everyone counted", "Shows every plan with θ at 0, and changes none."
+    )
+    a: str | None = setting(PlanKey(), None, "Plan A", "The first plan in Compare.")
+    b: str | None = setting(PlanKey(), None, "Plan B", "The second plan in Compare.")
+    streets: bool = setting(
+        Switch(),
+        False,
+        "Street map (uses the internet)",
+        "Fetches map tiles from openstreetmap.org, which then sees the area that you view.",
+    )
+
+    def __post_init__(self) -> None:
+        # Rules may contradict p here, so that the page can show them and one can be lifted.
+        check_settings(self)
 
     def parameters(self, network: Network) -> Parameters:
-        sites = {name: site_rows(network, getattr(self, name)) for name in (*RULES, "existing")}
-        reach = USUAL_REACH if self.within is None else self.within
-        return Parameters(
-            self.p,
-            self.rho,
-            self.k,
-            self.theta,
-            self.penalty,
-            max_new=self.max_new,
-            budget=self.budget,
-            within=reach if self.goal == "reach" else None,
-            **sites,
-        )
+        """The model's settings on this network. Raises `InputError` if the rules conflict."""
+        values = {name: getattr(self, name) for name in declarations(Parameters)}
+        values |= {name: site_rows(network, values[name]) for name in _MODEL_SITES}
+        for goal, (name, usual) in _OF_GOAL.items():
+            if name in values:
+                wanted = usual if values[name] is None else values[name]
+                values[name] = wanted if goal == self.goal else None
+        return Parameters(**values)
+
+    def with_parameters(self, parameters: Parameters, network: Network) -> "Settings":
+        """The reverse of `parameters`. Those that know of no existing sites leave today's alone."""
+        values = {name: getattr(parameters, name) for name in declarations(Parameters)}
+        values |= {name: site_ids(network, values[name]) for name in _MODEL_SITES}
+        values |= {"existing": values["existing"] or self.existing, "goal": "trips"}
+        for goal, (name, _) in _OF_GOAL.items():
+            if values.get(name) is None:
+                values.pop(name, None)
+            else:
+                values["goal"] = goal
+        return replace(self, **values)
 
     def failure(self, network: Network, scenarios: Iterable[Scenario] = ()) -> Failure:
+        """The chosen failure on this network. Saved `scenarios` may know its closed roads."""
         circle = None
         if self.circle is not None:
             radius = usual_radius(network) if self.radius is None else self.radius
             circle = Circle(*self.circle, radius, self.circle_roads)
         sites = site_rows(network, self.failed)
-        return chosen_failure(network, sites, circle, self.closed, scenarios)
+        event = next((one for one in network.instance.events if one.name == self.event), None)
+        return replace(chosen_failure(network, sites, circle, self.closed, scenarios), event=event)
 
     def with_failure(self, failure: Failure, network: Network) -> "Settings":
+        """The reverse of `failure`."""
         circle, roads = failure.circle, failure.roads
         return replace(
             self,
@@ -128,18 +249,9 @@ class Settings:
             radius=self.radius if circle is None else circle.radius,
             circle_roads=self.circle_roads if circle is None else circle.closes_roads,
             closed=tuple(road.blocks[0] for road in roads if road.blocks),
+            event="" if failure.event is None else failure.event.name,
             tool="road" if roads else "circle" if circle else "site",
         )
-
-    def with_parameters(self, parameters: Parameters, network: Network) -> "Settings":
-        """Parameters that know of no existing sites leave today's network as it is."""
-        values: dict[str, Any] = vars(parameters) | {
-            **{rule: site_ids(network, getattr(parameters, rule)) for rule in RULES},
-            "existing": site_ids(network, parameters.existing) or self.existing,
-            "goal": "trips" if parameters.within is None else "reach",
-            "within": self.within if parameters.within is None else parameters.within,
-        }
-        return replace(self, **values)
 
     def with_sites(self, name: str, ids: Iterable[str]) -> "Settings":
         """Set one list of sites. Requiring a site lifts its ban, and the other way round."""
@@ -148,14 +260,30 @@ class Settings:
             changes[rival] = tuple(one for one in getattr(self, rival) if one not in changes[name])
         return replace(self, **changes)
 
-    def toggled(self, name: str, site: str) -> "Settings":
-        ids = getattr(self, name)
-        rest = [one for one in ids if one != site]
-        return self.with_sites(name, rest if site in ids else [*ids, site])
+    def taking(self, names: Iterable[str], other: "Settings") -> "Settings":
+        """These settings, with the values that `other` has for `names`."""
+        return replace(self, **{name: getattr(other, name) for name in names})
 
     def looking_like(self, other: "Settings") -> "Settings":
         """These settings, on the tab, view and slide of `other`."""
-        return replace(self, **{name: getattr(other, name) for name in NAVIGATION})
+        return self.taking((*NAVIGATION, "streets"), other)
+
+
+def _of_kind(owner: type, kind: type[Kind]) -> tuple[str, ...]:
+    return tuple(name for name, one in declarations(owner).items() if isinstance(one.kind, kind))
+
+
+SITE_LISTS = _of_kind(Settings, PlaceIds)
+PLAN_CHOICES = _of_kind(Settings, PlanKey)
+_MODEL_SITES = _of_kind(Parameters, Sites)
+
+
+def parameters_record(network: Network, parameters: Parameters) -> dict[str, Any]:
+    """Every setting of the model as JSON, with sites by id and the M that was used."""
+    values = {name: getattr(parameters, name) for name in declarations(Parameters)}
+    if parameters.penalty is None:
+        values["penalty"] = network.instance.default_penalty
+    return values | {name: list(site_ids(network, values[name])) for name in _MODEL_SITES}
 
 
 @per_network()
@@ -171,4 +299,5 @@ def site_rows(network: Network, ids: Iterable[str]) -> tuple[int, ...]:
 
 
 def site_ids(network: Network, rows: Iterable[int]) -> tuple[str, ...]:
+    """The ids of these rows."""
     return tuple(network.places.ids[row] for row in rows)

@@ -1,5 +1,6 @@
 """The study: all that a planner is working on. Every view, slide and download follows from it."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.study import link
 from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
-from dashboard.study.settings import Settings, site_ids, site_rows
+from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
+from dashboard.study.recognition import GONE, same_sites
+from dashboard.study.settings import PLAN_CHOICES, SITE_LISTS, Settings, site_ids
 from dashboard.study.solving import Request, is_optimal
 from solver import Failure, InputError, Outcome, Parameters
-from solver.places import Network, bundled_network, with_capacity
+from solver.places import Network, bundled_count, bundled_network, with_capacity
 from solver.scenarios import Scenario
 
 LONGEST_NAME = 80
@@ -23,7 +25,12 @@ UNTITLED = "Untitled study"
 
 @dataclass(frozen=True)
 class Study:
-    """`data` is None for the bundled towns that the settings name. A change makes a new study."""
+    """A name, data, settings and saved plans. It is frozen: each change gives a new study.
+
+    Attributes:
+        data: The places and their costs, or None for the bundled towns that the settings name.
+        scenarios: The saved plans, each with the data, settings and failure that it was saved with.
+    """
 
     name: str = ""
     data: Network | None = None
@@ -40,11 +47,16 @@ class Study:
         """For slides and reports, and so never a file's name."""
         return self.name or (UNTITLED if self.data else self.network.title)
 
+    @property
+    def unlimited(self) -> Network:
+        """The data, without the one capacity that the settings can give every site."""
+        return self.data or bundled_network(self.settings.towns, self.settings.costs)
+
     @cached_property
     def network(self) -> Network:
-        now = self.settings
-        network = self.data or bundled_network(now.towns, now.costs)
-        return network if now.capacity is None else _limited(network, now.capacity)
+        """What is solved."""
+        capacity = self.settings.capacity
+        return self.unlimited if capacity is None else _limited(self.unlimited, capacity)
 
     @property
     def parameters(self) -> Parameters:
@@ -52,7 +64,8 @@ class Study:
 
     @cached_property
     def request(self) -> Request:
-        network, now = self.network, self.settings
+        network, now, today = self.network, self.settings, self.pair.today
+        now = replace(now, existing=site_ids(network, today.sites or ()) if today else ())
         try:
             return Request(network, now.parameters(network), now)
         except InputError as refusal:
@@ -62,6 +75,7 @@ class Study:
 
     @property
     def failure(self) -> Failure:
+        """The failure being shown. It is empty while each plan shows its own worst case."""
         return self.settings.failure(self.network, self.scenarios)
 
     def striking(self, plan: Scenario) -> Scenario:
@@ -73,132 +87,275 @@ class Study:
         cells = network.places.columns.get(self.settings.by, ())
         return self.settings.by if any(cells[: network.places.count]) else None
 
-    @property
-    def given_plans(self) -> dict[str, tuple[int, ...]]:
-        """The sites of today's network and of the kept plan, if the data have any of them."""
-        lists = {"today": self.settings.existing, "kept": self.settings.kept}
-        return {plan: rows for plan, ids in lists.items() if (rows := site_rows(self.network, ids))}
-
-    @property
-    def hand(self) -> str:
-        """Which of `PLANS` is in hand."""
-        return self.settings.plan if self.settings.plan in self.given_plans else "best"
-
-    @property
-    def proposal(self) -> str:
-        """The plan to set against today's network."""
-        if self.hand != "today":
-            return self.hand
-        return "kept" if "kept" in self.given_plans else "best"
-
     def scenario(self, name: str, outcome: Outcome, today: Outcome | None = None) -> Scenario:
         """A plan of this study, with all that a view or a download needs."""
         reach = self.settings.within
         return Scenario(name, self.network, self.parameters, outcome, today, reach)
 
+    # Which plans are shown.
+
+    @cached_property
+    def plans(self) -> dict[str, Plan]:
+        """Every plan that has a site in the present data, by key. The best comes first."""
+        network, now = self.network, self.settings
+        given = [
+            marked_plan("today", now.existing, network),
+            marked_plan("kept", now.kept, network),
+            *(saved_plan(scenario, network) for scenario in self.scenarios),
+        ]
+        return {"best": Plan("best", PLANS["best"])} | {one.key: one for one in given if one.sites}
+
+    @cached_property
+    def pair(self) -> Pair:
+        """Today's network and the proposal. Every output takes its two plans from here."""
+        plans, now = self.plans, self.settings
+        today = plans.get(now.baseline) if now.baseline != "best" else None
+        today = today or plans.get("today")
+        others = {key: plan for key, plan in plans.items() if plan != today}
+        wanted = now.proposal if today and now.plan == today.key else now.plan
+        return Pair(today, others.get(wanted, plans["best"]))
+
+    @property
+    def shown(self) -> Plan:
+        """The one of `pair` that a view of a single plan examines."""
+        today, proposal = self.pair
+        return today if today and today.key == self.settings.plan else proposal
+
+    @property
+    def compared(self) -> tuple[Plan, Plan] | None:
+        """Compare's two plans, which are `pair` until others are chosen. None with only one."""
+        today, proposal = self.pair
+        # A saved plan can be compared as it was saved, even if these data have none of its sites.
+        plans = {
+            key_of(one): Plan(key_of(one), one.name, ()) for one in self.scenarios
+        } | self.plans
+        others = [plan for plan in plans.values() if plan != proposal]
+        if not others:
+            return None
+        usual = today or (others[-1] if proposal.key == "best" else plans["best"])
+        return plans.get(self.settings.a or "", usual), plans.get(self.settings.b or "", proposal)
+
+    def as_saved(self, key: str) -> Scenario | None:
+        """A saved plan with its own data and rules. None for one of `pair`, which has today's."""
+        if any(plan and plan.key == key for plan in self.pair):
+            return None
+        return next((one for one in self.scenarios if key_of(one) == key), None)
+
+    def broken_rules(self, plan: Plan) -> dict[str, tuple[int, ...]]:
+        """The required sites that a given plan lacks, and the forbidden ones that it has."""
+        if plan.sites is None:
+            return {}
+        rules, sites = self.parameters, set(plan.sites)
+        broken = {
+            "required": tuple(site for site in rules.required if site not in sites),
+            "forbidden": tuple(site for site in rules.forbidden if site in sites),
+        }
+        return {rule: rows for rule, rows in broken.items() if rows}
+
+    def showing(self, key: str) -> "Study":
+        """With this plan shown. It becomes the proposal, unless it is today's network."""
+        today, proposal = self.pair
+        if today and key == today.key:
+            return self.changed(plan=key, proposal=proposal.key)
+        return self.changed(plan=key, proposal="best", a=None, b=None)
+
+    def comparing_with(self, key: str) -> "Study":
+        """With this plan in place of today's network, also for the limits on new sites."""
+        proposal = self.pair.proposal.key
+        study = self.changed(
+            baseline=key, plan="best" if proposal == key else proposal, proposal="best"
+        )
+        return study.changed(a=None, b=None)._following_today(self)
+
+    # Changes of settings.
+
     def changed(self, **settings: Any) -> "Study":
+        """With these settings. Raises `InputError` for a value that is out of its range."""
         return replace(self, settings=replace(self.settings, **settings))
 
     def named(self, name: str) -> "Study":
         return replace(self, name=tidy_name(name))
 
     def with_sites(self, name: str, ids: Iterable[str]) -> "Study":
-        return self._marked(name, self.settings.with_sites(name, ids))
+        """With these places in the list `name`, which is one of `SITE_LISTS`."""
+        study = replace(self, settings=self.settings.with_sites(name, ids))
+        if name != "existing":
+            return study
+        return study.changed(baseline="today")._following_today(self)
 
     def toggled(self, name: str, site: str) -> "Study":
-        return self._marked(name, self.settings.toggled(name, site))
+        """With this place added to the list `name`, or taken out if it was there."""
+        ids = getattr(self.settings, name)
+        rest = [one for one in ids if one != site]
+        return self.with_sites(name, rest if site in ids else [*ids, site])
 
-    def keeping(self, sites: Iterable[int]) -> "Study":
-        """These sites become the plan in hand, and stay put while settings change."""
-        return self.changed(kept=site_ids(self.network, sites), plan="kept")
-
-    def counting_everyone(self, sites: Iterable[int]) -> "Study":
-        """Set θ to 0, and keep the optimised plan on the screen, if any, which would move."""
-        kept = site_ids(self.network, sites) or self.settings.kept
-        return self.changed(theta=0.0, kept=kept, plan="today" if self.hand == "today" else "kept")
+    def _following_today(self, before: "Study") -> "Study":
+        """With a limit on new sites, a move stays a move when today's network grows or shrinks."""
+        was, now = (len(study.parameters.existing) for study in (before, self))
+        if self.settings.max_new is None or not was:
+            return self
+        if not now:
+            return self.changed(max_new=None)
+        return self.changed(p=max(1, self.settings.p + now - was))
 
     def with_data(self, data: Network | None) -> "Study":
-        """Data that mark today's sites bring them along. Other places lose the circle and roads."""
+        """With other data, on which the marks follow their places.
+
+        Data that mark today's sites bring them along. Other places lose the circle and roads.
+        """
         study = replace(self, data=data)
-        if not np.array_equal(self.network.places.points, study.network.places.points):
+        old, new = self.network.places, study.network.places
+        rows = dict(zip(old.ids, same_sites(old, new).tolist(), strict=True))
+        study = study.changed(
+            **{
+                name: [new.ids[row] for row in found if row != GONE]
+                for name in SITE_LISTS
+                for found in [[rows.get(one, GONE) for one in getattr(self.settings, name)]]
+            }
+        )
+        if not np.array_equal(old.points, new.points):
             study = study.changed(circle=None, radius=None, closed=())
         if data is None or not data.places.existing.any():
             return study
         return study.changed(existing=site_ids(data, np.flatnonzero(data.places.existing)))
 
-    def saving(self, scenario: Scenario) -> "Study":
-        """Nothing is overwritten: a name that is taken gets a number."""
+    # Saved plans.
+
+    def saving(self, scenario: Scenario, *, suggested: bool = False) -> "Study":
+        """With this plan saved. A name that is taken gets a number, so nothing is overwritten.
+
+        Saving the same plan again, as a double click does, changes nothing unless it is given a
+        new name. A `suggested` name, which nobody typed, does not count as new.
+        """
+        if self._saved_already(scenario, any_name=suggested):
+            return self
         name = free_name(scenario.name, [one.name for one in self.scenarios])
         return replace(self, scenarios=(*self.scenarios, replace(scenario, name=name)))
 
+    def holding(self, scenario: Scenario) -> "Study":
+        """With these sites shown, and staying put while settings change. New ones are saved."""
+        for plan in (self.shown, *self.plans.values()):
+            if plan.sites == scenario.open:
+                return self.showing(plan.key)
+        name = suggested_name(scenario) if scenario.name in PLANS.values() else scenario.name
+        study = self.saving(replace(scenario, name=name))
+        return study.showing(key_of(study.scenarios[-1]))
+
     def loading(self, scenarios: Iterable[Scenario]) -> "Study":
-        """With those of the scenarios that it does not have yet."""
-        study, known = self, set(map(_essence, self.scenarios))
+        """With those of the plans that it does not have yet."""
+        study = self
         for scenario in scenarios:
-            study = study if _essence(scenario) in known else study.saving(scenario)
+            study = study.saving(scenario)
         return study
 
     def without(self, name: str) -> "Study":
-        return replace(self, scenarios=tuple(one for one in self.scenarios if one.name != name))
+        """Without this saved plan. Wherever it was shown, the usual plan takes its place."""
+        gone = {key_of(one) for one in self.scenarios if one.name == name}
+        shown = [choice for choice in PLAN_CHOICES if getattr(self.settings, choice) in gone]
+        return replace(
+            self,
+            settings=self.settings.taking(shown, Settings()),
+            scenarios=tuple(one for one in self.scenarios if one.name != name),
+        )
 
-    def reopening(self, name: str) -> "Study":
-        """With a saved scenario's data, settings, plan and failure."""
+    def has_other_data(self, scenario: Scenario) -> bool:
+        """Whether a saved plan was made on other data, so that reopening it is a choice."""
+        return self._settings_for(scenario.network) is None
+
+    def reopening(self, name: str, its_data: bool = False) -> "Study":
+        """With a saved plan shown, under the settings and the failure that it was saved with.
+
+        If it was made on other data, those replace the present ones only with `its_data`.
+        Otherwise its sites and rules follow their places into the present data.
+        """
         scenario = next((one for one in self.scenarios if one.name == name), None)
         if scenario is None:
             return self
-        network, failure = scenario.network, scenario.failure
-        settings = replace(
-            self.settings.with_parameters(scenario.parameters, network).with_failure(
-                failure, network
-            ),
-            capacity=None,
-            plan="best",
-            question="what-if" if failure else "plan",
+        network, fitting = scenario.network, self._settings_for(scenario.network)
+        study = replace(self, settings=fitting) if fitting else self._on(network)
+        settings = study.settings.with_parameters(scenario.parameters, network)
+        study = replace(study, settings=settings.with_failure(scenario.failure, network)).changed(
+            question="what-if" if scenario.failure else "plan",
+            within=settings.within if scenario.reach is None else scenario.reach,
+            baseline="today",
         )
-        if scenario.reach is not None:
-            settings = replace(settings, within=scenario.reach)
-        bundled = _as_bundled(network, settings)
-        study = replace(self, data=None if bundled else network, settings=bundled or settings)
-        if is_optimal(scenario.outcome):
-            return study
-        is_today = scenario.open == study.given_plans.get("today")
-        return study.changed(plan="today") if is_today else study.keeping(scenario.open)
+        if not fitting and not its_data:
+            carried = study.with_data(self.unlimited).settings
+            own = ("towns", "costs", "capacity", "existing", "kept")
+            study = replace(self, settings=carried.taking(own, self.settings))
+        # Under the reach goal many plans tie, and solving again could give another.
+        elif is_optimal(scenario.outcome) and scenario.parameters.within is None:
+            return study.showing("best")
+        return study.showing(key_of(scenario))
 
-    def _marked(self, name: str, settings: Settings) -> "Study":
-        """Marking today's sites takes them in hand, so that the next tab is about them."""
-        plan = "today" if name == "existing" else settings.plan
-        return replace(self, settings=replace(settings, plan=plan))
+    def _on(self, network: Network) -> "Study":
+        study = self.with_data(network).changed(capacity=None)
+        bundled = replace(study, data=None)._settings_for(network)
+        return replace(study, data=None, settings=bundled) if bundled else study
+
+    def _settings_for(self, network: Network) -> Settings | None:
+        """Settings under which this study's data are that very network, if there are any."""
+        count, limits = len(network.places.ids), network.instance.capacity
+        study = self
+        try:
+            if self.data is None and count <= bundled_count():
+                study = self.changed(towns=count, costs=network.cost_source)
+            for capacity in (None,) if limits is None else (None, float(limits.min())):
+                if study.changed(capacity=capacity).network.digest == network.digest:
+                    return replace(study.settings, capacity=capacity)
+        except InputError:
+            pass
+        return None
+
+    def _saved_already(self, scenario: Scenario, *, any_name: bool) -> bool:
+        named = re.compile(rf"{re.escape(scenario.name)}( \(\d+\))?")
+        return any(
+            (any_name or named.fullmatch(one.name)) and contents_of(one) == contents_of(scenario)
+            for one in self.scenarios
+        )
+
+    # What the page used before it had `plans`.
+
+    @property
+    def given_plans(self) -> dict[str, tuple[int, ...]]:
+        return {key: plan.sites for key, plan in self.plans.items() if plan.sites and key in PLANS}
+
+    @property
+    def hand(self) -> str:
+        return self.shown.key if self.shown.key in PLANS else "best"
+
+    @property
+    def proposal(self) -> str:
+        return self.pair.proposal.key if self.pair.proposal.key in PLANS else "best"
+
+    def keeping(self, sites: Iterable[int]) -> "Study":
+        return self.changed(kept=site_ids(self.network, sites), plan="kept")
+
+    def counting_everyone(self, sites: Iterable[int]) -> "Study":
+        kept = site_ids(self.network, sites) or self.settings.kept
+        return self.changed(theta=0.0, kept=kept, plan="today" if self.hand == "today" else "kept")
+
+
+def suggested_name(scenario: Scenario) -> str:
+    """A name for a plan that has none of its own."""
+    parameters, sites = scenario.parameters, len(scenario.open)
+    return f"{sites} site{'s' * (sites != 1)}, ϱ {parameters.rho:g}, k {parameters.k}"
 
 
 def tidy_name(name: str) -> str:
-    return " ".join(name.encode(errors="replace").decode().split())[:LONGEST_NAME]
+    """A typed name on one line. Raises `InputError` if it is too long."""
+    tidy = " ".join(name.encode(errors="replace").decode().split())
+    if len(tidy) > LONGEST_NAME:
+        raise InputError(
+            f"That name has {len(tidy):,} characters. Shorten it to {LONGEST_NAME} or fewer."
+        )
+    return tidy
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
+    """`wanted`, with a number after it if it is taken."""
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
     return next(name for name in names if name not in taken)
-
-
-def _essence(scenario: Scenario) -> tuple:
-    network, name = scenario.network.digest, scenario.name
-    return name, network, scenario.parameters, scenario.open, scenario.failed, scenario.hazard
-
-
-def _as_bundled(network: Network, settings: Settings) -> Settings | None:
-    """Settings that give this very network, and so fit in a link, if there are any."""
-    count, limits = len(network.places.ids), network.instance.capacity
-    try:
-        towns = link.read("towns", str(count))
-        costs = link.read("costs", network.cost_source)
-    except ValueError:
-        return None
-    capacity = None if limits is None else float(limits.min())
-    same = replace(settings, towns=towns, costs=costs, capacity=capacity)
-    found = Study(settings=same).network
-    if found.instance.digest != network.instance.digest:
-        return None
-    ours, theirs = found.places, network.places
-    return same if (ours.ids, ours.names) == (theirs.ids, theirs.names) else None
 
 
 @per_network(4)

@@ -8,6 +8,7 @@ from dashboard.study import link
 from dashboard.study.history import History
 from dashboard.study.store import MissingStudyError, Store, Stored, StoreError
 from dashboard.study.study import Study
+from solver import InputError
 
 # After a failed save, wait this many times as long as it took before trying unasked.
 _BACKOFF = 20
@@ -56,7 +57,11 @@ class Workspace:
         self.refresh()
         if self.absence:
             return
-        before, study = self.study, change(self.study)
+        try:
+            before, study = self.study, change(self.study)
+        except InputError as refusal:
+            self.notices = [str(refusal)]
+            return
         self.notices = []
         sites = len(study.network.instance.sites)
         # New data should not begin with an error. A p that a person chose for it is left alone.

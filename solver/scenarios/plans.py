@@ -9,9 +9,9 @@ from solver.model.failure import Failure
 from solver.model.parameters import Parameters
 from solver.model.problem import Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Result, Status
-from solver.model.settings import site_ids, whole_number
+from solver.model.settings import declarations, site_ids, whole_number
 from solver.places.network import Network
-from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional, some
+from solver.scenarios.fields import Record, as_bytes, as_text, many, one, optional
 from solver.scenarios.matrices import pack, unpack
 from solver.scenarios.scenario import Scenario
 
@@ -77,20 +77,10 @@ def _solve_record(result: Result) -> Record:
 
 
 def _read_parameters(record: Record) -> Parameters:
-    return Parameters(
-        p=whole_number("p", one(record, "p", float), 1),
-        rho=one(record, "rho", float),
-        k=_count(record, "k"),
-        theta=one(record, "theta", float),
-        penalty=optional(record, "penalty", float),
-        required=_sites(record, "required"),
-        forbidden=_sites(record, "forbidden"),
-        protected=_sites(record, "protected"),
-        existing=site_ids("'existing'", some(record, "existing", float)),
-        max_new=None if record.get("max_new") is None else _count(record, "max_new"),
-        budget=optional(record, "budget", float),
-        within=optional(record, "within", float),
-    )
+    """A setting that is newer than the record has its default. `Parameters` checks the ranges."""
+    for name in ("p", "rho", "k", "theta"):
+        one(record, name, float)
+    return Parameters(**{name: record[name] for name in declarations(Parameters) if name in record})
 
 
 def _read_outcome(record: Record, problem: Problem) -> Outcome:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -212,7 +211,8 @@ def _apply(
         return
     edits = revised(kept.edits)
     try:
-        state.edit(partial(edits.applied, values=values(edits, places_of(study))))
+        changed = edits.applied(study, values(edits, places_of(study)))
+        state.edit(lambda _: changed)
     except InputError as refusal:
         kept.error, keep_table = str(refusal), False
     else:

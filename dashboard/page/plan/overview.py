@@ -7,7 +7,7 @@ from dashboard.page.plan import town
 from dashboard.page.scenes import scenes, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.settings import VIEWS
+from dashboard.study.navigation import VIEWS
 from dashboard.study.study import Study
 from dashboard.views import wording
 

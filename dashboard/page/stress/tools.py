@@ -14,8 +14,7 @@ from dashboard.page.sites import site_picker, toggler
 from dashboard.page.stage import Spot
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph, usual_radius
-from dashboard.study.link import LARGEST_AMOUNT
-from dashboard.study.settings import TOOLS
+from dashboard.study.navigation import TOOLS
 from dashboard.study.stress import worst_circle_task
 from dashboard.study.study import Study
 from solver.model.failure import Circle, Failure, Point, Road
@@ -72,7 +71,7 @@ def _circle(study: Study, plan: Scenario | None, work: Work, *, has_roads: bool)
     st.number_input(
         "Radius" if study.network.places.planar else "Radius (km)",
         0.0,
-        LARGEST_AMOUNT,
+        None,
         float(radius),
         usual / 4,
         "%g",

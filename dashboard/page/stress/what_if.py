@@ -11,7 +11,8 @@ from dashboard.page.scenes import scene, scenes, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.stress import tools
 from dashboard.page.work import Work
-from dashboard.study.settings import NO_FAILURE, VIEWS
+from dashboard.study.navigation import VIEWS
+from dashboard.study.settings import NO_FAILURE
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
 from dashboard.views.wording import failure_figures

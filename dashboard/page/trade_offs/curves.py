@@ -13,7 +13,8 @@ from dashboard.page.markup import heading, paragraph
 from dashboard.page.stage import Stage
 from dashboard.page.trade_offs import frame
 from dashboard.page.work import Work
-from dashboard.study.settings import CURVES, Settings
+from dashboard.study.navigation import CURVES
+from dashboard.study.settings import Settings
 from dashboard.study.solving import Request, is_optimal
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording

@@ -9,13 +9,13 @@ import pandas as pd
 import shapely
 from shapely.geometry import mapping
 
+from dashboard.study.settings import parameters_record
 from dashboard.views.exports.records import (
     flow_records,
     group_records,
     place_records,
     position_columns,
 )
-from dashboard.study.settings import parameters_record
 from dashboard.views.subject import reach_of, today_sites
 from solver import Result
 from solver.places.credits import CREDITS

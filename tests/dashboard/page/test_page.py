@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.page.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
-from dashboard.study.settings import TAB_OF, TABS
+from dashboard.study.navigation import TAB_OF, TABS
 from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off

@@ -7,7 +7,7 @@ import pytest
 import streamlit as st
 
 from dashboard.page import stage
-from dashboard.study.settings import TAB_OF, TABS
+from dashboard.study.navigation import TAB_OF, TABS
 from dashboard.views import wording
 from solver import Parameters, evaluate, solve
 from solver.places import bundled_network

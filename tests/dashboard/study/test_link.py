@@ -1,10 +1,14 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 from urllib.parse import parse_qs
 
+import hypothesis
 import pytest
+from hypothesis import strategies as st
 
-from dashboard.study.link import from_query, from_record, to_query, to_record
+from dashboard.study.link import PARAMETERS, from_query, from_record, to_query, to_record
 from dashboard.study.settings import Settings
+from dashboard.study.study import Study
+from solver.model.settings import Choice, Number, WholeNumber
 from solver.places import bundled_count
 
 BRATISLAVA, KOSICE, NITRA = "3060972", "724443", "3058531"
@@ -47,14 +51,12 @@ def test_the_sample_link_is_read_and_written():
     assert to_query(SAMPLE_SETTINGS) == parse_qs(SAMPLE)
 
 
-def test_a_link_carries_all_but_what_belongs_to_one_machine():
+def test_the_other_released_parameters_are_read_and_written():
     more = f"&max_new=2&budget=1500.5&goal=reach&plan=kept&kept={NITRA}&everyone=1"
     more += "&circle=48.5,-19&radius=12.5&circle_roads=1&closed=47.1,9.5;47.2,9.6&tool=road"
     query = parse_qs(SAMPLE + more + "&harden=3&by=Region")
     settings, notices = from_query(query)
     assert (to_query(settings), notices) == (query, [])
-    usual = {one.name for one in fields(Settings) if getattr(settings, one.name) == one.default}
-    assert usual == {"backend", "streets"}
     assert from_record(to_record(settings)) == settings.looking_like(Settings())
 
 
@@ -125,3 +127,46 @@ def test_a_link_says_that_it_cannot_carry_own_data():
 
 def test_ids_left_over_from_own_data_stay_out_of_the_link():
     assert to_query(Settings(required=("secret depot", NITRA))) == {"required": [NITRA]}
+
+
+def values_of(kind):
+    """Anything that a declaration allows."""
+    points = st.tuples(*[st.floats(allow_nan=False, allow_infinity=False)] * 2)
+    if isinstance(kind, WholeNumber):
+        return st.integers(kind.lowest, bundled_count())
+    if isinstance(kind, Number):
+        return st.floats(kind.lowest, kind.highest, allow_infinity=False)
+    if isinstance(kind, Choice):
+        return st.sampled_from(list(kind.choices))
+    return {
+        "Switch": st.booleans(),
+        "Text": st.text(max_size=5),
+        "Texts": st.lists(st.text(max_size=5), max_size=2),
+        "PlaceIds": st.lists(st.sampled_from([BRATISLAVA, KOSICE, NITRA]), max_size=2),
+        "PlanKey": st.sampled_from(["best", "today", "kept", "saved-0123456789"]),
+        "Position": points,
+        "Positions": st.lists(points, max_size=2),
+    }[type(kind).__name__]
+
+
+@hypothesis.settings(derandomize=True, max_examples=60, deadline=None)
+@hypothesis.given(
+    st.fixed_dictionaries(
+        {}, optional={one.name: values_of(one.kind) for one in PARAMETERS.values()}
+    )
+)
+def test_whatever_the_declarations_allow_comes_back_from_a_link_and_a_record(values):
+    settings = Settings(**values)
+    settings = settings.with_sites("required", settings.required)
+    assert from_query(to_query(settings)) == (settings, [])
+    assert from_record(to_record(settings)) == settings.looking_like(Settings())
+
+
+def test_a_record_with_values_beyond_the_old_ranges_of_a_link_opens():
+    settings = from_record({"penalty": ["1e+16"], "theta": ["-200"]})
+    assert (settings.penalty, settings.theta) == (1e16, -200)
+
+
+def test_a_released_link_with_today_in_hand_proposes_its_kept_plan():
+    settings, _ = from_query({"open": [NITRA], "kept": [KOSICE], "plan": ["today"]})
+    assert [plan.key for plan in Study(settings=settings).pair] == ["today", "kept"]

@@ -131,7 +131,7 @@ def test_two_tabs_see_each_others_scenarios_and_undo_takes_back_neither(tab):
     second = tab(first.address)
     change(first, p=2)
     second.edit(lambda study: saving(study, "Mine"))
-    first.edit(lambda study: saving(study, "Mine"))
+    first.edit(lambda study: saving(study, "Mine", (2, 3)))
     second.refresh()
     assert names(first) == names(second) == ["Today", "Proposal", "Mine", "Mine (2)"]
     assert (first.study.settings.p, second.study.settings.p) == (2, 3)

@@ -9,7 +9,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from dashboard.study.settings import TABS, Settings
+from dashboard.study.navigation import TABS
+from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from dashboard.views import wording
 from solver import Parameters, evaluate, solve
