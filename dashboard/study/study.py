@@ -333,7 +333,8 @@ class Study:
 
     def counting_everyone(self, sites: Iterable[int]) -> "Study":
         kept = site_ids(self.network, sites) or self.settings.kept
-        return self.changed(theta=0.0, kept=kept, plan="today" if self.hand == "today" else "kept")
+        plan = "today" if self.hand == "today" else "kept"
+        return self.changed(theta=0.0, kept=kept, plan=plan, proposal="kept")
 
 
 def suggested_name(scenario: Scenario) -> str:
