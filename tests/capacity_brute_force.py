@@ -25,31 +25,18 @@ class CapacityBruteForce(BruteForce):
         cut_off = sum(all - reached for all, reached in zip(self.demand, demand, strict=True))
         return self._transport(tuple(plan), demand, may_refuse=False) + self.penalty * cut_off
 
-    def scenario_cost(self, plan, struck):
-        factor = 1 - self.parameters.theta
-        demand = [d * factor if i in struck else d for i, d in enumerate(self.demand)]
-        working = [site for site in plan if site not in struck]
-        return self._transport(tuple(working), tuple(demand), may_refuse=True)
+    def scenario_cost(self, plan, struck, event=None):
+        working = tuple(site for site in plan if site not in struck)
+        return self._transport(working, tuple(self.demand_under(struck, event)), True, event)
 
     def objective(self, plan):
         return math.inf if math.isinf(self.normal_cost(plan)) else super().objective(plan)
 
-    def optimum(self):
-        """As every LP takes milliseconds, a plan is dropped at the first strike that beats it."""
-        best, rho = math.inf, self.parameters.rho
-        for plan in sorted(self.plans(), key=self.normal_cost):
-            normal = self.normal_cost(plan)
-            if math.isfinite(normal) and all(
-                (1 - rho) * normal + rho * self.scenario_cost(plan, struck) < best
-                for struck in self.strikes()
-            ):
-                best = self.objective(plan)
-        return best
-
-    def _transport(self, working, demand, may_refuse):
-        key = working, demand, may_refuse
+    def _transport(self, working, demand, may_refuse, event=None):
+        key = working, demand, may_refuse, event
         if key not in self._solved:
-            costs = [[row[site] for site in working] + [self.penalty] for row in self.costs]
+            table = self.costs if event is None else self.event_costs[event]
+            costs = [[row[site] for site in working] + [self.penalty] for row in table]
             limits = [self.capacity[site] for site in working] + [math.inf if may_refuse else 0]
             missing = np.isinf(np.ravel(costs))
             answer = linprog(

@@ -6,6 +6,7 @@ Each seed makes one small instance and runs one check on it, so `--count 1` repe
 import argparse
 import math
 import multiprocessing
+import re
 import sys
 import time
 import traceback
@@ -16,15 +17,17 @@ from functools import partial
 import numpy as np
 import pytest
 
-from solver import InputError, evaluate, solve
-from solver.analysis import worst_failures
+from solver import InputError, Iteration, apply_failure, evaluate, solve
+from solver.analysis import replay, worst_failures
 from solver.compiling import prepare
+from solver.evaluation.plans import outcome_of
 from solver.methods import regions
+from solver.methods.first_answer import first_plan
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
-from tests.random_cases import random_case, with_features
+from tests.random_cases import random_case, with_features, with_threats
 from tests.solver.checks import (
     PULP_METHODS,
     check_costs,
@@ -97,6 +100,18 @@ def evaluated(case, judge, rng):
         assert max([*listed, truth.scenario_cost(plan, ())]) == close_to(outcome.worst_cost)
 
 
+def threatened(case, judge, rng):
+    """A plan's worst threat is a failure that costs just that, and is found again from a step."""
+    truth = judge(*case)
+    if plan := _some_plan(truth, rng):
+        outcome = evaluate(*case, plan)
+        check_costs(outcome, truth)
+        again = apply_failure(*case, outcome, outcome.worst_threat)
+        assert (again.failed, again.scenario_cost) == (outcome.failed, close_to(outcome.worst_cost))
+        check_costs(replay(*case, Iteration(1, 0, 0, 0, plan, outcome.failed, 0)), truth)
+        check_costs(outcome_of(problem := Problem.of(*case), first_plan(problem, 0.01)), truth)
+
+
 def fewest(case, judge, rng, **options):
     instance, parameters = _on_reach(case, rng)
     parameters = replace(parameters, k=parameters.k % 3)
@@ -131,17 +146,34 @@ CHECKS = {
     "capacities, fewest": (fewest, 6, 4, True),
     "capacities, fortify": (fortified, 4, 4, True),
 }
+# These checks add a random choice of a radius, events and a rate.
+CHECKS |= {
+    "threats": (solved, 200, 8, False),
+    "threats, stopped": (stopped, 60, 8, False),
+    "threats, ccg": (partial(solved, method="ccg"), 100, 7, False),
+    "threats, ccg, stopped": (partial(stopped, method="ccg"), 25, 7, False),
+    "threats, ties on reach": (ties, 20, 7, False),
+    "threats, evaluate": (threatened, 60, 8, False),
+    "threats, capacities": (solved, 50, 5, True),
+    "threats, capacities, stopped": (stopped, 15, 5, True),
+    "threats, capacities, evaluate": (threatened, 15, 5, True),
+    "rate, textbook": (partial(solved, method="textbook"), 10, 5, False),
+    "rate, capacities, textbook": (partial(solved, method="textbook"), 5, 4, True),
+}
 _DRAWN = [name for name, (_, share, _, _) in CHECKS.items() for _ in range(share)]
 
 
-def check_seed(seed):
+def check_seed(seed, only=""):
     """The check's name, its seconds, and what went wrong, if anything did."""
     started, rng = time.perf_counter(), np.random.default_rng([seed, 3])
-    name = _DRAWN[rng.integers(len(_DRAWN))]
+    drawn = [name for name in _DRAWN if re.search(only, name)]
+    name = drawn[rng.integers(len(drawn))]
     check, _, most_sites, limited = CHECKS[name]
     case = (capacitated_case if limited else random_case)(seed, most_sites)
     if rng.random() < 0.8:
         case = with_features(*case, seed)
+    if name.startswith(("threats", "rate")):
+        case = with_threats(*case, seed, ["rate"] if name.startswith("rate") else None)
     fault = None
     try:
         check(case, CapacityBruteForce if limited else BruteForce, rng)
@@ -153,7 +185,9 @@ def check_seed(seed):
 def _on_reach(case, rng):
     instance, parameters = case
     trips = np.append(instance.costs[np.isfinite(instance.costs)], 0)
-    return instance, replace(parameters, within=np.quantile(trips, rng.uniform(0.2, 0.9)))
+    return instance, replace(
+        parameters, rate=None, within=np.quantile(trips, rng.uniform(0.2, 0.9))
+    )
 
 
 def _some_plan(truth, rng):
@@ -166,12 +200,14 @@ def main():
     parser.add_argument("--count", type=int, default=20_000, help="instances (default: 20,000)")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (default: 0)")
     parser.add_argument("--processes", type=int, default=2)
+    parser.add_argument("--only", default="", help="the checks whose names match this pattern")
     arguments = parser.parse_args()
     prepare()
     runs, seconds, faults = Counter(), Counter(), Counter()
     seeds = range(arguments.seed, arguments.seed + arguments.count)
+    check = partial(check_seed, only=arguments.only)
     with multiprocessing.get_context("spawn").Pool(arguments.processes) as pool:
-        for name, spent, fault in pool.imap_unordered(check_seed, seeds, chunksize=10):
+        for name, spent, fault in pool.imap_unordered(check, seeds, chunksize=10):
             runs[name] += 1
             seconds[name] += spent
             if fault:
@@ -179,8 +215,8 @@ def main():
                 print(fault, flush=True)
             if runs.total() % 1000 == 0:
                 print(f"{runs.total():,} done, {faults.total()} wrong", file=sys.stderr)
-    for name in CHECKS:
-        print(f"{name:22} {runs[name]:7,} runs {faults[name]:5} wrong {seconds[name]:7.1f} s")
+    for name in filter(runs.get, CHECKS):
+        print(f"{name:30} {runs[name]:7,} runs {faults[name]:5} wrong {seconds[name]:7.1f} s")
     print(f"{runs.total():,} instances from seed {arguments.seed}: {faults.total()} wrong")
     return 1 if faults else 0
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver import Instance, Parameters
+from solver import Event, Instance, Parameters
 
 FEATURES = ("no_route", "max_new", "budget", "within")
+THREATS = ("radius", "events", "rate")
 
 
 def random_case(seed, most_sites=8):
@@ -79,10 +80,56 @@ def with_features(instance, parameters, seed, features=None):
     return instance, replace(parameters, existing=existing, **changes)
 
 
+def with_threats(instance, parameters, seed, features=None):
+    """The case with these of `THREATS`, or a random choice of them. A rate replaces a reach."""
+    rng = np.random.default_rng([seed, 4])
+    if features is None:
+        features = [name for name in THREATS if rng.random() < 0.5] or [rng.choice(THREATS)]
+    costs, changes, more = instance.costs, {}, {"opening_cost": instance.opening_cost}
+    clients, columns = costs.shape
+    if "radius" in features:
+        spots = rng.uniform(0, 1, (clients, 2))
+        if rng.random() < 0.3:  # places that share their position
+            spots = spots[rng.integers(0, clients, clients)]
+        # On a plane, in Europe, across the date line, or around the pole.
+        corner, size, across = [
+            ((-50, 0), (100, 100), 100),
+            ((48, 17), (1, 1.5), 111),
+            ((-17, 179.5), (1, 1), 111),
+            ((89, -180), (1, 360), 200),
+        ][kind := rng.choice(4, p=[0.5, 0.3, 0.1, 0.1])]
+        more |= {"positions": corner + spots * size, "planar": kind == 0}
+        changes["disaster_radius"] = across * rng.choice([0, 0.1, 0.2, 0.3, 0.3, 0.45, 0.9])
+    if "events" in features:
+        more["events"] = [_event(rng, f"Event {n}", instance) for n in range(rng.integers(1, 4))]
+    if {"radius", "events"} & set(features):  # a large k would hide the other threats
+        changes["k"] = min(parameters.k, rng.choice([0, 0, 1, 1, 4]))
+    if "rate" in features:
+        if more["opening_cost"] is None:
+            more["opening_cost"] = rng.integers(0, 20, columns)
+        trips = instance.demand.sum() * np.where(np.isinf(costs), 0, costs).mean()
+        even = (more["opening_cost"].mean() or 1) / (trips or 1)
+        changes |= {"rate": even * rng.choice([0, 0.3, 3, 3, 10, 30, 1000]), "within": None}
+    arrays = costs, instance.demand, instance.sites, instance.capacity
+    return Instance.from_arrays(*arrays, **more), replace(parameters, **changes)
+
+
+def _event(rng, name, instance):
+    costs = instance.costs
+    area = np.flatnonzero(rng.random(len(costs)) < rng.choice([0, 0.2, 0.4, 0.4, 1]))
+    kind = rng.integers(4)
+    if kind == 0:
+        return Event(name, area)
+    if kind == 1:  # unrelated to a normal day's, so some trips are shorter
+        return Event(name, area, _costs(rng, len(costs))[:, instance.sites])
+    longer = costs * rng.choice([1, 1, 1.5, 4], costs.shape)
+    return Event(name, area, longer if kind == 2 else _without_routes(rng, longer, instance.sites))
+
+
 def _without_routes(rng, costs, sites):
     kind = rng.integers(4)
     if kind == 0:  # a router's cut-off
-        missing = costs > np.quantile(costs, rng.uniform(0.2, 0.9))
+        missing = costs > np.quantile(np.minimum(costs, 1e9), rng.uniform(0.2, 0.9))
     elif kind == 1:  # islands, some of them without a site
         island = rng.integers(0, 3, len(costs))
         missing = island[:, None] != island[sites]

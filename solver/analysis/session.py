@@ -17,7 +17,7 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from solver.errors import SolveError
-from solver.evaluation.plans import outcome_of, serve
+from solver.evaluation.plans import outcome_of, recall
 from solver.methods.choice import Method
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, SearchOptions
@@ -140,14 +140,13 @@ def replay(instance: Instance, parameters: Parameters, step: Progress | Iteratio
     problem = Problem.of(instance, parameters)
     plan = columns_of(problem.sites, "open", step.open)
     strike = columns_of(problem.sites, "failed", step.failed)
-    costs = serve(problem, plan, None).cost, serve(problem, plan, strike).cost
-    outcome = outcome_of(problem, problem.assessment(plan, *costs, strike))
+    outcome = outcome_of(problem, recall(problem, plan, strike))
     if isinstance(step, Iteration) or step.worst_proven:
         return outcome
     # The step's objective then holds an upper bound on the worst case, above the failure found.
     worst = outcome.worst_cost
-    if parameters.rho:
-        worst += (step.objective - outcome.objective) / parameters.rho
+    if weight := problem.rate * problem.rho:
+        worst += (step.objective - outcome.objective) / weight
     return replace(outcome, objective=step.objective, worst_cost=worst, worst_proven=False)
 
 

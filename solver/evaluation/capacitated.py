@@ -1,6 +1,7 @@
 """The costs and flows of a given plan under capacities."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,12 @@ from solver.evaluation.flows.situations import normal_cost, scenario_cost
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.flows.worst_case import ENDLESS, search
 from solver.evaluation.plain import costing
+from solver.evaluation.threats import with_threats
 from solver.model.arrays import Floats, Ints, largest_finite
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.service import Service, serve_nearest
 from solver.model.tracker import Tracker
+from solver.stopping import never
 
 # Slacks and patience. If a short exact search is not enough, those with slack end far sooner than
 # the full one, and each tightens the bound that a stop leaves.
@@ -30,6 +33,8 @@ def assess(problem: Problem, plan: Columns, tracker: Tracker | None = None) -> A
     evaluator.worst[FOUND] = -1.0
     search(evaluator, columns, np.inf, 0.0, ENDLESS)
     found = _assessment(problem, evaluator, columns, normal, evaluator.worst[BOUND])
+    if found.worst_proven:
+        found = with_threats(problem, found, pricing, tracker.should_stop if tracker else never)
     return found if found.worst_proven else None
 
 
@@ -46,7 +51,23 @@ def bracket(
         if bound > evaluator.worst[FOUND] * (1.0 + slack) and evaluator.solves[0] < patience:
             search(evaluator, columns, np.inf, slack, min(most, patience - evaluator.solves[0]))
             bound = min(bound, evaluator.worst[BOUND])
-    return _assessment(problem, evaluator, columns, normal, bound)
+    found = _assessment(problem, evaluator, columns, normal, bound)
+    return with_threats(problem, found, pricing, tracker.should_stop)
+
+
+def pricing(problem: Problem) -> Callable[[Columns], float]:
+    """The cost of each strike when all columns are open. Each solve starts from the last."""
+    if not is_compiled(FLOWS):
+        return costing.pricing(problem)
+    evaluator, columns = _evaluator_of_plan(problem, tuple(range(len(problem.sites))), None)
+    normal_cost(evaluator, columns)
+
+    def cost(strike: Columns) -> float:
+        evaluator.struck[:] = False
+        evaluator.struck[list(strike)] = True
+        return float(scenario_cost(evaluator, columns))
+
+    return cost
 
 
 def serve(problem: Problem, plan: Columns, strike: Columns | None) -> Service:

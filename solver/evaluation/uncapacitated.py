@@ -7,15 +7,42 @@ import numpy as np
 from solver.compiling import NEAREST, prepare
 from solver.evaluation.nearest.model import Model, model_of_plan
 from solver.evaluation.nearest.worst_case import STOPPED, rank_open_sites, strikes_for, worst_strike
+from solver.evaluation.plain import strikes
+from solver.evaluation.threats import with_threats
 from solver.model.arrays import Ints
 from solver.model.problem import Assessment, Problem
+from solver.model.service import serve_nearest
 from solver.model.tracker import Tracker
+from solver.stopping import after, never
+
+# After a stop, the bound on the worst case is tightened for this long.
+_BOUNDING_SECONDS = 0.1
 
 
 def assess(
     problem: Problem, plan: Sequence[int], tracker: Tracker | None = None
 ) -> Assessment | None:
     """The plan's exact costs, or None if the tracker stopped the search for its worst case."""
+    found = _worst_sites(problem, plan, tracker)
+    if found.worst_proven:
+        found = with_threats(problem, found, cancel=tracker.should_stop if tracker else never)
+    return found if found.worst_proven else None
+
+
+def bracket(problem: Problem, plan: Sequence[int], tracker: Tracker) -> Assessment:
+    """As `assess`, but a stop leaves the worst failure found, with upper bounds on the costs."""
+    found = _worst_sites(problem, plan, tracker)
+    if not found.worst_proven:
+        # The compiled search goes depth first, and so has no bound to give.
+        worst = strikes.worst_strike(problem, found.plan, after(_BOUNDING_SECONDS))
+        strike = found.strike if found.worst_cost > worst.cost else worst.strike
+        found = problem.assessment(found.plan, found.normal_cost, worst.ceiling, strike)
+        found = found._replace(worst_proven=worst.ceiling == worst.cost)
+    return with_threats(problem, found, cancel=tracker.should_stop)
+
+
+def _worst_sites(problem: Problem, plan: Sequence[int], tracker: Tracker | None) -> Assessment:
+    """The worst strike of k sites. After a stop, the costs are those of the worst one found."""
     prepare(NEAREST)
     # In one order, a plan has one worst case among equals, however it was found.
     sites = np.sort(np.array(plan, dtype=np.int64))
@@ -24,9 +51,10 @@ def assess(
     work = strikes_for(model)
     normal_cost = rank_open_sites(model, work, np.arange(len(sites), dtype=np.int64))
     worst_cost = worst_strike(model, work, sites, np.inf)
-    if worst_cost == STOPPED:
-        return None
     strike = work.strike[: np.argmax(work.strike < 0)].tolist()
+    if worst_cost == STOPPED:
+        reached = serve_nearest(problem, tuple(sites.tolist()), tuple(strike)).cost
+        return problem.assessment(sites, normal_cost, reached, strike)._replace(worst_proven=False)
     return problem.assessment(sites, normal_cost, worst_cost, _essential(model, sites, strike))
 
 

@@ -19,11 +19,18 @@ class Method(NamedTuple):
     def choose(cls, problem: Problem, options: SearchOptions) -> "Method":
         method, backend = options.method, options.backend
         if method == "auto":
-            method = "regions" if problem.capacity is None else "ccg"
-        if method == "regions" and problem.capacity is not None:
+            method = "ccg" if _beyond_regions(problem) else "regions"
+        if method == "regions" and (feature := _beyond_regions(problem)):
+            others = "auto or ccg" if problem.has_threats else "auto, ccg or textbook"
             raise InputError(
-                "The method regions cannot handle capacities. Choose auto, ccg or textbook, "
-                "or remove the capacities."
+                f"The method regions cannot handle {feature}. Choose {others}, "
+                f"or remove the {feature.removeprefix('a ')}."
+            )
+        if method == "textbook" and problem.has_threats:
+            threat = "events" if problem.radius is None else "a regional disaster"
+            raise InputError(
+                f"The method textbook is the published algorithm, which plans for any k sites "
+                f"failing and not for {threat}. Choose auto or ccg."
             )
         interface = HIGHS if backend == HIGHS else interface_of(backend)
         if method != "regions":
@@ -41,3 +48,14 @@ class Method(NamedTuple):
             from solver.methods.ccg import running
 
             running.run(tracker.problem, tracker, self.name, self.subproblem, self.interface)
+
+
+def _beyond_regions(problem: Problem) -> str:
+    """The first feature of the problem that the region search cannot handle, if there is one."""
+    features = {
+        "capacities": problem.capacity is not None,
+        "a regional disaster": problem.radius is not None,
+        "events": bool(problem.events),
+        "a rate": problem.in_money,
+    }
+    return next((name for name, is_on in features.items() if is_on), "")

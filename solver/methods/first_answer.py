@@ -13,6 +13,7 @@ import numpy as np
 from solver.compiling import code_to_solve, is_compiled, prepare
 from solver.evaluation.capacity_feasibility import feasible_plan, holds_demand
 from solver.evaluation.plain import costing, strikes
+from solver.evaluation.threats import with_threats
 from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
 from solver.model.instance import Instance
@@ -20,7 +21,7 @@ from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.result import Progress, Status
 from solver.model.tracker import Tracker
-from solver.stopping import Cancel
+from solver.stopping import Cancel, after
 
 _SEARCH_SECONDS = 0.25
 _PROOF_SECONDS = 0.3
@@ -78,7 +79,7 @@ def first_plan(problem: Problem, seconds: float = _SEARCH_SECONDS) -> Assessment
     # The swaps count the room, but not whether there is a route to it.
     plan = next((one for one in reversed(plans) if holds_demand(problem, one)), start)
     patience = _PROOF_SECONDS if problem.capacity is None else _CAPACITY_PROOF_SECONDS
-    return costing.assess(problem, plan, patience)
+    return costing.assess(problem, plan, seconds=patience)
 
 
 def _sampler(problem: Problem) -> Callable[[Columns], Ints]:
@@ -98,7 +99,8 @@ def _sampler(problem: Problem) -> Callable[[Columns], Ints]:
 def _greedy(problem: Problem, sample: Callable[[Columns], Ints]) -> Columns:
     plan = tuple(np.flatnonzero(problem.required).tolist())
     while len(plan) < problem.p and len(sites := sample(plan)):
-        costs = _normal_costs(problem, plan, problem.costs[:, sites])
+        costs = problem.rate * _normal_costs(problem, plan, problem.costs[:, sites])
+        costs += problem.site_costs[sites]
         plan = (*plan, int(sites[costs.argmin()]))
     return plan
 
@@ -110,9 +112,10 @@ def _descend(
     known: list[Columns] = []
 
     def cost_of(one: Columns) -> float:
-        worst = strikes.worst_strike(problem, one, time.monotonic() + _SWAP_PROOF_SECONDS)
+        worst = strikes.worst_strike(problem, one, after(_SWAP_PROOF_SECONDS))
         known[:] = list(dict.fromkeys([worst.strike, *known]))[:_KEPT_STRIKES]
-        return problem.assessment(one, strikes.normal_cost(problem, one), worst.cost, ()).objective
+        found = problem.assessment(one, strikes.normal_cost(problem, one), worst.cost, ())
+        return with_threats(problem, found, cancel=lambda: time.monotonic() > deadline).objective
 
     cost, place, failures = cost_of(plan), 0, 0
     while failures < len(plan) and time.monotonic() < deadline:
@@ -157,7 +160,8 @@ def _floors(
         if len(others) < problem.k:  # the newcomer can be struck too
             fallen = demand @ nearest - problem.theta * (demand * nearest)[problem.sites[sites]]
             worst = np.maximum(worst, np.where(closed | problem.protected[sites], 0.0, fallen))
-    return (1 - problem.rho) * _normal_costs(problem, rest, costs) + problem.rho * worst
+    trips = (1 - problem.rho) * _normal_costs(problem, rest, costs) + problem.rho * worst
+    return problem.site_costs[list(rest)].sum() + problem.site_costs[sites] + problem.rate * trips
 
 
 def _normal_costs(problem: Problem, plan: Columns, costs: Floats) -> Floats:

@@ -1,10 +1,9 @@
 """A run that ends before it has costed any plan still owes one."""
 
-from solver.evaluation import capacitated, uncapacitated
 from solver.evaluation.capacity_feasibility import feasible_plan
-from solver.evaluation.plain import costing
+from solver.evaluation.plans import bracket
 from solver.methods.heuristics import first_plan, native_model, swap_search
-from solver.model.problem import Assessment, Columns, Problem
+from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 
 _GRACE_SECONDS = 0.25
@@ -17,17 +16,8 @@ def ensure_plan(problem: Problem, tracker: Tracker) -> None:
             plans = [found.plan for found in swap_search(problem, grace)]
         start = plans[-1] if plans else first_plan(native_model(problem, grace)).tolist()
         plan = feasible_plan(problem, start)
-        tracker.offer(_bracket(problem, plan))
+        with Tracker(problem, _GRACE_SECONDS) as grace:
+            tracker.offer(bracket(problem, plan, grace))
     assert tracker.best is not None
     if not tracker.history:
         tracker.record(tracker.best, iterations=0)
-
-
-def _bracket(problem: Problem, plan: Columns) -> Assessment:
-    with Tracker(problem, _GRACE_SECONDS) as grace:
-        if problem.capacity is not None:
-            return capacitated.bracket(problem, plan, grace)
-        found = uncapacitated.assess(problem, plan, grace)
-    found = found or costing.assess(problem, plan, _GRACE_SECONDS)
-    assert found is not None
-    return found

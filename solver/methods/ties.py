@@ -13,7 +13,7 @@ import numpy as np
 from solver.evaluation.plans import assess
 from solver.methods.choice import Method
 from solver.methods.heuristics import swap_search
-from solver.model.arrays import largest_finite
+from solver.model.arrays import Floats, largest_finite
 from solver.model.parameters import SearchOptions
 from solver.model.problem import Assessment, Columns, Problem
 from solver.model.result import Progress, Status
@@ -66,7 +66,7 @@ def _trace(problem: Problem, best: Assessment) -> float:
     nearest = np.sort(problem.trips[:, list(best.plan)], axis=1)[:, : problem.k + 1]
     unserved = _unserved_trip(problem)
     typical = float(problem.demand @ np.minimum(nearest, unserved).mean(axis=1))
-    if problem.capacity is not None:
+    if problem.capacity is not None or problem.has_threats:
         typical = typical or float(problem.demand.sum()) * unserved
     if typical == 0:
         return 0.0
@@ -80,11 +80,21 @@ def _unserved_trip(problem: Problem) -> float:
 
 
 def _blend(problem: Problem, weight: float) -> Problem:
-    costs = problem.costs + weight * problem.trips
+    def recount(trips: Floats) -> Floats:
+        blended: Floats = (trips > (problem.within or 0.0)) + weight * trips
+        return blended
+
+    costs = recount(problem.trips)
     costs.setflags(write=False)
     penalty = 1.0 + weight * _unserved_trip(problem)
     return replace(
-        problem, costs=costs, trips=costs, penalty=penalty, trip_penalty=penalty, within=None
+        problem,
+        costs=costs,
+        trips=costs,
+        penalty=penalty,
+        trip_penalty=penalty,
+        within=None,
+        recount=recount,
     )
 
 
@@ -93,7 +103,7 @@ def _swap(problem: Problem, plan: Columns, inner: Tracker) -> None:
     blend = inner.problem
     rounds = int(np.clip(_SWAP_EFFORT // blend.costs.size, *_SWAP_ROUNDS))
     starts = [plan]
-    if problem.within and problem.k and blend.costs.size <= _EFFORT:
+    if problem.within and (problem.k or problem.has_threats) and blend.costs.size <= _EFFORT:
         coarse = _blend(problem, 1.0 / (_COARSE_MISS * problem.within))
         starts += [found.plan for found in swap_search(coarse, inner, plan, rounds)[-1:]]
     for start in dict.fromkeys(starts):

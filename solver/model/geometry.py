@@ -14,6 +14,8 @@ from solver.model.failure import Circle
 EARTH_RADIUS_KM = 6371.0
 # A site on the rim is inside, whatever the rounding.
 _RIM = 1 + 1e-9
+_CENTRES_TRIED = 2_000
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def straight_km(origins: Floats, destinations: Floats) -> Floats:
@@ -93,6 +95,26 @@ def in_circle(points: Floats, planar: bool, circle: Circle) -> Flags:
 def covered_sets(points: Floats, planar: bool, radius: float) -> dict[tuple[int, ...], Floats]:
     """Every set of the points that some circle covers exactly, with a centre that does it."""
     return _centre_of_each_set(_space(planar), points, radius * _RIM)
+
+
+def fullest_circle(points: Floats, planar: bool, circle: Circle, fixed: Flags) -> Flags:
+    """The points under a circle as large as this one, which is moved to cover more of them.
+
+    Each of the `fixed` points stays inside, or stays outside. The centres that are tried are
+    spread evenly around the given one, so another centre may cover still more.
+    """
+    space, reach = _space(planar), circle.radius * _RIM
+    centre, best = np.array([circle.latitude, circle.longitude]), in_circle(points, planar, circle)
+    near = np.flatnonzero(space.distances(centre[None], points)[0] <= 3 * reach)
+    turns = np.arange(1, _CENTRES_TRIED + 1)
+    # The spiral is densest in the middle, where most centres that keep the fixed points lie.
+    centres = space.moved(centre, turns * _GOLDEN_ANGLE, 1.99 * reach * turns / _CENTRES_TRIED)
+    pinned = near[fixed[near]]
+    same = (space.distances(centres, points[pinned]) <= reach) == best[pinned]
+    covered = space.distances(centres[same.all(axis=1)], points[near]) <= reach
+    if (counts := covered.sum(axis=1)).max(initial=0) > best.sum():
+        best[near] = covered[counts.argmax()]
+    return best
 
 
 def _space(planar: bool) -> _Plane:

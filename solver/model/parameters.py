@@ -82,12 +82,31 @@ class Parameters:
         "Reach",
         "Minimise the demand that is unserved or beyond this trip, in place of the trips.",
     )
+    disaster_radius: float | None = setting(
+        Number(0),
+        None,
+        "Radius of a regional disaster",
+        "The worst case includes one disaster of this radius in km, centred anywhere, which takes "
+        "out every site in it.",
+    )
+    rate: float | None = setting(
+        Number(0),
+        None,
+        "Transport rate",
+        "The money for one unit of demand over one unit of trip. With it, the plan has the lowest "
+        "total of site and transport costs.",
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
         if both := sorted(set(self.required) & set(self.forbidden)):
             raise InputError(
                 f"Site {both[0]} is both required and forbidden. Remove one of the two rules."
+            )
+        if self.rate is not None and self.within is not None:
+            raise InputError(
+                "rate and within are both set, but a plan has one goal: the lowest total cost, or "
+                "the most demand within reach. Remove one of the two."
             )
         if len(self.required) > self.p:
             raise InputError(

@@ -20,10 +20,12 @@ class Status(StrEnum):
 class Outcome:
     """What a plan costs, normally and when the sites in `failed` are struck.
 
-    `worst_proven` is false only if a solve ended before the plan's worst case was certain. Then
+    `worst_proven` is false only if a stop came before the plan's worst case was certain. Then
     `worst_failed` is the worst strike found, and `worst_cost` and `objective` are upper bounds.
 
     Attributes:
+        site_cost: The opening costs of all open sites, today's too. With a `rate`, the objective
+            is `site_cost + rate × ((1 − ϱ) normal_cost + ϱ worst_cost)`.
         worst_threat: What causes the worst case: `sites`, a `circle`, an `event`, or nothing.
         failure: The failure that was chosen for `scenario`, or None if that shows the worst case.
         detours: The trips from each client to each open site while the roads of `failure` are
@@ -40,6 +42,7 @@ class Outcome:
     normal: Service = field(repr=False)
     scenario: Service = field(repr=False)
     worst_proven: bool = field(default=True, kw_only=True)
+    site_cost: float = field(default=0.0, kw_only=True)
     worst_threat: Failure = field(default_factory=Failure, kw_only=True)
     failure: Failure | None = field(default=None, kw_only=True)
     detours: Floats | None = field(default=None, kw_only=True, repr=False)

@@ -46,7 +46,7 @@ class Tracker:
         self._failure: Exception | None = None
 
     def __enter__(self) -> "Tracker":
-        if self._cancel is not None or math.isfinite(self._time_limit):
+        if self.can_stop:
             threading.Thread(target=self._watch, daemon=True).start()
         return self
 
@@ -60,6 +60,10 @@ class Tracker:
         self._finished.set()
         if self._failure is not None:
             raise self._failure
+
+    @property
+    def can_stop(self) -> bool:
+        return self._cancel is not None or math.isfinite(self._time_limit)
 
     @property
     def seconds(self) -> float:

@@ -23,8 +23,13 @@ def check_costs(outcome, truth):
     assert outcome.normal_cost == close_to(truth.normal_cost(outcome.open))
     assert outcome.worst_cost == close_to(truth.worst_cost(outcome.open))
     assert outcome.objective == close_to(truth.objective(outcome.open))
-    assert set(outcome.worst_failed) in map(set, truth.strikes())
-    assert truth.scenario_cost(outcome.open, outcome.worst_failed) == close_to(outcome.worst_cost)
+    event = outcome.worst_threat.event and outcome.worst_threat.event.name
+    failures = [(set(struck), name) for struck, name in truth.failures(outcome.open)]
+    assert (set(outcome.worst_failed), event) in failures
+    cost = truth.scenario_cost(outcome.open, outcome.worst_failed, event)
+    assert cost == close_to(outcome.worst_cost)
+    if outcome.failure is None:
+        assert outcome.scenario.cost == close_to(cost)
 
 
 def check_honest(result, truth, optimum):

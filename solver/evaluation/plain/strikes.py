@@ -7,7 +7,6 @@ bring it into the list.
 
 import heapq
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -42,10 +41,10 @@ def targets_of(problem: Problem, plan: Columns) -> Flags:
     return targets & ~problem.protected
 
 
-def worst_strike(problem: Problem, plan: Columns, deadline: float) -> Worst:
-    """Without capacities. The proof ends at the `time.monotonic` `deadline`."""
+def worst_strike(problem: Problem, plan: Columns, cancel: Cancel) -> Worst:
+    """Without capacities. One greedy strike is completed, whatever `cancel` says."""
     bounds = NearestBounds(problem, plan)
-    found = costliest_strikes(problem, plan, bounds, 1, lambda: time.monotonic() > deadline)
+    found = costliest_strikes(problem, plan, bounds, 1, cancel)
     harmful = [one for one in found.strikes if _exceeds(one[0], found.unstruck)]
     cost, strike = harmful[0] if harmful else (found.unstruck, ())
     return Worst(cost, strike, max(cost, found.unexplored))

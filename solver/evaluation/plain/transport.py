@@ -10,6 +10,7 @@ from solver.evaluation.plain.strikes import Worst, targets_of
 from solver.model.arrays import Floats
 from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
+from solver.stopping import Cancel
 
 _TOLERANCE = 1e-10
 
@@ -47,7 +48,7 @@ class Transport:
         flows = self.flows(strike)
         return math.inf if flows is None else float((flows * self._costs).sum())
 
-    def worst_strike(self, guess: Columns, deadline: float) -> Worst:
+    def worst_strike(self, guess: Columns, deadline: float, cancel: Cancel) -> Worst:
         """Try every strike if there is time. Otherwise improve on `guess` greedily."""
         problem = self._problem
         targets = np.flatnonzero(targets_of(problem, tuple(self._plan.tolist()))).tolist()
@@ -59,7 +60,7 @@ class Transport:
 
         def tried(strikes: list[Columns]) -> bool:
             for strike in strikes:
-                if time.monotonic() > deadline:
+                if time.monotonic() > deadline or cancel():
                     return False
                 costs[strike] = self.cost(strike)
             return True

@@ -13,6 +13,7 @@ from solver.methods.ccg.loop import iterate
 from solver.methods.ccg.master_search import MasterSearch
 from solver.methods.ccg.radius_master import RadiusMaster
 from solver.methods.ccg.reach_master import ReachMaster
+from solver.methods.ccg.scenarios import Scenario
 from solver.methods.heuristics import swap_search
 from solver.model.problem import Assessment, Columns, Problem
 from solver.stopping import StoppedError
@@ -65,7 +66,7 @@ def _iterate_relaxed(master: RadiusMaster, seen: list[Columns]) -> bool:
     if opened is None or tracker.proven:
         tracker.record(tracker.best)
         return True
-    deeper = master.deepen(opened, ())
+    deeper = master.deepen(opened, Scenario())
     learned = _learn_by_swaps(master, [master.legal_plan_of(opened), tracker.best.plan], seen)
     if learned or deeper:
         tracker.record(learned[0] if learned else tracker.best)

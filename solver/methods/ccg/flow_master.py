@@ -5,6 +5,8 @@
 
 Only the pairs with a route take part, so on a normal day a client is unserved (n_i) only if it has
 no route to an open site. The last column is there only with capacities.
+
+Under a circle, the shares of a town whose site j is in it add up to 1 − θ y_j in place of 1.
 """
 
 import numpy as np
@@ -12,27 +14,32 @@ import numpy as np
 from solver.methods.ccg.engine import check_running
 from solver.methods.ccg.master import Cost, Master
 from solver.methods.ccg.program import Program, Term
+from solver.methods.ccg.scenarios import Scenario
 from solver.model.arrays import Ints
-from solver.model.problem import Columns
 
 
 class FlowMaster(Master):
     def costs(self, program: Program, opened: Ints) -> list[Cost]:
-        return [self._cost(program, opened, strike) for strike in (None, *self.strikes)]
+        return [self._cost(program, opened, one) for one in (None, *self.scenarios)]
 
-    def _cost(self, program: Program, opened: Ints, strike: Columns | None) -> Cost:
+    def _cost(self, program: Program, opened: Ints, scenario: Scenario | None) -> Cost:
         check_running(self.tracker)
-        problem = self.problem
-        demand = problem.demand_under(strike or ())
+        problem, situation = self.problem, scenario or Scenario()
+        demand, own = situation.demand(problem), self.own_sites(situation)
         shape = (len(demand), len(self.columns))
-        costs = problem.costs[:, self.columns]
+        costs = situation.costs(problem)[:, self.columns]
         has_route = np.isfinite(costs)
-        may_go_unserved = np.logical_or(~has_route.all(axis=1), strike is not None)
-        shares = program.variables(shape, upper=has_route & ~np.isin(self.columns, strike or ()))
-        unserved = program.variables(len(demand), upper=may_go_unserved)
-        program.require([(1.0, shares), (1.0, unserved)], "==", np.ones(len(demand)))
-        program.require([(1.0, shares), (-1.0, opened)], "<=", np.zeros(shape))
-        if strike is None:
+        may_go_unserved = np.logical_or(~has_route.all(axis=1), scenario is not None)
+        theta = np.where(own >= 0, problem.theta, 0.0)
+        most = np.maximum(1.0, 1.0 - theta)
+        working = has_route & ~np.isin(self.columns, situation.lost)
+        shares = program.variables(shape, upper=working * most[:, None])
+        unserved = program.variables(len(demand), upper=may_go_unserved * most)
+        program.require(
+            [(1.0, shares), (1.0, unserved), (theta, opened[own])], "==", np.ones(len(demand))
+        )
+        program.require([(1.0, shares), (-most[:, None], opened)], "<=", np.zeros(shape))
+        if scenario is None:
             tempted = (costs > problem.penalty) | (problem.capacity is not None)
             client, site = np.nonzero(has_route & may_go_unserved[:, None] & tempted)
             if client.size:
@@ -40,7 +47,7 @@ class FlowMaster(Master):
                 program.require(terms, "<=", np.ones(client.size))
         if problem.capacity is not None and demand.any():
             mean = demand.mean()
-            limits = np.minimum(problem.capacity[self.columns], demand.sum())
+            limits = np.minimum(problem.capacity[self.columns], demand @ most)
             program.require(
                 [(demand / mean, shares.T), (-limits / mean, opened)], "<=", np.zeros(shape[1])
             )

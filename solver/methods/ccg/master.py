@@ -1,9 +1,10 @@
 """What all master problems share: the plan, the scenarios so far, and the bound that they prove.
 
-    minimise   (1 − ϱ) normal cost + ϱ η
+    minimise   site costs · y + rate × ((1 − ϱ) normal cost + ϱ η)
     such that  Σ_j y_j = p,   prices · y ≤ allowances,   η ≥ the cost of each scenario so far
 
-A subclass says how the cost of one situation is written.
+A scenario is a set of sites that are lost if they are open: named ones, all those under a circle,
+or all those in an event's area. A subclass says how the cost of one is written.
 """
 
 import math
@@ -17,6 +18,7 @@ from solver.errors import SolveError
 from solver.methods.ccg.bridge import Request
 from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.program import Program, Term
+from solver.methods.ccg.scenarios import Scenario, scenario_of
 from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Assessment, Columns, Problem
@@ -47,26 +49,30 @@ class Master(ABC):
         self.engine = engine
         self.tracker = engine.tracker
         self.columns = np.flatnonzero(problem.allowed)
-        self.strikes: list[Columns] = []
+        self.scenarios: list[Scenario] = []
         self.excluded: list[Columns] = []
         self._ceiling = ceiling
 
     @abstractmethod
     def costs(self, program: Program, opened: Ints) -> list[Cost]:
-        """The normal cost, then each strike's. `opened` is y, for the allowed columns."""
+        """The normal cost, then each scenario's. `opened` is y, for the allowed columns."""
 
     def learn(self, examined: Assessment) -> bool:
         """Take in a plan's worst case, and say whether the master did not know it."""
-        new = self.problem.rho > 0 and examined.strike not in self.strikes
+        return self.problem.rho > 0 and self.add(scenario_of(self.problem, examined))
+
+    def add(self, scenario: Scenario) -> bool:
+        """Take in a scenario, and say whether it is new."""
+        new = scenario not in self.scenarios
         if new:
-            self.strikes.append(examined.strike)
+            self.scenarios.append(scenario)
         return new
 
     def solve(self, cutoff: float = math.inf, *, relaxed: bool = False) -> Floats | None:
         """Raise the tracker's bound. Return y, or None if no plan is left under `cutoff`."""
         program = Program()
         opened = self._add_plan(program, relaxed)
-        unit = self._add_objective(program, self.costs(program, opened))
+        unit = self._add_objective(program, opened, self.costs(program, opened))
 
         def raise_bound(bound: float) -> None:
             self.tracker.raise_bound(min((bound - _TOLERANCE) * unit, cutoff, self._ceiling))
@@ -93,6 +99,38 @@ class Master(ABC):
         assert plan is not None
         return plan
 
+    def with_struck_towns(
+        self, program: Program, opened: Ints, scenario: Scenario, cost: Cost, clients: Ints
+    ) -> Cost:
+        """Apply θ to the towns of the open sites in a circle. `clients` is each term's client.
+
+        A term c x, with x from 0 to 1, becomes c x (1 − θ y). No part of it may be negative, so it
+        is (1 − θ) c x + θ c x (1 − y) with θ above 0, and c x − θ c x y with θ below 0.
+        """
+        theta = self.problem.theta
+        site = self.own_sites(scenario)[clients]
+        terms = np.flatnonzero((site >= 0) & (cost.coefficients > 0))
+        if not terms.size:
+            return cost
+        product, sign = program.variables(len(terms)), math.copysign(1.0, theta)
+        program.require(
+            [(1.0, product), (-1.0, cost.variables[terms]), (sign, opened[site[terms]])],
+            ">=",
+            np.full(len(terms), min(sign, 0.0)),
+        )
+        kept = cost.coefficients.copy()
+        kept[terms] *= 1.0 - max(theta, 0.0)
+        coefficients = np.append(kept, abs(theta) * cost.coefficients[terms])
+        return Cost(cost.constant, coefficients, np.append(cost.variables, product))
+
+    def own_sites(self, scenario: Scenario) -> Ints:
+        """For each client, the place in y of the site whose opening changes its demand, or −1."""
+        own = np.full(len(self.problem.demand), -1)
+        if scenario.is_circle and self.problem.theta != 0:
+            inside = np.flatnonzero(np.isin(self.columns, scenario.lost))
+            own[self.problem.sites[self.columns[inside]]] = inside
+        return own
+
     def _add_plan(self, program: Program, relaxed: bool) -> Ints:
         required = self.problem.required[self.columns]
         prices, allowances = self.problem.prices[:, self.columns], self.problem.allowances
@@ -106,12 +144,15 @@ class Master(ABC):
             program.require([(np.isin(self.columns, plan), opened)], "<=", self.problem.p - 1)
         return opened
 
-    def _add_objective(self, program: Program, costs: list[Cost]) -> float:
+    def _add_objective(self, program: Program, opened: Ints, costs: list[Cost]) -> float:
         """Returns what 1 in the objective stands for."""
         normal, *scenarios = costs
+        rate, rho = self.problem.rate, self.problem.rho
+        sites = Cost(0.0, self.problem.site_costs[self.columns], opened)
         size = self.tracker.upper_bound
         if math.isinf(size):
             size = normal.constant + float(normal.coefficients.sum()) / len(self.columns)
+            size = rate * size + float(np.sort(sites.coefficients)[: self.problem.p].sum())
         unit = (size or 1.0) / _SCALE
         one, worst = program.variables(1, 1.0, 1.0), program.variables(1)
 
@@ -121,7 +162,7 @@ class Master(ABC):
                 for amount, variables in ((cost.constant, one), (cost.coefficients, cost.variables))
             ]
 
-        program.minimise([*terms(normal, 1.0 - self.problem.rho), (1.0, worst)])
+        program.minimise([*terms(normal, rate * (1.0 - rho)), *terms(sites, 1.0), (1.0, worst)])
         for scenario in scenarios:
-            program.require([*terms(scenario, self.problem.rho), (-1.0, worst)], "<=", 0.0)
+            program.require([*terms(scenario, rate * rho), (-1.0, worst)], "<=", 0.0)
         return unit

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.methods.ccg.engine import check_running
 from solver.methods.ccg.master import Master
+from solver.methods.ccg.scenarios import Scenario
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Columns
 
@@ -14,19 +15,23 @@ _CELLS_AT_ONCE = 200_000
 
 
 class MasterSearch:
-    """Layer 0 is normal operation, and the others are the master's strikes."""
+    """Layer 0 is normal operation, and the others are the master's scenarios."""
 
     def __init__(self, master: Master) -> None:
         self._master = master
         problem = master.problem
-        strikes = [(), *master.strikes]
-        self._demand = np.array([problem.demand_under(strike) for strike in strikes])
-        self._struck = np.zeros((len(strikes), len(problem.sites)), dtype=np.bool_)
-        for layer, strike in enumerate(strikes):
-            self._struck[layer, list(strike)] = True
-        self._unit_costs = np.where(np.isinf(problem.costs), problem.penalty, problem.costs)
-        self._cap = np.full(len(strikes), problem.penalty)
-        self._cap[0] = self._unit_costs.max()
+        layers = [Scenario(), *master.scenarios]
+        self._demand = np.array([layer.demand(problem) for layer in layers])
+        self._struck = np.zeros((len(layers), len(problem.sites)), dtype=np.bool_)
+        for number, layer in enumerate(layers):
+            self._struck[number, list(layer.lost)] = True
+        # For each layer and column, the demand that its town loses if that column is open.
+        circles = np.array([layer.is_circle for layer in layers])[:, None] & self._struck
+        self._relief = circles * problem.theta * problem.demand[problem.sites]
+        normal = np.where(np.isinf(problem.costs), problem.penalty, problem.costs)
+        self._unit_costs = [layer.costs(problem) if layer.rerouting else normal for layer in layers]
+        self._cap = np.full(len(layers), problem.penalty)
+        self._cap[0] = normal.max()
 
     def descend(self, start: Columns) -> tuple[float, Columns]:
         """Make the best swap until none helps. Returns the plan with the master's cost of it."""
@@ -49,12 +54,18 @@ class MasterSearch:
         step = max(1, _CELLS_AT_ONCE // problem.costs.size)
         starts = range(0, len(self._cap), step)
         costs = np.concatenate([self._costs(plan, slice(at, at + step)) for at in starts])
-        return (1.0 - problem.rho) * costs[0] + problem.rho * costs[1:].max(axis=0, initial=0.0)
+        trips = (1.0 - problem.rho) * costs[0] + problem.rho * costs[1:].max(axis=0, initial=0.0)
+        sites = problem.site_costs
+        values: Floats = sites[plan].sum() - sites[plan, None] + sites + problem.rate * trips
+        return values
 
     def _costs(self, plan: Ints, layers: slice) -> Floats:
         check_running(self._master.tracker)
-        demand, cap = self._demand[layers, None, :], self._cap[layers, None, None]
-        costs = np.where(self._struck[layers, None, :], cap, self._unit_costs)
+        demand, cap = self._demand[layers, None, :].copy(), self._cap[layers, None, None]
+        towns, relief = self._master.problem.sites, self._relief[layers]
+        demand[:, 0, towns[plan]] -= relief[:, plan]
+        costs = np.stack(self._unit_costs[layers])
+        np.copyto(costs, cap, where=self._struck[layers, None, :])
         own = np.minimum(costs[:, :, plan], cap)
         serves = own.argmin(axis=2)[:, :, None] == np.arange(len(plan))
         first = own.min(axis=2, keepdims=True)
@@ -63,4 +74,9 @@ class MasterSearch:
         lost = np.minimum(costs, second, out=costs)
         lost -= added
         result: Floats = demand @ added + (serves.transpose(0, 2, 1) * demand) @ lost
+        if relief.any():
+            # In a circle, the site that closes gets its town's demand back, and the new one not.
+            result += relief[:, plan, None] * added[:, towns[plan]]
+            unit = np.where(serves[:, towns], second[:, towns], first[:, towns])
+            result -= (relief[:, :, None] * unit).transpose(0, 2, 1)
         return result

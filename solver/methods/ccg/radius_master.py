@@ -23,8 +23,10 @@ from numpy.typing import NDArray
 from solver.methods.ccg.engine import Engine, check_running
 from solver.methods.ccg.master import Cost, Master
 from solver.methods.ccg.program import Program, check_size
+from solver.methods.ccg.scenarios import Scenario, scenario_of
 from solver.model.arrays import Floats, Ints
-from solver.model.problem import Assessment, Columns, Problem
+from solver.model.failure import Event
+from solver.model.problem import Assessment, Problem
 
 _FIRST_DEPTH = 2.0  # times the number of sites for each facility
 _MOST_FIRST_LINKS = 100_000
@@ -38,7 +40,7 @@ class Links(NamedTuple):
     after: NDArray[np.complex128]
     site: Ints
     cost: Floats
-    constant: float
+    least: Floats  # what each client pays at its nearest site
     client: Ints
     above_cap: Floats
 
@@ -60,42 +62,37 @@ class RadiusMaster(Master):
     def __init__(self, problem: Problem, engine: Engine) -> None:
         super().__init__(problem, engine)
         self.clients = np.flatnonzero(problem.demand)
-        self.order = self._nearest_first()
-        depth = _FIRST_DEPTH * len(self.columns) / problem.p
-        depth = min(depth, _MOST_FIRST_LINKS / len(self.clients), len(self.columns))
-        costs = problem.costs[np.ix_(self.clients, self.columns)]
-        dearest = costs.max(axis=1)
+        # One set of chains for a normal day's trips, and one for each event that has its own.
+        self._chains: dict[Event | None, Chains] = {None: Chains(self, problem.costs)}
+        dearest = problem.costs[np.ix_(self.clients, self.columns)].max(axis=1)
         self._cap = np.full(len(problem.demand), np.inf)
         self._cap[self.clients] = np.where(np.isinf(dearest), problem.penalty, dearest)
-        # No step beyond these sites costs anything.
-        self._longest = (costs < np.maximum(dearest, problem.penalty)[:, None]).sum(axis=1)
-        self.depth = np.maximum(1, np.minimum(self._longest, int(depth)))
         # A set is known by the exclusive or of its sites' 104 random bits.
         self._bits = np.random.default_rng(0).integers(1, 2**52, (len(self.columns), 2))
         if problem.rho > 0:
-            self.strikes.append(())
+            self.scenarios.append(Scenario())
 
     def learn(self, examined: Assessment) -> bool:
-        new = super().learn(examined)
         opened = np.isin(self.columns, examined.plan).astype(float)
-        deeper = self.deepen(opened, ())
+        new, deeper = False, self.deepen(opened, Scenario())
         if self.problem.rho > 0:
-            deeper |= self.deepen(opened, examined.strike)
+            scenario = scenario_of(self.problem, examined)
+            new = self.add(scenario)
+            deeper |= self.deepen(opened, scenario)
         return new or deeper
 
-    def deepen(self, opened: Floats, strike: Columns) -> bool:
+    def deepen(self, opened: Floats, scenario: Scenario) -> bool:
         """Lengthen the chains that end before a whole open site, and say whether any did."""
         check_running(self.tracker)
-        working = np.where(np.isin(self.columns, strike), 0.0, opened).astype(np.float32)
-        needed = (np.cumsum(working[self.order], axis=1) < 1.0 - 1e-4).sum(axis=1)
-        needed = np.minimum(needed, self._longest)
-        short = needed > self.depth
-        self.depth[short] = needed[short]
-        return bool(short.any())
+        if scenario.rerouting not in self._chains:
+            self._chains[scenario.rerouting] = Chains(self, scenario.costs(self.problem))
+        working = np.where(np.isin(self.columns, scenario.lost), 0.0, opened)
+        return self._chains[scenario.rerouting].deepen(working)
 
     def costs(self, program: Program, opened: Ints) -> list[Cost]:
-        check_size(int(self.depth.sum()) * (1 + len(self.strikes)) // 2)
-        layers = [self._links(strike) for strike in (None, *self.strikes)]
+        depths = [self._chains[one.rerouting].depth for one in (Scenario(), *self.scenarios)]
+        check_size(int(np.sum(depths)) // 2)
+        layers = [self._links(scenario) for scenario in (None, *self.scenarios)]
         after = np.concatenate([[0j], *(links.after for links in layers)])
         sets, first, numbers = np.unique(after, return_index=True, return_inverse=True)
         check_running(self.tracker)
@@ -110,21 +107,28 @@ class RadiusMaster(Master):
         )
         ends = np.cumsum([len(links.site) for links in layers])
         parts = np.split(radius[numbers[1:]], ends[:-1])
-        scenarios = zip(layers[1:], parts[1:], strict=True)
-        return [
-            self._normal_cost(program, opened, layers[0], parts[0]),
-            *(Cost(links.constant, links.cost, part) for links, part in scenarios),
-        ]
+        costs = [self._normal_cost(program, opened, layers[0], parts[0])]
+        for scenario, links, part in zip(self.scenarios, layers[1:], parts[1:], strict=True):
+            # The variable of the empty set is 1, and so carries what a town pays at least.
+            towns = self.own_sites(scenario)[self.clients] >= 0
+            cost = Cost(
+                float(links.least[~towns].sum()),
+                np.append(links.cost, links.least[towns]),
+                np.append(part, np.full(towns.sum(), radius[0])),
+            )
+            clients = np.append(links.client, self.clients[towns])
+            costs.append(self.with_struck_towns(program, opened, scenario, cost, clients))
+        return costs
 
     def _normal_cost(self, program: Program, opened: Ints, links: Links, radius: Ints) -> Cost:
         """Adds the steps above M of the clients that may have no route, as the module describes."""
         problem = self.problem
-        nearest = problem.costs[self.clients, self.columns[self.order[:, 0]]]
+        nearest = problem.costs[self.clients, self.columns[self._chains[None].order[:, 0]]]
         first = np.flatnonzero(np.isfinite(nearest) & (nearest > self._cap[self.clients]))
         steps = np.flatnonzero(links.above_cap)
         client = np.append(links.client[steps], self.clients[first])
         if not client.size:
-            return Cost(links.constant, links.cost, radius)
+            return Cost(float(links.least.sum()), links.cost, radius)
         first_step = problem.demand[self.clients[first]] * (nearest[first] - problem.penalty)
         passed = np.append(radius[steps], program.variables(len(first), 1.0, 1.0))
         rows, row_of = np.unique(client, return_inverse=True)
@@ -136,28 +140,30 @@ class RadiusMaster(Master):
             [(1.0, extra), (-1.0, passed), (1.0, cut_off[row_of])], ">=", np.zeros(len(extra))
         )
         coefficients = np.concatenate([links.cost, links.above_cap[steps], first_step])
-        return Cost(links.constant, coefficients, np.append(radius, extra))
+        return Cost(float(links.least.sum()), coefficients, np.append(radius, extra))
 
-    def _links(self, strike: Columns | None) -> Links:
+    def _links(self, scenario: Scenario | None) -> Links:
         check_running(self.tracker)
         problem, last = self.problem, len(self.columns) - 1
-        starts = np.cumsum(self.depth) - self.depth
-        chain = np.repeat(np.arange(len(self.clients)), self.depth)
+        situation = scenario or Scenario()
+        chains = self._chains[situation.rerouting]
+        starts = np.cumsum(chains.depth) - chains.depth
+        chain = np.repeat(np.arange(len(self.clients)), chains.depth)
         rank = np.arange(len(chain)) - starts[chain]
-        site = self.order[chain, rank].astype(np.int64)
-        bits = np.where(np.isin(self.columns, strike or ())[:, None], 0, self._bits)[site]
+        site = chains.order[chain, rank].astype(np.int64)
+        bits = np.where(np.isin(self.columns, situation.lost)[:, None], 0, self._bits)[site]
         running = np.bitwise_xor.accumulate(bits)
         after = running ^ (running ^ bits)[starts][chain]
 
         client = self.clients[chain]
-        near = problem.costs[client, self.columns[site]]
-        far = problem.costs[client, self.columns[self.order[chain, np.minimum(rank + 1, last)]]]
+        near = chains.costs[client, self.columns[site]]
+        far = chains.costs[client, self.columns[chains.order[chain, np.minimum(rank + 1, last)]]]
         far[rank == last] = np.inf
-        demand = problem.demand_under(strike or ())[client]
-        cap = self._cap[client] if strike is None else problem.penalty
+        demand = situation.demand(problem)[client]
+        cap = self._cap[client] if scenario is None else problem.penalty
         kept = near < cap
         above_cap = np.zeros(len(chain))
-        if strike is None:
+        if scenario is None:
             above = np.isfinite(far) & (far > cap)
             above_cap[above] = demand[above] * (far[above] - np.maximum(near, cap)[above])
             kept |= above
@@ -168,19 +174,39 @@ class RadiusMaster(Master):
             _keys(after[kept]),
             site[kept],
             (demand * (far - near))[kept],
-            float(demand[starts] @ near[starts]),
+            demand[starts] * near[starts],
             client[kept],
             above_cap[kept],
         )
 
-    def _nearest_first(self) -> NDArray[np.int32]:
-        order = np.empty((len(self.clients), len(self.columns)), dtype=np.int32)
-        step = max(1, _CELLS_BETWEEN_POLLS // len(self.columns))
-        for start in range(0, len(order), step):
-            check_running(self.tracker)
-            costs = self.problem.costs[np.ix_(self.clients[start : start + step], self.columns)]
-            order[start : start + step] = np.argsort(costs, axis=1, kind="stable")
-        return order
+
+class Chains:
+    """Each client's allowed sites from the nearest outwards, and how many the master has."""
+
+    def __init__(self, master: RadiusMaster, costs: Floats) -> None:
+        clients, columns, penalty = master.clients, master.columns, master.problem.penalty
+        self.costs = costs
+        self.order = np.empty((len(clients), len(columns)), dtype=np.int32)
+        # No step beyond so many sites costs anything.
+        self._longest = np.empty(len(clients), dtype=np.int64)
+        step = max(1, _CELLS_BETWEEN_POLLS // len(columns))
+        for start in range(0, len(clients), step):
+            check_running(master.tracker)
+            rows = slice(start, start + step)
+            some = costs[np.ix_(clients[rows], columns)]
+            self.order[rows] = np.argsort(some, axis=1, kind="stable")
+            self._longest[rows] = (some < some.max(axis=1, initial=penalty)[:, None]).sum(axis=1)
+        depth = _FIRST_DEPTH * len(columns) / master.problem.p
+        depth = min(depth, _MOST_FIRST_LINKS / max(1, len(clients)), len(columns))
+        self.depth = np.maximum(1, np.minimum(self._longest, int(depth)))
+
+    def deepen(self, working: Floats) -> bool:
+        """Let each chain reach one whole working site, and say whether any had to grow."""
+        passed = np.cumsum(working.astype(np.float32)[self.order], axis=1) < 1.0 - 1e-4
+        needed = np.minimum(passed.sum(axis=1), self._longest)
+        short = needed > self.depth
+        self.depth[short] = needed[short]
+        return bool(short.any())
 
 
 def _keys(bits: Ints) -> NDArray[np.complex128]:

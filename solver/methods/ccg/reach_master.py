@@ -7,7 +7,7 @@ lost, unless the plan has more than k sites there, which t marks. With N_i the s
     u_i ≥ 1 − y(N_i)     u_iS ≥ u_i     u_iS ≥ 1 − y(N_i outside S) − t     y(S) ≥ (k + 1) t
 
 With θ > 0, a town in S counts θ less if its own site is open. With θ < 0 a set understates the
-strike, which is then added by name as well.
+strike, which is then added by name as well. A circle or an event loses its sites for every plan.
 """
 
 from collections.abc import Mapping
@@ -19,6 +19,7 @@ from solver.methods.ccg.engine import Engine, check_running
 from solver.methods.ccg.master import Cost, Master
 from solver.methods.ccg.program import Program, Term, check_size
 from solver.methods.ccg.radius_master import RadiusMaster
+from solver.methods.ccg.scenarios import Scenario
 from solver.model.arrays import Flags, Ints
 from solver.model.problem import Assessment, Columns, Problem
 
@@ -37,6 +38,8 @@ class ReachMaster(Master):
         problem = self.problem
         if problem.rho == 0:
             return False
+        if examined.threat is not None:
+            return super().learn(examined)
         opened, struck = (np.isin(self.columns, one) for one in (examined.plan, examined.strike))
         cut_off = self._near[:, opened].any(axis=1) & ~self._near[:, opened & ~struck].any(axis=1)
         lost = self._near[cut_off].any(axis=0) & ~problem.protected[self.columns]
@@ -47,12 +50,12 @@ class ReachMaster(Master):
         return (problem.theta < 0 and super().learn(examined)) or new
 
     def costs(self, program: Program, opened: Ints) -> list[Cost]:
-        check_size(self._near.size * (1 + len(self.sets) + len(self.strikes)) // 10)
+        check_size(self._near.size * (1 + len(self.sets) + len(self.scenarios)) // 10)
         beyond = program.variables(len(self.clients))
         program.require([(1.0, beyond), (self._near, opened)], ">=", np.ones(len(beyond)))
         normal = Cost(0.0, self.problem.demand[self.clients], beyond)
         sets = [self._set_cost(program, opened, beyond, sites) for sites in self.sets]
-        named = [self._strike_cost(program, opened, beyond, strike) for strike in self.strikes]
+        named = [self._scenario_cost(program, opened, beyond, one) for one in self.scenarios]
         return [normal, normal, *sets, *named]
 
     def _set_cost(self, program: Program, opened: Ints, beyond: Ints, sites: Columns) -> Cost:
@@ -63,26 +66,28 @@ class ReachMaster(Master):
         rows = np.flatnonzero(self._near[:, lost].any(axis=1) | gone.any(axis=1))
         after = beyond.copy()
         after[rows] = program.variables(len(rows))
-        self._keep_beyond(
-            program, opened, after, rows, lost, [(1.0, guarded), (gone[rows], opened)]
-        )
+        excuses: list[Term] = [(1.0, guarded), (gone[rows], opened)]
+        self._keep_beyond(program, opened, after[rows], self._near[rows] & ~lost, excuses)
         program.require(
             [(1.0, after[rows]), (-1.0, beyond[rows]), (gone[rows], opened)], ">=", 0.0 * rows
         )
         return Cost(0.0, problem.demand[self.clients], after)
 
-    def _strike_cost(self, program: Program, opened: Ints, beyond: Ints, strike: Columns) -> Cost:
-        lost = np.isin(self.columns, strike)
-        rows = np.flatnonzero(self._near[:, lost].any(axis=1))
+    def _scenario_cost(
+        self, program: Program, opened: Ints, beyond: Ints, scenario: Scenario
+    ) -> Cost:
+        near = scenario.costs(self.problem)[np.ix_(self.clients, self.columns)] == 0
+        near &= ~np.isin(self.columns, scenario.lost)
+        rows = np.flatnonzero((near != self._near).any(axis=1))
         after = beyond.copy()
         after[rows] = program.variables(len(rows))
-        self._keep_beyond(program, opened, after, rows, lost, [])
-        return Cost(0.0, self.problem.demand_under(strike)[self.clients], after)
+        self._keep_beyond(program, opened, after[rows], near[rows], [])
+        cost = Cost(0.0, scenario.demand(self.problem)[self.clients], after)
+        return self.with_struck_towns(program, opened, scenario, cost, self.clients)
 
     def _keep_beyond(
-        self, program: Program, opened: Ints, after: Ints, rows: Ints, lost: Flags, more: list[Term]
+        self, program: Program, opened: Ints, beyond: Ints, near: Flags, more: list[Term]
     ) -> None:
-        """These clients are beyond reach, unless an open site that is not lost reaches them."""
+        """Each of these clients is beyond reach, unless one of its `near` sites is open."""
         check_running(self.tracker)
-        terms: list[Term] = [(1.0, after[rows]), (self._near[rows] & ~lost, opened), *more]
-        program.require(terms, ">=", np.ones(len(rows)))
+        program.require([(1.0, beyond), (near, opened), *more], ">=", np.ones(len(beyond)))
