@@ -38,7 +38,9 @@ def test_the_plan_is_legal_and_its_costs_are_true_even_with_no_time(case):
         problem, truth = Problem.of(instance, parameters), BruteForce(instance, parameters)
         found = first_plan(problem)
         check(problem, found, truth)
-        exact, hurried = (costing.assess(problem, found.plan, time) for time in (math.inf, -1))
+        exact, hurried = (
+            costing.assess(problem, found.plan, seconds=time) for time in (math.inf, -1)
+        )
         assert exact.worst_proven
         check(problem, exact, truth)
         check(problem, hurried, truth)
@@ -53,7 +55,9 @@ def test_with_capacities_the_plan_also_fits():
         problem, truth = Problem.of(instance, parameters), CapacityBruteForce(instance, parameters)
         if any(truth.normal_cost(plan) < math.inf for plan in truth.plans()):
             found = first_plan(problem)
-            exact, hurried = (costing.assess(problem, found.plan, time) for time in (1e9, -1))
+            exact, hurried = (
+                costing.assess(problem, found.plan, seconds=time) for time in (1e9, -1)
+            )
             assert exact.worst_proven
             for assessment in (found, exact, hurried):
                 check(problem, assessment, truth)

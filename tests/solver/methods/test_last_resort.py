@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from solver import Instance, Parameters, evaluate
+from solver.evaluation import uncapacitated
 from solver.evaluation.plans import serve
 from solver.methods import last_resort
 from solver.model.problem import Problem
@@ -12,7 +13,8 @@ from tests.solver.checks import close_to
 @pytest.mark.parametrize("capacity", [None, 3])
 def test_a_run_with_no_time_gets_a_plan_with_true_bounds(capacity, monkeypatch):
     monkeypatch.setattr(last_resort, "_GRACE_SECONDS", 0.0)
-    monkeypatch.setattr(last_resort.uncapacitated, "assess", lambda *_: None)
+    monkeypatch.setattr(uncapacitated, "worst_strike", lambda *_: uncapacitated.STOPPED)
+    monkeypatch.setattr(uncapacitated, "_BOUNDING_SECONDS", 0.0)
     monkeypatch.setattr(Tracker, "__enter__", lambda tracker: tracker.should_stop() and tracker)
     points = np.random.default_rng(0).uniform(0, 100, (30, 2))
     costs = np.linalg.norm(points[:, None] - points, axis=2)
