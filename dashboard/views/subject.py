@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from dashboard.views.gains import beyond
 from dashboard.views.wording import is_worst_case, listing, plain
 from solver import InputError, evaluate
+from solver.analysis import Hardship, who_suffers
 from solver.analysis.equity import usual_reach
 from solver.analysis.groups import Breakdown, by_group
 from solver.places import Network
@@ -12,6 +14,7 @@ from solver.scenarios import Scenario
 _UNNAMED = "Facility plan"
 _MOST_GROUPS = 100
 _MOST_LISTED = 12
+_MOST_HIT = 10
 
 
 def title_of(scenario: Scenario) -> str:
@@ -81,3 +84,17 @@ def column_named(network: Network, wanted: str, asker: str = "by") -> str:
 
 def breakdown_of(scenario: Scenario, column: str) -> Breakdown:
     return by_group(scenario.outcome, scenario.network.places.columns[column], reach_of(scenario))
+
+
+def hardship_of(scenario: Scenario) -> Hardship:
+    """Who suffers. When the goal is a reach, only places that are pushed beyond it are hit."""
+    outcome, reach = scenario.outcome, reach_of(scenario)
+    if scenario.parameters.within is None:
+        return who_suffers(outcome, reach)
+    found = who_suffers(outcome, reach, len(outcome.normal.demand))
+    pushed = beyond(outcome.scenario, reach) - beyond(outcome.normal, reach)
+    hit = sorted(
+        (one for one in found.hardest_hit if pushed[one.client] > 0),
+        key=lambda one: -pushed[one.client],
+    )
+    return replace(found, hardest_hit=tuple(hit[:_MOST_HIT]))

@@ -9,7 +9,6 @@ import numpy as np
 
 from dashboard.views.charts.parts import (
     FAILURE,
-    MOST_BARS,
     MUTED,
     NORMAL,
     PALE,
@@ -20,6 +19,7 @@ from dashboard.views.charts.parts import (
     cost_axis,
     series_colours,
 )
+from dashboard.views.plots import MOST_BARS
 from dashboard.views.wording import (
     CURVE_TITLES,
     amount,
@@ -31,6 +31,7 @@ from dashboard.views.wording import (
     site_list,
     total_text,
     total_unit,
+    trip_name,
     trip_text,
 )
 from solver import Iteration, Outcome, Parameters, Service
@@ -185,7 +186,7 @@ def fortification_chart(
             "label": change(-found.saving) if found.saving and count in labelled else "",
             "Harden": (site_list(network, found.needed, 12) or "none") + _doubt(found.complete),
             "Worst case": total_text(network, found.worst_cost, parameters),
-            "Struck": site_list(network, found.worst_failed) or "none",
+            "Sites out": site_list(network, found.worst_failed) or "none",
         }
         for count, found in enumerate(curve)
     ]
@@ -196,7 +197,7 @@ def fortification_chart(
     points = base.mark_circle(color=FAILURE, size=130, opacity=1, cursor="pointer")
     labels = base.mark_text(dy=22, color=MUTED, fontSize=12).encode(text="label:N")
     layers = [base.mark_line(color=FAILURE), _ring(base), labels]
-    return alt.layer(*layers, clickable(points, "Harden", "Worst case", "Struck"))
+    return alt.layer(*layers, clickable(points, "Harden", "Worst case", "Sites out"))
 
 
 def bounds_chart(
@@ -252,7 +253,7 @@ def _height(service: Service, reach: float | None) -> float | None:
 
 def _title(network: Network, reach: float | None, case: str = "") -> str:
     if reach is None:
-        return f"Average trip{case} ({network.unit})"
+        return f"Average {trip_name(network)}{case} ({network.unit})"
     return f"Within {trip_text(network, reach)}{case} (%)"
 
 

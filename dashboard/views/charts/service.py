@@ -8,7 +8,6 @@ import numpy as np
 
 from dashboard.views.charts.parts import (
     FAILURE,
-    MOST_BARS,
     MUTED,
     NORMAL,
     PALE,
@@ -19,6 +18,7 @@ from dashboard.views.charts.parts import (
     cost_axis,
     series_colours,
 )
+from dashboard.views.plots import MOST_BARS
 from dashboard.views.wording import (
     amount,
     change,

@@ -1,16 +1,19 @@
 """The flows as CSV."""
 
 import re
+from typing import TYPE_CHECKING
 
 from dashboard.views.exports.records import flow_records
-from solver.scenarios import Scenario
+
+if TYPE_CHECKING:
+    from dashboard.views.findings import Subject
 
 # Where a spreadsheet could start a cell, whichever separator it is set to, and a formula follows.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
 
-def write(scenario: Scenario, by: str | None) -> bytes:
-    flows = flow_records(scenario, by)
+def write(subject: "Subject") -> bytes:
+    flows = flow_records(subject.plan, subject.by)
     for name in flows.select_dtypes(exclude=["number", "bool"]):
         flows[name] = flows[name].map(as_text, na_action="ignore")
     # Without the byte order mark, Excel misreads accents.

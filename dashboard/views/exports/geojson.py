@@ -16,6 +16,7 @@ from dashboard.views.exports.records import (
     place_records,
     position_columns,
 )
+from dashboard.views.findings import Subject
 from dashboard.views.subject import reach_of, today_sites
 from solver import Result
 from solver.places.credits import CREDITS
@@ -28,7 +29,8 @@ Position = list[float]
 Feature = dict[str, Any]
 
 
-def write(scenario: Scenario, by: str | None) -> bytes:
+def write(subject: Subject) -> bytes:
+    scenario, by = subject.plan, subject.by
     places = scenario.network.places
     position = list(position_columns(places))
     rows, flows = place_records(scenario), flow_records(scenario, by).drop(columns=position)

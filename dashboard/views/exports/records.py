@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.views.subject import breakdown_of, reach_of, today_sites
-from dashboard.views.tables import free_header
+from dashboard.views.tables import free_header, position_columns
 from solver import Service
 from solver.analysis import moves, site_loads, town_trips
 from solver.analysis.figures import without_route
@@ -92,11 +92,6 @@ def group_records(scenario: Scenario, column: str) -> list[dict[str, Any]]:
         }
         for group in found.groups
     ]
-
-
-def position_columns(places: Places) -> tuple[str, str]:
-    """The names of the columns for east and north."""
-    return ("x", "y") if places.planar else ("longitude", "latitude")
 
 
 def _positions(places: Places, rows: Ints) -> dict[str, Floats]:

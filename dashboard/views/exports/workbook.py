@@ -8,113 +8,70 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from dashboard.views import tables, wording
-from dashboard.views.exports.findings import Findings, findings_of, lower_share_note
-from dashboard.views.exports.records import flow_records, position_columns
+from dashboard.views.exports.records import flow_records
 from dashboard.views.exports.sheet_rows import FORMULA_SIGNS, with_rows
-from dashboard.views.subject import breakdown_of, grouping_columns, title_of, today_sites
-from solver import Outcome, Result
-from solver.analysis import trips
-from solver.analysis.figures import left_out, without_route
+from dashboard.views.findings import Subject, findings
+from solver import Result
+from solver.analysis import coverage, trips
+from solver.analysis.figures import left_out
 from solver.analysis.longest import longest_trip
-from solver.places import Network
 from solver.places.credits import CREDITS
-from solver.scenarios import Scenario
 
 _WRAPPED = {"text_wrap": True, "valign": "top", "align": "left"}
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#15724a", **_WRAPPED}
 _WIDEST = 60
 
 
-def write(scenario: Scenario, by: str | None) -> bytes:
-    network, parameters, outcome = scenario.network, scenario.parameters, scenario.outcome
-    found = findings_of(scenario)
-    sheets = {
-        "Sites": _sites(scenario),
-        "Places": _places(network, outcome),
-        "Flows": flow_records(scenario, by),
-        "Site losses": tables.damage_table(network, found.weak.damage, parameters),
-        "Worst failures": tables.failure_table(network, outcome, found.weak.failures, parameters),
-        "Hit hardest": tables.hardest_hit_table(network, found.hardship),
-    }
-    if found.plans:
-        limit = found.hardship.limit
-        sheets["Today and proposal"] = tables.plan_table(network, found.plans, parameters, limit)
-    if without_route(outcome):
-        sheets["No route"] = tables.no_route_table(network, outcome)
-    if columns := list(dict.fromkeys([*filter(None, [by]), *grouping_columns(network)])):
-        sheets["Groups"] = pd.concat(_groups(scenario, column) for column in columns)
-    sheets["Settings"] = tables.settings_table(network, parameters, outcome, scenario.hazard)
+def write(subject: Subject) -> bytes:
+    """A summary of the findings, and then each of their tables as a sheet."""
+    sections = findings(subject)
+    makers = {title: make for section in sections for title, make in section.sheets.items()}
+    sheets = {title: makers.pop(title)() for title in ("Sites", "Places")}
+    sheets["Flows"] = flow_records(subject.plan, subject.by)
+    sheets |= {title: make() for title, make in makers.items()}
     sheets["Credits"] = pd.DataFrame(CREDITS, columns=["Bundled data", "Source", "Licence"])
+    words = [("Scenario", subject.heading), ("Author", subject.author), ("Note", subject.note)]
+    for section in sections:
+        words += [(section.heading, section.sentence), *(("Note", one) for one in section.notes)]
     book = _Book()
-    book.add_summary(_summary(scenario, found))
+    book.add_summary([*(row for row in words if row[1]), *_exact_figures(subject).items()])
     for title, table in sheets.items():
         book.add_table(title, table)
     return book.contents()
 
 
-def _places(network: Network, outcome: Outcome) -> pd.DataFrame:
-    table = tables.town_table(network, outcome)
-    table.insert(
-        0, tables.free_header("Id", table), [network.places.ids[row] for row in table.index]
-    )
-    return table
-
-
-def _sites(scenario: Scenario) -> pd.DataFrame:
-    """Separate sites are on no other sheet, so they get their ids and positions here."""
-    places = scenario.network.places
-    table = tables.site_table(scenario.network, scenario.outcome, today_sites(scenario))
-    if places.separate_sites:
-        east, north = position_columns(places)
-        added: dict[str, Any] = {"Id": places.ids, east: places.longitude, north: places.latitude}
-        for header, values in added.items():
-            table[tables.free_header(header, table)] = [values[row] for row in table.index]
-    return table
-
-
-def _groups(scenario: Scenario, column: str) -> pd.DataFrame:
-    found = breakdown_of(scenario, column)
-    table = tables.group_table(scenario.network, scenario.outcome, found, "Group")
-    table.insert(0, "Column", column)
-    return table
-
-
-def _summary(scenario: Scenario, found: Findings) -> list[tuple[str, Any]]:
-    network, parameters, outcome = scenario.network, scenario.parameters, scenario.outcome
+def _exact_figures(subject: Subject) -> dict[str, float | None]:
+    network, parameters, outcome = subject.network, subject.parameters, subject.proposal
     total, case = wording.total_unit(network, parameters), wording.situation(outcome).lower()
     normal, failure, unit = trips(outcome.normal), trips(outcome.scenario), network.unit
-    within = f"Within {wording.trip_text(network, found.hardship.limit)}"
+    within = f"Within {wording.trip_text(network, subject.reach)}"
     objective, bound = wording.objective_label(parameters), ", at most" * (not outcome.worst_proven)
+    objective_unit = wording.objective_unit(network, parameters)
+    average, longest_name = (
+        f"Average {wording.trip_name(network)}",
+        wording.longest_name(network).capitalize(),
+    )
     figures = {
-        f"Average trip, normal day ({unit})": normal.average,
-        f"Average trip, {case} ({unit})": failure.average,
-        f"Longest trip, normal day ({unit})": normal.longest,
-        f"Longest trip in this failure ({unit})": failure.longest,
+        f"{average}, normal day ({unit})": normal.average,
+        f"{average}, {case} ({unit})": failure.average,
+        f"{longest_name}, normal day ({unit})": normal.longest,
+        f"{longest_name} in this failure ({unit})": failure.longest,
     }
     if longest := longest_trip(network.instance, parameters, outcome):
-        figures[f"Longest trip over all failures of up to k sites ({unit})"] = longest.trip
+        figures[f"{longest_name} over all failures of up to k sites ({unit})"] = longest.trip
     figures |= {
-        f"{within}, normal day (%)": 100 * found.hardship.normal_share,
-        f"{within}, {case} (%)": 100 * found.hardship.scenario_share,
+        f"{within}, normal day (%)": 100 * coverage(outcome.normal, subject.reach),
+        f"{within}, {case} (%)": 100 * coverage(outcome.scenario, subject.reach),
         f"Unserved, {case} ({network.places.demand_unit})": failure.unserved,
         f"Left out by θ, {case} ({network.places.demand_unit})": left_out(outcome),
         f"Total, normal day ({total})": outcome.normal_cost,
         f"Total, worst case{bound} ({total})": outcome.worst_cost,
         f"Total, {case} ({total})": outcome.scenario_cost,
-        f"{objective}{bound} ({total})": outcome.objective,
+        f"{objective}{bound} ({objective_unit})": outcome.objective,
     }
     if isinstance(outcome, Result):
-        figures[f"Lower bound on the {objective.lower()} ({total})"] = outcome.lower_bound
-    sentences = [
-        ("Scenario", title_of(scenario)),
-        ("Summary", found.headline),
-        ("Changes", found.change),
-        ("Who suffers", wording.hardship_sentence(network, outcome, found.hardship)),
-        ("Note", lower_share_note(scenario, outcome)),
-        ("Weak points", wording.weak_points_sentence(network, found.weak, parameters)),
-        *(("Note", note) for note in [*found.notes, found.search_note]),
-    ]
-    return [*(row for row in sentences if row[1]), *figures.items()]
+        figures[f"Lower bound on the {objective.lower()} ({objective_unit})"] = outcome.lower_bound
+    return figures
 
 
 class _Book:

@@ -14,6 +14,7 @@ from solver.analysis import (
 )
 from solver.analysis.session import is_below
 from solver.model.arrays import Floats
+from solver.places import Places
 from solver.places.network import Network
 
 
@@ -66,3 +67,13 @@ def finite_or_blank(values: Iterable[float | None]) -> Floats:
 
 def in_percent(shares: Iterable[float | None]) -> Floats:
     return 100 * finite_or_blank(shares)
+
+
+def position_columns(places: Places) -> tuple[str, str]:
+    """The names of the columns for east and north."""
+    return ("x", "y") if places.planar else ("longitude", "latitude")
+
+
+def for_paper(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the user's own columns, for which a page has no room."""
+    return table.drop(columns=list(table.attrs.get("own", ())))

@@ -13,9 +13,12 @@ from dashboard.views.tables.cells import (
     yes_or_no,
 )
 from dashboard.views.wording import (
+    capitalised,
     display_names,
     goal_reach,
+    longest_name,
     total_unit,
+    trip_name,
 )
 from solver import Outcome, Parameters
 from solver.analysis import (
@@ -37,7 +40,7 @@ def fortification_table(
             "Harden": [names_or_none(network, one.needed) for one in curve],
             f"Worst case ({total_unit(network, parameters)})": [one.worst_cost for one in curve],
             "Saving (%)": in_percent(one.saving for one in curve),
-            "Struck": [names_or_none(network, one.worst_failed) for one in curve],
+            "Sites out": [names_or_none(network, one.worst_failed) for one in curve],
             "Proven": [yes_or_no(one.complete) for one in curve],
         }
     )
@@ -55,8 +58,12 @@ def damage_table(
     else:
         columns[f"Change ({total_unit(network, parameters)})"] = [one.added for one in ranking]
     columns |= {
-        f"Average trip ({network.unit})": finite_or_blank(one.trips.average for one in ranking),
-        f"Longest trip ({network.unit})": finite_or_blank(one.trips.longest for one in ranking),
+        f"Average {trip_name(network)} ({network.unit})": finite_or_blank(
+            one.trips.average for one in ranking
+        ),
+        f"{capitalised(longest_name(network))} ({network.unit})": finite_or_blank(
+            one.trips.longest for one in ranking
+        ),
         **uncounted_columns(network, [(everyone, one.trips) for one in ranking]),
     }
     return pd.DataFrame(columns, index=[one.site for one in ranking])
@@ -72,7 +79,7 @@ def failure_table(
     sets = failures.sets
     return pd.DataFrame(
         {
-            "Struck": [names_or_none(network, one.failed) for one in sets],
+            "Sites out": [names_or_none(network, one.failed) for one in sets],
             f"Total ({total_unit(network, parameters)})": [one.cost for one in sets],
             "Against a normal day's total (%)": in_percent(
                 relative_change(outcome.normal_cost, one.cost) for one in sets

@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dashboard.views.gains import Gains
 from dashboard.views.tables.cells import (
     finite_or_blank,
     free_header,
     in_percent,
+    position_columns,
     uncounted_columns,
     with_own_columns,
     yes_or_no,
 )
 from dashboard.views.wording import (
+    capitalised,
     display_names,
     group_name,
     percent,
     situation,
+    trip_name,
     trip_text,
 )
 from solver import Outcome, Service
@@ -70,16 +74,23 @@ def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
             "Place": display_names(network.places),
             f"Demand, normal day ({unit})": outcome.normal.demand,
             "Served from, normal day": _served_from(network, outcome.normal, "no route"),
-            f"Trip, normal day ({network.unit})": town_trips(outcome.normal),
+            f"{capitalised(trip_name(network))}, normal day ({network.unit})": town_trips(
+                outcome.normal
+            ),
             f"Demand, {case} ({unit})": outcome.scenario.demand,
             f"Served from, {case}": _served_from(network, outcome.scenario, "none"),
-            f"Trip, {case} ({network.unit})": town_trips(outcome.scenario),
+            f"{capitalised(trip_name(network))}, {case} ({network.unit})": town_trips(
+                outcome.scenario
+            ),
             f"Unserved, {case} ({unit})": outcome.scenario.unserved,
         }
     )
     table.loc[list(without_route(outcome)), f"Served from, {case}"] = "no route"
     gone = (outcome.scenario.demand == 0) & (outcome.normal.demand > 0)
-    table.loc[gone, [f"Served from, {case}", f"Trip, {case} ({network.unit})"]] = "left out", np.nan
+    table.loc[
+        gone,
+        [f"Served from, {case}", f"{capitalised(trip_name(network))}, {case} ({network.unit})"],
+    ] = "left out", np.nan
     return with_own_columns(network, table[~network.places.site_only])
 
 
@@ -96,28 +107,75 @@ def no_route_table(network: Network, outcome: Outcome) -> pd.DataFrame:
 
 
 def group_table(
-    network: Network, outcome: Outcome, breakdown: Breakdown, header: str
+    network: Network,
+    outcome: Outcome,
+    breakdown: Breakdown,
+    header: str,
+    today: Breakdown | None = None,
 ) -> pd.DataFrame:
     """One row per group, in order. `header` names the column that the groups come from."""
     groups, unit, case = breakdown.groups, network.places.demand_unit, _case(outcome)
-    within = f"Within {trip_text(network, breakdown.limit)}"
+    average, within = (
+        f"Average {trip_name(network)}",
+        f"Within {trip_text(network, breakdown.limit)}",
+    )
+    plans = {"": groups} if today is None else {", today": today.groups, ", proposal": groups}
     columns: dict[str, Any] = {
         "Places": [len(group.places) for group in groups],
         f"Demand ({unit})": [group.normal.demand for group in groups],
-        f"Average trip, normal day ({network.unit})": finite_or_blank(
-            one.normal.average for one in groups
-        ),
-        f"Average trip, {case} ({network.unit})": finite_or_blank(
-            one.scenario.average for one in groups
-        ),
-        f"{within}, normal day (%)": in_percent(group.normal_share for group in groups),
-        f"{within}, {case} (%)": in_percent(group.scenario_share for group in groups),
     }
+    for name, part in (("normal day", "normal"), (case, "scenario")):
+        for plan, rows in plans.items():
+            averages = finite_or_blank(getattr(one, part).average for one in rows)
+            columns[f"{average}, {name}{plan} ({network.unit})"] = averages
+    for name, part in (("normal day", "normal_share"), (case, "scenario_share")):
+        for plan, rows in plans.items():
+            columns[f"{within}, {name}{plan} (%)"] = in_percent(getattr(one, part) for one in rows)
     columns |= uncounted_columns(
         network, [(group.normal.demand, group.scenario) for group in groups]
     )
     labels = {free_header(header, columns): [group_name(group.label) for group in groups]}
     return pd.DataFrame(labels | columns)
+
+
+def place_sheet(network: Network, outcome: Outcome, today: Outcome | None) -> pd.DataFrame:
+    """`town_table` with each place's id, and with today's service beside the proposal's."""
+    table = town_table(network, outcome)
+    table.insert(0, free_header("Id", table), [network.places.ids[row] for row in table.index])
+    if today is None:
+        return table
+    old, trip = town_table(network, today), f"{trip_name(network)}, normal day ({network.unit})"
+    added = {f"Today: {name[0].lower()}{name[1:]}": old[name] for name in old.columns[[2, 3, 5, 6]]}
+    added[f"Change in {trip}"] = table.iloc[:, 4] - old.iloc[:, 3]
+    for position, (name, column) in enumerate(added.items(), 9):
+        table.insert(position, free_header(name, table), column)
+    return table
+
+
+def site_sheet(network: Network, outcome: Outcome, today: Iterable[int]) -> pd.DataFrame:
+    """`site_table`. Separate sites are on no other sheet, so they get ids and positions here."""
+    places, table = network.places, site_table(network, outcome, today)
+    added: dict[str, Any] = {"Id": places.ids}
+    if not places.schematic:
+        east, north = position_columns(places)
+        added |= {east: places.longitude, north: places.latitude}
+    for header, values in added.items() if places.separate_sites else ():
+        table[free_header(header, table)] = [values[row] for row in table.index]
+    return table
+
+
+def gains_table(network: Network, gains: Gains, count: int = 5) -> pd.DataFrame:
+    """The places that lose the most travel, and those that gain the most."""
+    rows, names = [*gains.losers[:count], *gains.winners[:count]], display_names(network.places)
+    trip = capitalised(trip_name(network))
+    columns = {
+        "Place": [names[row] for row in rows],
+        "Change": ["loses" if gains.after[row] > gains.before[row] else "gains" for row in rows],
+        f"Demand ({network.places.demand_unit})": gains.demand[rows],
+        f"{trip}, today ({network.unit})": finite_or_blank(gains.before[rows]),
+        f"{trip}, proposal ({network.unit})": finite_or_blank(gains.after[rows]),
+    }
+    return pd.DataFrame(columns, index=rows)
 
 
 def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
@@ -135,8 +193,12 @@ def hardest_hit_table(network: Network, hardship: Hardship) -> pd.DataFrame:
     columns: dict[str, Any] = {
         "Place": [names[town.client] for town in towns],
         f"Demand ({unit})": [town.demand for town in towns],
-        f"Trip before ({network.unit})": [town.trip_before for town in towns],
-        f"Trip after ({network.unit})": [town.trip_after for town in towns],
+        f"{capitalised(trip_name(network))} before ({network.unit})": [
+            town.trip_before for town in towns
+        ],
+        f"{capitalised(trip_name(network))} after ({network.unit})": [
+            town.trip_after for town in towns
+        ],
     }
     if any(unserved := [town.unserved for town in towns]):
         columns[f"Unserved ({unit})"] = unserved

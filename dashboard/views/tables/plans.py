@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from dashboard.views.gains import beyond
 from dashboard.views.tables.cells import (
     finite_or_blank,
     in_percent,
@@ -12,19 +13,28 @@ from dashboard.views.tables.cells import (
     uncounted_columns,
     yes_or_no,
 )
-from dashboard.views.tables.display import formatted
 from dashboard.views.wording import (
     CURVE_TITLES,
-    any_failures,
+    capitalised,
+    demand_figure,
     demand_text,
     event,
+    goal_rate,
     goal_reach,
+    has_threats,
     is_worst_case,
+    longest_name,
     objective_label,
+    objective_text,
+    objective_unit,
+    percent,
     recount,
-    total_text,
+    site_list,
+    total_cost,
     total_unit,
+    trip_name,
     trip_text,
+    whole,
 )
 from solver import Iteration, Outcome, Parameters
 from solver.analysis import (
@@ -33,10 +43,10 @@ from solver.analysis import (
     changes_of,
     coverage,
     is_proven,
+    left_out,
     moves,
     trips,
 )
-from solver.analysis.longest import longest_trip
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -55,7 +65,7 @@ def plan_table(
     columns: dict[str, Any] = {"Plan": list(plans)}
     for name, flows in services.items():
         averages = finite_or_blank(trips(service).average for service in flows)
-        columns[f"Average trip, {name} ({network.unit})"] = averages
+        columns[f"Average {trip_name(network)}, {name} ({network.unit})"] = averages
     if reach is not None:
         for name, flows in services.items():
             shares = in_percent(coverage(service, reach) for service in flows)
@@ -65,26 +75,46 @@ def plan_table(
     )
     columns |= {
         _objective(network, parameters): [one.objective for one in outcomes],
-        "Struck": [names_or_none(network, one.failed) for one in outcomes],
+        "Sites out": [names_or_none(network, one.failed) for one in outcomes],
         "Open sites": [names_or_none(network, one.open) for one in outcomes],
     }
     return pd.DataFrame(columns)
 
 
 def side_by_side(
-    network: Network,
-    plans: Mapping[str, Outcome],
-    parameters: Parameters | None = None,
-    reach: float | None = None,
+    network: Network, plans: Mapping[str, Outcome], parameters: Parameters, reach: float
 ) -> pd.DataFrame:
-    """`plan_table` as text, with a column for each plan. Its last row counts the open sites."""
-    table = plan_table(network, plans, parameters, reach).drop(columns="Open sites")
-    if parameters is not None and parameters.k and network.instance.capacity is None:
-        found = (longest_trip(network.instance, parameters, one) for one in plans.values())
-        header = f"Longest trip, {any_failures(parameters.k)} ({network.unit})"
-        table.insert(3, header, finite_or_blank(one.trip if one else None for one in found))
-    table["Open sites"] = [len(outcome.open) for outcome in plans.values()]
-    return formatted(table).set_index("Plan").T.rename_axis(index="").reset_index()
+    """A few plans as text, with a column for each. Each is under its own failure."""
+    beyond_label = f"{capitalised(whole(network))} beyond {trip_text(network, reach)}"
+    average = f"Average {trip_name(network)}"
+
+    def column(plan: Outcome) -> dict[str, str]:
+        cells = {"Open sites": f"{len(plan.open):,}"}
+        if goal_rate(parameters) is not None:
+            cost = total_cost(network, parameters, plan)
+            cells[cost.label] = cost.value
+        services = {"normal day": plan.normal}
+        if has_threats(network, parameters):
+            services["worst case"] = plan.scenario
+        for case, service in services.items():
+            far, found = float(beyond(service, reach).sum()), trips(service)
+            share = percent(far / (found.demand or 1.0))
+            cells |= {
+                f"{beyond_label}, {case}": f"{demand_figure(network, far)} ({share})",
+                f"{average}, {case}": trip_text(network, found.average),
+                f"{capitalised(longest_name(network))}, {case}": trip_text(network, found.longest),
+            }
+            if found.unserved:
+                cells[f"Unserved, {case}"] = demand_text(network, found.unserved)
+        if len(services) > 1:
+            cells["Sites out in the worst case"] = site_list(network, plan.failed, 4) or "none"
+        if gone := left_out(plan):
+            cells["Not counted in the worst case"] = demand_text(network, gone)
+        return cells
+
+    table = pd.DataFrame({name: pd.Series(column(plan)) for name, plan in plans.items()})
+    rows = dict.fromkeys(row for plan in plans.values() for row in column(plan))
+    return table.loc[list(rows)].fillna("none").rename_axis(index="").reset_index()
 
 
 def trade_off_table(
@@ -94,7 +124,7 @@ def trade_off_table(
     pieces, total = trade_off.pieces, total_unit(network, parameters)
     before = [(), *(piece.open for piece in pieces)]
     plans = {str(index): piece.outcome for index, piece in enumerate(pieces)}
-    felt = plan_table(network, plans, parameters).filter(regex=r"^(Average trip|Within)")
+    felt = plan_table(network, plans, parameters).filter(regex=r"^(Average|Within)")
     steps = [moves(old, piece.open) for old, piece in zip(before, pieces, strict=False)]
     return pd.DataFrame(
         {
@@ -132,7 +162,7 @@ def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
     """One row per scenario, under its saved failure. Units can differ, so cells carry them."""
     return pd.DataFrame(
         {
-            "Scenario": one.name,
+            "Plan": one.name,
             "p": len(one.open),
             "ϱ": one.parameters.rho,
             "k": one.parameters.k,
@@ -140,7 +170,7 @@ def scenario_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
             "Average trip, normal day": trip_text(one.network, trips(one.outcome.normal).average),
             "Average trip, failure": trip_text(one.network, trips(one.outcome.scenario).average),
             "Failure": _failure(one),
-            "Weighted cost": total_text(one.network, one.outcome.objective, one.parameters),
+            "Weighted cost": objective_text(one.network, one.outcome.objective, one.parameters),
             "Proven optimal": _proven(one.outcome),
             "Open sites": names_or_none(one.network, one.open),
             "Data": one.network.title,
@@ -163,7 +193,7 @@ def iteration_table(network: Network, history: Sequence[Iteration]) -> pd.DataFr
 
 
 def _objective(network: Network, parameters: Parameters | None) -> str:
-    return f"{objective_label(parameters)} ({total_unit(network, parameters)})"
+    return f"{objective_label(parameters)} ({objective_unit(network, parameters)})"
 
 
 def _failure(scenario: Scenario) -> str:

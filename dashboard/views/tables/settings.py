@@ -1,77 +1,94 @@
 """What a plan depends on."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
-from dashboard.views.tables.cells import (
-    names_or_none,
-)
 from dashboard.views.wording import (
     METHOD_NAMES,
     amount,
     cost_measure,
+    currency_of,
     demand_text,
+    failure_text,
+    goal_text,
     listing,
+    money,
     percent,
     radius_text,
-    road_names,
+    site_list,
+    total_unit,
     trip_text,
 )
 from solver import Outcome, Parameters, Result
-from solver.model.failure import Failure
+from solver.model.settings import Setting, Sites, declarations
 from solver.places.network import Network
 
 
-def settings_table(
-    network: Network, parameters: Parameters, outcome: Outcome, hazard: Failure | None = None
-) -> pd.DataFrame:
-    """Everything that the plan depends on, in words. It names no file."""
+def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -> pd.DataFrame:
+    """Everything that the plan depends on, in words. It names no file.
+
+    Each declared parameter has a row unless it is off, so a new one needs no code here.
+    """
     instance = network.instance
-    penalty = instance.default_penalty if parameters.penalty is None else parameters.penalty
-    goal = "the shortest trips"
-    if parameters.within is not None:
-        goal = f"the most demand within {trip_text(network, parameters.within)}"
     rows = {
         **({"Data": network.title} if network.bundled else {}),
         "Places": f"{network.places.count:,}, with {demand_text(network, instance.demand.sum())}",
         "Candidate sites": f"{len(instance.sites):,}",
-        "Goal": goal,
         "Cost of a trip": cost_measure(network),
-        "Sites open (p)": str(len(outcome.open)),
-        "Weight of the worst case (ϱ)": f"{parameters.rho:g}",
-        "Sites that can fail at once (k)": str(parameters.k),
-        "Demand lost in a struck town (θ)": "no effect: the sites have no demand of their own"
-        if network.places.separate_sites
-        else _theta(parameters.theta),
-        "Penalty per unit unserved (M)": trip_text(network, penalty),
-        "Capacity of a site": _capacity(network),
-        "Required sites": names_or_none(network, parameters.required),
-        "Forbidden sites": names_or_none(network, parameters.forbidden),
-        "Protected sites": names_or_none(network, parameters.protected),
+        "Goal": goal_text(network, parameters),
     }
+    values = vars(parameters) | {"p": len(outcome.open)}
     if parameters.within is not None:
-        del rows["Penalty per unit unserved (M)"]
-    if parameters.existing:
-        rows["Today's sites"] = names_or_none(network, parameters.existing)
-    if parameters.max_new is not None:
-        rows["Most new sites"] = str(parameters.max_new)
-    if parameters.budget is not None:
-        rows["Budget for new sites"] = amount(parameters.budget)
-    if hazard and (circle := hazard.circle):
+        values["penalty"] = None
+    elif parameters.penalty is None:
+        values["penalty"] = instance.default_penalty
+    for name, declared in declarations(Parameters).items():
+        if values[name] not in (None, ()):
+            symbol = declared.symbol or name * (len(name) == 1)
+            label = f"{declared.label} ({symbol})" if symbol else declared.label
+            rows[label] = _value(network, declared, values[name])
+    if instance.capacity is not None:
+        rows["Capacity of a site"] = _capacity(network)
+    if instance.events:
+        rows["Events planned for"] = listing([one.name for one in instance.events])
+    if outcome.failure:
+        rows["Chosen failure"] = failure_text(network, outcome.failure)
+    if circle := outcome.shown.circle:
         centre = f"{circle.latitude:.5f}, {circle.longitude:.5f}"
         if network.places.planar:
             centre = f"x {circle.longitude:.10g}, y {circle.latitude:.10g}"
-        closed = ", with its roads closed" * circle.closes_roads
-        rows["Struck area"] = f"{radius_text(network, circle.radius)} around {centre}{closed}"
-    if hazard and hazard.roads:
-        rows["Closed roads"] = listing(road_names(hazard))
+        rows["Disaster area"] = f"{radius_text(network, circle.radius)} around {centre}"
     if isinstance(outcome, Result):
         rows["Method"] = METHOD_NAMES.get(outcome.method, outcome.method)
     return pd.DataFrame({"Setting": list(rows), "Value": list(rows.values())})
 
 
-def _theta(theta: float) -> str:
+def _value(network: Network, declared: Setting, value: Any) -> str:
+    if isinstance(declared.kind, Sites):
+        return site_list(network, value)
+    units: dict[str, Callable[[Network, Any], str]] = {
+        "theta": _theta,
+        "penalty": trip_text,
+        "within": trip_text,
+        "budget": partial(money, full=True),
+        "disaster_radius": radius_text,
+        "rate": _rate,
+    }
+    with_unit = units.get(declared.name)
+    return with_unit(network, value) if with_unit else declared.kind.write(value)
+
+
+def _rate(network: Network, rate: float) -> str:
+    return f"{rate:g} {currency_of(network)} per unit of {total_unit(network)}".replace("  ", " ")
+
+
+def _theta(network: Network, theta: float) -> str:
+    if network.places.separate_sites and not network.instance.events:
+        return "no effect: the sites have no demand of their own"
     if theta >= 0:
         meaning = {1.0: "all of it", 0.0: "none"}.get(theta, percent(theta))
     else:
@@ -80,8 +97,8 @@ def _theta(theta: float) -> str:
 
 
 def _capacity(network: Network) -> str:
-    if (limits := network.instance.capacity) is None:
-        return "no limit"
+    limits = network.instance.capacity
+    assert limits is not None
     lowest, highest = float(limits.min()), float(limits.max())
     if math.isinf(highest):
         return f"from {demand_text(network, lowest)} to no limit"

@@ -1,23 +1,30 @@
 """One plan against another, in the trips or shares that people think in."""
 
+import numpy as np
+
+from dashboard.views.gains import Gains
 from dashboard.views.wording.failure import event, in_situation, is_worst_case
-from dashboard.views.wording.names import site_list
+from dashboard.views.wording.names import group_name, site_list
 from dashboard.views.wording.numbers import (
-    amount,
     counted,
     demand_text,
     goal_figure,
     goal_figure_name,
     goal_reach,
     higher_or_lower,
+    is_money,
     objective_name,
     percent,
+    step,
     total_name,
+    trip_name,
+    trip_step,
     trip_text,
     unless,
 )
 from solver import Outcome, Parameters, Service
 from solver.analysis import (
+    Breakdown,
     Comparison,
     Moves,
     Robustness,
@@ -27,6 +34,7 @@ from solver.analysis import (
     trips,
 )
 from solver.analysis.figures import left_out
+from solver.model.arrays import Ints
 from solver.places.network import Network
 from solver.scenarios import Scenario
 
@@ -51,9 +59,9 @@ def today_normal_sentence(
     if today.open == proposal.open:
         return _NO_MOVES
     reach = goal_reach(parameters)
-    step = _step(network, today.normal, proposal.normal, reach)
+    trend = _step(network, today.normal, proposal.normal, reach)
     subject = _subject(network, reach, today.normal, proposal.normal)
-    return f"{_proposal(network, today, proposal)} On a normal day the {subject} {step}."
+    return f"{_proposal(network, today, proposal)} On a normal day the {subject} {trend}."
 
 
 def today_failure_sentence(
@@ -63,8 +71,8 @@ def today_failure_sentence(
     if today.open == proposal.open:
         return _NO_MOVES
     reach = goal_reach(parameters)
-    step = _step(network, today.scenario, proposal.scenario, reach)
-    change = f"the {_subject(network, reach, today.scenario, proposal.scenario)} {step}"
+    trend = _step(network, today.scenario, proposal.scenario, reach)
+    change = f"the {_subject(network, reach, today.scenario, proposal.scenario)} {trend}"
     case = _shared_case(today, proposal).capitalize()
     old, new = (event(network, one) or "no site fails" for one in (today, proposal))
     if old != new:
@@ -73,6 +81,54 @@ def today_failure_sentence(
     else:
         lead = f"{case}, {new}. With the proposal {change}."
     return " ".join([lead, *_cautions(network, today, proposal, parameters)])
+
+
+def gains_sentence(network: Network, gains: Gains, reach: float) -> str:
+    """Who is better and worse off with the proposal, on a normal day."""
+
+    def whom(rows: Ints) -> str:
+        demand = demand_text(network, float(gains.demand[rows].sum()))
+        return f"{demand} in {counted(len(rows), 'place')}"
+
+    winners, losers, trip = gains.winners, gains.losers, trip_name(network)
+    less, more = ("lower", "higher") if is_money(network) else ("shorter", "longer")
+    parts = [f"The {trip} gets {less} for {whom(winners)}." if winners.size else "Nobody gains."]
+    if losers.size:
+        row = int(losers[0])
+        harm = f"it {trip_step(network, gains.before[row], gains.after[row])}"
+        parts.append(
+            f"It gets {more} for {whom(losers)}. {site_list(network, [row])} loses the most: "
+            f"{harm if np.isfinite(gains.after[row]) else 'it has no route to a site'}."
+        )
+    else:
+        parts.append("Nobody loses.")
+    if (staying := gains.still_beyond).any():
+        parts.append(
+            f"That still leaves {demand_text(network, float(staying.sum()))} beyond "
+            f"{trip_text(network, reach)}, as today, most of all in "
+            f"{site_list(network, [int(staying.argmax())])}."
+        )
+    return " ".join(parts)
+
+
+def group_gain_sentence(network: Network, before: Breakdown, after: Breakdown, column: str) -> str:
+    """The group whose share within reach rises most with the proposal, and any that loses."""
+    shares = [
+        (old.normal_share or 0.0, new.normal_share or 0.0, group_name(new.label))
+        for old, new in zip(before.groups, after.groups, strict=True)
+    ]
+    shares = [one for one in shares if percent(one[0]) != percent(one[1])]
+    within = f"share within {trip_text(network, after.limit)}"
+    if not shares:
+        return f"By {column}, no group's {within} changes on a normal day."
+    shares.sort(key=lambda one: one[0] - one[1])
+    ends = [("gains", shares[0])] * (shares[0][1] > shares[0][0])
+    ends += [("loses", shares[-1])] * (shares[-1][1] < shares[-1][0])
+    clauses = [
+        f"{name} {verb} the most: its {within} {step(old, new, percent(old), percent(new))}."
+        for verb, (old, new, name) in ends
+    ]
+    return f"By {column}, {' '.join(clauses)}"
 
 
 def _proposal(network: Network, today: Outcome, proposal: Outcome) -> str:
@@ -178,18 +234,12 @@ def _step(network: Network, first: Service, second: Service, reach: float | None
         known = [trip_text(network, one) if one is not None else "no trips" for one in (old, new)]
         return "has no trips to count" if old is new else f"goes from {known[0]} to {known[1]}"
     if reach is not None:
-        return _trend(old, new, percent(old), percent(new))
-    return f"{_trend(old, new, amount(old), amount(new))} {network.unit}"
+        return step(old, new, percent(old), percent(new))
+    return trip_step(network, old, new)
 
 
 def _demand_step(network: Network, old: float, new: float) -> str:
-    return _trend(old, new, demand_text(network, old), demand_text(network, new))
-
-
-def _trend(old: float, new: float, old_text: str, new_text: str) -> str:
-    if old_text == new_text:
-        return f"stays at {new_text}"
-    return f"{'rises' if new > old else 'falls'} from {old_text} to {new_text}"
+    return step(old, new, demand_text(network, old), demand_text(network, new))
 
 
 def _misleads(first: Outcome, second: Outcome, reach: float | None) -> bool:

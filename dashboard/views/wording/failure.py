@@ -11,11 +11,14 @@ from dashboard.views.wording.numbers import (
     demand_text,
     goal_reach,
     percent,
+    step,
     total_name,
+    trip_name,
+    trip_step,
     trip_text,
     whole,
 )
-from solver import Outcome, Parameters
+from solver import Outcome, Parameters, Service
 from solver.analysis import coverage, relative_change, town_trips, trips
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.hazards import impact_of
@@ -46,11 +49,7 @@ def failure_sentence(network: Network, parameters: Parameters, outcome: Outcome)
 
 def has_threats(network: Network, parameters: Parameters) -> bool:
     """Whether the plan is judged against any failure at all."""
-    return bool(
-        parameters.k
-        or getattr(parameters, "disaster_radius", None) is not None
-        or network.instance.events
-    )
+    return bool(threat_list(network, parameters))
 
 
 def threat_name(network: Network, threat: Failure) -> str:
@@ -62,14 +61,18 @@ def threat_name(network: Network, threat: Failure) -> str:
     return f"the loss of {site_list(network, threat.sites, _MOST_FAILED)}" if threat else "none"
 
 
+def threat_list(network: Network, parameters: Parameters) -> list[str]:
+    """Every threat that the plan is judged against, each as a noun."""
+    k, radius = parameters.k, parameters.disaster_radius
+    threats = [f"the loss of any {'one site' if k == 1 else f'{k} sites'}"] * bool(k)
+    if radius is not None:
+        threats.append(f"a regional disaster of {radius_text(network, radius)}")
+    return threats + [f"“{one.name}”" for one in network.instance.events]
+
+
 def _other_threats(network: Network, parameters: Parameters) -> str:
-    others = [f"“{one.name}”" for one in network.instance.events]
-    if getattr(parameters, "disaster_radius", None) is not None:
-        radius = radius_text(network, vars(parameters)["disaster_radius"])
-        others.insert(0, f"a regional disaster of {radius}")
-    if not others:
-        return ""
-    return f" That is the worst threat, ahead of {listing(others, _MOST_FAILED)}."
+    others = listing(threat_list(network, parameters)[1:], _MOST_FAILED)
+    return others and f" That is the worst threat, ahead of {others}."
 
 
 def event(network: Network, outcome: Outcome) -> str:
@@ -125,12 +128,12 @@ def effect(network: Network, outcome: Outcome, parameters: Parameters | None = N
     )
     if (reach := goal_reach(parameters)) is not None:
         old, new = coverage(outcome.normal, reach), coverage(outcome.scenario, reach)
-        trend = _trend(outcome, new > old, percent(old), percent(new))
+        trend = _lively(outcome, step(old, new, percent(old), percent(new)))
         share = f"the share of {whole(network)} within {trip_text(network, reach)} {trend}"
         return f"{share}; {unserved}" if after.unserved else share
     usual = normal_trip_of_rest(outcome) if cuts_off(outcome) else before.average
-    trend = _trend(outcome, after.average > usual, amount(usual), amount(after.average))
-    average = f"the average trip {trend} {network.unit}"
+    trend = _lively(outcome, trip_step(network, usual, after.average))
+    average = f"the average {trip_name(network)} {trend}"
     return f"{unserved}; for the rest, {average}" if after.unserved else average
 
 
@@ -221,10 +224,11 @@ def _closures(failure: Failure) -> str:
     return f"{listing(names, _MOST_FAILED)} {'are' if several else 'is'} closed"
 
 
-def _trend(outcome: Outcome, rises: bool, old: str, new: str) -> str:
-    if old == new:
-        return f"{'is' if is_calm(outcome) else 'stays at'} {new}"
-    return f"{'grows' if rises else 'falls'} from {old} to {new}"
+def _lively(outcome: Outcome, trend: str) -> str:
+    """In a failure a trip "grows". Without one, a figure just "is"."""
+    return trend.replace("stays at", "is" if is_calm(outcome) else "stays at").replace(
+        "rises", "grows"
+    )
 
 
 def failure_text(network: Network, failure: Failure) -> str:
@@ -238,3 +242,9 @@ def failure_text(network: Network, failure: Failure) -> str:
     if failure.roads:
         parts.append(f"{listing(road_names(failure), _MOST_FAILED)} closed")
     return "; ".join(parts)
+
+
+def same_people(first: Service, second: Service) -> bool:
+    """Whether two services serve the same demand in each place, so that their averages compare."""
+    old, new = (one.demand - one.unserved for one in (first, second))
+    return len(old) == len(new) and np.allclose(old, new, rtol=1e-9)

@@ -3,28 +3,38 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dashboard.views.gains import Gains, beyond
 from dashboard.views.wording.failure import (
     cuts_off,
+    has_threats,
     is_calm,
     is_worst_case,
     normal_trip_of_rest,
     recount,
+    same_people,
     situation,
+    threat_list,
 )
-from dashboard.views.wording.names import site_list
+from dashboard.views.wording.names import capitalised, site_list
 from dashboard.views.wording.numbers import (
     amount,
     change,
     counted,
+    demand_figure,
     demand_text,
     everyone,
+    goal_rate,
     goal_reach,
+    longest_name,
+    money,
     objective_label,
     percent,
     points,
     total_text,
     total_unit,
+    trip_name,
     trip_text,
+    whole,
 )
 from solver import Outcome, Parameters, Service
 from solver.analysis import (
@@ -36,6 +46,7 @@ from solver.analysis import (
     site_loads,
     town_trips,
     trips,
+    usual_reach,
 )
 from solver.analysis.hazards import impact_of
 from solver.analysis.longest import longest_trip
@@ -51,17 +62,100 @@ class Figure(NamedTuple):
 
 def key_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:
     """Four figures: the goal's on a normal day and under the failure, and two more."""
+    averages = _averages(network, outcome)
     if parameters.within is None:
-        first = _averages(network, outcome)
-        third = longest_figure(network, parameters, outcome)
+        first, third = averages, longest_figure(network, parameters, outcome)
+        last = _shares(network, outcome, usual_reach(outcome, network.unit))[0]
     else:
-        first = _shares(network, outcome, parameters.within)
-        third = _averages(network, outcome)[1]
+        first, third, last = _shares(network, outcome, parameters.within), averages[1], averages[0]
     if outcome.scenario.unserved.any() or network.instance.capacity is not None:
-        return [*first, third, _unserved(network, outcome)]
-    if parameters.budget is not None and network.instance.opening_cost is not None:
-        return [*first, third, opening_cost(network, parameters, outcome)]
-    return [*first, third, weighted_cost(network, parameters, outcome)]
+        last = _unserved(network, outcome)
+    elif parameters.budget is not None and network.instance.opening_cost is not None:
+        last = opening_cost(network, parameters, outcome)
+    elif goal_rate(parameters) is not None:
+        last = third
+    if goal_rate(parameters) is not None:
+        return [total_cost(network, parameters, outcome), *first, last]
+    return [*first, third, last]
+
+
+def decision_figures(
+    network: Network, parameters: Parameters, outcome: Outcome, today: Outcome | None, reach: float
+) -> list[Figure]:
+    """What a plan achieves, each figure beside today's. Both plans are in their worst case."""
+
+    def figures(plan: Outcome) -> list[Figure]:
+        normal, far = trips(plan.normal), float(beyond(plan.normal, reach).sum())
+        share = f"{percent(far / (normal.demand or 1.0))} of {demand_text(network, normal.demand)}"
+        start = "" if normal.longest_from is None else site_list(network, [normal.longest_from])
+        found = [
+            Figure(_beyond_label(network, reach), demand_figure(network, far), share),
+            _averages(network, plan)[0],
+            Figure(
+                f"{capitalised(longest_name(network))}, normal day",
+                trip_text(network, normal.longest),
+                start and f"from {start}",
+            ),
+        ]
+        if has_threats(network, parameters):
+            found.append(_failure_pair(network, plan, reach)[parameters.within is None])
+        if goal_rate(parameters) is not None:
+            found = [total_cost(network, parameters, plan), *found[:2], found[-1]]
+        return found
+
+    return _beside(figures(outcome), None if today is None else figures(today))
+
+
+def paired_failure_figures(
+    network: Network, today: Outcome, proposal: Outcome, reach: float
+) -> list[Figure]:
+    """The proposal's failure beside today's. They can count different people, so no percentages."""
+
+    def figures(plan: Outcome) -> list[Figure]:
+        found = [*_failure_pair(network, plan, reach), _longest_in_failure(network, plan)]
+        lost = today.scenario.unserved.any() or proposal.scenario.unserved.any()
+        return found + [_unserved(network, plan)] * bool(lost)
+
+    return _beside(figures(proposal), figures(today))
+
+
+def gains_figures(network: Network, gains: Gains, reach: float) -> list[Figure]:
+    """They add up: today's demand beyond reach, less the first and plus the second, is the new."""
+    limit, unit = trip_text(network, reach), network.places.demand_unit
+    losing = float(gains.demand[gains.losers].sum())
+    values = {
+        f"Brought within {limit}": gains.brought_within,
+        f"Pushed beyond {limit}": gains.pushed_beyond,
+        f"Still beyond {limit}": float(gains.still_beyond.sum()),
+        "Worse off than today": losing,
+    }
+    return [Figure(label, demand_figure(network, value), unit) for label, value in values.items()]
+
+
+def total_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
+    """The objective when a rate makes it money, with its two parts."""
+    sites = outcome.site_cost
+    parts = f"sites {money(network, sites)}, transport {money(network, outcome.objective - sites)}"
+    value = "at most " * (not outcome.worst_proven) + money(network, outcome.objective)
+    period = money(network, 0, period=True).removeprefix(money(network, 0))
+    return Figure(f"Total cost{period}", value, parts)
+
+
+def _beyond_label(network: Network, reach: float, case: str = "normal day") -> str:
+    return f"{capitalised(whole(network))} beyond {trip_text(network, reach)}, {case}"
+
+
+def _failure_pair(network: Network, outcome: Outcome, reach: float) -> list[Figure]:
+    far = demand_figure(network, float(beyond(outcome.scenario, reach).sum()))
+    label = _beyond_label(network, reach, _case(outcome))
+    return [Figure(label, far, recount(network, outcome)), _averages(network, outcome)[1]]
+
+
+def _beside(figures: list[Figure], today: list[Figure] | None) -> list[Figure]:
+    if today is None:
+        return figures
+    pairs = zip(figures, today, strict=True)
+    return [new._replace(note=f"today {old.value}") for new, old in pairs]
 
 
 def situation_figures(
@@ -89,16 +183,16 @@ def plan_figures(
         lost = f"{demand_text(network, found.unserved)} unserved" if found.unserved else ""
         if reach is not None:
             share = coverage(service, reach)
-            step = "" if other is None else points(share - coverage(other, reach))
+            shift = "" if other is None else points(coverage(other, reach), share)
             label = f"Within {trip_text(network, reach)}, {case}"
-            return Figure(label, percent(share), _note(step, lost, remark))
-        step = ""
+            return Figure(label, percent(share), _note(shift, lost, remark))
+        shift = ""
         # Averages over different people would make cutting some off look like a gain.
-        if other is not None and relative_change(trips(other).unserved, found.unserved) == 0:
+        if other is not None and same_people(other, service):
             old = trips(other).average
-            step = _on_base(network, old, found.average) or _growth(old, found.average)
+            shift = _on_base(network, old, found.average) or _growth(old, found.average)
         average = trip_text(network, found.average)
-        return Figure(f"Average trip, {case}", average, _note(step, lost, remark))
+        return Figure(f"Average {trip_name(network)}, {case}", average, _note(shift, lost, remark))
 
     normal, failure = (None, None) if base is None else (base.normal, base.scenario)
     return [
@@ -114,7 +208,11 @@ def hardship_figures(network: Network, outcome: Outcome, hardship: Hardship) -> 
         start = f"from {site_list(network, [normal.longest_from])}"
     return [
         *_shares(network, outcome, hardship.limit),
-        Figure("Longest trip, normal day", trip_text(network, normal.longest), start),
+        Figure(
+            f"{capitalised(longest_name(network))}, normal day",
+            trip_text(network, normal.longest),
+            start,
+        ),
         _longest_in_failure(network, outcome),
     ]
 
@@ -129,12 +227,12 @@ def harm(network: Network, town: HitTown) -> str:
 def longest_figure(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """Beside the worst case, the longest trip over all failures, where that can be known."""
     found = None
-    if parameters.k and is_worst_case(outcome):
+    if len(threat_list(network, parameters)) == 1 and parameters.k and is_worst_case(outcome):
         found = longest_trip(network.instance, parameters, outcome)
     if found is None:
         return _longest_in_failure(network, outcome)
     return Figure(
-        f"Longest trip, {any_failures(parameters.k)}",
+        f"{capitalised(longest_name(network))}, {any_failures(parameters.k)}",
         trip_text(network, found.trip),
         _note(
             _origin(network, outcome, found.client), "some leave demand unserved" * found.strands
@@ -148,6 +246,8 @@ def any_failures(k: int) -> str:
 
 def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """The objective."""
+    if goal_rate(parameters) is not None:
+        return total_cost(network, parameters, outcome)
     mix = f"{1 - parameters.rho:.3g} × normal + {parameters.rho:.3g} × worst case"
     mix = {0.0: "a normal day alone", 1.0: "the worst case alone"}.get(parameters.rho, mix)
     unit = total_unit(network, parameters)
@@ -158,9 +258,9 @@ def weighted_cost(network: Network, parameters: Parameters, outcome: Outcome) ->
 def opening_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """What the new sites cost, against the budget if there is one."""
     changes, budget = changes_of(network.instance, parameters, outcome.open), parameters.budget
-    against = "" if budget is None else f"the budget is {amount(budget)}"
+    against = "" if budget is None else f"the budget is {money(network, budget)}"
     note = _note(f"for {counted(len(changes.opened), 'new site')}", against)
-    return Figure("Opening cost", amount(changes.cost or 0.0), note)
+    return Figure("Opening cost", money(network, changes.cost or 0.0), note)
 
 
 def total_figures(network: Network, parameters: Parameters, outcome: Outcome) -> list[Figure]:
@@ -188,12 +288,12 @@ def _averages(network: Network, outcome: Outcome) -> list[Figure]:
     )
     return [
         Figure(
-            "Average trip, normal day",
+            f"Average {trip_name(network)}, normal day",
             trip_text(network, before.average),
             f"for {whom or everyone(network)}",
         ),
         Figure(
-            f"Average trip, {_case(outcome)}",
+            f"Average {trip_name(network)}, {_case(outcome)}",
             trip_text(network, after.average),
             _note(usual, recount(network, outcome)),
         ),
@@ -221,7 +321,11 @@ def _longest_in_failure(network: Network, outcome: Outcome) -> Figure:
     after = trips(outcome.scenario)
     start = after.longest_from
     note = "nobody is served" if start is None else _origin(network, outcome, start)
-    label = "Longest trip" if is_calm(outcome) else "Longest trip in this failure"
+    label = (
+        f"{capitalised(longest_name(network))}"
+        if is_calm(outcome)
+        else f"{capitalised(longest_name(network))} in this failure"
+    )
     return Figure(label, trip_text(network, after.longest), note)
 
 
@@ -306,7 +410,9 @@ def hardening_figures(
         lost = f"{demand_text(network, found.unserved)} unserved" if found.unserved else ""
         note = "; ".join(filter(None, [lost, recount(network, outcome)]))
         if reach is None:
-            return Figure(f"Average trip, {when}", trip_text(network, found.average), note)
+            return Figure(
+                f"Average {trip_name(network)}, {when}", trip_text(network, found.average), note
+            )
         share = percent(coverage(outcome.scenario, reach))
         return Figure(f"Within {trip_text(network, reach)}, {when}", share, note)
 

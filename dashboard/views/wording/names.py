@@ -1,5 +1,6 @@
 """The names of places: alone, in lists, and as people type them."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,7 @@ _STROKED = str.maketrans(
     {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ŧ": "t", "þ": "th"}
     | {"æ": "ae", "œ": "oe", "’": "'", "-": " ", "–": " "}
 )
+_UNPRINTABLE = re.compile("[\0-\b\v-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @lru_cache(maxsize=8)
@@ -56,3 +58,17 @@ def _unaccented(text: str) -> str:
         return text
     letters = unicodedata.normalize("NFKD", text)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def printable(text: str) -> str:
+    """The text without what XML cannot hold: control characters and broken Unicode."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter. Unlike `str.capitalize`, it leaves names as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def group_name(label: str) -> str:
+    return label or "(blank)"

@@ -4,6 +4,7 @@ A total is demand times trip or, when the goal is a reach, the demand beyond it.
 """
 
 import math
+import unicodedata
 
 from solver import Parameters, Service
 from solver.analysis import coverage, trips
@@ -11,6 +12,8 @@ from solver.places.network import Network
 
 NONE = "–"
 _SINGULAR = {"people": "person", "units": "unit"}
+_CODES = "USD EUR GBP CHF CZK PLN HUF SEK NOK DKK RON UAH JPY CNY INR BRL MXN CAD AUD NZD ZAR"
+_CURRENCIES = {*_CODES.split(), "DOLLARS", "EUROS", "KČ", "ZŁ"}
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _PER_PERSON = {"min": "minutes", "h": "hours", "s": "seconds", "m": "metres", "mi": "miles"} | {
     unit: unit for unit in ("km", "minutes", "hours", "seconds", "metres", "meters", "miles")
@@ -30,11 +33,17 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if size >= 100 else f"{value:z.3g}"
 
 
-def percent(share: float, *, down: bool = False) -> str:
-    """Never rounds a real difference to 0 %, or a part to 100 %. A guarantee is rounded `down`."""
+def percent(share: float, *, down: bool = False, up: bool = False) -> str:
+    """Never rounds a real difference to 0 %, or a part to 100 %.
+
+    Bounds are rounded outwards: `down` for an "at least", and `up` for an "at most".
+    """
     value = 100 * share
     if down:
         return f"{math.floor(10 * value + 1e-9) / 10:g} %"
+    if up:
+        steps = 10 if value >= 1 else 100
+        return f"{max(math.ceil(steps * value - 1e-9), value > 0) / steps:,g} %"
     if 0 < value < 0.01:
         return "under 0.01 %"
     if 99.5 <= value < 100:
@@ -51,11 +60,13 @@ def change(share: float | None) -> str:
     return ("+" if share > 0 else "−") + percent(abs(share))
 
 
-def points(difference: float) -> str:
-    """The difference between two shares, such as +3.5 points."""
-    if abs(difference) < 1e-4:
-        return change(0.0 if abs(difference) < 1e-12 else difference)
-    return f"{change(difference).removesuffix(' %')} points"
+def points(old: float, new: float) -> str:
+    """The step between two shares as `percent` writes them, so that the three figures add up."""
+    before, after = (float(percent(one).split()[-2].replace(",", "")) for one in (old, new))
+    if before == after:
+        return change(0.0 if abs(new - old) < 1e-12 else 1e-12)
+    size = f"{abs(after - before):.4g}"
+    return f"{'+' if after > before else '−'}{size} point{'s' * (size != '1')}"
 
 
 def higher_or_lower(share: float | None) -> str:
@@ -74,12 +85,93 @@ def counted(count: int, noun: str) -> str:
 
 
 def trip_text(network: Network, cost: float | None) -> str:
-    return NONE if cost is None or not math.isfinite(cost) else f"{amount(cost)} {network.unit}"
+    """One trip with its unit. Where a cost file is in money, it is written as money."""
+    if cost is None or not math.isfinite(cost):
+        return NONE
+    return _priced(network.unit, cost) if is_money(network) else f"{amount(cost)} {network.unit}"
+
+
+def trip_step(network: Network, old: float, new: float) -> str:
+    """As in "falls from 18.2 to 15.1 min"."""
+    before, after = trip_text(network, old), trip_text(network, new)
+    if before != after and not is_money(network):
+        before = amount(old)
+    return step(old, new, before, after)
+
+
+def demand_step(network: Network, old: float, new: float) -> str:
+    """As in "falls from 823,904 to 332,541", for a subject that names the unit."""
+    return step(old, new, demand_figure(network, old), demand_figure(network, new))
+
+
+def step(old: float, new: float, old_text: str, new_text: str) -> str:
+    if old_text == new_text:
+        return f"stays at {new_text}"
+    return f"{'rises' if new > old else 'falls'} from {old_text} to {new_text}"
+
+
+def trip_name(network: Network) -> str:
+    """What it takes to serve one unit of demand."""
+    return "cost per unit" if is_money(network) else "trip"
+
+
+def longest_name(network: Network) -> str:
+    return "highest cost per unit" if is_money(network) else "longest trip"
+
+
+def beyond_name(network: Network, reach: float) -> str:
+    """What the demand beyond a reach is called, after "the"."""
+    subject = "number of people" if is_people(network) else "demand"
+    return f"{subject} beyond {trip_text(network, reach)}"
+
+
+def is_money(network: Network) -> bool:
+    """Whether the trips themselves are amounts of money."""
+    unit = network.unit
+    return _is_symbol(unit) or unit.upper() in _CURRENCIES or unit == currency_of(network) != ""
+
+
+def currency_of(network: Network) -> str:
+    return str(getattr(network, "currency", ""))
+
+
+def money(network: Network, value: float, *, full: bool = False, period: bool = False) -> str:
+    """An amount in the study's currency, such as "€1.2 million a year".
+
+    Args:
+        full: Give every digit, for amounts that a reader will add or subtract.
+        period: Add the period that the demand and the sites' costs are for, if it is known.
+    """
+    currency = currency_of(network) or network.unit * is_money(network)
+    span = str(getattr(network, "period", "")) * period
+    return _priced(currency, value, full=full) + (span and f" {_per(span)}")
+
+
+def _per(period: str) -> str:
+    word = period.removeprefix("per ").removeprefix("a ")
+    return f"a {word}" if word in ("day", "week", "month", "quarter", "year") else f"per {word}"
+
+
+def _priced(currency: str, value: float, *, full: bool = False) -> str:
+    size = abs(value)
+    figure = amount(size)
+    if full or (currency and 1 <= size < 100):
+        figure = f"{size:,.{2 * (size < 100)}f}".removesuffix(".00")
+    text = currency + figure if _is_symbol(currency) else f"{figure} {currency}".strip()
+    return "−" * (value < 0) + text
+
+
+def _is_symbol(currency: str) -> bool:
+    return bool(currency) and unicodedata.category(currency[-1]) == "Sc"
+
+
+def demand_figure(network: Network, demand: float) -> str:
+    """Without its unit. People are whole."""
+    return amount(round(demand) if is_people(network) and demand >= 1 else demand)
 
 
 def demand_text(network: Network, demand: float) -> str:
-    figure = amount(round(demand) if is_people(network) and demand >= 1 else demand)
-    unit = network.places.demand_unit
+    figure, unit = demand_figure(network, demand), network.places.demand_unit
     return f"{figure} {_SINGULAR.get(unit, unit) if figure == '1' else unit}"
 
 
@@ -113,7 +205,7 @@ def goal_figure(service: Service, reach: float | None) -> float | None:
 def goal_figure_name(network: Network, reach: float | None) -> str:
     """What `goal_figure` is called, after "the"."""
     if reach is None:
-        return "average trip"
+        return f"average {trip_name(network)}"
     return f"share of {whole(network)} within {trip_text(network, reach)}"
 
 
@@ -121,6 +213,8 @@ def total_unit(network: Network, parameters: Parameters | None = None) -> str:
     demand = network.places.demand_unit
     if (reach := goal_reach(parameters)) is not None:
         return f"{demand} beyond {trip_text(network, reach)}"
+    if is_money(network):
+        return network.unit
     if is_people(network) and network.unit in _PER_PERSON:
         return f"person-{_PER_PERSON[network.unit]}"
     return f"{'demand' if demand == 'units' else demand} × {network.unit.removesuffix(' units')}"
@@ -128,22 +222,51 @@ def total_unit(network: Network, parameters: Parameters | None = None) -> str:
 
 def total_text(network: Network, cost: float, parameters: Parameters | None = None) -> str:
     unit = total_unit(network, parameters)
+    if is_money(network) and goal_reach(parameters) is None:
+        return _priced(unit, cost)
     return f"{amount(cost)} ({unit})" if "×" in unit else f"{amount(cost)} {unit}"
 
 
 def total_name(network: Network, parameters: Parameters | None = None) -> str:
     """What one situation's total is called, after "the"."""
-    if (reach := goal_reach(parameters)) is None:
-        return "total cost"
-    subject = "number of people" if is_people(network) else "demand"
-    return f"{subject} beyond {trip_text(network, reach)}"
+    if (reach := goal_reach(parameters)) is not None:
+        return beyond_name(network, reach)
+    return "total travel" if network.unit in _PER_PERSON else "total cost"
 
 
 def objective_name(network: Network, parameters: Parameters | None = None) -> str:
     """What the objective is called, after "the"."""
-    return f"weighted {total_name(network, parameters).removeprefix('total ')}"
+    if goal_rate(parameters) is not None:
+        return "total cost"
+    reach = goal_reach(parameters)
+    return "weighted cost" if reach is None else f"weighted {beyond_name(network, reach)}"
+
+
+def objective_text(network: Network, objective: float, parameters: Parameters | None) -> str:
+    """The objective, or a bound on it. With a rate it is money, and otherwise a total."""
+    if goal_rate(parameters) is None:
+        return total_text(network, objective, parameters)
+    return money(network, objective, period=True)
+
+
+def objective_unit(network: Network, parameters: Parameters | None = None) -> str:
+    return total_unit(network, parameters) if goal_rate(parameters) is None else money_unit(network)
+
+
+def money_unit(network: Network) -> str:
+    """For a header or an axis, such as "€ a year"."""
+    period = str(getattr(network, "period", ""))
+    currency = currency_of(network) or network.unit * is_money(network) or "money"
+    return f"{currency} {_per(period)}" if period else currency
+
+
+def goal_rate(parameters: Parameters | None) -> float | None:
+    """The money for one unit of demand × trip, if the goal is the lowest total cost."""
+    return None if parameters is None else parameters.rate
 
 
 def objective_label(parameters: Parameters | None = None) -> str:
     """A heading for the objective, to stand beside its unit."""
+    if goal_rate(parameters) is not None:
+        return "Total cost"
     return "Weighted cost" if goal_reach(parameters) is None else "Weighted total"

@@ -1,22 +1,34 @@
 """What a plan is, what it rests on, and how sure it is."""
 
-from dashboard.views.wording.failure import failure_sentence
-from dashboard.views.wording.names import site_list
+from dashboard.views.gains import beyond
+from dashboard.views.wording.failure import failure_sentence, has_threats, in_situation, threat_list
+from dashboard.views.wording.names import capitalised, listing, site_list
 from dashboard.views.wording.numbers import (
-    amount,
+    beyond_name,
     counted,
+    demand_step,
     demand_text,
     everyone,
+    goal_rate,
     goal_reach,
+    is_money,
+    longest_name,
+    money,
     objective_label,
+    objective_text,
     percent,
+    step,
     total_name,
+    trip_name,
+    trip_step,
     trip_text,
+    whole,
 )
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import changes_of, coverage, relative_change, trips
+from solver.analysis import changes_of, coverage, moves, relative_change, site_loads, trips
 from solver.analysis.figures import without_route
 from solver.analysis.session import is_below
+from solver.model.parameters import SearchOptions
 from solver.places.network import Network
 
 _MOST_OPEN = 10
@@ -39,13 +51,14 @@ def normal_sentence(
     elif (reach := goal_reach(parameters)) is not None:
         fact = (
             f"On a normal day it keeps {percent(coverage(outcome.normal, reach))} of "
-            f"{everyone(network)} within {trip_text(network, reach)}, and the average trip is "
-            f"{trip_text(network, normal.average)}."
+            f"{everyone(network)} within {trip_text(network, reach)}, and the average "
+            f"{trip_name(network)} is {trip_text(network, normal.average)}."
         )
     else:
         fact = (
-            f"On a normal day the average trip is {trip_text(network, normal.average)}, and the "
-            f"longest {trip_text(network, normal.longest)}, from "
+            f"On a normal day the average {trip_name(network)} is "
+            f"{trip_text(network, normal.average)}, and the {longest_name(network).split()[0]} "
+            f"{trip_text(network, normal.longest)}, from "
             f"{site_list(network, [normal.longest_from])}."
         )
     return f"{_opening(network, outcome)}. {fact} {no_route_note(network, outcome)}".strip()
@@ -72,7 +85,7 @@ def caveats(network: Network, parameters: Parameters, outcome: Outcome) -> list[
             + " The penalty for unserved demand (M) then decides the worst case."
             * by_trips
         )
-    if parameters.rho == 0 and parameters.k and isinstance(outcome, Result):
+    if parameters.rho == 0 and has_threats(network, parameters) and isinstance(outcome, Result):
         notes.append("With ϱ at 0 the plan is chosen for a normal day alone.")
     penalty = parameters.penalty
     if by_trips and penalty is not None and penalty < (trips(outcome.normal).longest or 0):
@@ -85,7 +98,13 @@ def caveats(network: Network, parameters: Parameters, outcome: Outcome) -> list[
         new = counted(len(changes.opened), "new site")
         notes.append(f"This plan has {new}, although the limit is {parameters.max_new}.")
     if parameters.budget is not None and is_below(parameters.budget, changes.cost or 0.0):
-        notes.append(f"This plan does not keep to the budget of {amount(parameters.budget)}.")
+        notes.append(
+            f"This plan does not keep to the budget of {money(network, parameters.budget)}."
+        )
+    if barred := set(parameters.forbidden) & set(outcome.open):
+        notes.append(f"This plan breaks a rule: {site_list(network, barred, 6)} cannot open.")
+    if absent := set(parameters.required) - set(outcome.open):
+        notes.append(f"This plan breaks a rule: {site_list(network, absent, 6)} must open.")
     return [note for note in notes if note]
 
 
@@ -97,12 +116,14 @@ def rules_text(network: Network, parameters: Parameters, most: int | None = None
         if (sites := getattr(parameters, rule))
     ]
     if parameters.budget is not None:
-        parts.insert(0, f"Budget for new sites: {amount(parameters.budget)}.")
+        parts.insert(0, f"Budget for new sites: {money(network, parameters.budget)}.")
     if parameters.max_new is not None:
         most_new = f"At most {counted(parameters.max_new, 'new site')}."
         parts.insert(0, most_new if parameters.max_new else "No new sites.")
     if parameters.within is not None:
         parts.insert(0, f"Goal: the most within {trip_text(network, parameters.within)}.")
+    if goal_rate(parameters) is not None:
+        parts.insert(0, "Goal: the lowest total cost.")
     return " ".join(parts)
 
 
@@ -111,9 +132,11 @@ def proof(outcome: Outcome) -> str:
     doubt = "" if outcome.worst_proven else " A worse failure has not been ruled out."
     if not isinstance(outcome, Result):
         return f"These sites were given, not optimised.{doubt or ' Their worst case is exact.'}"
-    margin = percent(outcome.gap).removeprefix("under ")
-    if outcome.status == Status.OPTIMAL:
+    margin = percent(outcome.gap, up=True)
+    if is_optimal(outcome):
         return f"Proven optimal{f', to within {margin}' if outcome.gap else ''}.{doubt}"
+    if outcome.status == Status.OPTIMAL:
+        return f"Within the accepted gap: another plan could be better by at most {margin}.{doubt}"
     reason = "ran out of time" if outcome.status == Status.TIME_LIMIT else "was stopped"
     lead = "This plan's figures are exact, but it is not proven optimal"
     if doubt:
@@ -123,6 +146,12 @@ def proof(outcome: Outcome) -> str:
     if outcome.lower_bound <= 0:
         return f"{lead}: the search {reason} before it could say how much better another may be."
     return f"{lead}: the search {reason}. Another could be better by at most {margin}."
+
+
+def is_optimal(outcome: Outcome) -> bool:
+    """Whether the plan is proven to within the usual gap. A wider one must be named."""
+    is_done = isinstance(outcome, Result) and outcome.status == Status.OPTIMAL
+    return is_done and getattr(outcome, "gap", 1.0) <= 1.000001 * SearchOptions.gap
 
 
 def method_note(network: Network, parameters: Parameters) -> str:
@@ -155,7 +184,7 @@ def _opening(network: Network, outcome: Outcome) -> str:
         sites = f"{len(outcome.open):,} sites: {site_list(network, outcome.open, 6)}"
     if not isinstance(outcome, Result):
         return f"This plan opens {sites}"
-    if outcome.status == Status.OPTIMAL:
+    if is_optimal(outcome):
         return f"Open {sites}"
     return f"The best plan found opens {sites}"
 
@@ -181,12 +210,106 @@ def changes_sentence(network: Network, parameters: Parameters, outcome: Outcome)
 def budget_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """What the new sites cost, against the budget if there is one. Empty without opening costs."""
     changes, budget = changes_of(network.instance, parameters, outcome.open), parameters.budget
-    if changes.cost is None or (budget is None and not changes.opened):
+    if changes.cost is None or (budget is None and (not changes.opened or goal_rate(parameters))):
         return ""
-    lead = f"Opening {counted(len(changes.opened), 'new site')} costs {amount(changes.cost)}"
+    lead = f"Opening {counted(len(changes.opened), 'new site')} costs"
     if budget is None:
-        return f"{lead}."
+        return f"{lead} {money(network, changes.cost)}."
     if relative_change(budget, changes.cost) == 0:
-        return f"{lead}, which is the whole budget."
+        return f"{lead} {money(network, changes.cost)}, which is the whole budget."
+    spent, allowed = (round(one, 2 if budget < 100 else 0) for one in (changes.cost, budget))
+    cost, rest, limit = (
+        money(network, one, full=True) for one in (spent, abs(allowed - spent), allowed)
+    )
     side = "over" if changes.cost > budget else "under"
-    return f"{lead}: {amount(abs(budget - changes.cost))} {side} the budget of {amount(budget)}."
+    return f"{lead} {cost}: {rest} {side} the budget of {limit}."
+
+
+def decision_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    """What to do. With sites today, it leads with those that open and close."""
+    if not parameters.existing:
+        return f"{_opening(network, outcome)}."
+    steps = moves(parameters.existing, outcome.open)
+    actions = [
+        (verb, site_list(network, sites, _MOST_NAMED))
+        for verb, sites in (("open", steps.opened), ("close", steps.closed))
+        if sites
+    ]
+    if steps.kept:
+        which = "the other" if steps.closed else "today's"
+        actions.append(("keep", f"{which} {counted(len(steps.kept), 'site').removeprefix('1 ')}"))
+    # Only a plan that is proven best is advice.
+    *first, last = (f"{verb}{'s' * (not is_optimal(outcome))} {what}" for verb, what in actions)
+    clause = f"{', '.join(first)}, and {last}" if first else last
+    if is_optimal(outcome):
+        return f"{capitalised(clause)}."
+    return f"{'The best plan found' if isinstance(outcome, Result) else 'This plan'} {clause}."
+
+
+def achievement_sentence(
+    network: Network, parameters: Parameters, outcome: Outcome, today: Outcome | None, reach: float
+) -> str:
+    """What the plan achieves on a normal day, in people and against today. Money comes first."""
+    now, average = trips(outcome.normal), f"the average {trip_name(network)}"
+    if now.average is None:
+        return "Nobody is served." if now.unserved else "There is no demand to serve."
+    far = float(beyond(outcome.normal, reach).sum())
+    before = None if today is None else trips(today.normal)
+    cost = objective_text(network, outcome.objective, parameters)
+    if today is None or before is None or before.average is None:
+        near = f"{percent(coverage(outcome.normal, reach))} of {everyone(network)}"
+        costs = f"It costs {cost} in all. "
+        service = (
+            f"that puts {near} within {trip_text(network, reach)} of a site, "
+            f"and {average} is {trip_text(network, now.average)}"
+        )
+    else:
+        old_cost = money(network, today.objective)
+        costs = f"The total cost {step(today.objective, outcome.objective, old_cost, cost)}. "
+        trend = demand_step(network, float(beyond(today.normal, reach).sum()), far)
+        whom = " of those served" * bool(before.unserved or now.unserved)
+        service = (
+            f"the {beyond_name(network, reach)} {trend}, "
+            f"and {average}{whom} {trip_step(network, before.average, now.average)}"
+        )
+    return f"{costs * (goal_rate(parameters) is not None)}On a normal day {service}."
+
+
+def load_sentence(network: Network, outcome: Outcome) -> str:
+    """The busiest site, and the one that takes on the most in the outcome's failure."""
+    loads = site_loads(network.instance, outcome)
+    busiest, taker = loads[0], max(loads, key=lambda load: load.scenario - load.normal)
+    sentence = (
+        f"{site_list(network, [busiest.site])} is the busiest site: it serves "
+        f"{demand_text(network, busiest.normal)} on a normal day."
+    )
+    if not is_below(taker.normal, taker.scenario):
+        return sentence
+    return (
+        f"{sentence} {capitalised(in_situation(outcome))} {site_list(network, [taker.site])} takes "
+        f"on the most: its load {demand_step(network, taker.normal, taker.scenario)}."
+    )
+
+
+def assumptions_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    """The data, the goal and the threats in plain words, and how sure the search is."""
+    instance, threats = network.instance, listing(threat_list(network, parameters), _MOST_NAMED)
+    weights = "No failure is planned for."
+    if threats:
+        weights = (
+            f"The worst case is {'the worst of ' * (len(threat_list(network, parameters)) > 1)}"
+            f"{threats}. It has {percent(parameters.rho)} of the weight, and a normal day the rest."
+        )
+    return (
+        f"The figures cover {everyone(network)}, with "
+        f"{counted(len(instance.sites), 'candidate site')}. The goal is "
+        f"{goal_text(network, parameters)}. {weights} {proof(outcome)}"
+    )
+
+
+def goal_text(network: Network, parameters: Parameters) -> str:
+    if parameters.within is not None:
+        return f"the most {whole(network)} within {trip_text(network, parameters.within)}"
+    if goal_rate(parameters) is not None:
+        return "the lowest total cost of sites and transport"
+    return "the lowest cost of serving the demand" if is_money(network) else "the shortest trips"

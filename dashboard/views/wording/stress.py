@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
-from dashboard.views.wording.names import listing, site_list
+from dashboard.views.wording.names import group_name, listing, site_list
 from dashboard.views.wording.numbers import (
-    amount,
     counted,
     demand_text,
     everyone,
@@ -13,6 +12,8 @@ from dashboard.views.wording.numbers import (
     higher_or_lower,
     percent,
     total_name,
+    trip_name,
+    trip_step,
     trip_text,
     unless,
 )
@@ -23,7 +24,9 @@ from solver.analysis import (
     Protection,
     WeakPoints,
     coverage,
+    is_below,
     relative_change,
+    trips,
 )
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.groups import Breakdown
@@ -101,15 +104,17 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
         f"{percent(hardship.scenario_share)}{whom} {in_situation(outcome)}."
     )
     if not hardship.hardest_hit:
+        if is_below(trips(outcome.normal).travel, hardship.scenario.travel):
+            return f"{shares} Nobody who is counted is pushed beyond it."
         return f"{shares} Nobody who is counted travels further."
     town = hardship.hardest_hit[0]
     if town.unserved:
         harm = f"{demand_text(network, town.unserved)} there cannot be served"
     else:
-        after = trip_text(network, town.trip_after)
+        trend = trip_step(network, town.trip_before, town.trip_after).replace("rises", "grows")
         # The ranking counts demand too, so a smaller town on the map may show a longer detour.
         who = demand_text(network, town.demand)
-        harm = f"the trip grows from {amount(town.trip_before)} to {after} for {who}"
+        harm = f"the {trip_name(network)} {trend} for {who}"
     return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
 
 
@@ -141,10 +146,6 @@ def group_sentence(
     )
 
 
-def group_name(label: str) -> str:
-    return label or "(blank)"
-
-
 def fortification_sentence(network: Network, parameters: Parameters, found: Fortification) -> str:
     doubt = "" if found.complete else " It is not yet proven that no other choice does better."
     if not found.protected:
@@ -158,7 +159,8 @@ def fortification_sentence(network: Network, parameters: Parameters, found: Fort
     rest = f" Hardening {spare} more would add nothing." if spare and found.complete else ""
     then = "No failure then does any harm."
     if found.worst_failed:
-        then = f"The worst case then strikes {site_list(network, found.worst_failed, _MOST_NAMED)}."
+        lost = site_list(network, found.worst_failed, _MOST_NAMED)
+        then = f"The worst case is then the loss of {lost}."
     return (
         f"Harden {site_list(network, found.needed, _MOST_NAMED)}: that cuts the worst case's "
         f"{total_name(network, parameters)} by {percent(found.saving)}. {then}{rest}{doubt}"

@@ -80,8 +80,8 @@ def test_hardening():
     one = line_scenario()
     curve = fortification_curve(LINE.instance, one.parameters, one.outcome)
     assert wording.fortification_sentence(LINE, one.parameters, curve[1]) == (
-        "Harden Ash: that cuts the worst case's total cost by 33 %. "
-        "The worst case then strikes Dell."
+        "Harden Ash: that cuts the worst case's total travel by 33 %. "
+        "The worst case is then the loss of Dell."
     )
     assert wording.fortification_curve_sentence(LINE, one.parameters, curve).endswith(
         "by 33 % with 1 site and 83 % with 2 sites."
@@ -128,7 +128,7 @@ def test_a_worst_case_that_is_not_proven_is_never_called_the_worst():
     stopped = replace(result, status=Status.TIME_LIMIT, **bound)
     assert "In the worst case found so far" in wording.plan_sentence(LINE, one.parameters, stopped)
     assert "A worse failure has not been ruled out." in wording.proof(stopped)
-    assert wording.key_figures(LINE, one.parameters, stopped)[3].value.startswith("at most ")
+    assert wording.weighted_cost(LINE, one.parameters, stopped).value.startswith("at most ")
 
 
 def test_separate_sites_are_found_by_their_own_ids_and_names():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dashboard.views import tables, wording
-from dashboard.views.exports.findings import lower_share_note
+from dashboard.views.findings import Subject, findings
 from dashboard.views.wording import hardening_note
 from solver import Parameters, evaluate
 from solver.analysis import compare, fail_sites, trade_off, who_suffers
@@ -86,7 +86,7 @@ def test_a_town_is_compared_with_its_own_normal_trip(worst):
 def test_a_longer_average_than_the_worst_case_is_explained(chosen):
     gone = f"{people(CHOSEN):,.0f} people"
     assert f"{average(trips(CHOSEN)):.1f}" == "26.2"
-    assert f"to 26.2 min. Without the {gone} left out, the total cost is" in (
+    assert f"to 26.2 min. Without the {gone} left out, the total travel is" in (
         wording.what_if_sentence(NETWORK, chosen)
     )
     assert f"{gone} in Bratislava and Nitra" in wording.left_out_note(NETWORK, PARAMETERS, chosen)
@@ -119,10 +119,10 @@ def test_a_comparison_is_in_minutes_and_about_the_saved_failures(worst, chosen):
     first, second = (Scenario("A", NETWORK, PARAMETERS, one) for one in (worst, chosen))
     sentence = wording.comparison_sentence(first, second, compare(first, second))
     assert "stays at 15.2 min on a normal day, and rises from 21.9 to 26.2 min" in sentence
-    growth = average(trips(CHOSEN)) / average(trips(WORST)) - 1
     figure = wording.plan_figures(NETWORK, chosen, worst)[1]
     assert figure.value == "26.2 min"
-    assert figure.note.startswith(f"+{100 * growth:.0f} %")
+    # The two failures count different people, so there is no percentage.
+    assert figure.note == "leaves out 510,066 people"
 
 
 @pytest.mark.parametrize(("theta", "explained"), [(1, True), (0, False)])
@@ -195,9 +195,13 @@ def test_the_report_names_a_failure_that_is_worse_for_reach():
     today = evaluate(NETWORK.instance, parameters, capitals)
     assert share(lowest) < share(today.failed)
     scenario = Scenario("Today", NETWORK, parameters, today)
-    note = lower_share_note(scenario, today)
+
+    def notes(scenario):
+        return next(one.notes for one in findings(Subject(scenario)) if one.key == "hardship")
+
+    (note,) = notes(scenario)
     assert f"within 30 min: {100 * share(lowest):.0f} %" in note
     assert all(NAMES[site] in note for site in lowest)
     assert ("Note", note) in book_of(scenario)["Summary"].values
     chosen = fail_sites(NETWORK.instance, parameters, today, capitals[:1])
-    assert not lower_share_note(scenario, chosen)
+    assert not notes(Scenario("Today", NETWORK, parameters, chosen))

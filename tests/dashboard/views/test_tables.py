@@ -62,10 +62,10 @@ def test_scenarios_side_by_side():
 def test_settings_are_given_in_words():
     one = line_scenario(theta=-1, required=[3], capacity=[600, 1, 1, 500])
     settings = dict(cells(tables.settings_table(one.network, one.parameters, one.outcome)))
-    assert settings["Demand lost in a struck town (θ)"] == "−1 (it grows by 100 %)"
-    assert settings["Penalty per unit unserved (M)"] == "140 km"
+    assert settings["Demand lost where a site fails (θ)"] == "−1 (it grows by 100 %)"
+    assert settings["Cost of going unserved (M)"] == "140 km"
     assert settings["Capacity of a site"] == "1 to 600 people"
-    assert settings["Required sites"] == "Dell"
+    assert settings["Must open"] == "Dell"
 
 
 def test_rounding_keeps_small_and_large_numbers_readable():

@@ -82,7 +82,10 @@ def test_places_of_one_name_are_told_apart():
         ({"failed": [3]}, "If Dell fails, the average trip grows from 7 to 28 km."),
         ({"k": 0}, "With every site working, the average trip is 7 km."),
         ({"k": 2}, "In the worst case Ash and Dell fail, and nobody is served."),
-        ({"protected": [0, 3]}, "No failure would raise the total cost, and the average trip is 7"),
+        (
+            {"protected": [0, 3]},
+            "No failure would raise the total travel, and the average trip is 7",
+        ),
         (
             {"protected": [0, 3], "theta": -1},
             "In the worst case disaster strikes Cedar (no facility there), and the average trip "
@@ -151,8 +154,9 @@ def test_the_answers_by_hand():
     assert wording.weak_points_sentence(
         network, weak_points(instance, parameters, one.outcome)
     ) == (
-        "Ash is the weakest point: losing it alone raises the total cost by 500 %. "
-        "It is also the site most worth protecting: that cuts the worst case's total cost by 33 %."
+        "Ash is the weakest point: losing it alone raises the total travel by 500 %. "
+        "It is also the site most worth protecting: that cuts the worst case's total travel "
+        "by 33 %."
     )
     assert wording.hardship_sentence(network, one.outcome, who_suffers(one.outcome, 30)) == (
         "Of the 1,000 people in these 4 places, 100 % are within 30 km of a site on a normal day, "
@@ -223,7 +227,7 @@ def test_every_odd_case_reads_as_sentences(seed):
 def test_an_unknown_unit_is_not_glued_to_people():
     network = replace(line_scenario().network, unit="cost units")
     assert wording.total_text(network, 5) == "5 (people × cost)"
-    assert wording.total_unit(replace(network, unit="EUR")) == "people × EUR"
+    assert wording.total_unit(replace(network, unit="litres")) == "people × litres"
 
 
 def test_search_is_blind_to_accents_and_case():
@@ -240,8 +244,7 @@ def test_under_a_reach_the_figures_are_shares():
     # Ash, Birch and Dell are within 10 km of a site, and only Dell once Ash fails.
     assert headline(one).endswith("the share of people within 10 km falls from 80 % to 30 %.")
     figures = wording.key_figures(one.network, one.parameters, one.outcome)
-    assert [figure.value for figure in figures] == ["80 %", "30 %", "42 km", "325"]
-    assert figures[3].note.startswith("people beyond 10 km")
+    assert [figure.value for figure in figures] == ["80 %", "30 %", "42 km", "7 km"]
 
 
 def test_today_against_the_proposal():

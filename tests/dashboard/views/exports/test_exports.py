@@ -12,8 +12,9 @@ from openpyxl.utils.escape import unescape
 from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
 
-from dashboard.views.exports import export, findings, report, sheet_rows
+from dashboard.views.exports import export, report, sheet_rows
 from dashboard.views.exports.records import flow_records
+from dashboard.views.findings import section
 from solver import InputError
 from solver.model.failure import Circle, Failure, Road
 from tests.capacity_brute_force import capacitated_case
@@ -42,8 +43,8 @@ def with_places(scenario, **values):
 
 def test_the_extension_picks_the_format():
     assert export(line_scenario(), ".CSV") == export(line_scenario(), "csv")
-    with pytest.raises(InputError, match=r"'\.pdf'.*\.html, \.xlsx, \.csv, \.geojson"):
-        export(line_scenario(), ".pdf")
+    with pytest.raises(InputError, match=r"'\.doc'.*\.html, \.xlsx, \.csv, \.geojson"):
+        export(line_scenario(), ".doc")
 
 
 def test_csv_shows_split_demand_utilisation_and_unserved_demand():
@@ -195,10 +196,10 @@ def test_odd_plans_make_a_clean_report_and_workbook(settings):
 
 
 def test_a_report_says_what_it_leaves_out(monkeypatch):
-    monkeypatch.setattr(report, "MOST_ROWS", 3)
-    monkeypatch.setattr(findings, "SEARCH_SECONDS", -1)
+    monkeypatch.setattr(report, "MOST_ROWS", 1)
+    monkeypatch.setattr(section, "SEARCH_SECONDS", -1)
     page = export(line_scenario(), "html").decode()
-    assert "The first 3 of 4 rows" in page
+    assert "The first 1 of 2 rows" in page
     assert "was cut short" in page
 
 
@@ -210,17 +211,18 @@ def words_of(scenario, by=None):
 
 def test_the_report_sets_today_against_the_proposal_at_the_chosen_reach():
     words = words_of(replace(line_scenario([0, 2], existing=[0, 3], name="Depots"), reach=35))
-    assert words.startswith("Depots Depots 4 places")
+    assert words.startswith("Depots Depots")
     assert "opens Cedar, closes Dell, and keeps the other site" in words
     # Ash fails today, and only Dell is within 35 km. With the proposal, all but Dell are.
-    assert "Within 35 km, normal day (%) 100 70 Within 35 km, worst case (%) 30 70" in words
-    assert "Average trip, worst case (km) 42 28" in words
+    assert "People beyond 35 km, normal day 0 (0 %) 300 (30 %)" in words
+    assert "People beyond 35 km, worst case 700 (70 %) 300 (30 %)" in words
+    assert "Average trip, worst case 42 km 28 km" in words
 
 
 def test_the_report_counts_everyone_beside_a_failure_that_does_not():
     words = words_of(line_scenario(theta=1, failed=[0]))
     assert "leave out 400 people in Ash" in words
-    assert "With everyone counted, the average trip grows from 7 to 42 km." in words
+    assert "with everyone counted, the average trip grows from 7 to 42 km." in words
 
 
 def test_the_report_names_no_file_and_names_who_is_not_reached():
