@@ -29,7 +29,7 @@ def rebuild(downloads: Path, out: Path) -> None:
     towns.write(packages.geonames(downloads), out / "towns.csv")
     roads.write(packages.highways(downloads), slovakia, out / "roads.json")
     borders.write_countries(countries, out / "countries.npz")
-    borders.write_lines(packages.natural_earth(downloads), slovakia, out / "lines.json")
+    borders.write_features(packages.natural_earth(downloads), slovakia, out / "features.npz")
 
 
 if __name__ == "__main__":

@@ -1,17 +1,20 @@
-"""Country outlines of the world, and Slovakia's region borders and rivers."""
+"""Country outlines of the world, and its state borders, rivers and lakes."""
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapefile
 import shapely
 from shapely.affinity import translate
-from shapely.geometry import mapping, shape
+from shapely.geometry import shape
 
 from solver.places.countries import STEPS_PER_DEGREE
 
-RIVER_NAMES = {"Donau (Danube)": "Danube"}
+# Slovakia is the first screen, so it keeps more detail than the rest. Both are in degrees.
+_FINE, _COARSE = 0.002, 0.008
+_SMALLEST_LAKE = 0.005  # square degrees, or about 50 km²
 
 
 def read_countries(topojson: bytes) -> dict[str, shapely.MultiPolygon]:
@@ -29,32 +32,50 @@ def read_countries(topojson: bytes) -> dict[str, shapely.MultiPolygon]:
 
 
 def write_countries(countries: dict[str, shapely.MultiPolygon], path: Path) -> None:
-    """Whole-number steps from point to point compress to a fraction of the text."""
     _, points, (rings, polygons, wholes) = shapely.to_ragged_array(list(countries.values()))
-    steps = np.diff(np.rint(points * STEPS_PER_DEGREE).astype(np.int32), axis=0, prepend=0)
     np.savez_compressed(
         path,
         names=np.array(list(countries)),
-        steps=np.ascontiguousarray(steps.T, dtype=np.int32),
+        steps=_steps(points),
         rings=rings.astype(np.int32),
         polygons=polygons.astype(np.int32),
         countries=wholes.astype(np.int32),
     )
 
 
-def write_lines(folder: Path, slovakia: shapely.Geometry, path: Path) -> None:
-    around = slovakia.buffer(3).bounds
-    regions = [
-        _feature(line, "")
-        for record, line in _lines(folder / "ne_10m_admin_1_states_provinces_lines", around)
-        if record["adm0_a3"] == "SVK"
+def write_features(folder: Path, slovakia: shapely.Geometry, path: Path) -> None:
+    """Every state border, river and lake shore as one line, with its layer and its rank.
+
+    A rank is Natural Earth's: the lower it is, the wider the maps on which the feature belongs.
+    """
+    found = [
+        (layer, record["scalerank"], line)
+        for layer, file in enumerate(("admin_1_states_provinces_lines", "rivers_lake_centerlines"))
+        for record, whole in _shapes(folder / f"ne_10m_{file}")
+        for line in shapely.get_parts(whole)
     ]
-    rivers = [
-        _feature(line, RIVER_NAMES.get(record["name"], record["name"]))
-        for record, line in _lines(folder / "ne_10m_rivers_lake_centerlines", around)
-    ]
-    text = json.dumps({"regions": regions, "rivers": rivers}, separators=(",", ":"))
-    path.write_text(text + "\n", encoding="utf-8")
+    for _, land in _shapes(folder / "ne_10m_land"):
+        for shore in (ring for part in shapely.get_parts(land) for ring in part.interiors):
+            if (area := shapely.Polygon(shore).area) >= _SMALLEST_LAKE:
+                found.append((2, max(0, round(2 - 3 * np.log10(area))), shapely.LineString(shore)))
+    layers, ranks, lines = map(np.array, zip(*found, strict=True))
+    near = shapely.intersects(lines, slovakia.buffer(3).envelope)
+    lines = shapely.simplify(lines, np.where(near, _FINE, _COARSE))
+    _, points, (starts,) = shapely.to_ragged_array(lines)
+    np.savez_compressed(
+        path,
+        steps=_steps(points),
+        starts=starts.astype(np.int32),
+        bounds=shapely.bounds(lines).round(1).astype(np.float32),
+        layers=layers.astype(np.int8),
+        ranks=ranks.astype(np.int8),
+    )
+
+
+def _steps(points: np.ndarray) -> np.ndarray:
+    """Whole-number steps from point to point compress to a fraction of the text."""
+    steps = np.diff(np.rint(points * STEPS_PER_DEGREE).astype(np.int32), axis=0, prepend=0)
+    return np.ascontiguousarray(steps.T, dtype=np.int32)
 
 
 def _ring(indices: list[int], arcs: list[np.ndarray]) -> shapely.Geometry:
@@ -77,15 +98,7 @@ def _area(rings: list[shapely.Geometry]) -> shapely.Geometry:
     return outer - shapely.union_all(holes) if holes else outer
 
 
-def _lines(path: Path, bounds: tuple[float, ...]) -> list[tuple[dict[str, str], shapely.Geometry]]:
+def _shapes(path: Path) -> list[tuple[dict[str, Any], shapely.Geometry]]:
     with shapefile.Reader(str(path), encodingErrors="replace") as reader:
-        found = [
-            (item.record.as_dict(), shapely.clip_by_rect(shape(item.shape), *bounds))
-            for item in reader.iterShapeRecords(bbox=bounds)
-        ]
-    return [(record, line) for record, line in found if not line.is_empty]
-
-
-def _feature(line: shapely.Geometry, name: str) -> dict[str, object]:
-    rounded = shapely.transform(line.simplify(0.002), lambda points: points.round(3))
-    return {"name": name, "geometry": mapping(rounded)}
+        items = reader.iterShapeRecords()
+        return [(one.record.as_dict(), shape(one.shape)) for one in items if one.shape.points]

@@ -17,6 +17,7 @@ BORDER_MARGIN_DEGREES = 0.06
 _COAST_DEGREES = 0.25
 _SAMPLE = 60
 _MOST_NAMED = 2
+_NEARLY_ALL = 0.9
 _WITH_ARTICLE = re.compile(r"^(United|Netherlands|Philippines|.*(Republic|Islands))")
 
 
@@ -48,6 +49,13 @@ def _indexed_parts() -> tuple[shapely.STRtree, list[str]]:
     names = list(countries())
     parts, owners = shapely.get_parts(list(countries().values()), return_index=True)
     return shapely.STRtree(parts), [names[owner] for owner in owners]
+
+
+def home_country(latitude: Floats, longitude: Floats) -> str | None:
+    """The one country that nearly all of the points lie in, if there is one."""
+    near = nearby_countries(latitude, longitude, BORDER_MARGIN_DEGREES)
+    counts = Counter(name for one in near for name in sorted(one)).most_common(1)
+    return counts[0][0] if counts and counts[0][1] >= _NEARLY_ALL * len(near) else None
 
 
 def whereabouts(latitude: Floats, longitude: Floats) -> str:

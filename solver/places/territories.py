@@ -6,13 +6,15 @@ import numpy as np
 import shapely
 
 from solver.model.arrays import Floats, Ints
-from solver.places.countries import HOME, countries, in_slovakia
+from solver.places.base_map import home_land
 from solver.places.network import Places
 from solver.places.projection import Projection, map_points
 
 # One place stands for all those in a square of this share of the map, which bounds the work.
 _FINEST_SQUARE = 1 / 110
 _MOST_SHAPE_POINTS = 150_000
+# On a map with smaller squares than this, in degrees, the atlas's coast would cut off real places.
+_ROUGHEST_COAST = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,8 @@ class Territories:
             return None
         spacing = max(float(np.sqrt(seeds.convex_hull.area / len(first))), square)
         land = shapely.concave_hull(seeds, 0.08).buffer(0.7 * spacing, quad_segs=4)
-        if not places.planar and in_slovakia(places.latitude, places.longitude).all():
-            home = shapely.transform(countries()[HOME], lambda xy: xy * (squeeze, 1.0))
+        if (home := home_land(places)) is not None and square > _ROUGHEST_COAST:
+            home = shapely.transform(home, lambda xy: xy * (squeeze, 1.0)).simplify(square / 12)
             land = home if whole_country else land & home
         cells = shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=land, ordered=True))
         return cls(rows[first], cells, land.simplify(square / 12), squeeze)

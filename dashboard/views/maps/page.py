@@ -13,18 +13,16 @@ from folium.template import Template
 from xstatic.pkg import leaflet
 
 from dashboard.study.memo import per_network
-from dashboard.views.maps.roads import background_roads
-from dashboard.views.maps.scene import Scene, places_data, plan_data
-from dashboard.views.wording import display_names
-from solver.places.base_map import base_map
+from dashboard.views.maps.scene import Scene, atlas_data, places_data, plan_data
+from dashboard.views.maps.symbols import ASSETS
 from solver.places.network import Network
 
 # What `st_folium` calls its map in JavaScript.
 PAGE_MAP = "map_div"
-_LEAFLET, _ASSETS = Path(leaflet.BASE_DIR), Path(__file__).parent / "assets"
-_OWN_SCRIPTS = "lines symbols atlas labels legend tooltip ground drawing planmap"
-SCRIPTS = (_LEAFLET / "leaflet.js", *(_ASSETS / f"{name}.js" for name in _OWN_SCRIPTS.split()))
-STYLES = (_LEAFLET / "leaflet.css", _ASSETS / "map.css")
+_LEAFLET = Path(leaflet.BASE_DIR)
+_OWN_SCRIPTS = "lines atlas labels legend tooltip ground drawing planmap"
+SCRIPTS = (_LEAFLET / "leaflet.js", *(ASSETS / f"{name}.js" for name in _OWN_SCRIPTS.split()))
+STYLES = (_LEAFLET / "leaflet.css", ASSETS / "map.css")
 
 
 class Links(NamedTuple):
@@ -74,46 +72,46 @@ def scene_layer(
     theme: str = "page",
     serve: Callable[[bytes], str] | None = None,
 ) -> folium.FeatureGroup:
-    """The layer that draws a scene.
+    """The layer that draws a scene on an `empty_map`.
 
     Args:
-        scene: What to draw.
         target: The map's name in JavaScript.
-        streets: Whether to fetch street tiles.
-        theme: "light", "dark" or "page".
-        serve: Gives an address for some JSON. The base map and the places are then fetched from
-            there once, and do not travel with every scene.
+        theme: "light", "dark", or "page" to follow the page.
+        serve: Gives an address for the places and the base map. The browser then fetches them
+            once, and they do not travel with every plan.
     """
-    parts = {"plan": _packed(plan_data(scene)), "streets": streets, "theme": theme}
     background = _background(scene.network)
-    parts |= {"background": serve(background)} if serve else json.loads(background)
+    parts = {"address": serve(background)} if serve else {"background": _packed(background)}
+    plan = _packed(_json(plan_data(scene)))
     layer = folium.FeatureGroup(control=False)
-    layer.add_child(_Drawing(target, parts))
+    layer.add_child(_Drawing(target, {**parts, "plan": plan, "streets": streets, "theme": theme}))
     return layer
+
+
+def folium_map(scene: Scene, *, theme: str = "light") -> folium.Map:
+    """A map that holds all its scripts and data, and so needs no network."""
+    page = empty_map(_embedded_links())
+    page.add_child(scene_layer(scene, page.get_name(), theme=theme))
+    return page
 
 
 def standalone_map(scene: Scene, *, theme: str = "light") -> str:
     """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
-    page = empty_map(_embedded_links())
-    page.add_child(scene_layer(scene, page.get_name(), theme=theme))
-    return page.get_root().render()
+    return folium_map(scene, theme=theme).get_root().render()
 
 
 @per_network()
 def _background(network: Network) -> bytes:
-    names = display_names(network.places)
-    atlas = base_map(network.places)
-    if (roads := background_roads(network)) is not None:
-        atlas = atlas | {"roads": {"features": []}, "extract": roads}
-    parts = {"atlas": _packed(atlas), "places": _packed(places_data(network, names))}
-    return json.dumps(parts).encode()
+    return _json({"atlas": atlas_data(network), "places": places_data(network)})
 
 
-def _packed(data: object) -> str:
+def _json(data: object) -> bytes:
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _packed(text: bytes) -> str:
     """Base64, because folium runs Jinja over its scripts, and names must stay text."""
-    return base64.b64encode(
-        json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
-    ).decode()
+    return base64.b64encode(text).decode()
 
 
 @cache

@@ -1,12 +1,17 @@
 from dataclasses import replace
+from itertools import combinations
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
 
 from dashboard.views.maps import Scene, standalone_map
+from dashboard.views.maps.lines import unpacked_line
 from dashboard.views.maps.scene import places_data, plan_data
-from solver import Instance, Parameters, evaluate
+from dashboard.views.maps.still import svg
+from dashboard.views.maps.symbols import colours
+from solver import Event, Instance, Parameters, evaluate
 from solver.analysis.groups import by_group
 from solver.model.failure import Circle, Failure
 from solver.places import build_network, bundled_network
@@ -43,7 +48,7 @@ def test_a_normal_scene_shows_no_failure():
 def test_geonames_is_credited_for_its_towns_only():
     edited = replace(LINE, bundled=None)
     own = replace(edited, places=replace(LINE.places, ids=("a", "b", "c")))
-    credited = [places_data(one, one.places.names)["geoNames"] for one in (LINE, edited, own)]
+    credited = [places_data(one)["geoNames"] for one in (LINE, edited, own)]
     assert credited == [True, True, False]
 
 
@@ -53,10 +58,6 @@ def test_names_reach_neither_jinja_nor_the_script():
     page = standalone_map(Scene(hostile, FIRST_FAILS, "failure", title="{{7*7}}"))
     assert "PlanMap.show" in page
     assert not [name for name in (*names, "{{7*7}}") if name in page]
-
-
-def read_line(steps):
-    return np.cumsum(np.reshape(steps, (-1, 2)), axis=0) / 1e5
 
 
 def test_many_places_get_areas_that_hold_exactly_their_own():
@@ -71,7 +72,7 @@ def test_many_places_get_areas_that_hold_exactly_their_own():
     covered = []
     for area in paint["areas"]:
         inside = sum(
-            shapely.contains_xy(shapely.Polygon(read_line(ring)), *points.T).astype(int)
+            shapely.contains_xy(shapely.Polygon(unpacked_line(ring)), *points.T).astype(int)
             for ring in area["rings"]
         )
         rows = np.flatnonzero(inside % 2)
@@ -102,7 +103,7 @@ def test_separate_sites_make_no_trips_and_unreached_places_are_marked():
         {3: 300},
     )
     assert (data["opened"], data["closed"]) == ([5], [6])
-    places = places_data(one.network, one.network.places.names)
+    places = places_data(one.network)
     x, y, scale = places["plane"]
     assert (x + scale * places["longitude"][5], y + scale * places["latitude"][5]) == pytest.approx(
         (3000, 900), abs=0.1
@@ -121,6 +122,51 @@ def test_groups_are_coloured_by_their_share():
 def test_a_circle_is_drawn_at_its_true_radius():
     circle = Circle(48.9, 19.0, 45)
     data = plan_data(Scene(LINE, FIRST_FAILS, "failure", hazard=Failure(circle)))
-    rim = read_line(data["hazard"]["circle"])[:, ::-1]
+    rim = unpacked_line(data["hazard"]["circle"])[:, ::-1]
     assert straight_km(rim, np.array([[48.9, 19.0]])) == pytest.approx(45, abs=0.01)
     assert plan_data(Scene(LINE, FIRST_FAILS, hazard=Failure(circle)))["hazard"]["circle"] is None
+
+
+def test_places_are_coloured_by_their_trip_and_by_its_change():
+    network = bundled_network(40)
+    today, plan = (evaluate(network.instance, Parameters(k=0), one) for one in ([0, 2], [0, 3, 4]))
+    old, new = (network.instance.costs[:, list(one.open)].min(axis=1) for one in (today, plan))
+    by_time = plan_data(Scene(network, plan, colour="time", reach=45))["paint"]
+    assert by_time["tones"] == [sum(trip > step for step in (15, 30, 45, 68)) for trip in new]
+    by_change = plan_data(Scene(network, plan, colour="change", reach=45, before=today))["paint"]
+    meaning = np.array([dict(by_change["key"][1:])[tone] for tone in by_change["tones"]])
+    assert ((meaning == "comes within 45 min") == ((old > 45) & (new <= 45))).all()
+    assert ((meaning == "falls beyond 45 min") == ((old <= 45) & (new > 45))).all()
+    assert ((meaning == "stays beyond 45 min") == ((old > 45) & (new > 45))).all()
+    assert {"comes within 45 min", "falls beyond 45 min", "stays beyond 45 min"} <= set(meaning)
+
+
+def test_a_site_keeps_its_colour_from_one_plan_to_the_next():
+    network = depot_scenario().network
+    plans = (evaluate(network.instance, Parameters(k=0), sites) for sites in ([4, 5], [5]))
+    both, alone = (plan_data(Scene(network, plan)) for plan in plans)
+    place = both["flows"]["client"][both["flows"]["site"].index(5)]
+    assert both["paint"]["tones"][place] == alone["paint"]["tones"][place] >= 0
+
+
+@pytest.mark.parametrize("palette", ["time", "change", "share"])
+def test_a_palettes_tones_differ_in_grey(palette):
+    def lightness(colour):
+        linear = (np.array(list(bytes.fromhex(colour[1:]))) / 255) ** 2.2
+        return 116 * (linear @ [0.2126, 0.7152, 0.0722]) ** (1 / 3) - 16
+
+    greys = [lightness(one) for name, one in colours().items() if name.startswith(f"{palette}-")]
+    assert min(abs(a - b) for a, b in combinations(greys, 2)) > 7
+
+
+def test_a_picture_has_the_pages_labels_and_legend_as_plain_text():
+    names = ("</text><b>", "B\x00 & C", "Košice")
+    network = replace(LINE, places=replace(LINE.places, names=names))
+    outline = shapely.box(17, 48, 17.5, 48.5).wkb
+    flood = Event("Flood <1>", [0], outline=outline)
+    scene = Scene(network, FIRST_FAILS, "failure", "A & B", today=[0, 1], areas=[flood])
+    data = plan_data(scene)
+    written = {one.text for one in ElementTree.fromstring(svg(scene)).iter() if one.text}
+    wanted = {"A & B", "</text><b>", "B & C · closes", "Košice · new", "Flood <1>", "50 km"}
+    assert wanted | {meaning for _, meaning in data["legend"]} <= written
+    assert any("Natural Earth" in text for text in written)

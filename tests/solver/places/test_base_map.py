@@ -46,3 +46,11 @@ def test_places_anywhere_lie_inside_their_country(country, points):
 
 def test_places_across_the_antimeridian_stay_together():
     assert map_points(places_at((-17, 178), (-14, -172)))[:, 0].tolist() == [178, 188]
+
+
+def test_kansas_has_its_borders_and_chicago_its_lake():
+    layers = base_map(places_at((39.05, -95.68), (37.69, -97.34), (41.88, -87.63)))
+    (borders,), (lakes,) = (layers[name]["features"] for name in ("regions", "lakes"))
+    corners = shapely.points([(-102.05, 40.0), (-102.04, 37.0), (-94.62, 37.0)])
+    assert shapely.distance(shape(borders["geometry"]), corners).max() < 0.05
+    assert shape(lakes["geometry"]).contains(shapely.Point(-87.0, 42.5))

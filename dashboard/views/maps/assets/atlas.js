@@ -10,11 +10,11 @@ class PlanAtlas {
     draw(home, "atlas-home");
     for (const kind of ["roads", "rivers", "regions"]) draw(PlanAtlas.joined(data[kind]), `atlas-${kind}`);
     draw(home, "atlas-outline");
+    draw(data.lakes.features, "atlas-lakes");
     const extract = data.extract?.features ?? [];
     for (const road of [...extract].sort((a, b) => b.properties.rank - a.properties.rank)) {
       draw(road, `atlas-extract rank-${road.properties.rank}`);
     }
-    this.home = home.length ? L.geoJSON(home).getBounds() : null;
     this.hasRoads = data.roads.features.length + extract.length > 0;
     this.countries = countries
       .filter((country) => country.properties?.name && !country.properties.home)

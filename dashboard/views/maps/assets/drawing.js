@@ -2,8 +2,6 @@
 // 50,000 of them. Sites and labels are elements.
 class PlanDrawing {
   static MARGIN = 200;
-  static MOST_LABELS = 300;
-  static MOST_UNSERVED_LABELS = 30;
 
   constructor(map, pane, places, plan) {
     Object.assign(this, { map, places, plan, size: map.getSize() });
@@ -12,8 +10,7 @@ class PlanDrawing {
     this.pixel = PlanLines.pixels(map);
     this.points = places.latitude.map((latitude, place) => this.pixel([latitude, places.longitude[place]]));
     this.radii = this.townRadii();
-    this.kinds = this.markKinds();
-    this.shown = new Set(["town"]);
+    this.kinds = new Map(plan.marks);
     this.clutter = [];
     this.counts = { trip: 0, moved: 0 };
 
@@ -69,23 +66,6 @@ class PlanDrawing {
     return Boolean(this.plan.paint?.tones) && !Object.keys(this.places.shapes).length;
   }
 
-  markKinds() {
-    const { plan } = this;
-    const kinds = new Map();
-    const add = (place, kind) => kinds.set(place, [...(kinds.get(place) ?? []), kind]);
-    const [open, failed] = [new Set(plan.open), new Set(plan.failed)];
-    for (const place of failed) add(place, open.has(place) ? "failed" : "struck");
-    const largestFirst = [...open].sort((a, b) => this.places.demand[b] - this.places.demand[a]);
-    for (const place of largestFirst) if (!failed.has(place)) add(place, "open");
-    for (const place of plan.opened) if (!failed.has(place)) add(place, "opened");
-    for (const place of plan.closed) if (!failed.has(place)) add(place, "closed");
-    for (const [place] of plan.noted) add(place, "noted");
-    for (const kind of ["forbidden", "different", "required", "protected"]) {
-      for (const place of plan[kind]) add(place, kind);
-    }
-    return kinds;
-  }
-
   drawTrips(kind) {
     const { pen, points } = this;
     const { client, site, amount, moved } = this.plan.flows;
@@ -93,8 +73,7 @@ class PlanDrawing {
       .map((_, flow) => flow)
       .filter((flow) => amount[flow] > 0 && client[flow] !== site[flow] && !!moved[flow] === (kind === "moved"));
     this.counts[kind] = flows.length;
-    const { paint } = this.plan;
-    if (paint && (paint.arrows || paint.palette === "share" || kind === "trip")) return;
+    if (!this.plan.lines.includes(kind)) return;
     const sparse = client.length <= 150;
     pen.strokeStyle = this.colour(kind);
     pen.globalAlpha = sparse ? 0.9 : 0.55;
@@ -108,7 +87,6 @@ class PlanDrawing {
       pen.stroke();
       if (sparse) this.noteLine(from, to, kind === "moved" ? 1.2 : 0.3);
     }
-    if (flows.length) this.shown.add(kind);
   }
 
   // One arrow stands for all the places that change from one site to another.
@@ -124,7 +102,6 @@ class PlanDrawing {
         Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width * this.scale, globalAlpha: 1 }).stroke();
       }
       this.noteLine(from, to, 1.2);
-      this.shown.add("moved");
     }
   }
 
@@ -155,8 +132,8 @@ class PlanDrawing {
     const { count } = this.places;
     const canvas = L.bounds([-PlanDrawing.MARGIN, -PlanDrawing.MARGIN], size.add([PlanDrawing.MARGIN, PlanDrawing.MARGIN]));
     const visible = [...Array(count).keys()].filter((place) => canvas.contains(this.points[place]));
-    Object.assign(pen, { lineWidth: 1, strokeStyle: this.colour("paper"), fillStyle: usual });
-    pen.globalAlpha = tones ? 0.95 : visible.length > 5000 ? 0.3 : paint ? 0.5 : 0.62;
+    Object.assign(pen, { lineWidth: 1, strokeStyle: this.colour(tones ? "soft-ink" : "paper"), fillStyle: usual });
+    pen.globalAlpha = tones ? 0.95 : visible.length > 5000 || paint?.key ? 0.3 : paint ? 0.5 : 0.62;
     for (const place of visible) {
       const { x, y } = this.points[place];
       const radius = visible.length > 5000 ? this.radii[place] : Math.max(1.2, this.radii[place]);
@@ -173,17 +150,16 @@ class PlanDrawing {
     }
   }
 
-  // Separate sites that this plan leaves shut.
+  // Candidates that this plan leaves shut.
   drawCandidates() {
     const { pen, points } = this;
-    const half = points.length - this.places.count > 100 ? 2 : 3.5;
+    const half = this.places.marked.length > 100 ? 2 : 3.5;
     Object.assign(pen, { globalAlpha: 0.9, lineWidth: half / 2.5, strokeStyle: this.colour("open"), fillStyle: this.colour("paper") });
-    for (const site of this.places.candidates) {
-      if (site < this.places.count || this.kinds.has(site)) continue;
+    for (const site of this.places.marked) {
+      if (this.kinds.has(site)) continue;
       const box = [points[site].x - half, points[site].y - half, 2 * half, 2 * half];
       pen.fillRect(...box);
       pen.strokeRect(...box);
-      this.shown.add("candidate");
     }
   }
 
@@ -208,30 +184,31 @@ class PlanDrawing {
       pen.closePath();
       pen.fill();
       pen.stroke();
-      this.shown.add("unserved");
     }
+  }
+
+  symbol(kinds) {
+    return PlanLegend.framed(kinds.map((kind) => this.places.symbols[kind]).join(""));
   }
 
   drawMarks() {
     for (const [place, kinds] of [...this.kinds].reverse()) {
-      const mark = L.DomUtil.create("div", `mark ${kinds.join(" ")}`, this.holder);
-      mark.innerHTML = PlanSymbols.mark(kinds);
+      const mark = L.DomUtil.create("div", `mark ${kinds.join(" ")}${kinds[0] === "opened" ? " open" : ""}`, this.holder);
+      mark.innerHTML = this.symbol(kinds);
       mark.setAttribute("role", "img");
-      mark.setAttribute("aria-label", `${this.places.names[place]}: ${PlanSymbols.meanings[kinds[0]]}`);
+      mark.setAttribute("aria-label", `${this.places.names[place]}: ${this.places.meanings[kinds[0]]}`);
       mark.dataset.name = this.places.names[place];
       mark.style.cssText = `left:${this.points[place].x}px;top:${this.points[place].y}px`;
-      for (const kind of kinds.includes("opened") ? kinds.slice(1) : kinds) this.shown.add(kind);
     }
     for (const { x, y } of PlanLines.read(this.plan.hazard.blocks).map(this.pixel)) {
       const mark = L.DomUtil.create("div", "mark block", this.holder);
-      mark.innerHTML = PlanSymbols.mark(["block"]);
+      mark.innerHTML = this.symbol(["block"]);
       mark.style.cssText = `left:${x}px;top:${y}px`;
       this.clutter.push({ x, y, weight: 20 });
-      this.shown.add("block");
     }
   }
 
-  // Sites choose their spots first, then groups, the unserved, the largest other towns, and countries.
+  // The plan's labels choose their spots in their order, then the largest other towns, then countries.
   label(obstacles, countries) {
     const { points, places, plan, size } = this;
     const view = L.bounds([0, 0], size);
@@ -240,49 +217,30 @@ class PlanDrawing {
     const box = ({ x, y }, reach) => ({ x: x - reach, y: y - reach, width: 2 * reach, height: 2 * reach });
     const symbols = marked.map((place) => box(points[place], this.markRadius));
     const labels = new PlanLabels(this.holder, size.x, size.y, [...obstacles, ...symbols], this.clutter);
-    const remarks = new Map([
-      ...plan.opened.map((place) => [place, "· new"]),
-      ...plan.closed.map((place) => [place, "· closes"]),
-      ...plan.noRoute.map((place) => [place, "· no route"]),
-      ...plan.noted,
-    ]);
-    const named = (place) => places.names[place] + (remarks.has(place) ? ` ${remarks.get(place)}` : "");
-    const distances = (near) => [near, near + 12, near + 26, near + 42];
-    for (const place of marked.slice(0, PlanDrawing.MOST_LABELS)) {
-      const kinds = this.kinds.get(place);
-      const kind = ["open", "failed", "struck", "closed", "noted"].includes(kinds[0]) ? kinds[0] : "ruled";
-      const near = Math.max(this.markRadius + (kinds.includes("different") ? 6 : 3), this.radii[place] + 1);
-      labels.beside(points[place], named(place) + this.utilisation(place, kind), kind, distances(near));
+    for (const [at, text, style, must] of plan.labels) {
+      if (Array.isArray(at)) {
+        const point = this.pixel([at[1], at[0]]);
+        if (view.contains(point)) labels.around(point, text, style, must);
+      } else if (inView(at)) {
+        const near = Math.max(this.markRadius + (this.kinds.get(at)?.includes("different") ? 6 : 3), this.radii[at] + 1);
+        // On a narrow map, one long line finds no room near its site.
+        const words = size.x < 600 ? text.replace(/ · (?=\d+ % full$)/, "\n") : text;
+        labels.beside(points[at], words, style, [near, near + 12, near + 26, near + 42], must);
+      }
     }
-    for (const [longitude, latitude, text] of plan.paint?.labels ?? []) {
-      labels.around(this.pixel([latitude, longitude]), text, "group");
-    }
-    const isFree = (place) => !this.kinds.has(place) && inView(place);
-    const unserved = new Set(this.unservedPlaces().filter(isFree).slice(0, PlanDrawing.MOST_UNSERVED_LABELS));
-    for (const place of unserved) {
-      labels.beside(points[place], named(place), "unserved", distances(Math.max(9, this.radii[place] + 3)).slice(0, 3));
-    }
-    const others = [...points.keys()].filter((place) => isFree(place) && !unserved.has(place));
-    // Among separate sites, those that can be clicked need their names more than the places do.
-    const rank = (place) => (plan.click && place >= places.count ? Number.MAX_VALUE : places.demand[place]);
-    others.sort((a, b) => rank(b) - rank(a));
+    const named = new Set(plan.labels.map(([at]) => at));
+    const others = places.worthNaming.filter((place) => !named.has(place) && inView(place));
+    // Where only some places can be clicked, those need their names more than the rest do.
+    const clickable = new Set(plan.click ? places.marked : []);
+    others.sort((a, b) => clickable.has(b) - clickable.has(a));
     const room = plan.paint?.labels ? 0 : (size.x * size.y) / 22000;
-    const worthNaming = (place) => /\D/.test(places.names[place].replace(/[.\s-]/g, ""));
-    for (const place of others.slice(0, Math.max(0, (plan.click ? 2 : 1) * room - marked.length)).filter(worthNaming)) {
-      labels.beside(points[place], places.names[place], "town", [this.radii[place] + 3]);
+    for (const place of others.slice(0, Math.max(0, (plan.click ? 2 : 1) * room - marked.length))) {
+      labels.beside(points[place], places.names[place].slice(0, 40), "town", [this.radii[place] + 3]);
     }
     for (const country of countries) labels.over(country.points, country.name, "country");
     labels.place();
     Object.assign(this.pen, { globalAlpha: 0.8, lineWidth: 0.8, strokeStyle: this.colour("ink") });
     for (const [from, to] of labels.leaders) this.pen.stroke(new Path2D(`M${from.x} ${from.y}L${to.x} ${to.y}`));
-  }
-
-  utilisation(place, kind) {
-    const capacity = this.places.capacity[place];
-    if (kind !== "open" || !capacity || !(place in this.plan.loads)) return "";
-    // On a narrow map, one long line finds no room near its site.
-    const separator = this.size.x < 600 ? "\n" : " · ";
-    return `${separator}${Math.round((100 * this.plan.loads[place]) / capacity)} % full`;
   }
 
   // The place under the pointer. A symbol wins over a town.

@@ -14,7 +14,7 @@ class PlanGround {
   draw() {
     const { paint } = this;
     const { shapes } = this.drawing.places;
-    for (const { rings, tone, hatch } of paint?.areas ?? []) this.fill(rings, tone, hatch, 1.6);
+    for (const { rings, tone, hatch } of paint?.areas ?? []) this.fill(rings, tone, hatch, paint.key ? 0.4 : 1.6);
     const edge = Object.keys(shapes).length > 1000 ? 0.3 : 0.8;
     for (const place in shapes) this.fill(shapes[place], paint?.tones[place] ?? -1, paint?.hatches[place] ?? 0, edge);
     this.drawHazard();
@@ -25,15 +25,12 @@ class PlanGround {
     const path = new Path2D(PlanLines.path(drawing.pixel, rings));
     const kind = PlanGround.HATCHES[hatch];
     if (tone >= 0) {
-      const isShare = this.paint.palette === "share";
-      Object.assign(pen, { fillStyle: this.tone(tone), globalAlpha: isShare ? 0.55 : 0.3 });
+      Object.assign(pen, { fillStyle: this.tone(tone), globalAlpha: this.paint.opacity });
       pen.fill(path, "evenodd");
-      if (!isShare) drawing.shown.add("catchment");
     }
     if (kind) {
       Object.assign(pen, { fillStyle: this.pattern(kind), globalAlpha: 0.55 });
       pen.fill(path, "evenodd");
-      drawing.shown.add(`${kind}Area`);
     }
     Object.assign(pen, { strokeStyle: drawing.colour(tone >= 0 ? "paper" : "border"), lineWidth: edge, globalAlpha: 1 });
     pen.stroke(path);
@@ -53,16 +50,17 @@ class PlanGround {
 
   drawHazard() {
     const { pen, drawing } = this;
-    const { circle, roads } = drawing.plan.hazard;
+    const { circle, roads, areas, sketch } = drawing.plan.hazard;
     const red = drawing.colour("failed");
-    if (circle) {
-      const rim = new Path2D(PlanLines.path(drawing.pixel, [circle]));
-      Object.assign(pen, { fillStyle: red, strokeStyle: red, lineWidth: 1.8, globalAlpha: 0.13 });
-      pen.fill(rim);
+    for (const rings of [...areas, ...[circle, sketch].filter((line) => line?.length).map((line) => [line])]) {
+      const outline = new Path2D(PlanLines.path(drawing.pixel, rings));
+      const isMap = areas.includes(rings);
+      Object.assign(pen, { fillStyle: red, strokeStyle: red, lineWidth: isMap ? 1 : 1.8, globalAlpha: isMap ? 0.2 : 0.13 });
+      pen.fill(outline, "evenodd");
       pen.globalAlpha = 0.9;
-      pen.stroke(rim);
-      drawing.shown.add("circle");
+      pen.stroke(outline);
     }
+    for (const { x, y } of PlanLines.read(sketch).map(drawing.pixel)) pen.fillRect(x - 3.5, y - 3.5, 7, 7);
     if (roads.length) {
       const path = new Path2D(PlanLines.path(drawing.pixel, roads));
       Object.assign(pen, { strokeStyle: drawing.colour("paper"), lineWidth: 7, globalAlpha: 1 });

@@ -1,4 +1,5 @@
-// Places labels so that none covers another, a symbol or the map's edge. One with no room is left out.
+// Places labels so that none covers another, a symbol or the map's edge. One with no room is left
+// out, unless it must be shown.
 class PlanLabels {
   static DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
   static MOST_CLUTTER = 5;
@@ -9,7 +10,7 @@ class PlanLabels {
     Object.assign(this, { holder, width, height, clutter, taken: obstacles, wanted: [], leaders: [] });
   }
 
-  beside(point, text, kind, distances) {
+  beside(point, text, kind, distances, must) {
     const spots = (width, height) =>
       distances.flatMap((distance, step) =>
         PlanLabels.DIRECTIONS.map(([across, down]) => {
@@ -25,7 +26,7 @@ class PlanLabels {
           };
         }),
       );
-    this.want(text, kind, spots);
+    this.want(text, kind, spots, must);
   }
 
   over(points, text, kind) {
@@ -35,26 +36,28 @@ class PlanLabels {
   }
 
   // On the point if there is room, and otherwise close by.
-  around(point, text, kind) {
+  around(point, text, kind, must) {
     const steps = [0, 14, 28, 44].flatMap((reach) => PlanLabels.DIRECTIONS.map(([x, y]) => [x * reach, y * reach]));
-    this.want(text, kind, (width, height) =>
-      steps.map(([x, y]) => ({ x: point.x + x - width / 2, y: point.y + y - height / 2, cost: Math.hypot(x, y) / 4 })),
-    );
+    const spots = (width, height) =>
+      steps.map(([x, y]) => ({ x: point.x + x - width / 2, y: point.y + y - height / 2, cost: Math.hypot(x, y) / 4 }));
+    this.want(text, kind, spots, must);
   }
 
-  want(text, kind, spots) {
+  want(text, kind, spots, must) {
     const element = L.DomUtil.create("div", `label ${kind}`, this.holder);
-    // A long name is cut, and what is said about it is not.
-    element.textContent = text.replace(/^([^·\n]{39})[^·\n]{3,}/, "$1… ").trimEnd();
-    this.wanted.push({ element, spots });
+    element.textContent = text;
+    this.wanted.push({ element, spots, must });
   }
 
   // Earlier labels choose first. Measuring all before moving any needs only one layout.
   place() {
     const sizes = this.wanted.map(({ element }) => [element.offsetWidth, element.offsetHeight]);
-    this.wanted.forEach(({ element, spots }, index) => {
+    this.wanted.forEach(({ element, spots, must }, index) => {
       const [width, height] = sizes[index];
-      const free = spots(width, height).filter(({ x, y }) => this.isFree(x, y, width, height));
+      const all = spots(width, height);
+      const inside = all.filter(({ x, y }) => x >= 2 && y >= 2 && x + width <= this.width - 2 && y + height <= this.height - 2);
+      let free = inside.filter(({ x, y }) => this.isFree(x, y, width, height));
+      if (must && !free.length) free = inside.length ? inside : all;
       for (const spot of free) spot.cost += this.covered(spot.x, spot.y, width, height);
       const [spot] = free.sort((a, b) => a.cost - b.cost);
       const optional = element.classList.contains("town");
@@ -74,7 +77,6 @@ class PlanLabels {
   }
 
   isFree(x, y, width, height) {
-    if (x < 2 || y < 2 || x + width > this.width - 2 || y + height > this.height - 2) return false;
     return !this.taken.some(
       (box) => x < box.x + box.width && box.x < x + width && y < box.y + box.height && box.y < y + height,
     );

@@ -1,21 +1,19 @@
 // The strip under the map, and the scale bar above it. Every word goes in as text.
 const PlanLegend = {
-  write(element, drawing, credits) {
-    const { plan, places, shown } = drawing;
-    const meanings = { ...PlanSymbols.meanings, different: plan.ring, noted: plan.notedAs };
-    if (plan.today) meanings.open = "Site that stays";
-    if (!places.geoNames) meanings.town = "Place, sized by demand";
+  framed: (symbol) => `<svg viewBox="-14 -14 28 28" aria-hidden="true">${symbol}</svg>`,
+
+  write(element, legend, credits) {
     element.replaceChildren();
-    const entry = (symbol, text) => {
-      const span = L.DomUtil.create("span", "", element);
-      span.innerHTML = symbol;
-      span.append(text);
-    };
-    for (const [kind, meaning] of Object.entries(meanings)) {
-      if (shown.has(kind)) entry(PlanSymbols.legend(kind), meaning);
+    for (const [symbol, meaning] of legend) {
+      const span = L.DomUtil.create("span", symbol ? "" : "heading", element);
+      if (symbol) span.innerHTML = PlanLegend.framed(symbol);
+      span.append(meaning);
     }
-    plan.paint?.legend?.forEach((text, index) => entry(index ? PlanSymbols.swatch(`share-${index - 1}`) : "", text));
-    L.DomUtil.create("small", "", element).textContent = credits.join(" · ");
+    const small = L.DomUtil.create("small", "", element);
+    credits.forEach((credit, index) => {
+      const link = { textContent: credit, href: "https://www.openstreetmap.org/copyright", target: "_blank", rel: "noopener" };
+      small.append(index ? " · " : "", credit.includes("OpenStreetMap") ? Object.assign(document.createElement("a"), link) : credit);
+    });
   },
 
   // Metres, or a plane's own units, in one pixel at the middle of the map.
@@ -26,6 +24,7 @@ const PlanLegend = {
   },
 
   writeScale(element, map, places) {
+    element.hidden = places.schematic;
     const perPixel = PlanLegend.perPixel(map, places);
     const room = Math.min(130, map.getSize().x / 4) * perPixel;
     let [size, unit] = room >= 1000 ? [1000, "km"] : [1, "m"];

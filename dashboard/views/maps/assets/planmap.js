@@ -2,17 +2,8 @@
 class PlanMap {
   static FINEST_ATLAS_METRES = 100;
 
-  static async show(map, parts) {
-    const planMap = (map.planMap ??= new PlanMap(map));
-    planMap.wanted = parts;
-    if (parts.background !== planMap.background?.address) {
-      const response = await fetch(parts.background).catch(() => null);
-      const fetched = response?.ok && (await response.json());
-      // A newer scene may have come meanwhile, and the server then drops the older one's file.
-      if (!fetched || planMap.wanted !== parts) return;
-      planMap.background = { address: parts.background, ...fetched };
-    }
-    planMap.update({ ...planMap.background, ...parts });
+  static show(map, parts) {
+    (map.planMap ??= new PlanMap(map)).update(parts);
   }
 
   constructor(map) {
@@ -24,7 +15,9 @@ class PlanMap {
     this.routes = L.SVG.create("svg");
     this.routes.classList.add("routes");
     this.element.append(this.routes);
-    this.streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { maxZoom: 19 });
+    // OpenStreetMap's tile policy asks for a referrer, which some proxies' headers would hold back.
+    const tiles = { maxZoom: 19, referrerPolicy: "strict-origin" };
+    this.streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", tiles);
     map.setMaxZoom(17);
     this.addFitButton();
     this.listen();
@@ -45,6 +38,9 @@ class PlanMap {
     // A plain wheel scrolls the page. With Ctrl, which a pinch also sends, it zooms.
     const plainWheel = (event) => event.ctrlKey || event.metaKey || event.stopPropagation();
     window.addEventListener("wheel", plainWheel, { capture: true });
+    // A key goes to the frame that has the focus, but the slides' keys belong to the page around it.
+    const passOn = (event) => window.frameElement?.dispatchEvent(new KeyboardEvent("keydown", event));
+    window.addEventListener("keydown", passOn, { capture: true });
     new ResizeObserver(() => this.arrange(!this.movedByUser)).observe(element);
     // The style sheet and the fonts can arrive after the first drawing.
     const styled = ({ target }) => target.tagName === "LINK" && this.arrange(!this.movedByUser);
@@ -66,7 +62,7 @@ class PlanMap {
     if (!window.Streamlit || !window.frameElement) return [];
     return [...window.parent.document.querySelectorAll("iframe")]
       .map((frame) => frame.contentDocument?.defaultView.map?.planMap)
-      .filter((other) => other && other !== this && other.parts.places === this.parts.places);
+      .filter((other) => other && other !== this && other.source === this.source);
   }
 
   follow(leader) {
@@ -98,30 +94,39 @@ class PlanMap {
     return root.classList.contains("dark") !== root.classList.toggle("dark", dark);
   }
 
+  // The places and the base map come with the plan, or once from their address.
   update(parts) {
-    const unpack = (text) => JSON.parse(atob(text));
-    const before = this.parts;
+    this.wanted = parts;
+    const source = parts.address ?? parts.background;
+    if (source === this.source) return this.apply(parts);
+    if (!parts.address) return this.apply(parts, JSON.parse(atob(source)));
+    fetch(parts.address)
+      .then((response) => response.json())
+      .then((background) => this.wanted === parts && this.apply(parts, background))
+      .catch((error) => this.wanted === parts && Promise.reject(error));
+  }
+
+  apply(parts, background) {
+    const isFirst = !this.places;
     this.parts = parts;
-    this.plan = unpack(parts.plan);
-    const newPlaces = parts.places !== before.places;
-    if (newPlaces) this.places = unpack(parts.places);
-    if (parts.atlas !== before.atlas) {
+    this.plan = JSON.parse(atob(parts.plan));
+    if (background) {
+      this.source = parts.address ?? parts.background;
+      this.places = background.places;
       this.atlas?.layer.remove();
-      this.atlas = new PlanAtlas(this.map, unpack(parts.atlas));
+      this.atlas = new PlanAtlas(this.map, background.atlas);
     }
     if (parts.streets && !this.places.plane) this.streets.addTo(this.map);
     else this.streets.remove();
     this.applyTheme();
-    this.arrange(newPlaces && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
-    const leader = before.places ? null : this.twins().find((twin) => twin.movedByUser);
+    this.arrange(Boolean(background) && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
+    const leader = isFirst && this.twins().find((twin) => twin.movedByUser);
     if (leader) this.follow(leader.map);
   }
 
   bounds() {
-    const { latitude, longitude, wholeCountry } = this.places;
-    const bounds = L.latLngBounds(latitude.map((value, place) => [value, longitude[place]]));
-    for (const ring of Object.values(this.places.shapes).flat()) bounds.extend(PlanLines.read(ring));
-    return wholeCountry && this.atlas.home ? bounds.extend(this.atlas.home) : bounds.pad(0.06);
+    const [west, south, east, north] = this.places.frame;
+    return L.latLngBounds([south, west], [north, east]).pad(0.015);
   }
 
   arrange(fit, again = false) {
@@ -134,8 +139,8 @@ class PlanMap {
       const bounds = this.bounds();
       const onePoint = bounds.getNorthEast().equals(bounds.getSouthWest());
       this.map.fitBounds(bounds, {
-        paddingTopLeft: [narrow ? 8 : 20, narrow ? 36 : 14],
-        paddingBottomRight: [narrow ? 8 : 20, Math.max(narrow ? 62 : 44, legend + 12)],
+        paddingTopLeft: [narrow ? 14 : 24, narrow ? 40 : 18],
+        paddingBottomRight: [narrow ? 14 : 24, Math.max(narrow ? 62 : 44, legend + 16)],
         maxZoom: onePoint ? 6 : 14,
         animate: false,
       });
@@ -157,7 +162,7 @@ class PlanMap {
     const bare = Boolean(this.places.plane) || PlanLegend.perPixel(map, this.places) < PlanMap.FINEST_ATLAS_METRES;
     element.classList.toggle("bare", bare);
     element.classList.toggle("aiming", plan.anywhere);
-    PlanLegend.write(this.legend, this.drawing, this.credits(bare));
+    PlanLegend.write(this.legend, plan.legend, this.credits(bare));
     PlanLegend.writeScale(this.scale, map, this.places);
     this.scale.style.bottom = `${this.legend.offsetHeight + 8}px`;
     const covered = [this["map-title"], this.legend, this.legend.lastChild, this.scale, map.zoomControl.getContainer()];

@@ -10,14 +10,14 @@ function planTooltip(place, places, plan) {
   const lines = [places.names[place]];
   for (const [header, cells] of places.columns) if (cells[place]) lines.push(`${header}: ${cells[place].slice(0, 80)}`);
   if (!isSite) lines.push(`Demand: ${amount(places.demand[place])}`);
-  if (place in plan.demand) lines.push(demand ? `Counted in this failure: ${amount(demand)}` : "Left out of this failure's figures (θ = 1)");
+  if (place in plan.demand) lines.push(demand ? `Counted in this failure: ${amount(demand)}` : "Left out of this failure's figures, as its demand is lost");
 
   const [open, failed] = [plan.open.includes(place), plan.failed.includes(place)];
   const subject = isSite ? "This site" : "Its site";
   if (plan.opened.includes(place)) lines.push(`${subject} is new`);
   if (plan.closed.includes(place)) lines.push(`${subject} is open today, and closes`);
-  if (isSite && !open) lines.push("A candidate site, not open in this plan");
-  if (failed && (open || !isSite)) lines.push(open ? `${subject} has failed` : "Struck, but has no site");
+  if (!open && (isSite || places.marked.includes(place))) lines.push("A candidate site, not open in this plan");
+  if (failed && (open || !isSite)) lines.push(open ? `${subject} has failed` : "Hit by the failure, but has no site");
   if (place in plan.loads && !failed) {
     const load = plan.loads[place];
     const capacity = places.capacity[place];
@@ -34,7 +34,7 @@ function planTooltip(place, places, plan) {
   else if (place in plan.unserved) lines.push(`Not served: ${amount(plan.unserved[place])}`);
   if (place in plan.usual && demand > 0) lines.push(`Trip on a normal day: ${trip(plan.usual[place])}`);
   for (const rule of ["required", "forbidden", "protected"]) {
-    if (plan[rule].includes(place)) lines.push(`Rule: ${PlanSymbols.meanings[rule].toLowerCase()}`);
+    if (plan[rule].includes(place)) lines.push(`Rule: ${places.meanings[rule].toLowerCase()}`);
   }
   return lines;
 }
