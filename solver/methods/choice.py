@@ -19,12 +19,12 @@ class Method(NamedTuple):
     def choose(cls, problem: Problem, options: SearchOptions) -> "Method":
         method, backend = options.method, options.backend
         if method == "auto":
-            method = "ccg" if _beyond_regions(problem) else "regions"
-        if method == "regions" and (feature := _beyond_regions(problem)):
+            method = "regions" if problem.capacity is None else "ccg"
+        if method == "regions" and problem.capacity is not None:
             others = "auto or ccg" if problem.has_threats else "auto, ccg or textbook"
             raise InputError(
-                f"The method regions cannot handle {feature}. Choose {others}, "
-                f"or remove the {feature.removeprefix('a ')}."
+                f"The method regions cannot handle capacities. Choose {others}, "
+                "or remove the capacities."
             )
         if method == "textbook" and problem.has_threats:
             threat = "events" if problem.radius is None else "a regional disaster"
@@ -48,14 +48,3 @@ class Method(NamedTuple):
             from solver.methods.ccg import running
 
             running.run(tracker.problem, tracker, self.name, self.subproblem, self.interface)
-
-
-def _beyond_regions(problem: Problem) -> str:
-    """The first feature of the problem that the region search cannot handle, if there is one."""
-    features = {
-        "capacities": problem.capacity is not None,
-        "a regional disaster": problem.radius is not None,
-        "events": bool(problem.events),
-        "a rate": problem.in_money,
-    }
-    return next((name for name, is_on in features.items() if is_on), "")

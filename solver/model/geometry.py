@@ -13,7 +13,7 @@ from solver.model.failure import Circle
 
 EARTH_RADIUS_KM = 6371.0
 # A site on the rim is inside, whatever the rounding.
-_RIM = 1 + 1e-9
+RIM = 1 + 1e-9
 _CENTRES_TRIED = 2_000
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
@@ -36,10 +36,10 @@ def _on_unit_sphere(points: Floats) -> Floats:
     )
 
 
-def _compass(point: Floats) -> Floats:
-    """The unit vectors up, north and east at a point of the globe, as rows."""
-    latitude, longitude = point
-    return _on_unit_sphere(np.array([point, [latitude + 90, longitude], [0, longitude + 90]]))
+def compasses(points: Floats) -> Floats:
+    """The unit vectors up, north and east at each point of the globe: 3 × point × 3."""
+    north, east = np.add(points, (90, 0)), np.multiply(points, (0, 1)) + np.array([0, 90])
+    return np.array([_on_unit_sphere(points), _on_unit_sphere(north), _on_unit_sphere(east)])
 
 
 def _euclidean(origins: Floats, destinations: Floats) -> Floats:
@@ -71,13 +71,13 @@ class _Globe(_Plane):
         return straight_km(origins, targets)
 
     def bearings(self, origin: Floats, targets: Floats) -> Floats:
-        _, north, east = _compass(origin) @ _on_unit_sphere(targets).T
+        _, north, east = compasses(origin[None])[:, 0] @ _on_unit_sphere(targets).T
         return np.arctan2(east, north)
 
     def moved(self, origin: Floats, bearings: Floats, distances: Floats) -> Floats:
         arcs = distances / EARTH_RADIUS_KM
         steps = [np.cos(arcs), np.sin(arcs) * np.cos(bearings), np.sin(arcs) * np.sin(bearings)]
-        x, y, z = _compass(origin).T @ np.array(steps)
+        x, y, z = compasses(origin[None])[:, 0].T @ np.array(steps)
         return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
 
     def cosines(self, apart: Floats, radius: float) -> Floats:
@@ -89,12 +89,12 @@ def in_circle(points: Floats, planar: bool, circle: Circle) -> Flags:
     if not planar and abs(circle.latitude) > 90:
         raise InputError(f"The circle's latitude is {circle.latitude:g}. Give one from -90 to 90.")
     centre = np.array([[circle.latitude, circle.longitude]])
-    return _space(planar).distances(centre, points)[0] <= circle.radius * _RIM
+    return _space(planar).distances(centre, points)[0] <= circle.radius * RIM
 
 
 def covered_sets(points: Floats, planar: bool, radius: float) -> dict[tuple[int, ...], Floats]:
     """Every set of the points that some circle covers exactly, with a centre that does it."""
-    return _centre_of_each_set(_space(planar), points, radius * _RIM)
+    return _centre_of_each_set(_space(planar), points, radius * RIM)
 
 
 def fullest_circle(points: Floats, planar: bool, circle: Circle, fixed: Flags) -> Flags:
@@ -103,7 +103,7 @@ def fullest_circle(points: Floats, planar: bool, circle: Circle, fixed: Flags) -
     Each of the `fixed` points stays inside, or stays outside. The centres that are tried are
     spread evenly around the given one, so another centre may cover still more.
     """
-    space, reach = _space(planar), circle.radius * _RIM
+    space, reach = _space(planar), circle.radius * RIM
     centre, best = np.array([circle.latitude, circle.longitude]), in_circle(points, planar, circle)
     near = np.flatnonzero(space.distances(centre[None], points)[0] <= 3 * reach)
     turns = np.arange(1, _CENTRES_TRIED + 1)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import refer_to
 from solver.compiled.simd import (
     WIDTH,
     any_less,
@@ -27,6 +28,8 @@ from solver.model.arrays import Floats, Ints
 
 FREE, STRUCK, SPARED = 0, 1, 2
 STOPPED = -1.0
+# A search of less effort ignores the stop flag, so that even a time limit of 0 returns a plan.
+PATIENCE = 200_000_000
 
 # Columns of `Strikes.frames`.
 _LEFT, _CURSOR, _CANDIDATES = 0, 1, 2
@@ -53,8 +56,7 @@ class Strikes(NamedTuple):
 
 def strikes_for(model: Model) -> Strikes:
     p, k, clients = model.p, model.k, len(model.demand)
-    # The swap search needs the second survivor too.
-    ranks, depths = min(k + 2, p + 1), min(k, p) + 1
+    ranks, depths = min(k + 1, p + 1), min(k, p) + 1
     return Strikes(
         near_cost=table(ranks, clients),
         near_slot=table(ranks, clients),
@@ -96,6 +98,12 @@ def rank_sites(costs: Floats, rows: Ints, near_cost: Floats, near_slot: Floats) 
 @kernel
 def rank_open_sites(model: Model, work: Strikes, rows: Ints) -> float:
     """List each client's nearest slots, given their rows of the costs. Returns the normal cost."""
+    return rank_slots(refer_to(model), refer_to(work), rows)
+
+
+@inner
+def rank_slots(model: Model, work: Strikes, rows: Ints) -> float:
+    """`rank_open_sites`, for compiled callers."""
     rank_sites(model.costs, rows, work.near_cost, work.near_slot)
     work.effort[0] += len(model.demand) * (model.p + 8)
     normal_cost = 0.0
@@ -108,13 +116,18 @@ def rank_open_sites(model: Model, work: Strikes, rows: Ints) -> float:
 @kernel
 def worst_strike(model: Model, work: Strikes, plan: Ints, enough: float) -> float:
     """The worst cost of a ranked plan, the first found of at least `enough`, or STOPPED."""
+    return search_strikes(refer_to(model), refer_to(work), plan, enough)
+
+
+@inner
+def search_strikes(model: Model, work: Strikes, plan: Ints, enough: float) -> float:
+    """`worst_strike`, for compiled callers."""
     for slot in range(model.p):
         work.slot_of[plan[slot]] = slot
         work.state[slot] = SPARED if model.protected[plan[slot]] else FREE
     work.state[model.p] = SPARED
     worst, depth, left, entering = -1.0, 0, model.k, True
-    # A short search ignores the flag, so that even a time limit of 0 returns a plan.
-    patience = work.effort[0] + 200_000_000
+    patience = work.effort[0] + PATIENCE
     while depth >= 0 and worst < enough:
         if work.effort[0] > patience and is_raised(model.stop_flag):
             worst = STOPPED
@@ -225,7 +238,7 @@ def _score_client(model: Model, work: Strikes, depth: int, left: int, client: in
     if own >= 0:
         if work.state[own] == FREE:
             work.score[depth, own] -= model.theta * demand * exposed
-    elif model.theta < 0.0 and left > 0 and site >= 0 and not model.protected[site]:
+    elif model.strikes_closed and left > 0 and site >= 0 and not model.protected[site]:
         _rank_closed(work, left, site, -model.theta * demand * now)
         _insert(work.closed_bound[depth], left, -model.theta * demand * exposed)
     return demand * now
@@ -282,15 +295,3 @@ def _keep_strike(model: Model, work: Strikes, plan: Ints, left: int) -> None:
             work.strike[size] = work.closed_site[position]
             size += 1
     work.strike[size] = -1
-
-
-@inner
-def objective_below(model: Model, work: Strikes, plan: Ints, ceiling: float) -> float:
-    """The plan's objective if that is below `ceiling`. Otherwise, or if stopped, infinity."""
-    objective = (1.0 - model.rho) * rank_open_sites(model, work, plan)
-    work.strike[0] = -1
-    if model.rho > 0.0 and objective < ceiling:
-        enough = (ceiling - objective) / model.rho
-        worst = worst_strike(model, work, plan, enough)
-        objective = np.inf if worst == STOPPED or worst >= enough else objective + model.rho * worst
-    return objective if objective < ceiling else np.inf

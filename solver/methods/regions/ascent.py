@@ -5,16 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled.compiler import inner
-from solver.compiled.references import whole
 from solver.compiled.simd import is_raised
 from solver.evaluation.nearest.model import Model
-from solver.evaluation.nearest.worst_case import Strikes, objective_below, strikes_for
+from solver.evaluation.nearest.threats import WorstCase, objective_below, worst_case_for
 from solver.methods.regions import tuning
 from solver.methods.regions.fractional import FractionalSolution, solution_for
 from solver.methods.regions.incumbent import CUTOFF, UPPER, Incumbent, discards, give_up, offer
-from solver.methods.regions.layers import can_strike, inherit
-from solver.methods.regions.node import Layers, Node
-from solver.methods.regions.partition import allowed_total, choose, keep_affordable, tighten
+from solver.methods.regions.layers import can_fail, inherit
+from solver.methods.regions.node import Layers, Node, Partition
+from solver.methods.regions.partition import (
+    allowed_total,
+    choose,
+    keep_affordable,
+    region_total,
+    tighten,
+)
 from solver.methods.regions.relaxation import Pricing, pricing_for, score_sites
 from solver.methods.regions.separation import add_layers
 from solver.methods.regions.steps import Steps, steps_for, take_steps
@@ -29,38 +34,41 @@ class Scratch(NamedTuple):
     work: WorkingSet
     steps: Steps
     solution: FractionalSolution
-    strikes: Strikes
+    worst: WorstCase
     rounded: Ints  # the plan nearest to the shares
     per_site: Floats
     numbers: Ints
     least_trip: float
+    trip_share: float  # about how much of the objective is trips, and not the sites' own costs
 
 
 def scratch_for(model: Model, node: Node) -> Scratch:
-    work, strikes = working_set_for(model, node), strikes_for(model)
+    work, worst = working_set_for(model, node), worst_case_for(model)
     plan = np.flatnonzero(node.share)
     costs, pricing = model.costs[plan], pricing_for(model, node.layers)
+    trips, site_cost = float(model.demand @ costs.min(axis=0)), float(model.site_cost[plan].sum())
     return Scratch(
         pricing=pricing,
         work=work,
         steps=steps_for(model, node, work),
-        solution=solution_for(model, pricing, len(work.sites), strikes.effort),
-        strikes=strikes,
+        solution=solution_for(model, pricing, len(work.sites), worst.strikes.effort),
+        worst=worst,
         rounded=plan,
         per_site=np.zeros(len(model.town)),
         numbers=np.zeros(max(1021, node.layers.owns.shape[1]), dtype=np.int64),
         least_trip=tuning.LEAST_TRIP * float(costs.min(where=costs > 0, initial=model.ceiling)),
+        trip_share=max(trips / (trips + site_cost), 1e-3) if site_cost else 1.0,
     )
 
 
 @inner
-def _schedule(layers: Layers, is_root: bool) -> tuple[int, int, float]:
+def _schedule(model: Model, layers: Layers, is_root: bool) -> tuple[int, int, float]:
     """The fewest rounds, the most, and how many are worth waiting at the present rate.
 
     With strikes, it is branching that raises the bound. Without, the relaxation is nearly exact,
     and pays for being solved well.
     """
-    if can_strike(layers):
+    if can_fail(layers) and (model.k > 0 or model.radius >= 0.0):
         if is_root:
             return tuning.ROOT_LEAST_ROUNDS, tuning.ROOT_ROUNDS, tuning.ROOT_PATIENCE
         return tuning.ROUNDS, tuning.MOST_ROUNDS, tuning.PATIENCE
@@ -79,12 +87,12 @@ def ascend(
     is_root: bool,
 ) -> float:
     """The bound that the best scores give, or infinity if the node is finished with."""
-    partition, pricing, effort = node.partition, scratch.pricing, scratch.strikes.effort
+    partition, pricing, effort = node.partition, scratch.pricing, scratch.worst.strikes.effort
     incumbent.nodes[0] += 1
     if not keep_affordable(model, partition, pricing.plan):
         return np.inf
     inherit(model, partition, node.layers)
-    fewest, most, patience = _schedule(node.layers, is_root)
+    fewest, most, patience = _schedule(model, node.layers, is_root)
     best, best_constant, rate = -np.inf, 0.0, 0.0
     for number in range(most + 1):
         sites = partition.members[: allowed_total(partition)]
@@ -107,19 +115,23 @@ def ascend(
             number >= fewest and rate * patience < incumbent.bounds[CUTOFF] - best
         ):
             break
+        trips = scratch.trip_share * incumbent.bounds[UPPER]
         if number % tuning.SEPARATE_EVERY == 0:
             _round(node, scratch)
-            add_layers(model, node, scratch.solution, scratch.strikes, incumbent, scratch.rounded)
+            _rate_sites(node.partition, pricing.score, trips / model.p, scratch.solution.appeal)
+            add_layers(
+                model, node, scratch.solution, scratch.worst, incumbent, scratch.rounded, trips
+            )
             if discards(incumbent, max(inherited, best)):
                 return np.inf
-        trip = max(incumbent.bounds[UPPER] / model.total_demand, scratch.least_trip)
+        trip = max(trips / model.total_demand, scratch.least_trip)
         assemble(model, node, pricing, scratch.work, trip)
-        worth = incumbent.bounds[UPPER] / model.p
+        worth = trips / model.p
         take_steps(model, node, scratch.work, scratch.steps, pricing.score, trip, worth, effort)
     bound = best_constant + choose(partition, pricing.best_score, pricing.plan)
     if allowed_total(partition) > model.p:
         return np.inf if discards(incumbent, bound) else bound
-    _settle(model, scratch.strikes, incumbent, pricing.plan, max(inherited, best))
+    _settle(model, scratch.worst, incumbent, pricing.plan, max(inherited, best))
     return np.inf
 
 
@@ -131,15 +143,23 @@ def _round(node: Node, scratch: Scratch) -> None:
 
 
 @inner
-def _settle(model: Model, strikes: Strikes, incumbent: Incumbent, plan: Ints, bound: float) -> None:
+def _rate_sites(partition: Partition, score: Floats, worth: float, appeal: Floats) -> None:
+    """After `_round`: rate each site from 0 to 1, by how nearly the relaxation would open it."""
+    for site in range(len(appeal)):
+        appeal[site] = 0.0
+    for region in range(region_total(partition)):
+        start = partition.start[region]
+        threshold = score[partition.members[start + partition.counts[region] - 1]]
+        for site in partition.members[start : partition.start[region + 1]]:
+            surcharge = max(0.0, score[site] - threshold)
+            appeal[site] = 1.0 / (1.0 + surcharge / (tuning.APPEAL_RANGE * worth)) ** 2
+
+
+@inner
+def _settle(model: Model, worst: WorstCase, incumbent: Incumbent, plan: Ints, bound: float) -> None:
     """Cost a node's only plan exactly."""
     for slot in range(model.p):
-        strikes.group[slot] = slot
-    offer(
-        model,
-        incumbent,
-        plan,
-        objective_below(whole(model), whole(strikes), plan, incumbent.bounds[UPPER]),
-    )
+        worst.strikes.group[slot] = slot
+    offer(model, incumbent, plan, objective_below(model, worst, plan, incumbent.bounds[UPPER]))
     if is_raised(model.stop_flag):
         give_up(incumbent, bound)

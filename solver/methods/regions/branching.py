@@ -1,9 +1,8 @@
 """Splitting a region in two. There is one child for each way of sharing its count."""
 
 from solver.compiled.compiler import inner
-from solver.compiled.references import whole
 from solver.evaluation.nearest.model import Model
-from solver.evaluation.nearest.worst_case import Strikes, rank_open_sites
+from solver.evaluation.nearest.worst_case import Strikes, rank_slots
 from solver.methods.regions import tuning
 from solver.methods.regions.node import DROPPED, Node, Partition
 from solver.methods.regions.partition import lowest_first, region_total, size
@@ -40,7 +39,7 @@ def _poles(model: Model, partition: Partition, share: Floats, region: int) -> tu
 def pick_region(model: Model, node: Node, plan: Ints, strikes: Strikes, served: Floats) -> int:
     """The region that is widest, serves most, and leaves the relaxation most in doubt."""
     partition, share = node.partition, node.share
-    rank_open_sites(whole(model), whole(strikes), plan)
+    rank_slots(model, strikes, plan)
     for site in plan:
         served[site] = 0.0
     for client in range(len(model.demand)):

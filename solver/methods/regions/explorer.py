@@ -34,7 +34,7 @@ class Explorer:
 
     @property
     def effort(self) -> int:
-        return int(self.scratch.strikes.effort[0])
+        return int(self.scratch.worst.strikes.effort[0])
 
     @property
     def bounds(self) -> Floats:

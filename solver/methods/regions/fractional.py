@@ -24,10 +24,20 @@ from solver.compiled.simd import (
     store,
     total,
 )
+from solver.evaluation.nearest.circles import Sweep, squared_distance, sweep_for
 from solver.evaluation.nearest.model import BLOCK, Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import added_channel, set_demand
-from solver.methods.regions.node import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Bytes, Layers, Node
+from solver.methods.regions.node import (
+    DROPPED,
+    LOST_IF_OPEN,
+    NO_EVENT,
+    SAFE,
+    STRUCK,
+    Bytes,
+    Layers,
+    Node,
+)
 from solver.methods.regions.relaxation import Pricing
 from solver.model.arrays import Floats, Ints
 
@@ -130,10 +140,16 @@ class FractionalSolution(NamedTuple):
     is_hit: Bytes  # per group
     ranking: Ranking
     sample: Ints  # the groups on which strikes are costed
+    usual: Floats  # 1 × client: the model's demand
     demand: Floats  # 1 × client: what a client of the sample stands for
     struck_demand: Floats  # the same under the strike
     before: Floats  # the unit cost with no strike
     after: Floats  # the same in the groups of the sample that the strike hits
+    event_damage: Floats  # per event
+    appeal: Floats  # per site: how nearly the relaxation would open it, from 0 to 1
+    gain: Floats  # per site, as is the next: working memory for placing a circle
+    near: Ints
+    sweep: Sweep
     effort: Ints
 
 
@@ -141,8 +157,8 @@ def solution_for(model: Model, pricing: Pricing, slots: int, effort: Ints) -> Fr
     clients = len(model.demand)
     exposed = np.flatnonzero(~model.protected)
     order = np.argsort(-model.demand[model.town[exposed]], kind="stable")
-    heavy = exposed[order[: tuning.HEAVY_TOWNS if model.theta < 0 else 0]]
-    ranks = min(slots + 1, 5 * (model.k + 3))
+    heavy = exposed[order[: tuning.HEAVY_TOWNS if model.strikes_closed else 0]]
+    ranks = min(slots + 1, 5 * (model.k + 3) + (40 if model.radius >= 0 else 0))
     slots += len(heavy) + 1
     sample, demand = _sample(model.demand.reshape(-1, WIDTH))
     return FractionalSolution(
@@ -157,10 +173,16 @@ def solution_for(model: Model, pricing: Pricing, slots: int, effort: Ints) -> Fr
         is_hit=np.zeros(clients // WIDTH, dtype=np.int8),
         ranking=ranking_for(pricing, slots, ranks, clients // WIDTH),
         sample=sample,
+        usual=model.demand.reshape(1, clients),
         demand=demand.reshape(1, clients),
         struck_demand=table(1, clients),
         before=table(1, clients),
         after=table(1, clients),
+        event_damage=np.zeros(len(model.event_row)),
+        appeal=np.zeros(len(model.town)),
+        gain=np.zeros(len(model.town)),
+        near=np.zeros(len(model.town), dtype=np.int64),
+        sweep=sweep_for(slots),
         effort=effort,
     )
 
@@ -183,6 +205,8 @@ def describe_shares(model: Model, node: Node, solution: FractionalSolution) -> N
     """Make `solution` describe the node's present shares, with no strike."""
     opened, ranking = _list_sites(node, solution), solution.ranking
     wanted = int(opened * (model.k + 2.5) / model.p) + 2
+    if model.radius >= 0.0:
+        wanted = max(wanted, int(opened * 2.5 / model.p) + 2 + _most_neighbours(model, solution))
     ranks = solution.sizes[RANKS] = min(ranking.cost.shape[1] // WIDTH, opened + 1, wanted)
     for slot in range(solution.sizes[SLOTS]):
         solution.state[slot], solution.alive[slot] = SAFE, solution.share[slot]
@@ -203,6 +227,66 @@ def describe_shares(model: Model, node: Node, solution: FractionalSolution) -> N
                 at += WIDTH
         store(solution.before, 0, group * WIDTH, _serve(solution, group, 1.0)[0])
     solution.effort[0] += len(model.demand) * (8 + 2 * ranks)
+    _price_events(model, solution)
+
+
+@inner
+def _most_neighbours(model: Model, solution: FractionalSolution) -> int:
+    """An estimate of the most slots that one disaster can take."""
+    sites, most = solution.sites[: solution.sizes[SLOTS]], 0
+    for site in sites:
+        count = 0
+        for other in sites:
+            count += squared_distance(model, site, other) <= 2.0 * model.radius**2
+        most = max(most, count)
+    return most
+
+
+@inner
+def _price_events(model: Model, solution: FractionalSolution) -> None:
+    """Find what each event adds to the cost."""
+    for event in range(len(model.event_row)):
+        added = zero = spread(0.0)
+        for group in solution.sample:
+            client = group * WIDTH
+            cost = _serve_in_event(model, solution, event, group)[0]
+            usual = load(solution.demand, 0, client)
+            added = added + usual * (cost - load(solution.before, 0, client))
+        # Areas are small and may hold no sampled client, so their changed demand is counted whole.
+        for group in range(len(solution.is_hit) if model.theta != 0.0 else 0):
+            client = group * WIDTH
+            change = load(model.event_demand, event, client) - load(solution.usual, 0, client)
+            if any_less(zero, change * change):
+                added = added + change * _serve_in_event(model, solution, event, group)[0]
+        solution.event_damage[event] = total(added)
+
+
+@inner
+def _serve_in_event(
+    model: Model, solution: FractionalSolution, event: int, group: int
+) -> tuple[Any, Any]:
+    """`_serve`, on an event's trips. Those are not ranked, so each pass finds the next cost."""
+    costs, is_out = model.all_costs[model.event_row[event] :], model.event_out[event]
+    unmet, met, penalty = spread(1.0), spread(_MET), spread(model.penalty)
+    zero = paid = spread(0.0)
+    farthest = spread(-1.0)
+    for _ in range(solution.sizes[SLOTS] + 1):
+        nearest, supply = penalty, spread(1.0)
+        for slot in range(solution.sizes[SLOTS]):
+            if not is_out[solution.sites[slot]]:
+                cost = load(costs, solution.sites[slot], group * WIDTH)
+                cost, share = if_less(farthest, cost, cost, penalty), spread(solution.share[slot])
+                supply = if_less(
+                    cost, nearest, share, if_less(nearest, cost, supply, supply + share)
+                )
+                nearest = minimum(nearest, cost)
+        solution.effort[0] += 6 * solution.sizes[SLOTS]
+        taken = if_less(met, unmet, minimum(unmet, supply), zero)
+        farthest = if_less(met, unmet, nearest, farthest)
+        paid, unmet = paid + taken * nearest, unmet - taken
+        if not any_less(met, unmet):
+            break
+    return paid + unmet * farthest, farthest
 
 
 @inner
@@ -315,15 +399,22 @@ def mean_damage(model: Model, layers: Layers, solution: FractionalSolution) -> f
     mean = 0.0
     for layer in range(1, len(layers.weight)):
         if layers.weight[layer] > 0.0:
-            take_states(solution, layers.state[layer])
-            mean += layers.weight[layer] / model.rho * damage(model, solution)
+            mean += layers.weight[layer] / model.rho * layer_damage(model, layers, solution, layer)
     return mean
+
+
+@inner
+def layer_damage(model: Model, layers: Layers, solution: FractionalSolution, layer: int) -> float:
+    if layers.event[layer] != NO_EVENT:
+        return float(solution.event_damage[layers.event[layer]])
+    take_states(solution, layers.state[layer])
+    return damage(model, solution)
 
 
 @inner
 def named_state(model: Model) -> int:
     """The state of a site that a strike names. Striking a closed one pays only with θ < 0."""
-    return STRUCK if model.theta < 0.0 else LOST_IF_OPEN
+    return STRUCK if model.strikes_closed else LOST_IF_OPEN
 
 
 @inner
@@ -351,6 +442,13 @@ def start_layer(model: Model, layers: Layers, solution: FractionalSolution, laye
     """Give a drafted layer its demand, its groups, and multipliers that suit the present shares."""
     state, added = layers.state[layer], added_channel(layers, layer)
     set_demand(model, layers, layer)
+    if layers.event[layer] != NO_EVENT:
+        for group in range(len(solution.is_hit)):
+            farthest = _serve_in_event(model, solution, layers.event[layer], group)[1]
+            shared = minimum(load(layers.multipliers, 0, group * WIDTH), spread(model.penalty))
+            store(layers.multipliers, layer, group * WIDTH, maximum(farthest, shared))
+            layers.owns[layer, group] = True
+        return
     take_states(solution, state)
     _mark_hits(solution)
     for site in range(len(state) if model.theta != 0.0 else 0):

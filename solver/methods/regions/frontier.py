@@ -140,7 +140,7 @@ def pop(frontier: Frontier) -> int:
 
 def longest_record(node: Node) -> int:
     site_rows = 2 + len(node.rows.limit) + len(node.layers.weight)
-    return site_rows * (2 * len(node.share) + 4) + 2 * node.layers.multipliers.size
+    return site_rows * (2 * len(node.share) + 5) + 2 * node.layers.multipliers.size
 
 
 @inner
@@ -159,6 +159,7 @@ def copy_record(node: Node, budgets: int, words: Words, saving: bool) -> int:
         at = _runs(rows.coefficient[row], order, words, at, saving)
     at = _plain(layers.in_use, words, at, saving)
     at = _plain(layers.weight, words, at, saving)
+    at = _plain(layers.event, words, at, saving)
     for layer in range(1, len(layers.weight)):
         if layers.in_use[layer]:
             at = _runs(layers.state[layer], order, words, at, saving)

@@ -49,8 +49,7 @@ class Improver:
 
     @property
     def _effort(self) -> int:
-        counted = self._swaps.current.effort[0] + self._swaps.trial.effort[0]
-        return int(counted) + _CALL_EFFORT * self._descents
+        return int(self._swaps.trial.strikes.effort[0]) + _CALL_EFFORT * self._descents
 
     def _kick(self) -> None:
         if self._tracker.best is not None:

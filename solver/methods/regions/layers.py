@@ -5,12 +5,20 @@ from typing import Any
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, load, spread, store
 from solver.evaluation.nearest.model import Model
-from solver.methods.regions.node import DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Layers, Partition
+from solver.methods.regions.node import (
+    DROPPED,
+    LOST_IF_OPEN,
+    NO_EVENT,
+    SAFE,
+    STRUCK,
+    Layers,
+    Partition,
+)
 from solver.methods.regions.partition import region_total, size
 
 
 @inner
-def can_strike(layers: Layers) -> bool:
+def can_fail(layers: Layers) -> bool:
     """Whether anything can fail. If not, the node has only its first two layers."""
     return len(layers.weight) > 2
 
@@ -23,6 +31,13 @@ def added_channel(layers: Layers, layer: int) -> int:
 @inner
 def layer_of(layers: Layers, channel: int) -> int:
     return channel if channel < len(layers.weight) else channel - len(layers.weight) + 1
+
+
+@inner
+def first_row(model: Model, layers: Layers, channel: int) -> int:
+    """Where the channel's costs begin in `model.all_costs`."""
+    event = layers.event[layer_of(layers, channel)]
+    return 0 if event == NO_EVENT else int(model.event_row[event])
 
 
 @inner
@@ -47,8 +62,9 @@ def take_over(layers: Layers, layer: int, group: int) -> None:
 
 @inner
 def set_demand(model: Model, layers: Layers, layer: int) -> None:
-    """Derive a layer's demand from the states of its sites."""
-    usual, demand = model.demand, layers.demand[layer]
+    """Derive a layer's demand from its event, or from the states of its sites."""
+    event, demand = layers.event[layer], layers.demand[layer]
+    usual = model.demand if event == NO_EVENT else model.event_demand[event]
     for client in range(len(usual)):
         demand[client] = usual[client]
     if layer == 0 or model.theta >= 0.0:
@@ -56,7 +72,7 @@ def set_demand(model: Model, layers: Layers, layer: int) -> None:
     added = added_channel(layers, layer)
     for client in range(0, len(usual), WIDTH):
         store(layers.demand, added, client, spread(0.0))
-    for site in range(len(model.town)):
+    for site in range(len(model.town) if event == NO_EVENT else 0):
         if layers.state[layer, site] != SAFE:
             channel = layer if layers.state[layer, site] == STRUCK else added
             layers.demand[channel, model.town[site]] -= model.theta * model.demand[model.town[site]]
@@ -68,6 +84,7 @@ def blank_layer(layers: Layers) -> int:
     layer = 1
     while layers.in_use[layer]:
         layer += 1
+    layers.event[layer] = NO_EVENT
     for site in range(layers.state.shape[1]):
         layers.state[layer, site] = SAFE
     return layer

@@ -20,8 +20,9 @@ Bytes = NDArray[np.int8]
 
 DROPPED = -1
 # A site's state in a layer. LOST_IF_OPEN changes its town's demand only in the plans that open it,
-# and STRUCK does so in every plan.
-SAFE, LOST_IF_OPEN, STRUCK = 0, 1, 2
+# STRUCK does so in every plan, and OUT leaves the demand to the layer's event.
+SAFE, LOST_IF_OPEN, STRUCK, OUT = 0, 1, 2, 3
+NO_EVENT = -1
 
 
 class Partition(NamedTuple):
@@ -55,6 +56,7 @@ class Layers(NamedTuple):
 
     in_use: Bytes  # one layer is always free, to draft a failure in
     weight: Floats
+    event: Ints
     state: Bytes  # layer × site
     owns: Bytes  # channel × group
     multipliers: Floats  # channel × client, as is the next
@@ -81,8 +83,10 @@ def root_of(model: Model, plan: Ints) -> Node:
     return Node(_partition(model), _rows(model), _layers(model, plan), share, branch)
 
 
-def has_strikes(model: Model) -> bool:
-    return model.rho > 0 and model.k > 0 and not model.protected.all()
+def has_failures(model: Model) -> bool:
+    """Whether the objective counts a worst case in which something can fail."""
+    can_strike = (model.k > 0 or model.radius >= 0) and not model.protected.all()
+    return model.rho > 0 and (can_strike or len(model.event_row) > 0)
 
 
 def _partition(model: Model) -> Partition:
@@ -113,11 +117,12 @@ def _rows(model: Model) -> Rows:
 def _layers(model: Model, plan: Ints) -> Layers:
     """The first two layers: normal operation, and the failure in which nothing fails."""
     sites, clients = model.costs.shape
-    count = 2 + tuning.FAILURE_LAYERS if has_strikes(model) else 2
+    count = 2 + tuning.FAILURE_LAYERS if has_failures(model) else 2
     channels = 2 * count - 1 if model.theta < 0 else count
     layers = Layers(
         in_use=np.zeros(count, dtype=np.int8),
         weight=np.zeros(count),
+        event=np.full(count, NO_EVENT, dtype=np.int64),
         state=np.zeros((count, sites), dtype=np.int8),
         owns=np.zeros((channels, clients // WIDTH), dtype=np.int8),
         multipliers=table(channels, clients),

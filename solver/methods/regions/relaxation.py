@@ -7,8 +7,9 @@ With multipliers u ≥ 0 on a layer's assignment rows, at most M in a failure,
             = −θ d_j u_j                     if j is lost
 
 With θ < 0 the demand added at a lost site needs serving too, so it has multipliers of its own.
-A row with the multiplier λ ≥ 0 adds λ times its coefficient to each score, and takes off λ times
-its limit.
+An event's layer has its own d and c, and its lost sites score 0. A row with the multiplier λ ≥ 0
+adds λ times its coefficient to each score, and takes off λ times its limit. A site's own cost is
+added to its score.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,7 @@ from solver.compiled.simd import (
     total,
 )
 from solver.evaluation.nearest.model import Model, table
-from solver.methods.regions.layers import cap, changing_channel, layer_of, take_over
+from solver.methods.regions.layers import cap, changing_channel, first_row, layer_of, take_over
 from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Rows
 from solver.model.arrays import Floats, Ints
 
@@ -42,7 +43,7 @@ class Pricing(NamedTuple):
     """Neighbouring clients form blocks, so that far blocks can be skipped whole."""
 
     block: int
-    site_floor: Floats  # site × block: the lowest cost
+    site_floor: Floats  # row of `all_costs` × block: the lowest cost
     block_floor: Floats  # per block: the same, over the sites being scored
     block_reach: Floats  # channel × block: the highest multiplier
     pull: Floats  # channel × client: demand times the weight of the layers that use the multiplier
@@ -54,7 +55,7 @@ class Pricing(NamedTuple):
 def pricing_for(model: Model, layers: Layers) -> Pricing:
     sites, clients = model.costs.shape
     block = 16 if clients < 256 else 32 if clients < 2048 else 64
-    floor = np.minimum.reduceat(model.costs, np.arange(0, clients, block), axis=1)
+    floor = np.minimum.reduceat(model.all_costs, np.arange(0, clients, block), axis=1)
     return Pricing(
         block=block,
         site_floor=floor,
@@ -96,7 +97,10 @@ def score_sites(
                 score[site] += multiplier * coefficient[site]
     effort[0] += len(layers.owns) * len(model.demand) // 2 + 10 * len(sites)
     longest_sum = len(model.demand) // WIDTH + model.p + len(rows.multiplier) + 4 * len(layers.owns)
-    return constant - (model.p + 2) * longest_sum * _EPSILON * magnitude
+    rounding = (model.p + 2) * longest_sum * _EPSILON
+    for site in sites:
+        pricing.score[site] += (1.0 - rounding) * model.site_cost[site]
+    return constant - rounding * magnitude
 
 
 @inner
@@ -146,17 +150,20 @@ def _weight_on(layers: Layers, channel: int, group: int) -> float:
 def _score_as_survivors(
     model: Model, layers: Layers, pricing: Pricing, four: Four, effort: Ints
 ) -> None:
-    floors = pricing.site_floor
-    for block in range(len(pricing.block_floor)):
-        pricing.block_floor[block] = min(
-            min(floors[four[0], block], floors[four[1], block]),
-            min(floors[four[2], block], floors[four[3], block]),
-        )
+    floors, floor_row = pricing.site_floor, -1
     a = b = c = d = 0.0
     for channel in range(len(layers.owns)):
         layer = layer_of(layers, channel)
         if channel == 0 or layers.weight[layer] > 0.0:
-            saved = _savings(model, layers, pricing, channel, four, effort)
+            row = first_row(model, layers, channel)
+            rows = row + four[0], row + four[1], row + four[2], row + four[3]
+            for block in range(len(pricing.block_floor) if row != floor_row else 0):
+                pricing.block_floor[block] = min(
+                    min(floors[rows[0], block], floors[rows[1], block]),
+                    min(floors[rows[2], block], floors[rows[3], block]),
+                )
+            floor_row = row
+            saved = _savings(model, layers, pricing, channel, rows, effort)
             a -= saved[0] if layers.state[layer, four[0]] == SAFE else 0.0
             b -= saved[1] if layers.state[layer, four[1]] == SAFE else 0.0
             c -= saved[2] if layers.state[layer, four[2]] == SAFE else 0.0
@@ -180,8 +187,8 @@ def _score_as_lost(model: Model, layers: Layers, layer: int, sites: Ints, score:
 def _savings(
     model: Model, layers: Layers, pricing: Pricing, channel: int, four: Four, effort: Ints
 ) -> tuple[float, float, float, float]:
-    """Σ_i pull_i max(0, u_i − c_ij) for each of four sites."""
-    clients, costs = len(model.demand), model.costs
+    """Σ_i pull_i max(0, u_i − c_ij) for each of four rows of the costs."""
+    clients, costs = len(model.demand), model.all_costs
     zero = a = b = c = d = spread(0.0)
     blocks = 0
     for block in range(len(pricing.block_floor)):

@@ -15,7 +15,7 @@ from solver.methods.heuristics import native_model
 from solver.methods.regions.explorer import Explorer
 from solver.methods.regions.improver import Improver
 from solver.methods.regions.incumbent import ROUNDING, UPPER, incumbent_for, lower_upper_bound
-from solver.methods.regions.node import has_strikes
+from solver.methods.regions.node import has_failures
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 
@@ -69,6 +69,8 @@ def run(
             if not tracker.proven:
                 improver.keep_pace(explorers)
             tracker.advance(nodes - tracker.iterations)
+            if not any(len(explorer.bounds) for explorer in explorers):
+                break
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
@@ -88,7 +90,7 @@ def _explore_together(explorers: list[Explorer], pool: ThreadPoolExecutor, effor
 
 def _prefers_sets(model: Model) -> bool:
     """Few facilities make few regions. Those pay most with much at stake, or among many sites."""
-    if model.k == 1 or model.costs[0].max() <= 1.0 == model.penalty:
+    if model.k <= 1 or model.costs[0].max() <= 1.0 == model.penalty:
         return True
     few = 7.5 if model.allowed.sum() > 1000 else 5
     return model.p > few + model.k / 2 + 3 * model.rho
@@ -97,10 +99,12 @@ def _prefers_sets(model: Model) -> bool:
 def _unit(model: Model) -> float:
     """A number that divides every plan's objective, or 0 if none is known."""
     unit = 1.0
-    if has_strikes(model) or (model.rho > 0 and model.penalty < model.ceiling):
+    if has_failures(model) or (model.rho > 0 and model.penalty < model.ceiling):
         for value in (model.rho, model.theta):
             ratio = Fraction(value).limit_denominator(100)
             unit *= (float(ratio) == value) / ratio.denominator
-    pays_penalty = model.has_cheap_gaps or model.penalty < model.ceiling or has_strikes(model)
-    amounts = chain([model.demand, np.array(model.penalty * pays_penalty)], model.costs)
+    pays_penalty = model.has_cheap_gaps or model.penalty < model.ceiling or has_failures(model)
+    amounts = chain(
+        [model.demand, model.site_cost, np.array(model.penalty * pays_penalty)], model.all_costs
+    )
     return unit if unit and all((row == np.floor(row)).all() for row in amounts) else 0.0

@@ -1,15 +1,30 @@
 """Separation: finding failures that are legal for every plan of the node, and raise its bound.
 
 A failure may lose a set or a region whole, at the price of the most facilities that it can hold,
-and name further sites at a price of one each. The prices sum to at most k.
+and name further sites at a price of one each. The prices sum to at most k. An event, and a disaster
+with a fixed centre, are legal for every plan as they are.
 """
 
 import numpy as np
 
 from solver.compiled.compiler import inner
-from solver.compiled.references import whole
+from solver.evaluation.nearest.circles import (
+    Centre,
+    centre_at,
+    destroys,
+    forget_circles,
+    list_circles,
+    squared_distance,
+)
 from solver.evaluation.nearest.model import Model
-from solver.evaluation.nearest.worst_case import STOPPED, Strikes, rank_open_sites, worst_strike
+from solver.evaluation.nearest.threats import (
+    ANY_SITES,
+    DISASTER,
+    WorstCase,
+    certain_cost,
+    worst_cost,
+)
+from solver.evaluation.nearest.worst_case import STOPPED, search_strikes
 from solver.methods.regions import tuning
 from solver.methods.regions.fractional import (
     RANKS,
@@ -18,19 +33,20 @@ from solver.methods.regions.fractional import (
     copy_states,
     damage,
     describe_shares,
+    layer_damage,
     mean_damage,
     named_state,
     nearest,
     spare_all,
     start_layer,
     strike_greedily,
-    take_states,
 )
 from solver.methods.regions.incumbent import UPPER, Incumbent, offer
-from solver.methods.regions.layers import admit, blank_layer, can_strike
+from solver.methods.regions.layers import admit, blank_layer, can_fail
 from solver.methods.regions.node import (
     DROPPED,
     LOST_IF_OPEN,
+    OUT,
     SAFE,
     STRUCK,
     Bytes,
@@ -40,10 +56,10 @@ from solver.methods.regions.node import (
     Rows,
 )
 from solver.methods.regions.partition import size
-from solver.model.arrays import Ints
+from solver.model.arrays import Floats, Ints
 
 # Where a failure is looked for.
-_IN_SETS, _AMONG_SITES, _IN_REGIONS, _IN_PLAN = range(4)
+_IN_EVENTS, _IN_CIRCLES, _IN_SETS, _AMONG_SITES, _IN_REGIONS, _IN_PLAN = range(6)
 
 
 @inner
@@ -51,41 +67,129 @@ def add_layers(
     model: Model,
     node: Node,
     solution: FractionalSolution,
-    strikes: Strikes,
+    worst: WorstCase,
     incumbent: Incumbent,
     plan: Ints,
+    trips: float,
 ) -> None:
     """Make a layer of the worst failure of each kind, if it is worse than the present layers.
 
     `plan` is the rounded solution. Its worst case is one of the kinds, and it is offered too.
+    `trips` is about what the trips add to the best objective.
     """
-    layers = node.layers
-    normal_cost = rank_open_sites(whole(model), whole(strikes), plan)
-    if not can_strike(layers):
-        worst = worst_strike(whole(model), whole(strikes), plan, np.inf) if model.rho > 0.0 else 0.0
-        if worst != STOPPED:
-            offer(model, incumbent, plan, (1.0 - model.rho) * normal_cost + model.rho * worst)
+    layers, certain = node.layers, certain_cost(model, worst, plan)
+    if not can_fail(layers):
+        _try_plan(model, worst, incumbent, plan, certain)
         return
     describe_shares(model, node, solution)
-    to_beat = mean_damage(model, layers, solution) + tuning.LEAST_GAIN * incumbent.bounds[UPPER]
+    to_beat = mean_damage(model, layers, solution) + tuning.LEAST_GAIN * trips
     for source in range(_IN_PLAN + 1):
         layer = blank_layer(layers)
         state = layers.state[layer]
-        if source == _IN_SETS:
+        if source == _IN_EVENTS and len(model.event_row) > 0:
+            _draft_from_events(model, layers, solution, layer)
+        elif source == _IN_CIRCLES and model.radius >= 0.0:
+            _draft_from_circles(model, solution, state)
+        elif source == _IN_SETS and model.k > 0:
             _draft_from_sets(model, node, solution, state)
-        elif source == _AMONG_SITES:
+        elif source == _AMONG_SITES and model.k > 0:
             _draft_from_sites(model, solution, state)
+        elif source == _IN_REGIONS and _strike_regions(model, node.partition, worst, plan):
+            _draft_from_strike(model, node.partition, worst.strikes.strike, plan, state)
+        elif source != _IN_PLAN or not _try_plan(model, worst, incumbent, plan, certain):
+            continue
+        elif worst.threat[0] == ANY_SITES:
+            _draft_from_strike(model, node.partition, worst.strikes.strike, plan, state)
+        elif worst.threat[0] == DISASTER:
+            _draft_circle(model, solution, worst.threat[1], worst.offset[0], worst.offset[1], state)
         else:
-            whole_regions = source == _IN_REGIONS
-            if not _strike_plan(
-                model, node.partition, strikes, incumbent, plan, normal_cost, whole_regions
-            ):
-                continue
-            _draft_from_strike(model, node.partition, strikes.strike, plan, state)
-        take_states(solution, state)
-        if damage(model, solution) > to_beat and _is_new(node.partition, layers, layer):
+            continue
+        is_worse = layer_damage(model, layers, solution, layer) > to_beat
+        if is_worse and _is_new(node.partition, layers, layer):
             start_layer(model, layers, solution, layer)
             admit(model, layers, layer, tuning.NEW_LAYER_WEIGHT)
+
+
+@inner
+def _draft_from_events(
+    model: Model, layers: Layers, solution: FractionalSolution, layer: int
+) -> None:
+    """The worst event that is not a layer yet, if there is one."""
+    highest = -np.inf
+    for event in range(len(model.event_row)):
+        is_layer = False
+        for other in range(len(layers.event)):
+            is_layer |= layers.in_use[other] != 0 and layers.event[other] == event
+        if not is_layer and solution.event_damage[event] > highest:
+            highest, layers.event[layer] = solution.event_damage[event], event
+    for site in range(len(model.town) if highest > -np.inf else 0):
+        layers.state[layer, site] = OUT if model.event_out[layers.event[layer], site] else SAFE
+
+
+@inner
+def _draft_from_circles(model: Model, solution: FractionalSolution, state: Bytes) -> None:
+    """The disaster that hurts the fractional solution most."""
+    sites, sweep = solution.sites[: solution.sizes[SLOTS]], solution.sweep
+    highest, worst = -np.inf, (-1, 0.0, 0.0)
+    forget_circles(sweep)
+    for anchor in sites:
+        solution.effort[0] += 60 * len(sites)
+        for circle in range(list_circles(model, sweep, sites, anchor)):
+            x, y = sweep.offsets[circle, 0], sweep.offsets[circle, 1]
+            centre = centre_at(model, anchor, x, y)
+            for slot in range(len(sites)):
+                solution.state[slot] = LOST_IF_OPEN * destroys(model, centre, sites[slot])
+            trial = damage(model, solution)
+            if trial > highest:
+                highest, worst = trial, (anchor, x, y)
+    if worst[0] >= 0:
+        _draft_circle(model, solution, worst[0], worst[1], worst[2], state)
+
+
+@inner
+def _draft_circle(
+    model: Model, solution: FractionalSolution, anchor: int, x: float, y: float, state: Bytes
+) -> None:
+    """Lose a circle's sites, after moving it over the sites to which a plan would dodge.
+
+    It keeps the partly open sites that it has. The search tries ever shorter moves, in directions
+    that turn by the golden angle.
+    """
+    centre, appeal, near = centre_at(model, anchor, x, y), solution.gain, solution.near
+    for site in range(len(state)):
+        appeal[site] = solution.appeal[site]
+    for site in solution.sites[: solution.sizes[SLOTS]]:
+        if destroys(model, centre, site):
+            appeal[site] = len(state)
+        elif not model.is_monotone:
+            appeal[site] = -len(state)
+    count = 0
+    for site in range(len(state)):
+        near[count] = site
+        count += (
+            appeal[site] != 0.0 and squared_distance(model, anchor, site) <= 4 * model.radius**2
+        )
+    highest, stride = _appeal_in(model, centre, near[:count], appeal), 0.7 * model.radius
+    for move in range(tuning.CIRCLE_MOVES):
+        new_x, new_y = x + stride * np.cos(2.4 * move), y + stride * np.sin(2.4 * move)
+        moved = centre_at(model, anchor, new_x, new_y)
+        trial = _appeal_in(model, moved, near[:count], appeal)
+        is_on_globe = model.curvature * np.hypot(new_x, new_y) <= 2.0
+        if trial >= highest and is_on_globe:
+            highest, centre, x, y = trial, moved, new_x, new_y
+        else:
+            stride *= tuning.CIRCLE_SHRINK
+    solution.effort[0] += tuning.CIRCLE_MOVES * (4 * count + 100) + 12 * len(state)
+    for site in range(len(state)):
+        state[site] = LOST_IF_OPEN * destroys(model, centre, site)
+
+
+@inner
+def _appeal_in(model: Model, centre: Centre, sites: Ints, appeal: Floats) -> float:
+    covered = 0.0
+    for site in sites:
+        covered += appeal[site] * destroys(model, centre, site)
+    return covered
 
 
 @inner
@@ -146,29 +250,30 @@ def write_best_states(solution: FractionalSolution, state: Bytes) -> None:
 
 
 @inner
-def _strike_plan(
-    model: Model,
-    partition: Partition,
-    strikes: Strikes,
-    incumbent: Incumbent,
-    plan: Ints,
-    normal_cost: float,
-    whole_regions: bool,
-) -> bool:
-    """Find a bad strike on a ranked plan, and offer the plan if none refutes it."""
+def _strike_regions(model: Model, partition: Partition, worst: WorstCase, plan: Ints) -> bool:
+    """Find the worst strike on whole regions of a ranked plan. False if there is none."""
     can_group = False
     for slot in range(model.p):
-        region = partition.region_of[plan[slot]]
-        strikes.group[slot] = region if whole_regions else slot
+        region = worst.strikes.group[slot] = partition.region_of[plan[slot]]
         can_group |= partition.counts[region] <= model.k and size(partition, region) > 1
-    if whole_regions and not can_group:
-        return False
-    normal_part = (1.0 - model.rho) * normal_cost
-    enough = np.inf if whole_regions else (incumbent.bounds[UPPER] - normal_part) / model.rho
-    worst = worst_strike(whole(model), whole(strikes), plan, max(enough, 0.0))
-    if not whole_regions and STOPPED < worst < enough:
-        offer(model, incumbent, plan, normal_part + model.rho * worst)
-    return bool(worst != STOPPED)
+    return can_group and search_strikes(model, worst.strikes, plan, np.inf) != STOPPED
+
+
+@inner
+def _try_plan(
+    model: Model, worst: WorstCase, incumbent: Incumbent, plan: Ints, certain: float
+) -> bool:
+    """Offer a ranked plan, or find a failure that refutes it. False if stopped."""
+    if model.rho == 0.0:
+        offer(model, incumbent, plan, certain)
+        return True
+    for slot in range(model.p):
+        worst.strikes.group[slot] = slot
+    enough = (incumbent.bounds[UPPER] - certain) / model.rho
+    cost = worst_cost(model, worst, plan, max(enough, 0.0))
+    if STOPPED < cost < enough:
+        offer(model, incumbent, plan, certain + model.rho * cost)
+    return bool(cost != STOPPED)
 
 
 @inner
@@ -207,7 +312,7 @@ def _holds(plan: Ints, site: int) -> bool:
 @inner
 def _is_new(partition: Partition, layers: Layers, draft: int) -> bool:
     for layer in range(1, len(layers.weight)):
-        if not layers.in_use[layer]:
+        if not layers.in_use[layer] or layers.event[layer] != layers.event[draft]:
             continue
         for site in range(layers.state.shape[1]):
             first, second = layers.state[layer, site], layers.state[draft, site]

@@ -18,6 +18,7 @@ from solver.methods.regions.partition import allowed_total, region_total
 from solver.methods.regions.working_set import (
     CHANNEL,
     CLIENT,
+    FIRST_ROW,
     LOSSES,
     SLOTS,
     START,
@@ -114,7 +115,7 @@ def _size_share_steps(
         scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
         answer = spread(weight) * load(layers.demand, channel, client) * scale
         for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
-            cost = load(model.costs, work.sites[slot], client)
+            cost = load(model.all_costs, work.strips[strip, FIRST_ROW] + work.sites[slot], client)
             more = if_less(cost, multiplier, answer, zero)
             store(steps.sums, slot, 0, load(steps.sums, slot, 0) + more)
     for slot in range(work.sizes[SLOTS]):
@@ -195,7 +196,7 @@ def _add_savings(
     channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
     multiplier = load(layers.multipliers, channel, client)
     pull = spread(weight) * load(layers.demand, channel, client)
-    costs, sites, sums = model.costs, work.sites, steps.sums
+    costs, sites, sums = model.all_costs[work.strips[strip, FIRST_ROW] :], work.sites, steps.sums
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
         saved = maximum(multiplier - load(costs, sites[slot], client), spread(0.0))
         store(sums, slot, 0, load(sums, slot, 0) + pull * saved)
@@ -242,7 +243,11 @@ def _move_strip(
     multiplier, above = load(layers.multipliers, channel, client), load(work.limit, channel, client)
     left_slope = right_slope = load(work.need, channel, client)
     zero = below = paid = crowd = spread(0.0)
-    costs, sites, shares = model.costs, work.sites, steps.share[0]
+    costs, sites, shares = (
+        model.all_costs[work.strips[strip, FIRST_ROW] :],
+        work.sites,
+        steps.share[0],
+    )
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
         if shares[slot] == 0.0:
             continue

@@ -21,7 +21,7 @@ from solver.methods.regions.frontier import (
     push,
 )
 from solver.methods.regions.incumbent import CUTOFF, Incumbent, discards
-from solver.methods.regions.layers import can_strike, retire
+from solver.methods.regions.layers import can_fail, retire
 from solver.methods.regions.node import BY_SET, Node
 from solver.methods.regions.partition import regroup
 from solver.methods.regions.sets import become_set_child, split_by_set
@@ -72,14 +72,14 @@ def _explore(
     is_root: bool,
     effort: int,
 ) -> None:
-    last_effort = scratch.strikes.effort[0] + effort
+    last_effort = scratch.worst.strikes.effort[0] + effort
     inherited = 0.0
     if is_root:
         regroup(node.partition)
     while is_root or (
         frontier.sizes[WAITING] > 0
         and has_room(frontier, policy.longest_record)
-        and scratch.strikes.effort[0] < last_effort
+        and scratch.worst.strikes.effort[0] < last_effort
         and not is_raised(model.stop_flag)
     ):
         if not is_root:
@@ -120,15 +120,16 @@ def _split(
     for child in range(len(child_bounds)):
         child_bounds[child] = np.inf
     gap = incumbent.bounds[CUTOFF] - bound
+    can_strike = can_fail(layers) and model.k > 0
     if (
         policy.by_sets
-        and can_strike(layers)
+        and can_strike
         and split_by_set(model, node, scratch.solution, gap, scratch.per_site, scratch.numbers)
     ):
         child_bounds[0] = child_bounds[1] = bound
         return
-    region = pick_region(model, node, pricing.plan, scratch.strikes, scratch.per_site)
-    in_halves = can_strike(layers) and not policy.by_sets
+    region = pick_region(model, node, pricing.plan, scratch.worst.strikes, scratch.per_site)
+    in_halves = can_fail(layers) and not policy.by_sets
     split(model, node, pricing.best_score, region, in_halves, bound, child_bounds)
     node.branch[0] = region
 

@@ -41,6 +41,9 @@ HEAVY_TOWNS = 12  # with θ < 0, these may be named even when closed
 LEAST_GAIN = 0.0005  # of the objective, for a failure to become a layer
 NEW_LAYER_WEIGHT = 0.07  # of ϱ, as is the next
 BRANCH_LAYER_WEIGHT = 0.25
+APPEAL_RANGE = 0.05  # of the worth: a site that scores this much too high is a quarter as appealing
+CIRCLE_MOVES = 40
+CIRCLE_SHRINK = 0.91
 
 # Branching on sets.
 BALLS = 40

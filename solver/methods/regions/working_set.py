@@ -23,7 +23,7 @@ from solver.compiled.simd import (
 )
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
-from solver.methods.regions.layers import cap, layer_of, take_over
+from solver.methods.regions.layers import cap, first_row, layer_of, take_over
 from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
 from solver.methods.regions.partition import choose, lowest_first, region_total
 from solver.methods.regions.relaxation import Pricing
@@ -32,7 +32,7 @@ from solver.model.arrays import Flags, Floats, Ints
 # Entries of `WorkingSet.sizes`.
 SLOTS, STRIPS, LOSSES = 0, 1, 2
 # Columns of `WorkingSet.strips`. A strip's entries begin where the one before it ends.
-CHANNEL, CLIENT, START = 0, 1, 2
+CHANNEL, CLIENT, FIRST_ROW, START = 0, 1, 2, 3
 
 
 class WorkingSet(NamedTuple):
@@ -48,7 +48,8 @@ class WorkingSet(NamedTuple):
     is_wanted: Flags  # per site, as are the next two
     candidates: Ints
     surcharge: Floats
-    nearby: Ints  # slots
+    nearby: Ints  # slots, as are the next
+    every_slot: Ints
 
 
 def working_set_for(model: Model, node: Node) -> WorkingSet:
@@ -59,7 +60,7 @@ def working_set_for(model: Model, node: Node) -> WorkingSet:
         sizes=np.zeros(3, dtype=np.int64),
         sites=np.zeros(slots, dtype=np.int64),
         region_start=np.zeros(model.p + 2, dtype=np.int64),
-        strips=np.zeros((channels * groups + 1, 3), dtype=np.int64),
+        strips=np.zeros((channels * groups + 1, 4), dtype=np.int64),
         entries=np.empty(channels * groups * slots + 1, dtype=np.uint32),
         losses=np.zeros((len(node.layers.weight) * slots, 2), dtype=np.int64),
         coefficient=table(len(node.rows.multiplier), slots),
@@ -69,6 +70,7 @@ def working_set_for(model: Model, node: Node) -> WorkingSet:
         candidates=np.zeros(sites, dtype=np.int64),
         surcharge=np.zeros(sites),
         nearby=np.zeros(slots + 1, dtype=np.int64),
+        every_slot=np.arange(slots, dtype=np.int64),
     )
 
 
@@ -145,19 +147,20 @@ def _add_strips(
     client, zero = group * WIDTH, spread(0.0)
     nearby = work.nearby[: _list_nearby(model, layers, pricing, work, group, trip)]
     _take_over_where_lost(model, layers, work, group, nearby)
-    costs, sites, entries = model.costs, work.sites, work.entries
+    costs, sites, entries = model.all_costs, work.sites, work.entries
     for channel in range(len(layers.owns)):
         if layers.owns[channel, group]:
             layer, strip = layer_of(layers, channel), work.sizes[STRIPS]
             limit, end = load(work.limit, channel, client), work.strips[strip, START]
-            state = layers.state[layer]
-            for slot in nearby:
+            state, row = layers.state[layer], first_row(model, layers, channel)
+            # What is far on a normal day may be near by an event's own trips.
+            for slot in work.every_slot[: work.sizes[SLOTS]] if row else nearby:
                 entries[end] = slot
-                is_near = any_less(load(costs, sites[slot], client), limit)
+                is_near = any_less(load(costs, row + sites[slot], client), limit)
                 end += is_near & (state[sites[slot]] == SAFE)
             store(work.need, channel, client, spread(1.0) if channel == layer else zero)
             work.strips[strip, CHANNEL], work.strips[strip, CLIENT] = channel, client
-            work.strips[strip + 1, START] = end
+            work.strips[strip, FIRST_ROW], work.strips[strip + 1, START] = row, end
             work.sizes[STRIPS] += 1
 
 
