@@ -3,13 +3,12 @@
 The names below, and those that docs/reference/python-api.md lists, are the public API.
 """
 
-from solver.errors import InputError, SolveError
+from solver.errors import InputError, NoPlanError, SolveError
 from solver.evaluation.failures import apply_failure
 from solver.evaluation.plans import evaluate
 from solver.model.failure import Circle, Event, Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
-from solver.model.refusals import NoPlanError
 from solver.model.result import Iteration, Outcome, Progress, Result, Status
 from solver.model.service import Service
 from solver.solving import solve

@@ -12,10 +12,10 @@ from solver.methods.first_answer import answer_until_compiled
 from solver.methods.last_resort import ensure_plan
 from solver.methods.ties import shorten_trips
 from solver.model.allowances import legal_plan
+from solver.model.infeasibility import check_legal
 from solver.model.instance import Instance
 from solver.model.parameters import METHODS, SUBPROBLEMS, Parameters, SearchOptions
 from solver.model.problem import Columns, Problem, columns_of
-from solver.model.refusals import check_legal
 from solver.model.result import Progress, Result, Status
 from solver.model.settings import site_ids
 from solver.model.tracker import Tracker

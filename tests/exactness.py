@@ -154,6 +154,7 @@ CHECKS |= {
     "threats, ccg, stopped": (partial(stopped, method="ccg"), 25, 7, False),
     "threats, ties on reach": (ties, 20, 7, False),
     "threats, evaluate": (threatened, 60, 8, False),
+    "threats, fewest": (fewest, 20, 6, False),
     "threats, capacities": (solved, 50, 5, True),
     "threats, capacities, stopped": (stopped, 15, 5, True),
     "threats, capacities, evaluate": (threatened, 15, 5, True),

@@ -19,9 +19,10 @@ from dashboard.cli.progress import Meter, watch
 from dashboard.cli.sites import SiteFinder
 from dashboard.views import wording
 from dashboard.views.exports import export
-from solver import InputError, NoPlanError, Outcome, Parameters, SolveError, evaluate, solve
+from solver import InputError, Outcome, Parameters, SolveError, evaluate, solve
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
-from solver.model.settings import whole_number
+from solver.model.parameters import SearchOptions
+from solver.model.settings import declarations, whole_number
 from solver.places import Network
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
@@ -42,10 +43,18 @@ def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Names
             reporting.column_of(arguments, network)
         try:
             return command(arguments, network)
-        except NoPlanError as error:
-            raise InputError(error.named(wording.display_names(network.places))) from error
+        except InputError as error:
+            if error.template is None:
+                raise
+            raise InputError(error.worded(_flag, wording.display_names(network.places))) from error
 
     return run
+
+
+def _flag(name: str) -> str:
+    """A setting as a message calls it. The flags -p and -k read better as plain letters."""
+    declared = (declarations(Parameters) | declarations(SearchOptions)).get(name)
+    return declared.flag if declared and len(name) > 1 else name
 
 
 def _solve(arguments: Namespace, network: Network) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.study.jobs.job import Task
+from dashboard.study.settings import explained
 from dashboard.study.solving import Request
 from solver import Instance, Parameters
 from solver.analysis import Fewest, OutOfReachError, fewest_sites
@@ -40,4 +41,4 @@ def _verdict(
     try:
         return Verdict(fewest_sites(instance, parameters, share=share, **options))
     except OutOfReachError as refusal:
-        return Verdict(None, refusal.reason.named(names), refusal.places, refusal.kept)
+        return Verdict(None, explained(refusal.reason, names), refusal.places, refusal.kept)

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.study.failure import chosen_failure, usual_radius
 from dashboard.study.memo import per_network
 from dashboard.study.navigation import CURVES, QUESTIONS, TOOLS, VIEWS
+from solver import InputError
 from solver.model.failure import Circle, Failure, Point
 from solver.model.parameters import Parameters, SearchOptions
 from solver.model.settings import (
@@ -301,3 +302,11 @@ def site_rows(network: Network, ids: Iterable[str]) -> tuple[int, ...]:
 def site_ids(network: Network, rows: Iterable[int]) -> tuple[str, ...]:
     """The ids of these rows."""
     return tuple(network.places.ids[row] for row in rows)
+
+
+def explained(error: Exception, names: Sequence[str] | None = None) -> str:
+    """An error in the page's terms: settings by their controls' labels, and places by name."""
+    if not isinstance(error, InputError):
+        return str(error)
+    labels = {name: f"“{declared.label}”" for name, declared in declarations(Settings).items()}
+    return error.worded(lambda name: labels.get(name, name), names)

@@ -6,11 +6,10 @@ from functools import cached_property, partial
 from typing import Any
 
 from dashboard.study.jobs.job import Report, Task
-from dashboard.study.settings import Settings
+from dashboard.study.settings import Settings, explained
 from solver import (
     Instance,
     Iteration,
-    NoPlanError,
     Outcome,
     Parameters,
     Progress,
@@ -76,7 +75,7 @@ class Request:
             partial(analysis, instance, self.parameters, *more, **keywords),
             time_limit=keywords["time_limit"],
             code=code_to_solve(instance),
-            explain=partial(_explained, self.network.places.names),
+            explain=partial(explained, names=self.network.places.names),
         )
 
     def search_task(self, analysis: Callable[..., Any], *more: Any, **keywords: Any) -> Task:
@@ -119,11 +118,6 @@ class Request:
         """Today's sites change no plan's cost unless new ones are limited, so they are left out."""
         now = self.parameters
         return self.varied(existing=()) if now.max_new is None and now.budget is None else self
-
-
-def _explained(names: tuple[str, ...], error: Exception) -> str:
-    """The solver knows a place only by its row."""
-    return error.named(names) if isinstance(error, NoPlanError) else str(error)
 
 
 def _price(instance: Instance, parameters: Parameters, sites: tuple[int, ...], **_: Any) -> Outcome:

@@ -13,7 +13,7 @@ from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
 from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
 from dashboard.study.recognition import GONE, same_sites
-from dashboard.study.settings import PLAN_CHOICES, SITE_LISTS, Settings, site_ids
+from dashboard.study.settings import PLAN_CHOICES, SITE_LISTS, Settings, explained, site_ids
 from dashboard.study.solving import Request, is_optimal
 from solver import Failure, InputError, Outcome, Parameters
 from solver.places import Network, bundled_count, bundled_network, with_capacity
@@ -71,7 +71,7 @@ class Study:
         except InputError as refusal:
             # The rules still have to be drawn, so that one of them can be lifted.
             roomy = replace(now, p=len(network.places.ids)).parameters(network)
-            return Request(network, roomy, now, str(refusal))
+            return Request(network, roomy, now, explained(refusal, network.places.names))
 
     @property
     def failure(self) -> Failure:

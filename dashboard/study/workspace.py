@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dashboard.study import link
 from dashboard.study.history import History
+from dashboard.study.settings import explained
 from dashboard.study.store import MissingStudyError, Store, Stored, StoreError
 from dashboard.study.study import Study
 from solver import InputError
@@ -60,7 +61,7 @@ class Workspace:
         try:
             before, study = self.study, change(self.study)
         except InputError as refusal:
-            self.notices = [str(refusal)]
+            self.notices = [explained(refusal)]
             return
         self.notices = []
         sites = len(study.network.instance.sites)

@@ -119,7 +119,7 @@ def budget_curve(
     The most sites need not be best: a few dear ones can beat many cheap ones.
     """
     if parameters.budget is None and parameters.max_new is None:
-        raise InputError("The best number of sites needs a limit. Set a budget, or max_new.")
+        raise InputError.of("The best number of sites needs a limit. Set a budget, or {max_new}.")
     problem = Problem.of(instance, parameters)
     least = max(1, len(parameters.required))
     most = max(least, most_sites(problem))

@@ -15,10 +15,10 @@ from solver.evaluation.capacity_checks import check_capacity
 from solver.evaluation.plans import outcome_of
 from solver.methods.last_resort import ensure_plan
 from solver.model.allowances import legal_plan, most_sites
+from solver.model.infeasibility import check_legal, counted
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Problem
-from solver.model.refusals import check_legal, counted
 from solver.model.result import Result, Status
 from solver.model.settings import number
 from solver.model.tracker import Tracker
@@ -77,7 +77,9 @@ def fewest_sites(
     share = number("share", share, 0, 1)
     within = parameters.within if within is None else within
     if within is None:
-        raise InputError("within is missing. Give the longest trip that counts as within reach.")
+        raise InputError.of(
+            "{within} is missing. Give the longest trip that counts as within reach."
+        )
     least = max(1, len(parameters.required))
     parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within)
     problem = Problem.of(instance, parameters)
@@ -254,5 +256,6 @@ class _Search:
             ensure_plan(tracker.problem, tracker)
         self._consider(tracker.best)
         if self._closest is None:
-            return self._goal.refusal(str(self._shortage), np.zeros(0))
+            assert self._shortage is not None
+            return self._goal.refusal(self._shortage.template or "", np.zeros(0))
         return self._goal.limited(self._closest)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.errors import NoPlanError
 from solver.evaluation import uncapacitated
 from solver.evaluation.plans import serve
 from solver.model.arrays import Floats
+from solver.model.infeasibility import counted
 from solver.model.problem import Assessment, Problem
-from solver.model.refusals import NoPlanError, counted
 from solver.model.service import Service
 from solver.model.tracker import Tracker
 from solver.stopping import Cancel
@@ -59,7 +60,7 @@ class Goal:
         if not self.needs_everyone:
             exposed = self._beyond(serve(problem, everywhere, worst.strike))
         thin = f"fewer than {problem.k + 1} allowed sites" if problem.k else "no allowed site"
-        remedy = "protect a site near them, lower k, " if problem.k else ""
+        remedy = "protect a site near them, lower {k}, " if problem.k else ""
         raise self.refusal(
             f"With every allowed site open, it is {self._percent(worst)}. These places have "
             f"{thin} within reach: {{places}}. Add candidate sites, {remedy}lower the share, or "

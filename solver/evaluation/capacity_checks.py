@@ -21,6 +21,8 @@ from solver.stopping import Cancel
 
 __all__ = ["check_capacity", "check_plan", "holds_demand"]
 
+_WORDS = {"p": "{p}", "max_new": "{max_new}", "budget": "the budget", "capacity": "the capacities"}
+
 
 def check_plan(problem: Problem, plan: Columns) -> None:
     if not holds_demand(problem, plan):
@@ -36,26 +38,33 @@ def check_capacity(problem: Problem, cancel: Cancel | None = None) -> None:
     plan = closest_plan(problem, cancel)
     if holds_demand(problem, plan):
         return
-    limits = [f"p = {problem.p}"]
-    limits += [
-        f"{_name(problem, row)} at {_amount(most)}" for row, most in enumerate(problem.allowances)
-    ]
+    limits = [f"{{p}} = {problem.p}"]
+    for row, most in enumerate(problem.allowances):
+        limits.append(f"{_WORDS[_setting(problem, row)]} at {_amount(most)}")
     if problem.required.any() or not problem.allowed.all():
         limits.append("the rules in force")
     given = " and ".join(filter(None, [", ".join(limits[:-1]), limits[-1]]))
     complete = has_all_routes(problem, np.flatnonzero(problem.allowed))
     sites = "the open sites can hold at most" if complete else "the plan that comes closest holds"
-    remedies = _higher_allowances(problem, cancel)
-    remedies.append(_more_room(problem) if complete else _more_room_within_reach(problem, plan))
-    raise InputError(
+    least, remark = _higher_allowances(problem, cancel), ""
+    if complete:
+        more, remark = _more_room(problem)
+        least |= more
+    remedies = [f"{_WORDS[name]} to {_amount(value)}" for name, value in least.items()]
+    if complete:
+        remedies[-1] += f" a site{remark}"
+    else:
+        remedies.append(f"each capacity by {_amount(_rounded_up(shortfall(problem, plan)))}")
+    raise InputError.of(
         f"Too little capacity. With {given}, {sites} {_shortfall(problem, plan)}. "
-        f"Raise {', or '.join(remedies)}."
+        f"Raise {', or '.join(remedies)}.",
+        least=least,
     )
 
 
-def _higher_allowances(problem: Problem, cancel: Cancel | None) -> list[str]:
+def _higher_allowances(problem: Problem, cancel: Cancel | None) -> dict[str, float]:
     """For each row of prices, the least allowance that would do, if any would."""
-    remedies = []
+    remedies = {}
     for row, prices in enumerate(problem.prices):
         others = np.arange(len(problem.prices)) != row
         freed = replace(
@@ -63,31 +72,28 @@ def _higher_allowances(problem: Problem, cancel: Cancel | None) -> list[str]:
         )
         if plan := cheapest_fit(freed, prices, lambda plan: shortfall(problem, plan), cancel):
             least = float(f"{prices[list(plan)].sum():.14g}")
-            remedies.append(f"{_name(problem, row)} to {_amount(_rounded_up(least))}")
+            remedies[_setting(problem, row)] = _rounded_up(least)
     return remedies
 
 
-def _more_room(problem: Problem) -> str:
+def _more_room(problem: Problem) -> tuple[dict[str, float], str]:
+    """The least p, if one would do, and the least capacity. The remark says why no p would."""
     ranked, demand = roomiest_first(problem), float(problem.demand.sum())
     sizes = range(len(ranked) + 1)
     enough = bisect(sizes, False, key=lambda size: holds_demand(problem, ranked[:size]))
-    remedy = f"the capacities to {_amount(_rounded_up(demand / problem.p))} a site"
+    least = {"capacity": _rounded_up(demand / problem.p)}
     if enough not in sizes:
         total = _amount(held(problem, ranked))
-        return f"{remedy}: even all {len(ranked)} allowed sites hold only {total}"
+        return least, f": even all {len(ranked)} allowed sites hold only {total}"
     if enough > problem.p and problem.affords(ranked[:enough]):
-        return f"p to {enough}, or {remedy}"
-    return remedy
+        least = {"p": enough, **least}
+    return least, ""
 
 
-def _more_room_within_reach(problem: Problem, plan: Columns) -> str:
-    return f"each capacity by {_amount(_rounded_up(shortfall(problem, plan)))}"
-
-
-def _name(problem: Problem, row: int) -> str:
+def _setting(problem: Problem, row: int) -> str:
     counts_sites = (problem.prices[row] == ~problem.existing).all()
     is_count = row == 0 and counts_sites and problem.allowances[row].is_integer()
-    return "max_new" if is_count else "the budget"
+    return "max_new" if is_count else "budget"
 
 
 def _shortfall(problem: Problem, plan: Columns) -> str:

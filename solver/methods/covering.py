@@ -1,9 +1,12 @@
-"""The fewest sites that keep every place within reach, whichever k fail.
+"""The fewest sites that keep every place within reach, whatever fails.
 
 A place is safe if it has k + 1 open sites within reach, or one that is protected. So this is one
 set multicover problem, with no scenarios. With a_j = k + 1 for a protected site, and else 1:
 
     minimise Σ_j y_j    such that    Σ_(j within reach of i) a_j y_j ≥ k + 1
+
+A regional disaster or an event adds cuts: of the sites that reach a place during that failure, one
+must be open. They are added as covers turn out to break them.
 """
 
 import math
@@ -11,12 +14,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.evaluation.threats import circles_of
 from solver.model.arrays import Flags, Floats, Ints
+from solver.model.failure import Circle
+from solver.model.geometry import fullest_circle
 from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
 from solver.stopping import Cancel
 
 _MOST_COMPARED = 3_000
+_MOST_ROUNDS_OF_CUTS = 200
 _TOLERANCE = 1e-6
 # The reductions and the dive have done the work of these, which then cost more than they save.
 _OPTIONS: dict[str, Any] = {
@@ -39,9 +46,44 @@ class Cover(NamedTuple):
 
 
 def smallest_cover(problem: Problem, stopped: Cancel) -> Cover:
-    """For a problem on reach. It obeys the rules and limits, and ignores p and capacities."""
-    near, columns = _reduced(problem)
-    cover = _CoverProgram(problem, near, columns, stopped)
+    """For a problem on reach. It obeys the rules and limits, and ignores p, θ and capacities."""
+    cuts, at_least = np.zeros((0, len(problem.sites)), dtype=np.bool_), 1.0
+    # Proofs are slow, so most cuts come from covers that are merely good.
+    prove = not problem.has_threats
+    for _ in range(_MOST_ROUNDS_OF_CUTS):
+        plan, bound = _cover_with(problem, cuts, stopped, prove)
+        at_least = max(at_least, bound)
+        broken = [] if plan is None else _broken_cuts(problem, plan)
+        if not broken and (prove or stopped() or len(plan or ()) == at_least):
+            return Cover(plan, at_least)
+        if stopped():
+            break
+        cuts, prove = np.vstack([cuts, *broken]), not broken
+    return Cover(None, at_least)
+
+
+def _broken_cuts(problem: Problem, plan: Columns) -> list[Flags]:
+    """For each threat that cuts places off, the sites that could have kept each within reach."""
+    counted, broken = problem.demand > 0, []
+    for event in problem.events:
+        near = problem.under(event).costs[counted] == 0
+        near[:, problem.lost_in(event)] = False
+        broken.append(near[~near[:, plan].any(axis=1)])
+    if problem.radius is not None and problem.positions is not None:
+        near, is_open = problem.costs[counted] == 0, np.isin(np.arange(len(problem.sites)), plan)
+        reaching, exposed = near[:, plan], ~problem.protected
+        for lost, centre in circles_of(problem.only(plan)):
+            if (cut_off := ~np.delete(reaching, lost, axis=1).any(axis=1)).any():
+                circle = Circle(centre[0], centre[1], problem.radius)
+                inside = fullest_circle(problem.positions, problem.planar, circle, is_open)
+                broken.append(near[cut_off] & ~(inside & exposed))
+    return [rows for rows in broken if len(rows)]
+
+
+def _cover_with(problem: Problem, cuts: Flags, stopped: Cancel, prove: bool) -> Cover:
+    """A cover that has a site of each cut. With `prove` it is the smallest, unless stopped."""
+    weights, columns = _reduced(problem, cuts)
+    cover = _CoverProgram(problem, weights, columns, stopped)
     relaxed = cover.program.solve()
     if relaxed is None:
         return Cover(None, math.inf if cover.program.is_infeasible else 1)
@@ -49,7 +91,7 @@ def smallest_cover(problem: Problem, stopped: Cancel) -> Cover:
     opened = cover.dive(relaxed)
     if opened is not None and not problem.affords(columns[opened]):
         opened = None
-    if opened is None or opened.sum() > at_least:
+    if opened is None or (prove and opened.sum() > at_least):
         better, bound = cover.search(math.inf if opened is None else opened.sum() - 1)
         opened, at_least = opened if better is None else better, max(at_least, bound)
     return Cover(None if opened is None else tuple(columns[opened].tolist()), at_least)
@@ -58,12 +100,12 @@ def smallest_cover(problem: Problem, stopped: Cancel) -> Cover:
 class _CoverProgram:
     """The multicover problem: first as a linear program, and with whole sites if need be."""
 
-    def __init__(self, problem: Problem, near: Flags, columns: Ints, stopped: Cancel) -> None:
+    def __init__(self, problem: Problem, weights: Floats, columns: Ints, stopped: Cancel) -> None:
         self._problem, self._columns, self._stopped = problem, columns, stopped
         self._lower, self._ones = problem.required[columns], np.ones((1, len(columns)))
         self.program = program = LinearProgram(self._ones[0], self._lower, 1.0, **_OPTIONS)
-        need, allowances = problem.k + 1.0, problem.allowances
-        program.add_rows(np.where(near, np.where(problem.protected[columns], need, 1.0), 0.0), need)
+        allowances = problem.allowances
+        program.add_rows(weights, problem.k + 1.0)
         program.add_rows(self._ones, least=1.0)
         shares = problem.prices[:, columns] / np.where(allowances, allowances, 1)[:, None]
         program.add_rows(shares, most=1.0)
@@ -99,27 +141,32 @@ class _CoverProgram:
             program.add_rows(opened[None], most=opened.sum() - 1.0)
 
 
-def _reduced(problem: Problem) -> tuple[Flags, Ints]:
-    """Which of the places that matter each site that matters reaches, and those sites' columns.
+def _reduced(problem: Problem, cuts: Flags) -> tuple[Floats, Ints]:
+    """The coefficients a_j of the places and cuts that matter, and the columns that matter.
 
     A place does not matter if it is safe whenever some other is. A site does not matter if k + 1
     others are as good in every way: one of them is free to replace it, or it is not needed.
     """
     affordable = (problem.prices <= problem.allowances[:, None]).all(axis=0)
     columns = np.flatnonzero(problem.allowed & affordable)
-    near = problem.costs[problem.demand > 0][:, columns] == 0
+    near = np.vstack([problem.costs[problem.demand > 0] == 0, cuts])[:, columns]
+    is_cut = np.arange(len(near)) >= len(near) - len(cuts)
     shape = None
     while near.shape != shape:
         shape = near.shape
         if len(near) <= _MOST_COMPARED:
-            near = near[~_ahead(_subsets(near)).any(axis=0)]
+            # One site meets a cut, so a cut says nothing about a place that needs k + 1.
+            implies = _subsets(near) & (~is_cut[:, None] | is_cut | (problem.k == 0))
+            matters = ~_ahead(implies).any(axis=0)
+            near, is_cut = near[matters], is_cut[matters]
         if len(columns) <= _MOST_COMPARED:
             as_good = _subsets(near.T).T
             for burden in (*problem.prices[:, columns], ~problem.protected[columns]):
                 as_good &= burden[:, None] <= burden
             kept = (_ahead(as_good).sum(axis=0) <= problem.k) | problem.required[columns]
             near, columns = near[:, kept], columns[kept]
-    return near, columns
+    is_enough = is_cut[:, None] | problem.protected[columns]
+    return np.where(is_enough, problem.k + 1.0, 1.0) * near, columns
 
 
 def _subsets(sets: Flags) -> Flags:

@@ -100,18 +100,18 @@ class Parameters:
     def __post_init__(self) -> None:
         check_settings(self)
         if both := sorted(set(self.required) & set(self.forbidden)):
-            raise InputError(
-                f"Site {both[0]} is both required and forbidden. Remove one of the two rules."
-            )
+            message = "Site {places} is both required and forbidden. Remove one of the two rules."
+            raise InputError.of(message, both[:1])
         if self.rate is not None and self.within is not None:
-            raise InputError(
-                "rate and within are both set, but a plan has one goal: the lowest total cost, or "
-                "the most demand within reach. Remove one of the two."
+            raise InputError.of(
+                "{rate} and {within} are both set, but a plan has one goal: the lowest total "
+                "cost, or the most demand within reach. Remove one of the two."
             )
         if len(self.required) > self.p:
-            raise InputError(
-                f"{len(self.required)} sites are required, but p is {self.p}. "
-                "Raise p or require fewer sites."
+            raise InputError.of(
+                f"{len(self.required)} sites are required, but {{p}} is {self.p}. "
+                "Raise {p} or require fewer sites.",
+                least={"p": len(self.required)},
             )
 
 

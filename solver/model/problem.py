@@ -87,7 +87,9 @@ class Problem:
         penalty = instance.default_penalty if parameters.penalty is None else parameters.penalty
         heaviest = float(instance.demand.sum()) * max(1.0, 1.0 - parameters.theta)
         if not np.isfinite(2.0 * heaviest * penalty):
-            raise InputError("penalty (M) times demand is too large to add up. Lower M or raise θ.")
+            raise InputError.of(
+                "{penalty} (M) times demand is too large to add up. Lower M or raise θ."
+            )
         _check_money_and_radius(instance, parameters, heaviest * penalty)
         opening_cost, points = instance.opening_cost, instance.positions
         existing = flags("existing", parameters.existing)
@@ -210,20 +212,22 @@ class Problem:
 def _check_money_and_radius(instance: Instance, parameters: Parameters, unserved: float) -> None:
     """`unserved` is the cost if nobody is served."""
     if parameters.disaster_radius is not None and instance.positions is None:
-        raise InputError(
-            "disaster_radius is set, but the places have no positions. "
+        raise InputError.of(
+            "{disaster_radius} is set, but the places have no positions. "
             "Give each a latitude and a longitude, or remove the radius."
         )
     if parameters.rate is None:
         return
     if instance.opening_cost is None:
-        raise InputError(
-            "rate is set, but the sites have no opening costs. "
+        raise InputError.of(
+            "{rate} is set, but the sites have no opening costs. "
             "Give each site an opening_cost, or remove the rate."
         )
     trips = max(unserved, instance.default_penalty * float(instance.demand.sum()))
     if not np.isfinite(4.0 * parameters.rate * trips + sum(instance.opening_cost.tolist())):
-        raise InputError("rate times the trips is too large to add up. Use a larger unit of money.")
+        raise InputError.of(
+            "{rate} times the trips is too large to add up. Use a larger unit of money."
+        )
 
 
 def _price_rows(

@@ -6,6 +6,7 @@ they cannot disagree.
 """
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, fields, replace
@@ -13,7 +14,7 @@ from functools import cache
 from numbers import Real
 from typing import Any
 
-from solver.errors import InputError
+from solver.errors import InputError, literal
 
 
 class Kind(ABC):
@@ -174,7 +175,14 @@ class Setting:
         """The value in its usual form. Raises `InputError`, with the range, if it is wrong."""
         if value is None and self.default is None:
             return None
-        return self.kind.check(f"{self.name} ({self.symbol})" if self.symbol else self.name, value)
+        try:
+            return self.kind.check(
+                f"{self.name} ({self.symbol})" if self.symbol else self.name, value
+            )
+        except InputError as error:
+            # Every kind's message says the name before it repeats the value.
+            named = re.sub(rf"\b{self.name}\b", r"{\g<0>}", literal(str(error)), count=1)
+            raise InputError.of(named) from None
 
 
 def setting(kind: Kind, default: Any, label: str, help: str, **more: str) -> Any:

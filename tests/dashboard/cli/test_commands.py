@@ -176,7 +176,7 @@ def test_names_cannot_steer_the_terminal(run):
         ("solve ROAD -p 2 --rho 0,5", "a point for decimals"),
         ("solve ROAD -p 2 --rho nan", "rho (ϱ) is nan"),
         ("solve ROAD -p 2 --theta 1.5", "theta (θ) is 1.5"),
-        ("solve ROAD -p 2 --time-limit -1", "time_limit is -1"),
+        ("solve ROAD -p 2 --time-limit -1", "--time-limit is -1"),
         ("solve ROAD -p 2 --method best", "Give one of: auto"),
         ("solve ROAD -p 2 --backend abacus", "backend is 'abacus'"),
         ("solve ROAD -p 2 --backend highs --method regions", "uses no --backend"),

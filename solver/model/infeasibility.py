@@ -1,34 +1,11 @@
 """Requests that no plan can meet, explained with numbers before any solving."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from solver.errors import InputError
+from solver.errors import InputError, NoPlanError
 from solver.model.allowances import cheapest_first, legal_plan, most_sites
 from solver.model.parameters import Parameters
 from solver.model.problem import Problem
-
-_MOST_LISTED = 10
-
-
-class NoPlanError(InputError):
-    """No plan meets the request. `places` are the client rows that the message lists, if any."""
-
-    def __init__(self, message: str, places: Sequence[int] = ()) -> None:
-        self._message = message
-        self.places = tuple(places)
-        super().__init__(self._listing([str(row) for row in self.places]))
-
-    def named(self, names: Sequence[str]) -> str:
-        """The message with a name in place of each row number."""
-        return self._listing([names[row] for row in self.places])
-
-    def _listing(self, words: list[str]) -> str:
-        if len(words) > _MOST_LISTED:
-            words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1:,} more"]
-        listed = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-        return self._message.replace("{places}", listed)
 
 
 def check_legal(problem: Problem, parameters: Parameters) -> None:
@@ -37,16 +14,18 @@ def check_legal(problem: Problem, parameters: Parameters) -> None:
         return
     p, cheapest = problem.p, cheapest_first(problem)[: problem.p]
     if len(cheapest) < p:
-        raise InputError(_too_few_sites(problem))
+        raise InputError.of(_too_few_sites(problem))
     new = cheapest[~problem.existing[cheapest]]
     kept = p - len(new)
     causes, remedies = [], []
+    enough: dict[str, float] = {}
     if parameters.max_new is not None and len(new) > parameters.max_new:
         causes.append(
-            f"With p = {p}, at least {counted(len(new), 'site')} must be new, as "
-            f"{_why_new(problem, kept)}, but max_new is {parameters.max_new}."
+            f"With {{p}} = {p}, at least {counted(len(new), 'site')} must be new, as "
+            f"{_why_new(problem, kept)}, but {{max_new}} is {parameters.max_new}."
         )
-        remedies.append(f"max_new to {len(new)}")
+        remedies.append(f"{{max_new}} to {len(new)}")
+        enough["max_new"] = len(new)
     least = float(problem.prices[-1, new].sum())
     if parameters.budget is not None and least > problem.allowances[-1]:
         keeps = f"keeps {kept} of today's and " if kept else ""
@@ -55,12 +34,13 @@ def check_legal(problem: Problem, parameters: Parameters) -> None:
             f"{counted(p, 'site')} costs {amount(least)}: it {keeps}opens {{places}}."
         )
         remedies.append(f"the budget to {amount(least)}")
+        enough["budget"] = least
     advice = f"Raise {' and '.join(remedies)}"
     if most := most_sites(problem):
-        advice += f", or lower p to {most}"
+        advice += f", or lower {{p}} to {most}"
     elif problem.required.any():
         advice += ", or require fewer sites"
-    raise NoPlanError(f"{' '.join(causes)} {advice}.", problem.ids(new))
+    raise NoPlanError.of(f"{' '.join(causes)} {advice}.", problem.ids(new), enough)
 
 
 def amount(value: float) -> str:
@@ -86,8 +66,8 @@ def _too_few_sites(problem: Problem) -> str:
     if forbidden := len(problem.allowed) - allowed:
         sites = "1 site is" if allowed == 1 else f"{allowed} sites are"
         return (
-            f"p is {problem.p}, but only {sites} allowed ({forbidden} forbidden). "
-            "Lower p or forbid fewer sites."
+            f"{{p}} is {problem.p}, but only {sites} allowed ({forbidden} forbidden). "
+            "Lower {p} or forbid fewer sites."
         )
     sites = "is only 1 candidate site" if allowed == 1 else f"are only {allowed} candidate sites"
-    return f"p is {problem.p}, but there {sites}. Lower p or add sites."
+    return f"{{p}} is {problem.p}, but there {sites}. Lower {{p}} or add sites."
