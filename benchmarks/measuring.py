@@ -1,12 +1,16 @@
 """Timing one solve, and the rows of the table."""
 
 import multiprocessing
+import os
 import re
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+
+import psutil
 
 from solver import Instance, Parameters, Status, solve
 from solver.compiling import code_to_solve, prepare
@@ -67,6 +71,19 @@ def with_peak_memory(work: Callable[..., Value], *arguments: Any) -> tuple[Value
     """Run in a new process. Its peak resident size is in GB, and known only on Linux."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_and_peak, work, *arguments).result()
+
+
+def with_family_memory(work: Callable[..., Value], *arguments: Any) -> tuple[Value, float]:
+    """Run in a new process, and sample the GB that it and its children hold together."""
+    peak = 0
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        worker = psutil.Process(pool.submit(os.getpid).result())
+        running = pool.submit(work, *arguments)
+        while not wait([running], 0.1).done:
+            with suppress(psutil.Error):
+                family = [worker, *worker.children(recursive=True)]
+                peak = max(peak, sum(process.memory_info().rss for process in family))
+        return running.result(), peak / 1e9
 
 
 def _and_peak(work: Callable[..., Value], *arguments: Any) -> tuple[Value, float | None]:

@@ -2,25 +2,21 @@
 
 import itertools
 import json
-import multiprocessing
 import os
 import sys
 import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, wait
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from benchmarks import osrm
 from benchmarks.cases import REFERENCE
 from benchmarks.generated_roads import points_on, write_extract
-from benchmarks.measuring import Row, duration
+from benchmarks.measuring import Row, duration, with_family_memory
 from solver import Parameters, evaluate, solve
 from solver.analysis.hazards import fail_hazard
 from solver.files import load_network
@@ -152,19 +148,10 @@ def _theirs(extract: Path, points: Floats, algorithm: str) -> Timing:
 
 
 def _watched(work: Callable[..., Timing], *arguments: object) -> tuple[Floats, str]:
-    """Run in a new process, and sample the memory of it and its children together."""
-    peak = 0
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        worker = psutil.Process(pool.submit(os.getpid).result())
-        running = pool.submit(work, *arguments)
-        while not wait([running], 0.1).done:
-            with suppress(psutil.Error):
-                family = [worker, *worker.children(recursive=True)]
-                peak = max(peak, sum(process.memory_info().rss for process in family))
-        preparing, table, minutes = running.result()
+    (preparing, table, minutes), gigabytes = with_family_memory(work, *arguments)
     return minutes, (
         f"{duration(preparing + table)} ({duration(preparing)} to prepare, {duration(table)} for "
-        f"the table), {peak / 1e9:.2f} GB"
+        f"the table), {gigabytes:.2f} GB"
     )
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from dashboard.cli.flag_values import number
+from dashboard.cli.flag_values import number, whole
 from solver.files.headers import PLACE_ROLES, TRIP_ROLES
 
 
@@ -17,6 +17,15 @@ def add_data_flags(command: argparse.ArgumentParser) -> None:
     add("--router", metavar="URL", help="car minutes from your own OSRM server")
     add("--capacity", type=_capacity, metavar="AMOUNT", help="one for every site, or none")
     add("--unit", help="unit of a cost file, such as min")
+    about = "merge a GeoTIFF of population, or a long list of places, into at most N places"
+    add("--cells", type=whole, metavar="N", help=about)
+    add = command.add_argument_group("hazard maps").add_argument
+    about = "an event to plan against: polygons in a GIS file, or a GeoTIFF; may be repeated"
+    add("--hazard", action="append", default=[], metavar="FILE", help=about)
+    add("--hazard-by", metavar="COLUMN", help="one event for each value of this column")
+    about = "a GeoTIFF's cells above this value are the area"
+    add("--hazard-above", type=number, metavar="VALUE", help=about)
+    add("--hazard-layer", metavar="NAME", help="the layer to read, if a hazard map has several")
     add = command.add_argument_group("answers about the files").add_argument
     roles = ", ".join(PLACE_ROLES + TRIP_ROLES)
     for flag, about in (

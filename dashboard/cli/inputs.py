@@ -35,6 +35,11 @@ def network_of(arguments: Namespace) -> Network:
             no_route=arguments.no_route,
             roads=arguments.roads,
             router=arguments.router,
+            hazards=arguments.hazard,
+            hazard_by=arguments.hazard_by,
+            hazard_above=arguments.hazard_above,
+            hazard_layer=arguments.hazard_layer,
+            cells=arguments.cells,
             progress=progress,
         )
     for note in network.notes:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.study.settings import parameters_record
 from solver import Outcome, Parameters, Result
-from solver.analysis import Curve, Fewest, Fortification, changes_of
+from solver.analysis import Curve, Fewest, Fortification, changes_of, event_impacts
 from solver.places import Network
 from solver.sweep import Run
 
@@ -27,6 +27,7 @@ def record(network: Network, parameters: Parameters, outcome: Outcome) -> Record
         "opened": _ids(network, changes.opened),
         "closed": _ids(network, changes.closed),
         "opening_cost": changes.cost,
+        **_threats(network, parameters, outcome),
     }
     if not isinstance(outcome, Result):
         return fields | {
@@ -88,6 +89,30 @@ def fortification_fields(network: Network, curve: Sequence[Fortification]) -> Re
         for point in curve
     ]
     return {"fortify": points[-1] | {"curve": points}}
+
+
+def _threats(network: Network, parameters: Parameters, outcome: Outcome) -> Record:
+    threat = outcome.worst_threat
+    kinds = {"disaster": "regional disaster", "sites": "site failures"}
+    circle = threat.circle and {
+        name: getattr(threat.circle, name) for name in ("latitude", "longitude", "radius")
+    }
+    return {
+        "worst_threat": threat.event.name if threat.event else kinds.get(threat.kind),
+        "worst_threat_kind": threat.kind,
+        "worst_circle": circle,
+        "events": [
+            {
+                "name": impact.event.name,
+                "demand_inside": impact.demand_inside,
+                "sites_out": _ids(network, impact.sites_out),
+                "sites_out_names": _names(network, impact.sites_out),
+                "demand_cut_off": impact.demand_cut_off,
+                "cost": impact.cost,
+            }
+            for impact in event_impacts(network, parameters, outcome)
+        ],
+    }
 
 
 def _ids(network: Network, sites: Iterable[int]) -> list[str]:

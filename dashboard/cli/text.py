@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from dashboard.views import wording
 from solver import Outcome, Parameters, Result, Status
-from solver.analysis import Curve, Fewest, Fortification, changes_of, site_loads
+from solver.analysis import Curve, Fewest, Fortification, changes_of, event_impacts, site_loads
 from solver.analysis.groups import Breakdown
 from solver.model.settings import declarations
 from solver.places import Network
@@ -49,9 +49,10 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
         *map(_wrapped, filter(None, paragraphs)),
         _columns(list(dict.fromkeys(figures)), right=()),
         _sites(network, outcome),
+        _events(network, parameters, outcome),
         _wrapped(proof),
     ]
-    return "\n\n".join(blocks)
+    return "\n\n".join(filter(None, blocks))
 
 
 def fewest_text(network: Network, fewest: Fewest) -> str:
@@ -158,6 +159,15 @@ def _sites(network: Network, outcome: Outcome) -> str:
         row = [names[load.site], network.places.ids[load.site], _exact(load.normal), after]
         rows.append(row + [_exact(load.capacity)] * limited)
     return _columns(rows, right=range(2, 5))
+
+
+def _events(network: Network, parameters: Parameters, outcome: Outcome) -> str:
+    total = f"Total, {wording.total_unit(network, parameters)}"
+    rows = [["Event", "Inside", "Outside but cut off", total, "Sites out"]]
+    for impact in event_impacts(network, parameters, outcome):
+        amounts = map(_exact, (impact.demand_inside, impact.demand_cut_off, impact.cost))
+        rows.append([impact.event.name, *amounts, _names(network, impact.sites_out)])
+    return _columns(rows, right=range(1, 4)) if rows[1:] else ""
 
 
 def _exact(value: float) -> str:

@@ -43,7 +43,13 @@ from solver.analysis.fortification import (
     fortify,
 )
 from solver.analysis.groups import Breakdown, Group, by_group
-from solver.analysis.hazards import Impact, fail_hazard
+from solver.analysis.hazards import (
+    EventImpact,
+    Impact,
+    event_impact,
+    event_impacts,
+    fail_hazard,
+)
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
 from solver.analysis.reach import suggested_reach
@@ -73,6 +79,7 @@ __all__ = [
     "Curve",
     "CurvePoint",
     "Damage",
+    "EventImpact",
     "Failure",
     "FailureSet",
     "Fewest",
@@ -108,6 +115,8 @@ __all__ = [
     "cost_of_rules",
     "coverage",
     "coverage_curve",
+    "event_impact",
+    "event_impacts",
     "fail_hazard",
     "fail_sites",
     "fewest_sites",

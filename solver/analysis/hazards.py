@@ -1,4 +1,4 @@
-"""What a circle, or closed roads, do to a given plan."""
+"""What an event, a circle or closed roads do to a given plan, and to whom."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -9,9 +9,10 @@ import numpy as np
 from solver.errors import InputError
 from solver.evaluation.failures import AnyOutcome, apply_failure
 from solver.model.arrays import Flags, Floats, frozen
-from solver.model.failure import Failure
+from solver.model.failure import Event, Failure
 from solver.model.parameters import Parameters
 from solver.model.problem import columns_of
+from solver.model.result import Outcome
 from solver.model.service import Service
 from solver.places.network import Network
 
@@ -34,6 +35,64 @@ class Impact(Generic[AnyOutcome]):
     delayed: tuple[int, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class EventImpact:
+    """What one event does to a plan. Demand is that of a normal day, before θ.
+
+    Attributes:
+        event: The event.
+        outcome: The plan during it.
+        demand_inside: The demand of the places in its area.
+        cut_off: The rows of the places that lie outside the area and have a route to an open site
+            on a normal day, but have none to a working one now.
+        demand_cut_off: Their demand.
+    """
+
+    event: Event
+    outcome: Outcome
+    demand_inside: float
+    cut_off: tuple[int, ...]
+    demand_cut_off: float
+
+    @property
+    def sites_out(self) -> tuple[int, ...]:
+        return self.outcome.failed
+
+    @property
+    def cost(self) -> float:
+        return self.outcome.scenario_cost
+
+
+def event_impacts(
+    network: Network, parameters: Parameters, outcome: Outcome
+) -> tuple[EventImpact, ...]:
+    """Show a plan under each of the network's events in turn.
+
+    Args:
+        network: The data, with its events.
+        parameters: They give θ, M, the reach and the protected sites.
+        outcome: The plan.
+
+    Returns:
+        One impact for each event, in the order of the events.
+    """
+    instance = network.instance
+    return tuple(
+        event_impact(network, apply_failure(instance, parameters, outcome, Failure(event=event)))
+        for event in instance.events
+    )
+
+
+def event_impact(network: Network, outcome: Outcome) -> EventImpact:
+    """Who is inside, and who is cut off, for an outcome that shows an event already."""
+    event, demand = outcome.shown.event, network.instance.demand
+    if event is None:
+        raise InputError("This outcome shows no event. Apply one with fail_hazard first.")
+    dry = tuple(sorted(set(impact_of(network, outcome).cut_off) - set(event.area)))
+    inside, cut_off = (float(demand[list(rows)].sum()) for rows in (event.area, dry))
+    return EventImpact(event, outcome, inside, dry, cut_off)
+
+
 def fail_hazard(
     network: Network,
     parameters: Parameters,
@@ -41,9 +100,22 @@ def fail_hazard(
     hazard: Failure,
     also_failed: Iterable[int] = (),
 ) -> Impact[AnyOutcome]:
-    """Strike the open sites in the circle and `also_failed`, close the roads, and serve again.
+    """Apply a failure to a plan, and route the trips around the roads that it closes.
 
-    Nothing is optimised again, and M stays as it was. Neither k nor protection limits the strike.
+    Nothing is optimised again, M stays as it was, and k limits nothing.
+
+    Args:
+        network: The data. Closed roads need its extract.
+        parameters: They give θ, M and the reach.
+        outcome: The plan.
+        hazard: A circle, closed roads, an event, or several of them together.
+        also_failed: More sites to strike.
+
+    Returns:
+        The plan during the failure, and the places that it affects.
+
+    Raises:
+        InputError: Roads are to be closed, and the extract is not on this machine.
     """
     failure = replace(hazard, sites=(*hazard.sites, *also_failed))
     detours = detours_to(network, outcome.open, failure) if failure.closes_roads else None

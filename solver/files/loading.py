@@ -10,6 +10,8 @@ from solver.errors import InputError
 from solver.files.cost_matrix import SITES_ARE_PLACES
 from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
 from solver.files.frames import frame_source, is_frame
+from solver.files.grids import cell_count, long_list, merged, read_grid
+from solver.files.hazards import HazardAnswers, check_answers, hazard_files, with_hazards
 from solver.files.headers import (
     DEMAND_ROLES,
     PLACE_ROLES,
@@ -22,6 +24,7 @@ from solver.files.matching import Ends
 from solver.files.no_route import NoRoute
 from solver.files.place_index import PlaceIndex
 from solver.files.places_file import PlacesFile, read_places
+from solver.files.rasters import is_geotiff
 from solver.files.source import (
     MAX_COSTS_BYTES,
     MAX_PLACES_BYTES,
@@ -63,6 +66,11 @@ def load_network(
     no_route: float | str | Iterable[float | str] | None = None,
     roads: File | None = None,
     router: str | None = None,
+    hazards: File | Iterable[File] = (),
+    hazard_by: str | None = None,
+    hazard_above: float | None = None,
+    hazard_layer: str | None = None,
+    cells: int | None = None,
     progress: Report | None = None,
 ) -> Network:
     """Read places and their costs. Show the result's `notes`: they tell what was assumed.
@@ -72,6 +80,11 @@ def load_network(
     unit: the unit of a cost file, such as "min".
     sites: a file of candidate sites. The places are then demand only.
     roads, router: car minutes on an OpenStreetMap extract, or from the OSRM server at this address.
+    hazards: hazard maps, each of which becomes an event: polygons, or a GeoTIFF.
+    hazard_by: a column of those polygons. Each of its values is then an event of its own.
+    hazard_above: the value above which a GeoTIFF's cell is part of the hazard.
+    hazard_layer: the layer to read, in a hazard map that has several.
+    cells: merge the places, or a GeoTIFF of population, into at most this many.
     progress: is told what is being done, and the share done or None. It may raise to stop.
 
     The rest settle what a file leaves open, for which `AmbiguityError` is raised otherwise.
@@ -97,6 +110,11 @@ def load_network(
         frame_source(given, f"The {slot} table") if is_frame(given) else given
         for slot, given in (("places", places), ("sites", sites), ("costs", costs))
     )
+
+    maps = hazard_files(hazards)
+    about_maps = HazardAnswers(hazard_by, hazard_above, hazard_layer, system, encoding)
+    check_answers(maps, about_maps)
+    most = cell_count(cells, places, costs)
 
     def opened(file: File, limit: int, sheet: str | None) -> Source:
         source = read_source(file, limit)
@@ -132,16 +150,23 @@ def load_network(
         _check_unused(columns, PLACE_ROLES, sheet, f"{places} means bundled towns, not a file")
         count = int(bundled[1]) if bundled[1].isdigit() else None
         measure = measure or "driving"
-        if all(other is None for other in (cost_file, site_file, roads, router)):
-            return _in_unit(bundled_network(count, measure), unit)
+        if all(other is None for other in (cost_file, site_file, roads, router, most)):
+            network = _in_unit(bundled_network(count, measure), unit)
+            return with_hazards(network, maps, about_maps, report)
         file = PlacesFile(places, bundled_network(count, "straight").places, {})
     elif isinstance(places, str) and _MISSPELT.fullmatch(places) and not Path(places).exists():
         raise InputError(
             f"There is no file {quoted(places)}. For the bundled towns, give slovakia-40 for the "
             "40 largest, or slovakia-all."
         )
+    elif most is not None and is_geotiff(places):
+        _check_unused(columns, PLACE_ROLES, sheet, "the places are a population grid")
+        file = read_grid(places, most, system, report, as_sites=site_file is None)
     else:
+        places = places if most is None else long_list(places)
         file = read(places, sheet, columns, PLACE_ROLES if site_file is None else DEMAND_ROLES)
+    if most is not None:
+        file = merged(file, most, report, as_sites=site_file is None)
     own = None if site_file is None else read(site_file, site_sheet, site_columns, SITE_ROLES)
     rows, notes = _joined(file, own)
     if roads is not None or router is not None:
@@ -155,7 +180,7 @@ def load_network(
         answers = CostAnswers(cost_unit(unit), columns, NoRoute.of(no_route), are_places)
         with asking_about("costs"):
             network = network_with_costs(ends, cost_file, answers, report)
-    return replace(network, notes=notes + network.notes)
+    return with_hazards(replace(network, notes=notes + network.notes), maps, about_maps, report)
 
 
 def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[Note, ...]]:

@@ -1,5 +1,6 @@
 """Make a network from places and a cost measure, and changed copies of one."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, frozen, largest_finite
+from solver.model.failure import Event
 from solver.model.instance import Instance
 from solver.model.settings import number
 from solver.places.countries import in_slovakia
@@ -91,6 +93,11 @@ def with_capacity(network: Network, capacity: float | None) -> Network:
     return replace(network, places=replace(network.places, capacity=limits), instance=instance)
 
 
+def with_events(network: Network, events: Iterable[Event]) -> Network:
+    """The same network with these events in place of its own."""
+    return replace(network, instance=replace(network.instance, events=tuple(events)))
+
+
 def edited(network: Network, places: Places) -> Network:
     """The network with other values for the same rows. One of today's sites stays a candidate."""
     places = replace(places, candidate=frozen(places.candidate | places.existing, np.bool_))
@@ -98,15 +105,20 @@ def edited(network: Network, places: Places) -> Network:
     title = network.title.removesuffix(_EDITED) + _EDITED
     added = places.candidate & ~network.places.candidate
     if added.any() and network.cost_source in MEASURES:
-        return replace(build_network(places, network.cost_source, title), notes=network.notes)
+        built = replace(build_network(places, network.cost_source, title), notes=network.notes)
+        return with_events(built, (replace(one, costs=None) for one in network.instance.events))
     if added.any():
         raise InputError(
             f"'{places.names[added.argmax()]}' cannot become a candidate, since the data have no "
             "costs to it. Mark it in your files, and read them again."
         )
     check_sites(places, title)
-    costs = network.instance.costs[:, places.candidate[network.instance.sites]]
-    instance = instance_of(places, costs)
+    kept = places.candidate[network.instance.sites]
+    events = tuple(
+        event if event.costs is None or kept.all() else replace(event, costs=event.costs[:, kept])
+        for event in network.instance.events
+    )
+    instance = replace(instance_of(places, network.instance.costs[:, kept]), events=events)
     return replace(network, places=places, instance=instance, title=title, bundled=None)
 
 
