@@ -1,7 +1,9 @@
-"""The study's menu: its name, file and copies, Undo and Redo, and the browser's others."""
+"""The study's menu: its name, file, copies and link, Undo and Redo, and the browser's others."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -11,9 +13,14 @@ from dashboard.page.markup import file_stem, markdown_text, paragraph
 from dashboard.page.style import apply_style
 from dashboard.study.file import EXTENSION, dump_study, load_study
 from dashboard.study.store import Entry, StoreError
-from dashboard.study.study import LONGEST_NAME, UNTITLED, Study
+from dashboard.study.study import UNTITLED, Study
 from dashboard.study.workspace import Workspace
 from solver import InputError
+
+_FORGETTING = (
+    "This deletes the data that you have replaced and the plans that you have deleted. "
+    "Addresses that showed them will show the study as it is now."
+)
 
 
 @dataclass
@@ -23,6 +30,7 @@ class _Menu:
     uploads: int = 0
     refusal: str | None = None
     deleting: bool = False
+    forgetting: bool = False
 
 
 def study_bar(study: Study) -> None:
@@ -55,6 +63,7 @@ def study_bar(study: Study) -> None:
     if menu.open:
         with menu:
             _this_study(study, space)
+            _sharing(space)
             _other_studies(space)
     else:
         # The question must not be waiting when the menu next opens, perhaps on another study.
@@ -76,19 +85,35 @@ def absent() -> None:
 
 
 def trouble() -> None:
-    """Says that the study is not on disk, for as long as that is so."""
-    if cause := state.workspace().trouble:
+    """Says that this view is not what the store opens with, for as long as that is so."""
+    space = state.workspace()
+    if not (space.is_latest or space.trouble or space.study.settings.slide):
+        _earlier_view(space)
+    if cause := space.trouble:
         with st.container(horizontal=True, vertical_alignment="center"):
             advice = "Your work is still on this page: download the study from its menu to keep it."
             st.error(markdown_text(f"Not saved. {cause} {advice}"))
             st.button("Try again", on_click=state.act, args=(Workspace.save,))
 
 
+def _earlier_view(space: Workspace) -> None:
+    text = "The study was last left with other settings or data than this address shows."
+    if space.can_change:
+        text += " What you change here stays in this address."
+    with st.container(key="earlier-view", horizontal=True, vertical_alignment="center"):
+        paragraph(text, "note")
+        offers = {"Show the latest": Workspace.show_latest}
+        if space.can_change:
+            offers["Make this the latest"] = Workspace.make_latest
+        for label, action in offers.items():
+            st.button(label, on_click=state.act, args=(action,), type="tertiary")
+
+
 def _step(before: Study, after: Study) -> str:
     """What Undo takes back is not always on the screen."""
     old, new = ([one.name for one in study.scenarios] for study in (before, after))
     if added := [name for name in new if name not in old]:
-        return f"saving “{added[0]}”" if len(added) == 1 else f"loading {len(added)} scenarios"
+        return f"saving “{added[0]}”" if len(added) == 1 else f"loading {len(added)} plans"
     if gone := [name for name in old if name not in new]:
         return f"deleting “{gone[0]}”"
     if before.data is not after.data:
@@ -97,30 +122,40 @@ def _step(before: Study, after: Study) -> str:
 
 
 def _this_study(study: Study, space: Workspace) -> None:
-    named = state.tie("study-name", study.name, lambda new: state.edit(Study.named, new))
-    st.text_input("Name of this study", study.name, LONGEST_NAME, placeholder=UNTITLED, **named)
+    if space.can_change:
+        named = state.tie("study-name", study.name, lambda new: state.edit(Study.named, new))
+        st.text_input("Name of this study", study.name, placeholder=UNTITLED, **named)
     paragraph(_keeping(space), "note")
-    current = state.held("study", study)
+    current = state.held("workspace", space)
     with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "Download the study",
-            lambda: dump_study(current()),
+            lambda: dump_study(current().study),
             f"{file_stem(study.name, 'study')}.{EXTENSION}",
             "application/octet-stream",
             on_click="ignore",
         )
         # Leaving a study that is not on disk would lose it.
         can_leave = space.id is not None and space.is_safe
-        st.button("Make a copy", on_click=state.act, args=(_copy,), disabled=not can_leave)
+        st.button("Make a copy", on_click=state.act, args=(Workspace.copy,), disabled=not can_leave)
         st.button("New study", on_click=_start, disabled=not can_leave)
-        if space.id or study.has_begun:
+        if space.can_change and (space.id or study.has_begun):
             st.button("Delete…", on_click=_ask_to_delete, args=(True,))
-    if state.remembered(_Menu).deleting:
-        doomed = f"This deletes “{study.name or UNTITLED}”, with its data and scenarios."
-        st.warning(markdown_text(f"{doomed} It cannot be undone."))
-        with st.container(horizontal=True, gap="xsmall"):
-            st.button("Delete for good", icon=":material/delete:", on_click=_delete)
-            st.button("Cancel", on_click=_ask_to_delete, args=(False,))
+    menu = state.remembered(_Menu)
+    if menu.deleting:
+        doomed = f"This deletes “{study.name or UNTITLED}”, with its data and saved plans."
+        _confirm(doomed, "Delete for good", _delete)
+    elif menu.forgetting:
+        _confirm(_FORGETTING, "Delete earlier versions", _forget)
+    if menu.deleting and space.has_earlier:
+        st.button("Delete only its earlier versions…", on_click=_ask_to_forget, type="tertiary")
+
+
+def _confirm(warning: str, label: str, action: Callable[[], None]) -> None:
+    st.warning(markdown_text(f"{warning} It cannot be undone."))
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button(label, icon=":material/delete:", on_click=action)
+        st.button("Cancel", on_click=_ask_to_delete, args=(False,))
 
 
 def _keeping(space: Workspace) -> str:
@@ -128,9 +163,23 @@ def _keeping(space: Workspace) -> str:
         return "This server keeps no studies. Download yours before you close or reload this tab."
     if space.trouble:
         return "Not saved."
+    if not space.can_change:
+        return "This study was shared with you. Explore freely: nothing that you do changes it."
     if space.id:
-        return "Every change is saved. Anyone who has this address can open and change the study."
-    return "A study begins when you name it, use your own data or save a scenario."
+        return "Every change is saved. Whoever has your address can change the study."
+    return "A study begins when you name it, use your own data or save a plan."
+
+
+def _sharing(space: Workspace) -> None:
+    if (address := space.shared_address) is None:
+        return
+    paragraph("Link for stakeholders" if space.id else "Link to this view", "plain")
+    query = urlencode(address, doseq=True, safe=",")
+    with st.container(key="shared-link"):
+        st.code(f"{st.context.url or ''}?{query}".removesuffix("?"), None)
+    if space.id:
+        note = "It opens this very view. It can explore and copy the study, with its data, but"
+        paragraph(f"{note} cannot change or delete it.", "note")
 
 
 def _other_studies(space: Workspace) -> None:
@@ -149,9 +198,9 @@ def _other_studies(space: Workspace) -> None:
             for entry in others:
                 _entry(entry)
     key = f"study-file-{menu.uploads}"
-    st.file_uploader("Open a study file", key=key, on_change=_open_file, args=(key,))
-    if menu.refusal:
+    if menu.refusal:  # Above the box, since the menu's lower edge can be off the screen.
         st.error(markdown_text(menu.refusal))
+    st.file_uploader("Open a study file", key=key, on_change=_open_file, args=(key,))
 
 
 def _entry(entry: Entry) -> None:
@@ -172,13 +221,19 @@ def _start() -> None:
     state.act(Workspace.start, Study())
 
 
-def _copy(space: Workspace) -> None:
-    study = space.study
-    space.start(replace(study, name=f"{study.name or UNTITLED} (copy)"))
-
-
 def _ask_to_delete(asking: bool) -> None:
-    state.remembered(_Menu).deleting = asking
+    menu = state.remembered(_Menu)
+    menu.deleting, menu.forgetting = asking, False
+
+
+def _ask_to_forget() -> None:
+    menu = state.remembered(_Menu)
+    menu.deleting, menu.forgetting = False, True
+
+
+def _forget() -> None:
+    _ask_to_delete(False)
+    state.act(Workspace.forget_earlier)
 
 
 def _delete() -> None:

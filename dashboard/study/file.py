@@ -12,18 +12,12 @@ from solver import InputError
 from solver.model.arrays import Floats
 from solver.scenarios import file as scenario_file
 from solver.scenarios.fields import entry, many, one
-from solver.scenarios.records import (
-    Matrices,
-    matrix_digest,
-    network_record,
-    pack,
-    plan_record,
-    read_network,
-    read_plan,
-)
+from solver.scenarios.matrices import Matrices, matrix_digest, pack
+from solver.scenarios.networks import network_record, read_network
+from solver.scenarios.plans import plan_record, read_plan
 
 FORMAT = "robust-pmedian study"
-VERSION = 1
+VERSION = 2
 EXTENSION = "study"
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_INDEX_BYTES = 200_000_000
@@ -45,8 +39,9 @@ class _NewerError(InputError):
 
 
 def dump_study(study: Study) -> bytes:
-    used = [study.data, *(scenario.network for scenario in study.scenarios)]
-    networks = list(dict.fromkeys(filter(None, used)))
+    """The study with its data, as the contents of a file."""
+    study = study.standing_alone()
+    networks = study.networks
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
 
@@ -63,6 +58,7 @@ def dump_study(study: Study) -> bytes:
             "name": study.name,
             "settings": link.to_record(study.settings),
             "data": networks.index(study.data) if study.data else None,
+            "original": networks.index(study.original) if study.original else None,
             "networks": [network_record(network, keep) for network in networks],
             "scenarios": [
                 plan_record(scenario) | {"network": networks.index(scenario.network)}
@@ -109,7 +105,10 @@ def _index(archive: zipfile.ZipFile) -> dict[str, Any]:
 def _read(archive: zipfile.ZipFile, index: dict[str, Any]) -> Study:
     matrices = Matrices(lambda digest: archive.read(f"matrices/{digest}"))
     networks = [read_network(record, matrices) for record in many(index, "networks", dict)]
-    data = None if index.get("data") is None else entry(index, "data", networks)
+    data, original = (
+        None if index.get(name) is None else entry(index, name, networks)
+        for name in ("data", "original")
+    )
     plans = [
         read_plan(record, entry(record, "network", networks))
         for record in many(index, "scenarios", dict)
@@ -117,4 +116,4 @@ def _read(archive: zipfile.ZipFile, index: dict[str, Any]) -> Study:
     if len({plan.name for plan in plans}) < len(plans):
         raise InputError("Two of its plans have the same name.")
     name = tidy_name(one(index, "name", str).strip()[:LONGEST_NAME])
-    return Study(name, data, link.from_record(index.get("settings")), tuple(plans))
+    return Study(name, data, link.from_record(index.get("settings")), tuple(plans), original)

@@ -50,5 +50,4 @@ def _affordable(now: Study, past: tuple[Study, ...]) -> tuple[Study, ...]:
 
 
 def _matrices(study: Study) -> dict[int, int]:
-    networks = filter(None, [study.data, *(one.network for one in study.scenarios)])
-    return {id(one.instance.costs): one.instance.costs.nbytes for one in networks}
+    return {id(one.instance.costs): one.instance.costs.nbytes for one in study.networks}

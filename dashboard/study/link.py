@@ -8,7 +8,7 @@ from typing import Any
 from dashboard.study.settings import LOCAL, NAVIGATION, SITE_LISTS, Settings, Texts
 from solver import InputError
 from solver.model.settings import Setting, declarations
-from solver.places import bundled_count, bundled_network
+from solver.places import Places, bundled_count, bundled_network
 
 Query = Mapping[str, Sequence[str]]
 
@@ -17,6 +17,9 @@ PARAMETERS = {
     "open" if name == "existing" else name: setting
     for name, setting in declarations(Settings).items()
     if name not in LOCAL
+}
+_ROW_LISTS = {
+    f"{name}_rows": one.name for name, one in PARAMETERS.items() if one.name in SITE_LISTS
 }
 # These mean something only on the data that they were chosen for.
 _OF_THE_DATA = ("circle", "radius", "closed", "by")
@@ -72,6 +75,28 @@ def from_query(
     if set(settings.required) & set(settings.forbidden):
         notices.append("The link both requires and forbids a site. It stays required.")
         settings = settings.with_sites("required", settings.required)
+    return settings, notices
+
+
+def rows_query(settings: Settings, places: Places) -> dict[str, list[str]]:
+    """The lists of sites as rows of a stored study's own places, which give away no id or name."""
+    rows = {one: str(row) for row, one in enumerate(places.ids)}
+    lists = {
+        name: [rows[one] for one in getattr(settings, setting) if one in rows]
+        for name, setting in _ROW_LISTS.items()
+    }
+    return {name: [",".join(found)] for name, found in lists.items() if found}
+
+
+def with_rows(settings: Settings, query: Query, places: Places) -> tuple[Settings, list[str]]:
+    """`settings` with the lists that `rows_query` wrote, and a notice if a row is unknown."""
+    ids = {str(row): one for row, one in enumerate(places.ids)}
+    notices = []
+    for name, setting in _ROW_LISTS.items():
+        rows = [row for text in query.get(name, ()) for row in text.split(",")]
+        if not ids.keys() >= set(rows):
+            notices.append(f"The link's {name} has a row that these data lack. It is left out.")
+        settings = settings.with_sites(setting, [ids[row] for row in rows if row in ids])
     return settings, notices
 
 

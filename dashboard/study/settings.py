@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from dashboard.study.failure import chosen_failure, usual_radius
 from dashboard.study.memo import per_network
 from dashboard.study.navigation import CURVES, QUESTIONS, TOOLS, VIEWS
 from solver import InputError
-from solver.model.failure import Circle, Failure, Point
+from solver.model.failure import Circle, Event, Failure, Point
 from solver.model.parameters import Parameters, SearchOptions
 from solver.model.settings import (
     Choice,
@@ -158,9 +158,12 @@ class Settings(Parameters, SearchOptions):
     by: str = setting(Text(), "", "Group by", "The column that groups the places.")
     currency: str = setting(Text(), "", "Currency", "The sign or code of money, such as € or USD.")
     period: str = setting(
-        Text(), "year", "Period", "The time that the demand and the site costs both cover."
+        Text(), "", "Period", "The time that the demand and the site costs cover, such as year."
     )
     miles: bool = setting(Switch(), False, "Show miles", "Shows kilometres as miles.")
+    what_if_only: tuple[str, ...] = setting(
+        Texts(), (), "Not planned against", "The events that the worst case leaves out."
+    )
 
     plan: str = setting(PlanKey(), "best", "Plan shown", "The plan that the views examine.")
     baseline: str = setting(
@@ -213,9 +216,8 @@ class Settings(Parameters, SearchOptions):
         values = {name: getattr(self, name) for name in declarations(Parameters)}
         values |= {name: site_rows(network, values[name]) for name in _MODEL_SITES}
         for goal, (name, usual) in _OF_GOAL.items():
-            if name in values:
-                wanted = usual if values[name] is None else values[name]
-                values[name] = wanted if goal == self.goal else None
+            wanted = usual if values[name] is None else values[name]
+            values[name] = wanted if goal == self.goal else None
         return Parameters(**values)
 
     def with_parameters(self, parameters: Parameters, network: Network) -> "Settings":
@@ -224,20 +226,22 @@ class Settings(Parameters, SearchOptions):
         values |= {name: site_ids(network, values[name]) for name in _MODEL_SITES}
         values |= {"existing": values["existing"] or self.existing, "goal": "trips"}
         for goal, (name, _) in _OF_GOAL.items():
-            if values.get(name) is None:
-                values.pop(name, None)
+            if values[name] is None:
+                del values[name]
             else:
                 values["goal"] = goal
         return replace(self, **values)
 
-    def failure(self, network: Network, scenarios: Iterable[Scenario] = ()) -> Failure:
+    def failure(
+        self, network: Network, events: Iterable[Event], scenarios: Iterable[Scenario]
+    ) -> Failure:
         """The chosen failure on this network. Saved `scenarios` may know its closed roads."""
         circle = None
-        if self.circle is not None:
+        if self.circle is not None and not network.places.schematic:
             radius = usual_radius(network) if self.radius is None else self.radius
             circle = Circle(*self.circle, radius, self.circle_roads)
         sites = site_rows(network, self.failed)
-        event = next((one for one in network.instance.events if one.name == self.event), None)
+        event = next((one for one in events if one.name == self.event), None)
         return replace(chosen_failure(network, sites, circle, self.closed, scenarios), event=event)
 
     def with_failure(self, failure: Failure, network: Network) -> "Settings":
@@ -260,6 +264,10 @@ class Settings(Parameters, SearchOptions):
         if rival := {"required": "forbidden", "forbidden": "required"}.get(name):
             changes[rival] = tuple(one for one in getattr(self, rival) if one not in changes[name])
         return replace(self, **changes)
+
+    def choosing(self, plans: Collection[str]) -> list[str]:
+        """The names of the settings that choose one of these plans, which are given by key."""
+        return [name for name in PLAN_CHOICES if getattr(self, name) in plans]
 
     def taking(self, names: Iterable[str], other: "Settings") -> "Settings":
         """These settings, with the values that `other` has for `names`."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -13,10 +14,11 @@ from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
 from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
 from dashboard.study.recognition import GONE, same_sites
-from dashboard.study.settings import PLAN_CHOICES, SITE_LISTS, Settings, explained, site_ids
+from dashboard.study.settings import SITE_LISTS, Settings, explained, site_ids
 from dashboard.study.solving import Request, is_optimal
-from solver import Failure, InputError, Outcome, Parameters
+from solver import Event, Failure, InputError, Outcome, Parameters
 from solver.places import Network, bundled_count, bundled_network, with_capacity
+from solver.places.units import KM_PER_MILE, in_miles
 from solver.scenarios import Scenario
 
 LONGEST_NAME = 80
@@ -30,12 +32,16 @@ class Study:
     Attributes:
         data: The places and their costs, or None for the bundled towns that the settings name.
         scenarios: The saved plans, each with the data, settings and failure that it was saved with.
+        original: The data as they were read, if `data` has been edited since.
+        recalled: Deleted plans that an earlier address still shows. They are not stored again.
     """
 
     name: str = ""
     data: Network | None = None
     settings: Settings = field(default_factory=Settings)
     scenarios: tuple[Scenario, ...] = ()
+    original: Network | None = None
+    recalled: tuple[Scenario, ...] = ()
 
     @property
     def has_begun(self) -> bool:
@@ -48,15 +54,34 @@ class Study:
         return self.name or (UNTITLED if self.data else self.network.title)
 
     @property
+    def networks(self) -> list[Network]:
+        """All that it holds, each once."""
+        used = [self.data, self.original, *(scenario.network for scenario in self.scenarios)]
+        return list(dict.fromkeys(filter(None, used)))
+
+    @property
     def unlimited(self) -> Network:
-        """The data, without the one capacity that the settings can give every site."""
+        """The data, before the settings give them a capacity, other units or fewer events."""
         return self.data or bundled_network(self.settings.towns, self.settings.costs)
 
     @cached_property
     def network(self) -> Network:
-        """What is solved."""
-        capacity = self.settings.capacity
-        return self.unlimited if capacity is None else _limited(self.unlimited, capacity)
+        """What is solved: the data, in the chosen units and with the events to plan against."""
+        now, network = self.settings, self._in_units
+        left_out = frozenset(now.what_if_only) & {event.name for event in self.events}
+        if now.capacity is None and not (left_out or now.currency or now.period):
+            return network
+        return _as_set(network, now.capacity, left_out, now.currency, now.period)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """All of the data's events, also those that are only a what-if."""
+        return self._in_units.instance.events
+
+    @property
+    def _in_units(self) -> Network:
+        data = self.unlimited
+        return _in_miles(data) if self.settings.miles and data.unit == "km" else data
 
     @property
     def parameters(self) -> Parameters:
@@ -76,11 +101,11 @@ class Study:
     @property
     def failure(self) -> Failure:
         """The failure being shown. It is empty while each plan shows its own worst case."""
-        return self.settings.failure(self.network, self.scenarios)
+        return self.settings.failure(self.network, self.events, self._saved.values())
 
     def striking(self, plan: Scenario) -> Scenario:
         """A plan in its worst case, under the failure being shown."""
-        return striking(plan, self.failure, self.scenarios)
+        return striking(plan, self.failure, self._saved.values())
 
     def grouping(self, network: Network) -> str | None:
         """The column to give trips by, if one is chosen and these places have it."""
@@ -101,7 +126,7 @@ class Study:
         given = [
             marked_plan("today", now.existing, network),
             marked_plan("kept", now.kept, network),
-            *(saved_plan(scenario, network) for scenario in self.scenarios),
+            *(saved_plan(scenario, network) for scenario in self._saved.values()),
         ]
         return {"best": Plan("best", PLANS["best"])} | {one.key: one for one in given if one.sites}
 
@@ -126,9 +151,7 @@ class Study:
         """Compare's two plans, which are `pair` until others are chosen. None with only one."""
         today, proposal = self.pair
         # A saved plan can be compared as it was saved, even if these data have none of its sites.
-        plans = {
-            key_of(one): Plan(key_of(one), one.name, ()) for one in self.scenarios
-        } | self.plans
+        plans = {key: Plan(key, one.name, ()) for key, one in self._saved.items()} | self.plans
         others = [plan for plan in plans.values() if plan != proposal]
         if not others:
             return None
@@ -139,7 +162,7 @@ class Study:
         """A saved plan with its own data and rules. None for one of `pair`, which has today's."""
         if any(plan and plan.key == key for plan in self.pair):
             return None
-        return next((one for one in self.scenarios if key_of(one) == key), None)
+        return self._saved.get(key)
 
     def broken_rules(self, plan: Plan) -> dict[str, tuple[int, ...]]:
         """The required sites that a given plan lacks, and the forbidden ones that it has."""
@@ -167,11 +190,18 @@ class Study:
         )
         return study.changed(a=None, b=None)._following_today(self)
 
+    @cached_property
+    def _saved(self) -> dict[str, Scenario]:
+        return {key_of(one): one for one in (*self.recalled, *self.scenarios)}
+
     # Changes of settings.
 
     def changed(self, **settings: Any) -> "Study":
         """With these settings. Raises `InputError` for a value that is out of its range."""
-        return replace(self, settings=replace(self.settings, **settings))
+        now = self.settings
+        if settings.get("miles", now.miles) != now.miles and self.unlimited.unit == "km":
+            settings = _converted(now, KM_PER_MILE if now.miles else 1 / KM_PER_MILE) | settings
+        return replace(self, settings=replace(now, **settings))
 
     def named(self, name: str) -> "Study":
         return replace(self, name=tidy_name(name))
@@ -203,7 +233,7 @@ class Study:
 
         Data that mark today's sites bring them along. Other places lose the circle and roads.
         """
-        study = replace(self, data=data)
+        study = replace(self, data=data, original=None)
         old, new = self.network.places, study.network.places
         rows = dict(zip(old.ids, same_sites(old, new).tolist(), strict=True))
         study = study.changed(
@@ -218,6 +248,17 @@ class Study:
         if data is None or not data.places.existing.any():
             return study
         return study.changed(existing=site_ids(data, np.flatnonzero(data.places.existing)))
+
+    def with_events(self, events: Iterable[Event]) -> "Study":
+        """With these events in place of the data's own. Make them on `unlimited`."""
+        data, now = self.unlimited, self.settings
+        data = replace(data, instance=replace(data.instance, events=tuple(events)))
+        names = {event.name for event in data.instance.events}
+        is_usual = data.digest == replace(self, data=None).unlimited.digest
+        return replace(self, data=None if is_usual else data).changed(
+            event=now.event if now.event in names else "",
+            what_if_only=[name for name in now.what_if_only if name in names],
+        )
 
     # Saved plans.
 
@@ -251,12 +292,26 @@ class Study:
     def without(self, name: str) -> "Study":
         """Without this saved plan. Wherever it was shown, the usual plan takes its place."""
         gone = {key_of(one) for one in self.scenarios if one.name == name}
-        shown = [choice for choice in PLAN_CHOICES if getattr(self.settings, choice) in gone]
         return replace(
             self,
-            settings=self.settings.taking(shown, Settings()),
+            settings=self.settings.taking(self.settings.choosing(gone), Settings()),
             scenarios=tuple(one for one in self.scenarios if one.name != name),
         )
+
+    def with_plans_of(self, other: "Study") -> "Study":
+        """With the name and the saved plans of `other`, which all tabs on a study share."""
+        return replace(self, name=other.name, scenarios=other.scenarios)
+
+    def standing_alone(self) -> "Study":
+        """For a copy or a file, where recalled plans have to be saved like any other."""
+        study = replace(self, recalled=())
+        for plan in self.recalled:
+            name = free_name(plan.name, [one.name for one in study.scenarios])
+            named = replace(plan, name=name)
+            study = replace(study, scenarios=(*study.scenarios, named)).changed(
+                **dict.fromkeys(self.settings.choosing([key_of(plan)]), key_of(named))
+            )
+        return study
 
     def has_other_data(self, scenario: Scenario) -> bool:
         """Whether a saved plan was made on other data, so that reopening it is a choice."""
@@ -281,7 +336,7 @@ class Study:
         )
         if not fitting and not its_data:
             carried = study.with_data(self.unlimited).settings
-            own = ("towns", "costs", "capacity", "existing", "kept")
+            own = ("towns", "costs", "capacity", "what_if_only", "miles", "existing", "kept")
             study = replace(self, settings=carried.taking(own, self.settings))
         # Under the reach goal many plans tie, and solving again could give another.
         elif is_optimal(scenario.outcome) and scenario.parameters.within is None:
@@ -289,22 +344,30 @@ class Study:
         return study.showing(key_of(scenario))
 
     def _on(self, network: Network) -> "Study":
-        study = self.with_data(network).changed(capacity=None)
-        bundled = replace(study, data=None)._settings_for(network)
-        return replace(study, data=None, settings=bundled) if bundled else study
+        """On the data of a saved plan."""
+        study = self.with_data(network)
+        for data in (None, network):
+            if settings := replace(study, data=data)._settings_for(network):
+                return replace(study, data=data, settings=settings)
+        return study
 
     def _settings_for(self, network: Network) -> Settings | None:
         """Settings under which this study's data are that very network, if there are any."""
         count, limits = len(network.places.ids), network.instance.capacity
-        study = self
-        try:
-            if self.data is None and count <= bundled_count():
-                study = self.changed(towns=count, costs=network.cost_source)
-            for capacity in (None,) if limits is None else (None, float(limits.min())):
-                if study.changed(capacity=capacity).network.digest == network.digest:
-                    return replace(study.settings, capacity=capacity)
-        except InputError:
-            pass
+        threats = {event.name for event in network.instance.events}
+        values: dict[str, Any] = {
+            "currency": network.currency,
+            "period": network.period,
+            "miles": network.unit == "mi",
+            "what_if_only": [event.name for event in self.events if event.name not in threats],
+        }
+        if self.data is None and count <= bundled_count():
+            values |= {"towns": count, "costs": network.cost_source}
+        for capacity in (None,) if limits is None else (None, float(limits.min())):
+            with suppress(InputError):
+                settings = replace(self.settings, capacity=capacity, **values)
+                if replace(self, settings=settings).network.digest == network.digest:
+                    return settings
         return None
 
     def _saved_already(self, scenario: Scenario, *, any_name: bool) -> bool:
@@ -359,7 +422,22 @@ def free_name(wanted: str, taken: Collection[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
+def _converted(settings: Settings, factor: float) -> dict[str, float]:
+    """The settings that are in the unit of a trip, once trips are multiplied by `factor`."""
+    factors = {"within": factor, "penalty": factor, "rate": 1 / factor}
+    values = {name: getattr(settings, name) for name in factors}
+    return {name: float(f"{one * factors[name]:.9g}") for name, one in values.items() if one}
+
+
+# These two are cached, because other caches know a network by its identity.
+_in_miles = per_network()(in_miles)
+
+
 @per_network(4)
-def _limited(network: Network, capacity: float) -> Network:
-    # Cached, because other caches know a network by its identity.
-    return with_capacity(network, capacity)
+def _as_set(
+    network: Network, capacity: float | None, left_out: frozenset[str], currency: str, period: str
+) -> Network:
+    network = network if capacity is None else with_capacity(network, capacity)
+    events = tuple(event for event in network.instance.events if event.name not in left_out)
+    instance = replace(network.instance, events=events) if left_out else network.instance
+    return replace(network, instance=instance, currency=currency, period=period)

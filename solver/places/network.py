@@ -92,7 +92,7 @@ class Network:
     `unit` is the unit of one trip's cost. `bundled` is the name that loads these very places
     again on any machine, such as "slovakia-40", or None for uploaded or edited places. `roads` is
     the digest of the OpenStreetMap extract that gave the costs. `notes` tell what the reader
-    assumed or left out.
+    assumed or left out. `currency` and `period`, such as "€" and "year", only word its money.
     """
 
     places: Places
@@ -103,6 +103,8 @@ class Network:
     bundled: str | None = None
     notes: tuple[Note, ...] = ()
     roads: str | None = None
+    currency: str = ""
+    period: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(Note.of, self.notes)))
@@ -122,6 +124,7 @@ class Network:
         places = self.places
         words = (self.instance.digest, places.ids, places.names, places.demand_unit, self.unit)
         hasher = hashlib.sha256(repr((*words, places.planar, dict(places.columns))).encode())
+        hasher.update(repr((self.currency, self.period)).encode())
         for array in (places.latitude, places.longitude, places.site_only, places.existing):
             hasher.update(array.tobytes())
         for shape in places.shapes:

@@ -14,7 +14,7 @@ from solver.scenarios.plans import plan_record, read_plan
 from solver.scenarios.scenario import Scenario
 
 FORMAT = "robust-pmedian scenarios"
-VERSION = 2
+VERSION = 3
 # The flows of a plan take about 200 bytes a place, and a plan takes few in the file.
 _MOST_PLACES_IN_PLANS = 10_000_000
 _NEXT_STEP = "Nothing was loaded. Use another copy of the file, or download it again."

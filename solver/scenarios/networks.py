@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast, get_args
 
 import numpy as np
@@ -11,7 +12,9 @@ import shapely
 
 from solver.errors import InputError
 from solver.model.arrays import Flags, Floats, frozen
+from solver.model.failure import Event
 from solver.model.instance import Instance
+from solver.model.settings import site_ids
 from solver.places.building import straight_costs
 from solver.places.limits import check_size
 from solver.places.network import CostSource, Network, Places
@@ -63,7 +66,35 @@ def network_record(network: Network, keep: Callable[[Floats], str]) -> Record:
         "site_only": np.flatnonzero(places.site_only).tolist(),
         "existing": np.flatnonzero(places.existing).tolist(),
         "matrix": None if derived else keep(instance.costs),
+        "events": [event_record(event, keep) for event in instance.events],
+        "currency": network.currency,
+        "period": network.period,
     }
+
+
+def event_record(event: Event, keep: Callable[[Floats], str]) -> Record:
+    """`keep` stores its trips, if it has any of its own, and gives their key."""
+    return {
+        "name": event.name,
+        "area": list(event.area),
+        "outline": event.outline and as_text(event.outline),
+        "matrix": None if event.costs is None else keep(event.costs),
+    }
+
+
+def read_event(record: Record, trips: Callable[[str], Floats]) -> Event:
+    """`trips` gives the matrix that was kept under a key."""
+    key = optional(record, "matrix", str)
+    costs = None if key is None else trips(key)
+    event = Event(
+        one(record, "name", str),
+        site_ids("'area'", many(record, "area", float)),
+        costs,
+        _shape(record.get("outline")),
+    )
+    # The event has checked a copy of a matrix that is shared or on disk. It can have the original.
+    object.__setattr__(event, "costs", costs)
+    return event
 
 
 def read_network(record: Record, matrices: Matrices) -> Network:
@@ -85,16 +116,20 @@ def read_network(record: Record, matrices: Matrices) -> Network:
         costs = matrices.stored(_matrix_key(record), len(ids), len(sites))
     prices = None if places.opening_cost is None else places.opening_cost[sites]
     checked = Instance.from_arrays(costs, places.demand, sites, places.capacity[sites], prices)
+    trips = partial(matrices.stored, rows=len(ids), columns=len(sites))
+    events = tuple(read_event(event, trips) for event in some(record, "events", dict))
     matrices.release()
     return Network(
         places,
-        replace(checked, costs=costs),
+        replace(checked, costs=costs, events=events),
         cast(CostSource, source),
         one(record, "unit", str),
         one(record, "title", str),
         optional(record, "bundled", str),
         _read_notes(record),
         optional(record, "roads", str),
+        optional(record, "currency", str) or "",
+        optional(record, "period", str) or "",
     )
 
 
@@ -177,5 +212,5 @@ def _shape(stored: object) -> bytes | None:
     if not isinstance(
         shapely.from_wkb(shape, on_invalid="ignore"), shapely.Polygon | shapely.MultiPolygon
     ):
-        raise InputError("An entry of 'shapes' is neither a polygon nor null.")
+        raise InputError("An entry of 'shapes', or an 'outline', is neither a polygon nor null.")
     return shape

@@ -2,6 +2,14 @@
 
 from dashboard.study.store.database import StoreError
 from dashboard.study.store.location import configured_store
-from dashboard.study.store.studies import Entry, MissingStudyError, Store, Stored
+from dashboard.study.store.studies import Entry, MissingStudyError, ReadOnlyError, Store, Stored
 
-__all__ = ["Entry", "MissingStudyError", "Store", "StoreError", "Stored", "configured_store"]
+__all__ = [
+    "Entry",
+    "MissingStudyError",
+    "ReadOnlyError",
+    "Store",
+    "StoreError",
+    "Stored",
+    "configured_store",
+]

@@ -3,7 +3,10 @@
 import hashlib
 import json
 import sqlite3
-from typing import Any
+import zlib
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from solver import InputError
@@ -11,15 +14,21 @@ from solver.model.arrays import Floats
 from solver.places import Network
 from solver.scenarios import Scenario
 from solver.scenarios.file import VERSION
-from solver.scenarios.records import (
-    Matrices,
-    matrix_digest,
-    network_record,
-    pack,
-    plan_record,
-    read_network,
-    read_plan,
-)
+from solver.scenarios.matrices import Matrices, matrix_digest, pack
+from solver.scenarios.networks import network_record, read_network
+from solver.scenarios.plans import plan_record, read_plan
+
+# A longer field of a network, such as its shapes, is stored once for all edits of that network.
+_LONGEST_FIELD = 20_000
+DAMAGED = "It is damaged: its contents have changed since they were saved."
+
+
+class Packed(NamedTuple):
+    """A network, ready to be written. `parts` gives the bytes of each matrix or long field."""
+
+    digest: str
+    record: str
+    parts: dict[str, Callable[[], bytes]]
 
 
 class Contents:
@@ -29,42 +38,62 @@ class Contents:
         self._digests: WeakKeyDictionary[Network | Scenario, str] = WeakKeyDictionary()
         self._values: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
-    def digest_of(self, scenario: Scenario) -> str | None:
-        return self._digests.get(scenario)
+    def digest_of(self, value: Network | Scenario) -> str | None:
+        return self._digests.get(value)
 
-    def put_network(self, connection: sqlite3.Connection, network: Network) -> str:
+    def pack_new(
+        self, connection: sqlite3.Connection | None, networks: Iterable[Network]
+    ) -> Callable[[], dict[Network, Packed]]:
+        """Look up what the store has. The function returned does the slow work, with no lock."""
+        stored: set[str] = set()
+        if connection is not None:
+            query = "SELECT digest FROM networks UNION ALL SELECT digest FROM matrices"
+            stored = {digest for (digest,) in connection.execute(query)}
+        new = [one for one in dict.fromkeys(networks) if self.digest_of(one) not in stored]
+
+        def work() -> dict[Network, Packed]:
+            packed, ready = {network: _packed(network) for network in new}, {}
+            for one in packed.values():
+                for key in one.parts.keys() - stored:
+                    if key not in ready:
+                        ready[key] = partial(bytes, one.parts[key]())
+                    one.parts[key] = ready[key]
+            return packed
+
+        return work
+
+    def put_network(
+        self, connection: sqlite3.Connection, network: Network, packed: dict[Network, Packed]
+    ) -> str:
+        """Its digest. It is packed here only if another tab has just deleted the stored copy."""
         digest = self._digests.get(network)
         if digest and _has(connection, "networks", digest):
             return digest
-        used = []
-
-        def keep(costs: Floats) -> str:
-            used.append(key := matrix_digest(costs))
-            if not _has(connection, "matrices", key):
-                connection.execute("INSERT INTO matrices VALUES (?, ?)", (key, pack(costs)))
-            return key
-
-        record = _dumped(network_record(network, keep))
-        digest = self._note(network, _digest(record))
+        digest, record, parts = packed.get(network) or _packed(network)
         connection.execute("INSERT OR IGNORE INTO networks VALUES (?, ?)", (digest, record))
-        uses = [(digest, key) for key in used]
-        connection.executemany("INSERT OR IGNORE INTO network_matrices VALUES (?, ?)", uses)
-        return digest
+        for key, contents in parts.items():
+            if not _has(connection, "matrices", key):
+                connection.execute("INSERT INTO matrices VALUES (?, ?)", (key, contents()))
+            connection.execute(
+                "INSERT OR IGNORE INTO network_matrices VALUES (?, ?)", (digest, key)
+            )
+        return self._note(network, digest)
 
-    def scenario_row(
-        self, connection: sqlite3.Connection, scenario: Scenario
-    ) -> tuple[str, str, str]:
+    def scenario_row(self, scenario: Scenario, network: str) -> tuple[str, str, str]:
         """Its digest, its network's, and its record."""
-        network = self.put_network(connection, scenario.network)
         record = _dumped(plan_record(scenario))
         return self._note(scenario, _digest(network + record)), network, record
 
     def network(self, connection: sqlite3.Connection, digest: str, matrices: Matrices) -> Network:
         network: Network | None = self._values.get(digest)
         if network is None:
-            record = _one(connection, "record", "networks", digest)
-            _check(record, digest)
-            self._note(network := read_network(_parsed(record), matrices), digest)
+            text = _one(connection, "record", "networks", digest)
+            _check(text, digest)
+            record = _parsed(text)
+            for name, key in record.pop("stored_apart", {}).items():
+                field = zlib.decompress(_one(connection, "packed", "matrices", key))
+                record[name] = json.loads(field)
+            self._note(network := read_network(record, matrices), digest)
         return network
 
     def scenario(
@@ -91,11 +120,30 @@ def drop_unused(connection: sqlite3.Connection) -> None:
     connection.execute(
         """DELETE FROM networks WHERE digest NOT IN (
             SELECT network FROM scenarios
-            UNION SELECT network FROM studies WHERE network IS NOT NULL)"""
+            UNION SELECT network FROM deleted_scenarios
+            UNION SELECT network FROM study_data
+            UNION SELECT original FROM study_data WHERE original IS NOT NULL)"""
     )
     connection.execute(
         "DELETE FROM matrices WHERE digest NOT IN (SELECT matrix FROM network_matrices)"
     )
+
+
+def _packed(network: Network) -> Packed:
+    parts: dict[str, Callable[[], bytes]] = {}
+
+    def keep(costs: Floats) -> str:
+        parts[key := matrix_digest(costs)] = partial(pack, costs)
+        return key
+
+    record, apart = network_record(network, keep), {}
+    for name, value in list(record.items()):
+        if len(field := json.dumps(value, allow_nan=False)) > _LONGEST_FIELD:
+            apart[name] = _digest(field)
+            parts[apart[name]] = partial(zlib.compress, field.encode(), 1)
+            del record[name]
+    text = _dumped(record | {"stored_apart": apart})
+    return Packed(_digest(text), text, parts)
 
 
 def _has(connection: sqlite3.Connection, table: str, digest: str) -> bool:
@@ -106,7 +154,7 @@ def _has(connection: sqlite3.Connection, table: str, digest: str) -> bool:
 def _one(connection: sqlite3.Connection, column: str, table: str, digest: str) -> Any:
     row = connection.execute(f"SELECT {column} FROM {table} WHERE digest = ?", (digest,)).fetchone()
     if row is None:
-        raise InputError("Part of its data is missing.")
+        raise InputError("It is damaged: part of its data is missing.")
     return row[0]
 
 
@@ -127,4 +175,4 @@ def _digest(text: str) -> str:
 
 def _check(text: str, digest: str) -> None:
     if _digest(text) != digest:
-        raise InputError("Its contents have changed since they were saved.")
+        raise InputError(DAMAGED)

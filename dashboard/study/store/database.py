@@ -32,12 +32,13 @@ class Database:
                 yield None
                 return
             with closing(self._connect()) as connection:
-                version = self._version(connection)
-                if 0 < version < len(schema.MIGRATIONS):
-                    with self.writing():
-                        pass
                 connection.execute("BEGIN")
-                yield connection if version else None
+                if not self._version(connection):
+                    yield None
+                    return
+                self._check_length(connection)
+                schema.migrate_in_memory(connection)
+                yield connection
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
@@ -49,12 +50,13 @@ class Database:
             with closing(self._connect()) as connection:
                 if not self._version(connection):
                     connection.execute("PRAGMA auto_vacuum = FULL")
-                self._check(connection)
+                self.check(connection)
                 (page,) = connection.execute("PRAGMA page_size").fetchone()
                 connection.execute(f"PRAGMA max_page_count = {max(1, self.limit // page)}")
                 connection.execute("PRAGMA secure_delete = ON")
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("BEGIN IMMEDIATE")
+                self._check_length(connection)
                 schema.migrate(connection)
                 yield connection
                 connection.execute("COMMIT")
@@ -71,28 +73,34 @@ class Database:
             )
         return version
 
-    def _check(self, connection: sqlite3.Connection) -> None:
-        """Writing to a damaged file could destroy what can still be recovered from it."""
+    def check(self, connection: sqlite3.Connection) -> None:
+        """Read the whole file, once. Writing to a damaged one could destroy what is left of it."""
         if not self._is_sound:
-            if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+            if connection.execute("PRAGMA main.integrity_check(1)").fetchone() != ("ok",):
                 raise sqlite3.DatabaseError("it fails SQLite's check")
             self._is_sound = True
+
+    def _check_length(self, connection: sqlite3.Connection) -> None:
+        """SQLite reads the missing end of a last page as zeros, and so silently loses rows."""
+        (page,) = connection.execute("PRAGMA page_size").fetchone()
+        if self.path.stat().st_size % page:
+            raise sqlite3.DatabaseError("it is cut short")
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, sqlite3.Error) as fault:
+        except (OSError, sqlite3.Error, UnicodeDecodeError) as fault:
             self._is_sound &= type(fault) is not sqlite3.DatabaseError
             raise StoreError(self._cause(fault)) from fault
 
-    def _cause(self, fault: OSError | sqlite3.Error) -> str:
+    def _cause(self, fault: Exception) -> str:
         code = getattr(fault, "sqlite_errorcode", 0) & 0xFF
         number = getattr(fault, "errno", None)
         if code == sqlite3.SQLITE_FULL and self._disk_has_room():
             return (
-                f"The store would pass its limit of {self.limit / 1e6:,g} MB. Delete a study, or "
-                "have the page started with a higher --store-limit."
+                f"The store would pass its limit of {self.limit / 1e6:,g} MB. Delete a study or "
+                "its earlier versions, or have the page started with a higher --store-limit."
             )
         if code == sqlite3.SQLITE_FULL or number in (errno.ENOSPC, errno.EDQUOT):
             return "The store's disk is full. Free some space on it, or delete a study."
@@ -104,8 +112,10 @@ class Database:
                 f"({getattr(fault, 'strerror', None) or fault}). Put that right, or have the page "
                 "started with another --store."
             )
+        # SQLite's own message quotes the damaged bytes, and Python then fails to decode it.
+        what = "its tables cannot be read" if isinstance(fault, UnicodeDecodeError) else fault
         return (
-            f"The store is damaged ({fault}), and has been left as it is. Restore {FILE_NAME} "
+            f"The store is damaged ({what}), and has been left as it is. Restore {FILE_NAME} "
             "from a backup, or have the page started with another --store."
         )
 

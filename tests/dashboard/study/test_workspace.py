@@ -65,7 +65,10 @@ def test_own_ids_stay_out_of_the_address_and_an_old_address_changes_nothing_stor
     old = space.address
     assert "depot" not in str(old)
     change(space, p=2, existing=("depot 5",))
-    assert (tab(old).study.settings.p, tab(old).study.settings.existing) == (3, ("depot 5",))
+    assert (tab(old).study.settings.p, tab(old).study.settings.existing) == (
+        3,
+        ("depot 0", "depot 2"),
+    )
     assert tab({"study": [space.id]}).study.settings.p == 2
 
 

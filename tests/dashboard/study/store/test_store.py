@@ -67,15 +67,17 @@ def test_the_version_1_sample_opens_and_can_be_changed(path):
 
 def test_a_migration_is_applied_whole_or_not_at_all(path, monkeypatch):
     key, released = restarted(path).create(full_study(), "mine").id, list(schema.MIGRATIONS)
-    step = "ALTER TABLE studies ADD COLUMN note TEXT"
+    step = "CREATE TABLE notes AS SELECT name FROM studies"
     before = path.read_bytes()
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (step, "NO SUCH STATEMENT")])
     with pytest.raises(StoreError):
-        restarted(path).load(key)
+        restarted(path).forget_earlier(key)
     assert path.read_bytes() == before
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (step,)])
     assert restarted(path).load(key).study.name == "Žilina depots"
-    assert sql(path, "SELECT note FROM studies") == [(None,)]
+    assert path.read_bytes() == before
+    restarted(path).forget_earlier(key)
+    assert sql(path, "SELECT name FROM notes") == [("Žilina depots",)]
     monkeypatch.setattr(schema, "MIGRATIONS", released)
     with pytest.raises(StoreError, match="Upgrade"):
         restarted(path).load(key)
@@ -115,7 +117,7 @@ def test_two_saves_from_one_starting_point_both_stay(path):
     first.save(one, saving(one.study.changed(p=2), "Mine", (0, 1)).without("Today"))
     second.save(other, saving(other.study.changed(k=0), "Mine", (2, 3)))
     study = restarted(path).load(start.id).study
-    assert (study.settings.p, study.settings.k) == (2, 0)
+    assert (study.settings.p, study.settings.k) == (3, 0)  # the later view, and no mix
     assert {one.name: one.open for one in study.scenarios} == {
         "Proposal": (1, 3, 4),
         "Mine": (0, 1),
