@@ -52,18 +52,20 @@ def read_plan(record: Record, network: Network) -> Scenario:
 
     def priced(stored: Record) -> Outcome:
         found = _read_outcome(stored, problem, events)
-        packed, failure = optional(stored, "detours", str), _read_failure(stored, "failure", events)
-        # Before version 3 only the sites were stored here, and the rest as the scenario's hazard.
-        if "failure" not in stored and (packed or _sites(stored, "failed") != found.failed):
-            failure = Failure(sites=_sites(stored, "failed"))
-        if failure is None:
+        packed, failed = optional(stored, "detours", str), _sites(stored, "failed")
+        failure = _read_failure(stored, "failure", events)
+        if failure is None and packed is None and failed == found.failed:
             return found
+        # The stored sites are struck, so that a circle need not be laid over them again.
+        struck = Failure(sites=failed, event=failure.event if failure else None)
         detours = None if packed is None else trips(packed, len(found.open))
-        return apply_failure(instance, parameters, found, failure, detours)
+        shown = apply_failure(instance, parameters, found, struck, detours)
+        return shown if failure is None else replace(shown, failure=failure)
 
     outcome = priced(record)
     if (solve := optional(record, "solve", dict)) is not None:
         outcome = _read_result(solve, outcome)
+    # Before version 3, the circle and the roads were stored once, as the hazard.
     present, hazard = optional(record, "today", dict), optional(record, "hazard", dict)
     return Scenario(
         one(record, "name", str),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
-from solver import InputError, Parameters, Result, evaluate, solve
+from solver import Event, InputError, Parameters, Result, evaluate, solve
 from solver.analysis import fail_sites
 from solver.evaluation.failures import apply_failure
 from solver.model.failure import Circle, Failure, Road
@@ -94,6 +94,42 @@ def test_separate_sites_decisions_and_hazards_come_back_whole():
     covering = replace(flood.parameters, within=5)
     plan = evaluate(flood.network.instance, covering, [3])
     check_round_trip(flood, Scenario("Reach", flood.network, covering, plan))
+
+
+def with_threats():
+    """Plans whose worst case is an event or a circle, and one under an event that is no threat."""
+    towns = replace(bundled_network(6, "straight"), currency="€", period="year")
+    priced = replace(towns.places, opening_cost=np.arange(6.0) * 1e5)
+    slow = towns.instance.costs * 3
+    flood = Event("Flood", [0, 2], slow, shapely.box(17, 48, 18.2, 48.4).wkb)
+    instance = replace(instance_of(priced, towns.instance.costs), events=(flood,))
+    network = replace(towns, places=priced, instance=instance)
+    calm = replace(network, instance=replace(instance, events=()))
+    money, wide = Parameters(p=2, k=0, theta=0, rate=0.5), Parameters(k=0, disaster_radius=60)
+    plan = evaluate(calm.instance, wide, [0, 1, 2])
+    what_if = apply_failure(calm.instance, wide, plan, Failure(event=flood, sites=[1]))
+    return [
+        Scenario("Event", network, money, evaluate(network.instance, money, [0, 1])),
+        Scenario("Circle", calm, wide, plan),
+        Scenario("What if", calm, wide, what_if, today=what_if),
+    ]
+
+
+def test_threats_and_money_come_back_whole():
+    check_round_trip(*with_threats())
+
+
+def test_the_version_3_sample_still_opens():
+    event, circle, what_if = load_scenarios(Path(__file__).with_name("version-3.json").read_bytes())
+    assert (event.outcome.worst_threat.event.name, event.failed) == ("Flood", (0,))
+    assert (event.parameters.rate, event.outcome.site_cost, event.network.currency) == (
+        0.5,
+        1e5,
+        "€",
+    )
+    assert (circle.outcome.worst_threat.circle.radius, circle.failure) == (60, Failure())
+    assert (what_if.failed, what_if.network.instance.events) == ((0, 1, 2), ())
+    assert what_if.failure.event == event.network.instance.events[0]
 
 
 def test_a_bound_on_an_unproven_worst_case_is_kept_as_a_bound():
@@ -195,7 +231,7 @@ def test_a_file_saved_again_by_an_editor_opens(encoding):
         (b"[1]", "not a scenario file"),
         (b"[" * 100_000, "not a scenario file"),
         (SAMPLE[:-40], "cut short"),
-        (SAMPLE.replace(b'"version": 1', b'"version": 3'), "has version 3.*Upgrade"),
+        (SAMPLE.replace(b'"version": 1', b'"version": 9'), "has version 9.*Upgrade"),
         (SAMPLE.replace(b'"version": 1', b'"version": true'), "no valid version"),
         (SAMPLE.replace(b"Cedar", b"Cider"), "changed since it was saved.*Nothing was loaded"),
     ],
