@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.page import actions, controls, presentation, state, study_menu, tabs
+from dashboard.page import actions, presentation, sidebar, state, study_menu, tabs
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 
@@ -20,9 +20,9 @@ def draw() -> None:
     if study.settings.slide:
         presentation.present(study, stage, work)
     else:
-        controls.sidebar(study)
+        sidebar.sidebar(study)
         shown = tabs.answer(study, stage, work)
-        actions.offer(study, shown, stage)
+        actions.offer(study, shown, stage, work)
 
     stage.finish(work)
 

@@ -1,46 +1,39 @@
-"""Keep, Save, Download and Present, and the credits at the foot of the page."""
+"""Save, Download and Present. The two menus are drawn only while they are open."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from dashboard.page import saving, state
+from dashboard.page import fields, plans, state
 from dashboard.page.choices import choice_row
 from dashboard.page.markup import file_stem, markdown_text, paragraph
-from dashboard.page.plans import Shown
 from dashboard.page.stage import Stage
+from dashboard.page.work import Work
 from dashboard.study.plans import PLANS
-from dashboard.study.study import Study
-from dashboard.views.exports import FORMATS, export
-from solver.places.credits import CREDITS
+from dashboard.study.study import Study, suggested_name, tidy_name
+from dashboard.views.exports import FORMATS, export, file_name
+from dashboard.views.findings.section import ask_now
+from dashboard.views.maps import Scene, still
+from solver import InputError
 from solver.scenarios import Scenario
 
-_DOWNLOADS = {
-    "html": "Report, to read or print (HTML)",
-    "xlsx": "Workbook (Excel)",
-    "csv": "Who is served from where (CSV)",
-    "geojson": "Map layers, for a GIS (GeoJSON)",
-}
-_KEEP = "A kept plan stays put while the sliders move. It is priced again, not optimised again."
+_PICTURES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
-def offer(study: Study, shown: Shown, stage: Stage) -> None:
+def offer(study: Study, shown: plans.Shown, stage: Stage, work: Work) -> None:
+    """Draw the three actions. `shown` are the plans on the screen, which Save offers."""
     with stage.actions:
-        _keep(study, shown)
-        with st.popover("Save", type="tertiary", icon=":material/bookmark:", disabled=not shown):
-            if shown:
-                saving.save_form(_one_of(shown, "Plan to save"), "menu")
-        with st.popover(
-            "Download", type="tertiary", icon=":material/download:", disabled=not shown
-        ):
-            if shown:
-                plan = _one_of(shown, "Plan to download")
-                titled, stem = (
-                    replace(plan, name=_title(study, plan)),
-                    file_stem(study.name, "plan"),
-                )
-                _downloads(titled, stem, study.grouping(plan.network))
+        menu = partial(st.popover, type="tertiary", on_change="rerun")
+        save = menu("Save", icon=":material/bookmark:", key="save", disabled=not shown)
+        if save.open and shown:
+            with save:
+                save_form(_one_of(shown), "menu")
+        download = menu("Download", icon=":material/download:", key="download")
+        if download.open:
+            with download:
+                _downloads(study, stage, work)
         st.button(
             "Present",
             type="tertiary",
@@ -48,59 +41,114 @@ def offer(study: Study, shown: Shown, stage: Stage) -> None:
             on_click=state.change,
             kwargs={"slide": 1},
         )
-    with stage.details:
-        credits = (f"{what}: {source}, {licence}." for what, source, licence in CREDITS)
-        paragraph(" ".join(credits), "note credits")
 
 
-def _keep(study: Study, shown: Shown) -> None:
-    if study.settings.question == "compare":
-        return  # Its plans may be of other data. Reopen takes one in hand.
-    given = study.given_plans.values()
-    sites = next((one.open for one in shown if one.open not in given), ())
-    st.button(
-        "Keep",
-        help=_KEEP,
-        type="tertiary",
-        icon=":material/push_pin:",
-        on_click=state.edit,
-        args=(Study.keeping, sites),
-        disabled=not sites,
-    )
+def save_form(shown: Scenario, place: str) -> None:
+    """Draw a box for a name, and the button. `place` tells two forms on one page apart."""
+    key = f"plan-name-{place}"
+    suggested = suggested_name(shown) if shown.name == PLANS["best"] else shown.name
+    scenario = state.held(f"to-save-{place}", shown)
+
+    def saving(study: Study, typed: str) -> Study:
+        named = replace(scenario(), name=tidy_name(typed) or suggested)
+        return study.saving(named, suggested=not typed.strip())
+
+    def submitted() -> None:
+        space = state.workspace()
+        count = len(space.study.scenarios)
+        state.edit(saving, st.session_state[key])
+        if space.absence or space.notices:
+            return  # The name stays in its box, to be corrected.
+        st.session_state[key], st.session_state["save"] = "", False
+        done = "Saved as “{}”." if space.is_safe else "Added as “{}”, in this tab only."
+        done = done.format(space.study.scenarios[-1].name)
+        if len(space.study.scenarios) == count:
+            done = "This plan is saved already."
+        st.toast(markdown_text(f"{done} You will find it under Plan shown, and in Compare."))
+
+    with (
+        st.form(f"save-{place}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Name of this plan", key=key, placeholder=suggested)
+        st.form_submit_button("Save plan", type="primary", on_click=submitted)
 
 
-def _one_of(shown: Shown, label: str) -> Scenario:
+def _one_of(shown: plans.Shown) -> Scenario:
     """With two plans on the screen, a person says which."""
-    plans = {one.name: one for one in shown}
-    name = state.picked(label) if state.picked(label) in plans else shown[0].name
-    if len(plans) > 1:
-        names = {name: markdown_text(name) for name in plans}
-        choice_row(label, names, name, partial(state.pick, label), labelled=True)
-    return plans[name]
+    label, named = "Plan to save", {one.name: one for one in shown}
+    name = state.picked(label) if state.picked(label) in named else shown[0].name
+    if len(named) > 1:
+        captions = {name: markdown_text(name) for name in named}
+        choice_row(label, captions, name, partial(state.pick, label), labelled=True)
+    return named[name]
 
 
-def _title(study: Study, plan: Scenario) -> str:
-    """The study's name, and which of its plans this is, unless that is the proposal."""
-    is_proposal = plan.name == PLANS[study.proposal]
-    return study.title if is_proposal else f"{study.title}: {plan.name}"
-
-
-def _downloads(shown: Scenario, stem: str, by: str | None) -> None:
-    scenario = state.held("to-download", shown)
+def _downloads(study: Study, stage: Stage, work: Work) -> None:
+    """Whatever the view, these hold the two plans that Plan and Present show."""
+    subject = plans.subject(study, work)
+    if subject is None:
+        paragraph(work.waiting(), "note")
+        return
+    today, proposal = study.pair
+    against = f", against “{today.name}”" if today else ""
+    paragraph(f"“{proposal.name}”{against}", "note")
+    # A file is made on a thread of its own, where the page's jobs cannot be asked.
+    title = study.title
+    held = state.held("to-download", (replace(subject, ask=ask_now), state.workspace()))
 
     def contents(extension: str) -> bytes:
-        return export(scenario(), extension, by)
+        about, space = held()
+        now = space.study.settings  # A box that was left by this very click is stored by now.
+        about = replace(about, title=now.title or title, author=now.author, note=now.note)
+        return export(about, extension)
 
-    for extension, label in _DOWNLOADS.items():
-        # A file is made only when it is asked for.
-        st.download_button(
-            label,
-            partial(contents, extension),
-            f"{stem}.{extension}",
-            FORMATS[extension].media_type,
-            on_click="ignore",
-            width="stretch",
-        )
-    if by:
-        paragraph(f"With trips and the share within reach by {by}.", "note")
-    paragraph("To share this very view, copy the address from the browser.", "note")
+    with st.container(key="downloads", gap=None, width=340):
+        for extension, kind in FORMATS.items():
+            if extension not in _PICTURES:
+                name = file_name(subject, extension)
+                _download(kind.label, partial(contents, extension), name, kind.media_type)
+        _pictures(stage.scenes, file_name(subject, "png").removesuffix(".png"))
+    with st.expander("Title, author and note", width=340):
+        fields.field(study, "title", placeholder=study.title)
+        for name in ("author", "note"):
+            fields.field(study, name, placeholder="")
+
+
+def _pictures(scenes: Sequence[Scene], stem: str) -> None:
+    """The maps that are on the screen, whichever view drew them."""
+    held = state.held("to-draw", scenes)
+
+    def picture(position: int, extension: str) -> bytes:
+        scene = held()[position]
+        return still.png(scene) if extension == "png" else still.svg(scene).encode()
+
+    for position, scene in enumerate(scenes):
+        which = "This map" if len(scenes) == 1 else f"The map “{scene.title.partition(' · ')[0]}”"
+        for extension, media_type in _PICTURES.items():
+            name = f"{stem}-{file_stem(scene.title.lower(), 'map')}.{extension}"
+            label = markdown_text(f"{which} ({extension.upper()})")
+            _download(label, partial(picture, position, extension), name, media_type)
+
+
+def _download(label: str, contents: Callable[[], bytes], name: str, media_type: str) -> None:
+    """The file is made only when it is asked for. If that fails, only this visitor hears of it."""
+    space = state.held("workspace", state.workspace())
+
+    def made() -> bytes:
+        try:
+            return contents()
+        except InputError as refusal:
+            space().notices = [str(refusal)]  # The button itself says only that it failed.
+            raise
+
+    st.download_button(
+        label,
+        made,
+        name,
+        media_type,
+        key=f"download-{name}-{label}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

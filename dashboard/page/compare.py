@@ -1,18 +1,18 @@
-"""Compare: any two scenarios side by side, all of them in a table, and their file."""
+"""Compare: any two plans side by side, and the list of those that are saved."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
 
-from dashboard.page import plans, remarks, saving, state
+from dashboard.page import actions, in_force, plans, remarks, state
 from dashboard.page.details import table
 from dashboard.page.internals import take_upload
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.plans import PLANS
+from dashboard.study.plans import Plan, key_of
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
 from solver import InputError
@@ -23,34 +23,32 @@ _INVITATION = (
     "Save this plan under a name, then move a slider or set a rule: "
     "the two plans appear here side by side."
 )
-# Before a saved scenario's name, so that none can be taken for one of the study's own plans.
-_SAVED = "saved:"
 
 
 @dataclass
 class _Memory:
     """`uploads` counts the files loaded, so that each gets an empty box."""
 
-    sides: dict[str, str] = field(default_factory=dict)
     uploads: int = 0
     refusal: str | None = None
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
+    """Today's network and the proposal, until two other plans are chosen."""
     # One container whatever it holds, so that the file menu after it stays open.
     with stage.controls.container(horizontal=True):
-        has_pair = bool(study.scenarios or study.given_plans)
-        shown = (_side_by_side if has_pair else _invitation)(study, stage, work)
+        pair = study.compared
+        shown = _side_by_side(study, stage, work, pair) if pair else _invitation(study, stage, work)
     with stage.controls:
         _file(study.scenarios)
     if refusal := state.remembered(_Memory).refusal:
         stage.notices.error(markdown_text(refusal))
     if study.scenarios:
         with stage.details:
-            heading("All saved scenarios")
+            heading("Saved plans")
+            for scenario in study.scenarios:
+                _manage(study, scenario)
             table(tables.scenario_table(study.scenarios))
-            for position, scenario in enumerate(study.scenarios):
-                _manage(position, scenario.name)
     return shown
 
 
@@ -60,43 +58,38 @@ ANSWERS = {"compare": answer}
 def _invitation(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.switch:
         view = view_switch(study.settings.view, chosen=bool(study.failure))
-    plan = plans.in_hand(study, work)
+    plan = plans.shown(study, work)
     stage.say(_INVITATION)
     stage.maps(scene(study, plan, view))
     if plan is None:
         return []
-    saving.save_form(plan, "compare")
+    actions.save_form(plan, "compare")
     with stage.sentence:
-        remarks.chosen_failures([plan])
-        remarks.left_out_of([plan])
-        remarks.no_route([plan])
+        _remarks([plan])
     stage.key_figures(plan)
     return [plan]
 
 
-def _side_by_side(study: Study, stage: Stage, work: Work) -> plans.Shown:
-    saved = [_SAVED + one.name for one in study.scenarios]
-    pair = [*saved, study.hand][:2] if len(saved) == 1 else saved[-2:]
-    if not saved:
-        pair = ["today", study.proposal] if "today" in study.given_plans else ["best", "kept"]
-    first, second = (_side(study, work, *choice) for choice in zip("AB", pair, strict=True))
+def _side_by_side(study: Study, stage: Stage, work: Work, pair: tuple[Plan, Plan]) -> plans.Shown:
+    first, second = (_side(study, work, *choice) for choice in zip("ab", pair, strict=True))
     shown = plans.present_ones(first, second)
     with stage.switch:
         view = view_switch(study.settings.view, chosen=any(one.failure for one in shown))
+    if study.pair.proposal in pair:
+        for warning in in_force.warnings(study):
+            stage.notices.warning(markdown_text(warning))
     if first is None or second is None:
         stage.say(work.waiting())
         stage.maps(scene(study, first, view), scene(study, second, view))
         return shown
     found = compare(first, second)
-    stage.say(wording.comparison_sentence(first, second, found))
-    with stage.sentence:
-        remarks.chosen_failures(shown)
-        remarks.left_out_of_slides(shown, everyone=study.settings.everyone)
-        remarks.no_route(shown)
     stage.maps(
         scene(study, first, view, f"A: {first.name}", different=found.moves.closed),
         scene(study, second, view, f"B: {second.name}", different=found.moves.opened),
     )
+    stage.say(wording.comparison_sentence(first, second, found))
+    with stage.sentence:
+        _remarks(shown)
     base = first.outcome if found.same_unit else None
     # As in the sentence, plans with different goals are compared by their trips.
     goal = first.parameters if first.parameters.within == second.parameters.within else None
@@ -106,44 +99,57 @@ def _side_by_side(study: Study, stage: Stage, work: Work) -> plans.Shown:
     )
     if first.name == second.name and first is not second:
         shown[1] = replace(second, name=f"{second.name} (B)")
-    return shown
+    return shown[::-1]
 
 
-def _side(study: Study, work: Work, side: str, usual: str) -> Scenario | None:
-    saved = {_SAVED + one.name: one for one in study.scenarios}
-    labels = {key: one.name for key, one in saved.items()}
-    labels |= {plan: f"({PLANS[plan]}, as set now)" for plan in ("best", *study.given_plans)}
-    sides = state.remembered(_Memory).sides
-    key = sides[side] if sides.get(side) in labels else usual
+def _remarks(shown: plans.Shown) -> None:
+    remarks.rules(shown)
+    remarks.chosen_failures(shown)
+    remarks.no_route(shown)
+    remarks.left_out_of(shown)
+
+
+def _side(study: Study, work: Work, side: str, chosen: Plan) -> Scenario | None:
+    """Draw the list for one side, and give the plan that it names."""
+    names = {key: plan.name for key, plan in study.plans.items()}
+    names |= {key_of(one): one.name for one in study.scenarios}
     st.selectbox(
-        f"Scenario {side}",
-        labels,
-        list(labels).index(key),
-        labels.__getitem__,
+        f"Plan {side.upper()}",
+        names,
+        list(names).index(chosen.key),
+        names.__getitem__,
         filter_mode=None,
-        **state.tie(f"compared-{side}", key, partial(sides.__setitem__, side)),
+        **state.tie(f"compared-{side}", chosen.key, partial(_choose, side)),
     )
-    scenario = saved[key] if key in saved else plans.plan(study, work, key)
-    return plans.as_counted(scenario, study.settings, work)
+    if saved := study.as_saved(chosen.key):
+        return plans.as_counted(saved, study.settings, work)
+    return plans.plan(study, work, chosen.key)
+
+
+def _choose(side: str, key: str) -> None:
+    """Both sides are written down, so that the address reopens this very pair."""
+    if pair := state.workspace().study.compared:
+        state.change(**{"a": pair[0].key, "b": pair[1].key, side: key})
 
 
 def _file(scenarios: tuple[Scenario, ...]) -> None:
     saved = state.held("scenarios", scenarios)
     key = f"scenario-file-{state.remembered(_Memory).uploads}"
-    with st.popover("Scenario file", icon=":material/folder_open:"):
+    with st.popover("File of plans", icon=":material/folder_open:"):
         st.download_button(
-            "Download all saved scenarios",
+            "Download all saved plans",
             lambda: dump_scenarios(saved()),
             "scenarios.json",
             "application/json",
             on_click="ignore",
             disabled=not scenarios,
         )
-        st.file_uploader("Load a scenario file", "json", key=key, on_change=_load, args=(key,))
+        label = "Add the plans of a file (JSON)"
+        st.file_uploader(label, "json", key=key, on_change=_load, args=(key,))
 
 
 def _load(key: str) -> None:
-    """Add all of a file's scenarios, or none."""
+    """Add all of a file's plans, or none."""
     if (source := take_upload(key)) is None:
         return
     memory = state.remembered(_Memory)
@@ -154,8 +160,20 @@ def _load(key: str) -> None:
         memory.refusal = str(refusal)
 
 
-def _manage(position: int, name: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key=f"saved-{position}"):
-        st.button("Reopen", f"open-{position}", on_click=state.edit, args=(Study.reopening, name))
-        st.button("Delete", f"delete-{position}", on_click=state.edit, args=(Study.without, name))
+def _manage(study: Study, scenario: Scenario) -> None:
+    """The buttons are keyed by the plan, so a late click cannot reach the next one in the list."""
+    key, name = key_of(scenario), scenario.name
+
+    def button(label: str, *change: object) -> None:
+        st.button(label, f"{label.lower()}-{key}", on_click=state.edit, args=change)
+
+    with st.container(horizontal=True, vertical_alignment="center", key=key):
+        if study.has_other_data(scenario):
+            with st.popover("Reopen"):
+                paragraph("This plan was saved with other data than those in use.")
+                button("Keep the data in use", Study.reopening, name)
+                button("Replace them with the plan's data", Study.reopening, name, True)
+        else:
+            button("Reopen", Study.reopening, name)
+        button("Delete", Study.without, name)
         paragraph(name)

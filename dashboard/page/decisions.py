@@ -1,32 +1,42 @@
 """The controls of the goal and of the limits on new sites, which several views offer."""
 
-import math
 from typing import Literal
 
 import streamlit as st
 
-from dashboard.page import state
-from dashboard.page.choices import choice_row, optional_number
-from dashboard.page.markup import markdown_text, paragraph
+from dashboard.page import fields, state
+from dashboard.page.markup import paragraph
 from dashboard.study.settings import GOALS, USUAL_REACH
 from dashboard.study.study import Study
 from dashboard.views import wording
 from solver.analysis.reach import suggested_reach
 from solver.scenarios import Scenario
 
-_MAX_NEW = "The most open sites that are not today's. The rest of the p sites are today's own."
-_BUDGET = "The most that the new sites may cost to open. Today's sites cost nothing."
+_RATE_UNIT = {"people": "person", "units": "unit"}
 
 
 def goal(study: Study) -> None:
-    within = reach_of(study)
+    """Draw the choice of goal, and the settings of the chosen one."""
+    now, network, within = study.settings, study.network, reach_of(study)
 
     def store(new: str) -> None:
         state.change(goal=new, **({"within": within} if new == "reach" else {}))
 
-    choice_row("Goal", GOALS, study.settings.goal, store, labelled=True)
-    if study.settings.goal == "reach":
-        reach(study)
+    at, tied = list(GOALS).index(now.goal), state.tie("goal", now.goal, store)
+    # One container, so that the controls below keep their place in the tree.
+    with st.container(key="goal"):
+        st.selectbox(
+            fields.label_of("goal"), GOALS, at, GOALS.__getitem__, filter_mode=None, **tied
+        )
+        if now.goal == "reach":
+            reach(study)
+        elif now.goal == "cost":
+            demand = network.places.demand_unit
+            unit = f"{now.currency} per {_RATE_UNIT.get(demand, demand)} and {network.unit}"
+            fields.field(study, "rate", unit=unit.strip(), unset=study.parameters.rate)
+            with st.container(horizontal=True, wrap=False):
+                fields.field(study, "currency", placeholder="Such as €")
+                fields.field(study, "period", placeholder="year")
 
 
 def reach_of(study: Study) -> float:
@@ -40,24 +50,23 @@ def reach_of(study: Study) -> float:
 
 
 def reach(study: Study, widget: str = "", width: int | Literal["stretch"] = "stretch") -> None:
-    within = float(reach_of(study))
-    step = 5 * 10.0 ** math.floor(math.log10((within or 1.0) / 11))
-    label = f"Reach ({markdown_text(study.network.unit)})"
-    tied = state.tie_setting("within", within, widget or "-goal")
-    st.number_input(label, 0.0, None, within, step, "%g", width=width, **tied)
+    """Draw the box for the reach. `widget` tells it from another on the same page."""
+    unit, usual = study.network.unit, reach_of(study)
+    fields.field(study, "within", unit=unit, unset=usual, place=widget or "-goal", width=width)
 
 
 def limits(study: Study, widget: str = "") -> None:
-    """Those that mean something for this study, and any that is set."""
+    """Draw the limits on new sites that mean something for this study, and any that is set."""
     now = study.settings
-    if "today" in study.given_plans or now.max_new is not None:
-        optional_number(now, "max_new", "Most new sites (max_new)", "No limit", _MAX_NEW, widget)
+    if study.pair.today or now.max_new is not None:
+        fields.field(study, "max_new", place=widget)
     if study.network.instance.opening_cost is not None or now.budget is not None:
         budget(study, widget)
 
 
 def budget(study: Study, widget: str = "") -> None:
-    optional_number(study.settings, "budget", "Budget for new sites", "No limit", _BUDGET, widget)
+    """Draw the box for the budget."""
+    fields.field(study, "budget", unit=study.settings.currency, place=widget)
 
 
 def changes(plan: Scenario) -> None:

@@ -8,30 +8,52 @@ from typing import Any
 import streamlit as st
 
 from dashboard.page import decisions, state
-from dashboard.page.markup import paragraph
-from dashboard.study.plans import PLANS
+from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.settings import NO_FAILURE, RULES, Settings, candidates
 from dashboard.study.study import Study
 from dashboard.views import wording
-from dashboard.views.wording import failure_text
 
 _LIFTED = (*RULES, "max_new", "budget")
-# These say so themselves, or do not show the chosen failure.
-_WITHOUT_FAILURE = ("what-if", "weak-points", "compare", "solver", "robustness", "budget", "fewest")
+# The other views say so themselves, or do not show the chosen failure.
+_WITH_FAILURE = ("plan", "who-suffers", "data")
+_BROKEN = {"required": "lacks {}, which must open", "forbidden": "has {}, which cannot open"}
 
 
-def show(study: Study) -> None:
-    network = study.network
-    # The goal has its own control, which is always in view.
-    limits = wording.rules_text(network, replace(study.parameters, within=None))
-    if rules := f"{limits} {_dormant(study)}".strip():
+def show(study: Study, view: str) -> None:
+    """Draw the bars and warnings that belong above `view`."""
+    if view == "compare":
+        return  # Each of its plans can have rules and a failure of its own, and says so.
+    network, rules = study.network, study.parameters
+    # The goal and the threats have their own controls, and so has Plan's limit on moves.
+    rules = replace(rules, within=None, rate=None, disaster_radius=None)
+    if view == "plan" and study.pair.today:
+        rules = replace(rules, max_new=None)
+    if text := f"{wording.rules_text(network, rules, 8)} {_dormant(study)}".strip():
         lifted = {name: getattr(Settings, name) for name in _LIFTED}
-        _strip("rules", rules, "Clear rules", lifted, partial(_limits, study))
-    if gone := _gone(study):
-        paragraph(gone, "note")
-    if study.failure and study.settings.question not in _WITHOUT_FAILURE:
-        chosen = failure_text(network, study.failure)
+        _strip("rules", text, "Clear rules", lifted, partial(_limits, study))
+    for warning in warnings(study):
+        st.warning(markdown_text(warning))
+    if study.failure and view in _WITH_FAILURE:
+        chosen = wording.failure_text(network, study.failure)
         _strip("failure", f"Chosen failure: {chosen}.", "Back to the worst case", NO_FAILURE)
+
+
+def warnings(study: Study) -> list[str]:
+    """Where a given plan has lost sites to other data, or the proposal breaks the rules."""
+    found = [
+        f"“{plan.name}” is shown without {plan.missing} of its "
+        f"{len(plan.sites or ()) + plan.missing} sites, which these data lack."
+        for plan in study.pair
+        if plan and plan.missing
+    ]
+    proposal = study.pair.proposal
+    faults = [
+        _BROKEN[rule].format(wording.site_list(study.network, sites, 4))
+        for rule, sites in study.broken_rules(proposal).items()
+    ]
+    if faults:
+        found.append(f"“{proposal.name}” breaks the rules: it {', and '.join(faults)}.")
+    return found
 
 
 def _strip(
@@ -49,16 +71,6 @@ def _limits(study: Study) -> None:
     if study.settings.max_new is not None or study.settings.budget is not None:
         with st.popover("Change limits", type="tertiary"):
             decisions.limits(study, "-strip")
-
-
-def _gone(study: Study) -> str:
-    """A plan must not shrink unnoticed when the data change."""
-    sites, now = candidates(study.network), study.settings
-    return " ".join(
-        f"{PLANS[plan]} is shown without {missing} of its {len(ids)} sites, which these data lack."
-        for plan, ids in (("today", now.existing), ("kept", now.kept))
-        if plan in study.given_plans and (missing := sum(one not in sites for one in ids))
-    )
 
 
 def _dormant(study: Study) -> str:

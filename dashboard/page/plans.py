@@ -1,42 +1,105 @@
 """The study's plans as scenarios, which is what every view, slide and download takes."""
 
-from dataclasses import replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from dashboard.page import state
 from dashboard.page.work import Work
 from dashboard.study.failure import striking
-from dashboard.study.plans import PLANS
+from dashboard.study.plans import PLANS, key_of
 from dashboard.study.settings import Settings
 from dashboard.study.solving import Request
 from dashboard.study.study import Study
-from solver import Outcome
+from dashboard.views.findings import Subject
+from solver import Instance, Outcome, Parameters, evaluate
 from solver.scenarios import Scenario
 
-# The plans on the screen, which are the ones that Keep, Save and Download offer.
+# The plans on the screen, which are the ones that Save offers.
 Shown = list[Scenario]
 
 
-def in_hand(study: Study, work: Work) -> Scenario | None:
-    """The plan in hand, under the failure being shown. None while there is none yet."""
-    return plan(study, work, study.hand)
+@dataclass
+class _Answers:
+    """The latest answer of each type, and the settings and plans that they are about."""
+
+    about: Hashable = None
+    found: dict[type, object] = field(default_factory=dict)
 
 
-def plan(study: Study, work: Work, which: str) -> Scenario | None:
-    """One of `PLANS`, under the failure being shown."""
-    outcome = worst_case(study, work, which)
-    return as_shown(study, work, PLANS[which], outcome) if outcome else None
+def shown(study: Study, work: Work) -> Scenario | None:
+    """The plan that a view of one plan examines. None while there is none yet."""
+    return plan(study, work, study.shown.key)
 
 
-def worst_case(study: Study, work: Work, which: str) -> Outcome | None:
-    if which == "best":
-        return work.best()
-    return work.priced(study.request, study.given_plans[which], PLANS[which])
+in_hand = shown
 
 
-def as_shown(study: Study, work: Work, name: str, outcome: Outcome) -> Scenario:
-    """A plan in its worst case, put beside today's network and under the failure being shown."""
-    has_today = "today" in study.given_plans and name != PLANS["today"]
-    today = worst_case(study, work, "today") if has_today else None
-    return study.striking(study.scenario(name, outcome, today))
+def proposal(study: Study, work: Work) -> Scenario | None:
+    """The proposal, with today's network as its `today`. Every output starts from this."""
+    return plan(study, work, study.pair.proposal.key)
+
+
+def subject(study: Study, work: Work) -> Subject | None:
+    """What the slides and the downloads are about. None while there is no proposal yet."""
+    if (proposed := proposal(study, work)) is None:
+        return None
+    now, answers = study.settings, state.remembered(_Answers)
+
+    def ask(analysis: Callable[..., Any], /, _: Instance, rules: Parameters, *more: Any) -> Any:
+        if work.solved and work.solved.running:
+            return None  # Each better plan would start the analysis again.
+        request = replace(study.request, parameters=rules)
+        task = request.price_task(*more) if analysis is evaluate else request.task(analysis, *more)
+        return work.ask(task, "Examining the plan").result
+
+    others = (one for one in study.scenarios if study.as_saved(key_of(one)))
+    return Subject(
+        proposed,
+        study.grouping(study.network),
+        now.title or study.title,
+        now.author,
+        now.note,
+        present_ones(*(as_counted(one, now, work) for one in others)),
+        list(answers.found.values()) if answers.about == _about(study) else [],
+        ask,
+    )
+
+
+def keep_answer(study: Study, answer: object) -> None:
+    """Put a costly analysis of the proposal on the slides and in the downloads, while it holds."""
+    answers = state.remembered(_Answers)
+    if answers.about != _about(study):
+        answers.about, answers.found = _about(study), {}
+    answers.found[type(answer)] = answer
+
+
+def _about(study: Study) -> Hashable:
+    return study.request.key, study.pair
+
+
+def plan(study: Study, work: Work, key: str) -> Scenario | None:
+    """One of `study.plans`, under the failure being shown and counted as the switch says."""
+    outcome, today = _as_planned(study, work, key), study.pair.today
+    if outcome is None:
+        return None
+    before = _as_planned(study, work, today.key) if today and today.key != key else None
+    scenario = study.scenario(study.plans[key].name, outcome, before)
+    counted = as_counted(scenario, study.settings, work)
+    return counted and study.striking(counted)
+
+
+def worst_case(study: Study, work: Work, key: str) -> Outcome | None:
+    """One of `study.plans` in its worst case, counted as the switch says."""
+    if (outcome := _as_planned(study, work, key)) is None:
+        return None
+    counted = as_counted(study.scenario(study.plans[key].name, outcome), study.settings, work)
+    return counted.outcome if counted else None
+
+
+def request_for(study: Study, plan: Scenario) -> Request:
+    """For analyses of a plan on the screen, whose θ is 0 while everyone is counted."""
+    return replace(study.request, network=plan.network, parameters=plan.parameters)
 
 
 def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Scenario | None:
@@ -52,9 +115,11 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
     return striking(counted, scenario.failure, [scenario])
 
 
-def today_of(plan: Scenario, today: Outcome) -> Scenario:
-    """`today` is `plan.today`, which is under the same failure."""
-    return replace(plan, name=PLANS["today"], outcome=today, today=None)
+def _as_planned(study: Study, work: Work, key: str) -> Outcome | None:
+    given = study.plans[key]
+    return (
+        work.best() if given.sites is None else work.priced(study.request, given.sites, given.name)
+    )
 
 
 def present_ones(*scenarios: Scenario | None) -> Shown:

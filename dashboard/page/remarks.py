@@ -1,15 +1,11 @@
 """What a listener must know so as not to misread a failure's figures."""
 
-from collections.abc import Callable
-from functools import partial
-
 import streamlit as st
 
-from dashboard.page import state
-from dashboard.page.markup import file_stem, paragraph
-from dashboard.page.plans import Shown
+from dashboard.page import fields, state
+from dashboard.page.markup import paragraph
+from dashboard.page.plans import Shown, request_for
 from dashboard.page.work import Work
-from dashboard.study.plans import PLANS
 from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.subject import seeks_lower_share
@@ -19,26 +15,29 @@ from solver.scenarios import Scenario
 
 
 def left_out_of(shown: Shown) -> None:
-    """For the study's own plans. The click keeps the one that a new θ would change."""
-    given = PLANS["today"], PLANS["kept"]
-    sites = next((one.open for one in shown if one.name not in given), ())
-    _left_out(shown, partial(state.edit, Study.counting_everyone, sites))
+    """Say whom the failure's figures leave out, beside the switch that counts everyone."""
+    _cut_off(shown)
+    everyone = state.workspace().study.settings.everyone
+    note = _left_out(shown)
+    if everyone and not note:
+        note = "The same sites, with the demand counted also where disaster strikes."
+    if shown and note:
+        with st.container(key="remark", horizontal=True, vertical_alignment="center"):
+            paragraph(note, "note")
+            if everyone or any(left_out(one.outcome) for one in shown):
+                everyone_switch()
+
+
+def everyone_switch() -> None:
+    """Draw the switch that shows every plan on the screen with θ at 0."""
+    fields.field(state.workspace().study, "everyone", width="content")
 
 
 def left_out_of_optimised(shown: Shown) -> None:
-    """For views that a new θ would fill with new plans. The click shows the last under Plan."""
-    if shown:
-        _left_out(shown, partial(state.edit, _counted_under_plan, shown[-1].open))
-
-
-def left_out_of_slides(shown: Shown, *, everyone: bool) -> None:
-    """For slides and saved scenarios, which the click shows differently but does not change."""
-    if not everyone:
-        _left_out(shown, partial(state.change, everyone=True))
-    elif shown:
-        _cut_off(shown)
-        note = "The same sites, with the demand of struck towns still counted."
-        _remark(note, "Count as planned", partial(state.change, everyone=False))
+    """As `left_out_of`, for plans that are shown as they were optimised, whatever the switch."""
+    _cut_off(shown)
+    if note := _left_out(shown):
+        paragraph(note, "note")
 
 
 def no_route(shown: Shown) -> None:
@@ -50,10 +49,15 @@ def lower_share(study: Study, work: Work, plan: Scenario, reach: float) -> None:
     """Beside a share within reach: the worst case for trips need not be the worst for that."""
     if not seeks_lower_share(plan) or (work.solved and work.solved.running):
         return
-    task = study.request.varied(within=reach, theta=plan.parameters.theta).price_task(plan.open)
+    task = request_for(study, plan).varied(within=reach, rate=None).price_task(plan.open)
     other = work.ask(task, "Finding the worst failure for this reach").result
     if other and (note := wording.lower_share_note(plan.network, plan.outcome, other, reach)):
         paragraph(note, "note")
+
+
+def rules(shown: Shown) -> None:
+    """The rules that each plan was made under, for views that have no bar for them."""
+    _notes(shown, [wording.rules_text(one.network, one.parameters, 6) for one in shown])
 
 
 def chosen_failures(shown: Shown) -> None:
@@ -80,35 +84,22 @@ def _notes(shown: Shown, notes: list[str]) -> None:
         paragraph(text, "note")
 
 
-def _left_out(shown: Shown, count_everyone: Callable[[], None]) -> None:
-    _cut_off(shown)
+def _left_out(shown: Shown) -> str:
     notes = [wording.left_out_note(one.network, one.parameters, one.outcome) for one in shown]
     missing = [left_out(one.outcome) for one in shown]
-    note = next(filter(None, notes), "")
     if any(missing) and len(set(notes)) > 1:
         counts = (
             f"{wording.demand_text(one.network, count)} in “{one.name}”"
             for one, count in zip(shown, missing, strict=True)
         )
-        note = f"Struck towns' own demand is left out (θ): {' and '.join(counts)}."
-    if note:
-        _remark(note, wording.COUNT_EVERYONE if any(missing) else "", count_everyone)
+        return f"Demand where disaster strikes is left out (θ): {' and '.join(counts)}."
+    return next(filter(None, notes), "")
 
 
 def stays_put(study: Study, subject: str) -> None:
-    """For answers about the best plan, while another is in hand."""
-    if study.hand != "best":
-        note = f"{subject} about the best plan. In hand: {PLANS[study.hand].lower()}."
-        _remark(note, "Take the best plan in hand", partial(state.change, plan="best"))
-
-
-def _counted_under_plan(study: Study, sites: tuple[int, ...]) -> Study:
-    return study.keeping(sites).changed(theta=0.0, question="plan")
-
-
-def _remark(note: str, offer: str, accept: Callable[[], None]) -> None:
-    key = f"remark-{file_stem(offer, '')}"
-    with st.container(key=key, horizontal=True, vertical_alignment="center"):
-        paragraph(note, "note")
-        if offer:
-            st.button(offer, type="tertiary", on_click=accept)
+    """For answers about the best plan, while another plan is shown elsewhere."""
+    if study.shown.key != "best":
+        with st.container(key="remark-best", horizontal=True, vertical_alignment="center"):
+            paragraph(f"{subject} about the best plan, and not “{study.shown.name}”.", "note")
+            best = Study.showing, "best"
+            st.button("Show the best plan", type="tertiary", on_click=state.edit, args=best)

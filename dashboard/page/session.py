@@ -72,7 +72,7 @@ def _connection(identity: int, _current: Session) -> Session:
     return _current
 
 
-def mark_browser(browser: str) -> None:
-    """Streamlit cannot set a cookie itself."""
+def cookie_script(browser: str) -> str:
+    """JavaScript that makes the browser known next time. Streamlit cannot set a cookie itself."""
     cookie = f"{_COOKIE}={browser}; path=/; max-age={_COOKIE_SECONDS}; samesite=lax"
-    st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+    return f"document.cookie = '{cookie}';"

@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -13,32 +14,32 @@ from dashboard.views import wording
 from solver.places import Network
 
 
-class _Starts(dict[str, tuple[str, dict[str, str]]]):
-    """For each list, its widget's key and the labels of the sites that it started with."""
-
-
 def site_picker(study: Study, name: str, label: str, first: Sequence[int] = ()) -> None:
     """A list for the setting `name`. The sites in `first` head it."""
     network = study.network
-    rows = candidates(network)
+    rows, labels = candidates(network), _labels(network)
     chosen = [one for one in getattr(study.settings, name) if one in rows]
-    tied = state.tie(f"{name}-{network.digest}", chosen, lambda new: set_sites(name, new))
-    # Sites that a list starts with need no search, and so show their names alone.
-    starts = state.remembered(_Starts)
-    if starts.get(name, ("",))[0] != tied["key"]:
-        names = wording.display_names(network.places)
-        starts[name] = tied["key"], {one: names[rows[one]] for one in chosen}
+    tied = state.tie(f"{name}-{network.digest}", chosen, partial(_picked, name))
+    # Chosen sites need no search, and so show their names alone. Setting the value renames them.
+    names = wording.display_names(network.places)
+    st.session_state[tied["key"]] = chosen
     st.multiselect(
         label,
         sorted(rows, key=lambda one: rows[one] not in first),
-        chosen,
-        ChainMap(starts[name][1], _labels(network)).__getitem__,
+        format_func=ChainMap({one: names[rows[one]] for one in chosen}, labels).__getitem__,
         placeholder="Type a name, or click on the map",
         select_all=False,
         filter_mode="contains",
         wrap=True,
         **tied,
     )
+
+
+def _picked(name: str, picks: list[str]) -> None:
+    """A quick second pick still has the first under its label for searching."""
+    labels = _labels(state.workspace().study.network)
+    ids = {label: site for site, label in labels.items()}
+    set_sites(name, [one if one in labels else ids.get(one, one) for one in picks])
 
 
 def set_sites(name: str, ids: Iterable[str]) -> None:

@@ -1,6 +1,8 @@
-"""Solver: how sure is this? The bounds by iteration, and the scenarios found."""
+"""Solver: how sure is this? The bounds by iteration, and the failures found."""
 
+import math
 from collections.abc import Sequence
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 import streamlit as st
 
@@ -65,7 +67,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.figures(_figures(request, run, by_pulp))
     if history:
         with stage.details:
-            heading("Iterations, and the scenarios found")
+            heading("Iterations, and the failures found")
             if by_pulp:
                 paragraph(_HOW, "note")
             table(tables.iteration_table(study.network, history))
@@ -130,20 +132,25 @@ def _steps(
 
 
 def _figures(request: Request, run: Result | Progress, by_pulp: bool) -> list[Figure]:
-    unit = wording.total_unit(request.network, parameters=request.parameters)
+    network, parameters = request.network, request.parameters
+    unit = wording.objective_unit(network, parameters)
+    label = f"{wording.objective_label(parameters)} of the best plan"
     method = "C&CG" if by_pulp else "the search"
     accepted = f"accepted: {100 * request.settings.gap:g} %"
     return [
-        Figure("Upper bound: the best plan", _in_full(run.objective), unit),
-        Figure("Lower bound: no plan does better", _in_full(run.lower_bound), unit),
-        Figure("Gap between them", wording.percent(run.gap), accepted),
+        Figure(label, _in_full(run.objective), unit),
+        Figure("Lower bound: no plan does better", _in_full(run.lower_bound, down=True), unit),
+        Figure("Gap between them", wording.percent(run.gap, up=True), accepted),
         Figure(f"Iterations of {method}", f"{run.iterations:,}", f"in {_duration(run.seconds)}"),
     ]
 
 
-def _in_full(bound: float) -> str:
-    """With enough digits to tell two close bounds apart."""
-    return f"{bound:,.0f}" if bound >= 100_000 else f"{bound:,.6g}"
+def _in_full(bound: float, *, down: bool = False) -> str:
+    """With enough digits to tell two close bounds apart. A lower bound is rounded `down`."""
+    if bound >= 100_000:
+        return f"{math.floor(bound) if down else bound:,.0f}"
+    digits = Context(6, ROUND_FLOOR if down else ROUND_HALF_EVEN).create_decimal(f"{bound:.12g}")
+    return f"{float(digits):,.6g}"
 
 
 def _duration(seconds: float) -> str:

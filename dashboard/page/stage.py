@@ -1,5 +1,6 @@
 """The places on the page. They never move, so the browser keeps the map from run to run."""
 
+import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from streamlit_folium import st_folium
 from dashboard.page import state, study_menu
 from dashboard.page.map_files import served_background, served_links
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.session import mark_browser
+from dashboard.page.session import cookie_script
 from dashboard.page.style import apply_style
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph
@@ -23,9 +24,11 @@ from dashboard.views import wording
 from dashboard.views.maps.page import PAGE_MAP, empty_map, scene_layer
 from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
+from solver.places.credits import CREDITS
 from solver.scenarios import Scenario
 
-_PRINTING = (files("dashboard.page") / "printing.js").read_text(encoding="utf-8")
+_SCRIPT = (files("dashboard.page") / "page.js").read_text(encoding="utf-8")
+_CREDITS = " ".join(f"{what}: {source}, {licence}." for what, source, licence in CREDITS)
 _EXTRACT_GONE = (
     "The road extract of these data is no longer on this machine. Roads are shown as closed only "
     "for plans that were saved with them closed. Load the extract again under Data."
@@ -58,14 +61,16 @@ class Stage:
         apply_style(presenting=bool(study.settings.slide))
         self._marker = st.empty()
         with st.container(key="screen"):
-            self.top = st.container(key="top")
+            self.top = st.container(key="top", horizontal=True, vertical_alignment="center")
             self.notices = st.container(key="notices")
             self.sentence = st.container(key="sentence")
             self.controls = st.container(
                 key="controls", horizontal=True, vertical_alignment="bottom"
             )
             with st.container(key="bar", horizontal=True, vertical_alignment="center"):
-                self.switch = st.container(key="switch", width="content")
+                self.switch = st.container(
+                    key="switch", horizontal=True, vertical_alignment="center", width="content"
+                )
                 self.status = st.container(key="status")
                 self.actions = st.container(
                     key="actions", horizontal=True, width="content", gap="xsmall"
@@ -74,8 +79,10 @@ class Stage:
                 self._maps = st.container(key="maps")
                 self.side = st.container(key="side")
             self._figures = st.container(key="figures")
-        self._has_figures = False
+        self._groups: list[list[Figure]] = []
+        self.scenes: tuple[Scene, ...] = ()
         self.details = st.container(key="details")
+        self._view = study.settings.question, study.settings.slide
         self._streets = study.settings.streets
         self._roads_trouble = _roads_trouble(study)
         self._subject = study.network.digest, study.settings
@@ -89,11 +96,7 @@ class Stage:
 
     def figures(self, *groups: Iterable[Figure]) -> None:
         """One group, or one for each of two maps."""
-        cell = "<div class='figure'><span>{}</span><b>{}</b><span>{}</span></div>"
-        rows = ("".join(cell.format(*map(escape, one)) for one in group) for group in groups)
-        inner = "".join(f"<div class='figures'>{row}</div>" for row in rows)
-        self._figures.html(f"<div class='figure-groups'>{inner}</div>")
-        self._has_figures = True
+        self._groups = [list(group) for group in groups]
 
     def key_figures(self, plan: Scenario) -> None:
         self.figures(wording.key_figures(plan.network, plan.parameters, plan.outcome))
@@ -105,12 +108,16 @@ class Stage:
         on_spot: Callable[[Spot], None] | None = None,
     ) -> None:
         """`on_click` receives the id of a clicked site, and `on_spot` any click on the map."""
+        self.scenes = scenes
         with self._maps:
             for position, scene in enumerate(scenes):
                 _map(f"map-{position}", scene, on_click, self._streets, on_spot)
 
     def finish(self, work: Work) -> None:
         """The messages and the status line, once it is known what the run has asked for."""
+        # Absent figures keep their room, so that the map does not jump when they arrive.
+        groups = self._groups or [[Figure("\xa0", "\xa0", "\xa0")]]
+        self._figures.html(_figures_html(groups, [scene.title for scene in self.scenes]))
         with self.notices:
             study_menu.trouble()
             for error in work.errors:
@@ -119,14 +126,29 @@ class Stage:
                 st.warning(markdown_text(notice))
         with self.status:
             work.finish()
-        if not self._has_figures:
-            # They keep their room, so that the map does not jump when they arrive.
-            self.figures([Figure("\xa0", "\xa0", "\xa0")])
         self._marker.empty()
-        with st.container(key="scripts"):
-            st.html(f"<script>{_PRINTING}</script>", unsafe_allow_javascript=True)
-            mark_browser(state.browser())
+        if not self._view[1]:
+            with self.details:
+                paragraph(_CREDITS, "note credits")
+        # A script runs whenever its text changes, so each new view starts at the top.
+        to_top = f"{json.dumps(self._view)}; document.querySelector('.stMain')?.scrollTo(0, 0);"
+        script = f"{_SCRIPT}{cookie_script(state.browser())}{to_top}"
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
         state.remembered(_Drawn).subject = self._subject
+
+
+def _figures_html(groups: list[list[Figure]], titles: list[str]) -> str:
+    """On a phone two groups no longer stand under their maps, and so carry the maps' names."""
+    names = [title.partition(" · ")[0] for title in titles]
+    if len(groups) != 2 or len(names) != 2:
+        names = [""] * len(groups)
+    cell = "<div class='figure'><span>{}</span><b>{}</b><span>{}</span></div>"
+    rows = ("".join(cell.format(*map(escape, one)) for one in group) for group in groups)
+    inner = "".join(
+        f"<div class='figures' data-name='{escape(name)}'>{row}</div>"
+        for name, row in zip(names, rows, strict=True)
+    )
+    return f"<div class='figure-groups'>{inner}</div>"
 
 
 def _roads_trouble(study: Study) -> str:

@@ -13,6 +13,8 @@ from dashboard.page import state
 from dashboard.page.markup import paragraph
 from dashboard.study.jobs.job import Job, Report
 from dashboard.study.solving import disagree, is_optimal
+from dashboard.views import wording
+from dashboard.views.wording import percent
 from solver import Progress, Result, Status
 
 _POLL_SECONDS = 0.6
@@ -24,7 +26,7 @@ _REDRAW_SECONDS = 1.0
 _IDLE_SECONDS = 86_400.0
 _PROOF = (
     "No other plan is better, to within the accepted gap. C&CG (column-and-constraint generation) "
-    "is a second exact method, which checks that on its own. The Solver tab shows how."
+    "is a second exact method, which checks that on its own. How sure? → Solver shows how."
 )
 
 
@@ -118,11 +120,18 @@ def _at_rest(
             st.rerun()
     elif solved is not None and is_optimal(solved.result):
         contradicted = check is not None and check.latest and disagree(solved.result, check.latest)
-        verdict = "The best plan is proven optimal" if priced else "Proven optimal"
+        verdict = _verdict(solved.result, priced)
         tone = "status warning" if contradicted else "status proven"
         paragraph(f"{verdict}{_check_clause(solved.result, check)}", tone, _PROOF if check else "")
     elif priced and solved is None:
-        paragraph("Priced exactly for these settings, not optimised", "status")
+        paragraph("These sites stay as they are, and are not optimised", "status")
+
+
+def _verdict(result: Result, priced: bool) -> str:
+    """A gap that is wider than usual is named, even though it was accepted."""
+    margin = f"within {percent(result.gap, up=True)} of the optimum"
+    claim = "optimal" if wording.is_optimal(result) else margin
+    return f"The best plan is proven {claim}" if priced else f"Proven {claim}"
 
 
 def _unfinished(report: Report, solved: Report | None) -> str:
@@ -135,7 +144,7 @@ def _unfinished(report: Report, solved: Report | None) -> str:
 def _distance(found: Result | Progress) -> str:
     if found.lower_bound <= 0:
         return "no bound yet"
-    return f"the best plan is at most {100 * found.gap:.3g} % better"
+    return f"the best plan is at most {percent(found.gap, up=True)} better"
 
 
 def _check_clause(result: Result, check: Report | None) -> str:
@@ -152,4 +161,4 @@ def _check_clause(result: Result, check: Report | None) -> str:
     if found is None or found.lower_bound <= 0:
         return " · the check by C&CG ended without a bound"
     short = max(0.0, 1.0 - found.lower_bound / result.objective)
-    return f" · the check by C&CG reached a bound {100 * short:.3g} % below it"
+    return f" · the check by C&CG reached a bound {percent(short, up=True)} below it"

@@ -8,7 +8,7 @@ from typing import Any
 
 from dashboard.study.failure import chosen_failure, usual_radius
 from dashboard.study.memo import per_network
-from dashboard.study.navigation import CURVES, QUESTIONS, TOOLS, VIEWS
+from dashboard.study.navigation import COLOURS, CURVES, QUESTIONS, TOOLS, VIEWS
 from solver import InputError
 from solver.model.failure import Circle, Event, Failure, Point
 from solver.model.parameters import Parameters, SearchOptions
@@ -34,7 +34,7 @@ USUAL_REACH = 30.0
 # The setting of the model that a goal switches on, and its value until a person gives one.
 _OF_GOAL = {"reach": ("within", USUAL_REACH), "cost": ("rate", 1.0)}
 # Where a person is looking. These are in the address, but are neither stored nor undone.
-NAVIGATION = ("question", "view", "curve", "tool", "slide", "everyone", "a", "b")
+NAVIGATION = ("question", "view", "colour", "curve", "tool", "slide", "everyone", "a", "b")
 # These belong to one machine. A link must never switch on street tiles, which reach another host.
 LOCAL = ("backend", "streets")
 # With these, a plan shows its worst case.
@@ -165,6 +165,10 @@ class Settings(Parameters, SearchOptions):
         Texts(), (), "Not planned against", "The events that the worst case leaves out."
     )
 
+    title: str = setting(Text(), "", "Title", "That of the slides and the downloads.")
+    author: str = setting(Text(), "", "Author", "Who sends the downloads.")
+    note: str = setting(Text(), "", "Note", "A few words to their reader.")
+
     plan: str = setting(PlanKey(), "best", "Plan shown", "The plan that the views examine.")
     baseline: str = setting(
         PlanKey(), "today", "Compare with", "The plan that stands for today's network."
@@ -192,6 +196,7 @@ class Settings(Parameters, SearchOptions):
 
     question: str = setting(Choice(QUESTIONS), "plan", "View", "The view that is open.")
     view: str = setting(Choice(VIEWS), "worst", "Map", "Which day the map shows.")
+    colour: str | None = setting(Choice(COLOURS), None, "Colour by", "What Plan's map shows.")
     curve: str = setting(Choice(CURVES), "rho", "Curve", "The setting that a curve varies.")
     tool: str = setting(Choice(TOOLS), "site", "What goes wrong", "What a click on the map does.")
     slide: int = setting(WholeNumber(0), 0, "Slide", "From 1 on, the presentation is open.")

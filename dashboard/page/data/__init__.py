@@ -15,7 +15,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         view = view_switch(study.settings.view, chosen=bool(study.failure))
     with stage.side.container(key="own-data"):
         data_panel(study)
-    plan = plans.in_hand(study, work)
+    plan = plans.shown(study, work)
     stage.maps(scene(study, plan, view))
     if plan is None:
         stage.say(work.waiting())

@@ -1,0 +1,111 @@
+"""The control of any setting, drawn from its declaration."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import streamlit as st
+
+from dashboard.page import state
+from dashboard.page.markup import markdown_text
+from dashboard.study.settings import Settings
+from dashboard.study.study import Study
+from dashboard.study.typed import read_number, write_number
+from solver import InputError
+from solver.model.settings import Choice, Number, Setting, Switch, declarations
+
+_DECLARED = declarations(Settings)
+
+
+def field(
+    study: Study,
+    name: str,
+    *,
+    label: str = "",
+    unit: str = "",
+    unset: Any = None,
+    placeholder: str = "No limit",
+    choices: Mapping[str, str] | None = None,
+    place: str = "",
+    width: int | Literal["stretch", "content"] = "stretch",
+) -> None:
+    """Draw a switch, a list or a box for the setting `name`, as its kind requires.
+
+    Args:
+        study: It has the setting's present value.
+        name: A field of `Settings`.
+        label: Plain text in place of the declared label.
+        unit: Follows the label. With "%", a share is shown and typed as a percentage.
+        unset: What to show while the setting is None.
+        placeholder: What an empty box means.
+        choices: The captions of a list, where its declaration has none.
+        place: Tells two controls of one setting apart.
+        width: In pixels.
+    """
+    declared, value = _DECLARED[name], getattr(study.settings, name)
+    value, kind = unset if value is None else value, declared.kind
+    label = markdown_text(label or label_of(name, unit))
+    common: dict[str, Any] = {"help": declared.help, "width": width}
+    if isinstance(kind, Switch):
+        st.toggle(label, value, **common, **state.tie_setting(name, value, place))
+    elif choices or isinstance(kind, Choice):
+        captions = choices or _captions(kind)
+        tied = state.tie_setting(name, value, place)
+        at = list(captions).index(value) if value in captions else None
+        st.selectbox(label, captions, at, captions.__getitem__, filter_mode=None, **common, **tied)
+    else:
+        # A number input cannot be emptied again, nor read "90,000", so numbers are typed as text.
+        scale = 100 if unit == "%" else 1
+        text = _written(declared, value, scale)
+        tied = state.tie(name + place, text, lambda typed: _store(declared, typed, scale))
+        st.text_input(label, text, placeholder=placeholder, **common, **tied)
+
+
+def slider(study: Study, name: str, lowest: float, highest: float, step: float) -> None:
+    """Draw a slider over the usual range of a number. It widens to hold the present value."""
+    value = getattr(study.settings, name)
+    ends = min(lowest, value), max(highest, value)
+    st.slider(label_of(name), *ends, value, step, "%g", **tied(study, name))
+
+
+def tied(study: Study, name: str) -> dict[str, Any]:
+    """The `help`, `key` and `on_change` for any other widget that shows a setting as it is."""
+    return {"help": _DECLARED[name].help, **state.tie_setting(name, getattr(study.settings, name))}
+
+
+def label_of(name: str, unit: str = "") -> str:
+    """What the page calls a setting, such as "Sites to open (p)"."""
+    declared = _DECLARED[name]
+    symbol = declared.symbol or (name if name in ("p", "k") else "")
+    extras = ", ".join(filter(None, (symbol, unit)))
+    return f"{declared.label} ({extras})" if extras else declared.label
+
+
+def _captions(kind: Any) -> Mapping[str, str]:
+    choices = kind.choices
+    return choices if isinstance(choices, Mapping) else {one: one for one in choices}
+
+
+def _written(declared: Setting, value: Any, scale: int) -> str:
+    if value is None:
+        return ""
+    if isinstance(declared.kind, Number):
+        return write_number(float(f"{scale * value:.15g}"))
+    return declared.kind.write(value)
+
+
+def _store(declared: Setting, typed: str, scale: int) -> None:
+    """An empty box means the default. A box that cannot be read gets its old value back."""
+    kind, value = declared.kind, declared.default
+    try:
+        if typed.strip() and isinstance(kind, Number):
+            value = kind.accept(float(f"{read_number(typed) / scale:.15g}"))
+        elif typed.strip():
+            value = kind.parse(typed.strip())
+    except InputError as unreadable:
+        state.notify(f"{label_of(declared.name)}: {unreadable}")
+    except ValueError:
+        if isinstance(kind, Number):
+            kind = type(kind)(scale * kind.lowest, scale * kind.highest)
+        state.notify(f"{label_of(declared.name)} cannot be “{typed[:40]}”. Give {kind.expected}.")
+    else:
+        state.change(**{declared.name: value})

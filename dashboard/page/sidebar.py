@@ -1,0 +1,162 @@
+"""The sidebar: the study, which plan is shown, the five sliders, the goal, and the rest."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from dashboard.page import decisions, fields, state
+from dashboard.page.choices import choice_row
+from dashboard.page.markup import markdown_text
+from dashboard.page.study_menu import study_bar
+from dashboard.study.failure import usual_radius
+from dashboard.study.navigation import TAB_OF, view_of
+from dashboard.study.study import Study
+from dashboard.views import wording
+from solver import Parameters
+from solver.methods.ccg import installed_backends
+from solver.model.parameters import SearchOptions
+from solver.model.settings import Sites, declarations
+from solver.places import Network, bundled_count
+
+_TOWN_COUNTS = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
+_KM_PER_MILE = 1.609344
+_RADIUS_STEPS = 20
+_METHODS = {
+    "auto": "Automatic",
+    "regions": "Region search",
+    "ccg": "C&CG",
+    "textbook": "C&CG as published (slow)",
+}
+_OF_ONE_PLAN = ("Stress test", "Data")
+_SLIDERS = ("p", "rho", "k", "theta", "disaster_radius")
+# These have a control beside the goal or under Plan. The library's other settings are Advanced.
+_ELSEWHERE = ("within", "rate", "max_new", "budget")
+_ADVANCED = [
+    name
+    for owner in (Parameters, SearchOptions)
+    for name, one in declarations(owner).items()
+    if name not in (*_SLIDERS, *_ELSEWHERE) and not isinstance(one.kind, Sites)
+]
+
+
+def sidebar(study: Study) -> None:
+    """Draw the controls that every view shares."""
+    with st.sidebar:
+        st.html(
+            "<h1 class='brand'>Robust p-median"
+            "<small>Sites that still work on the worst day</small></h1>"
+        )
+        study_bar(study)
+        # A container even when empty, so that the sliders below keep their place in the tree.
+        with st.container(key="shown"):
+            _plan_shown(study)
+        _sliders(study)
+        decisions.goal(study)
+        _data(study)
+        # Drawn only when open, which keeps a dozen widgets out of every redraw.
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if advanced.open:
+            with advanced:
+                _advanced(study)
+
+
+def _plan_shown(study: Study) -> None:
+    plans, today = study.plans, study.pair.today
+    names = {key: plan.name for key, plan in plans.items()}
+    if set(plans) == {"best", "today"}:
+        # The other views show both plans, or are about the best one.
+        if TAB_OF[view_of(study.settings.question, study.settings.curve)] in _OF_ONE_PLAN:
+            short = {"today": "Today", "best": "Proposal"}
+            choice_row("Plan shown", short, study.shown.key, _show, labelled=True)
+    elif len(plans) > 1:
+        _pick("Plan shown", names, study.shown.key, _show)
+        bases = {"today": "Nothing"} | names
+        for key in {"best", study.pair.proposal.key}:
+            del bases[key]
+        if len(bases) > 1:
+            _pick("Compare with", bases, today.key if today else "today", _compare_with)
+
+
+def _pick(label: str, names: dict[str, str], chosen: str, store: Any) -> None:
+    at, tied = list(names).index(chosen), state.tie(label, chosen, store)
+    st.selectbox(label, names, at, names.__getitem__, filter_mode=None, **tied)
+
+
+def _show(key: str) -> None:
+    state.edit(Study.showing, key)
+
+
+def _compare_with(key: str) -> None:
+    state.edit(Study.comparing_with, key)
+
+
+def _sliders(study: Study) -> None:
+    network = study.network
+    sites = len(network.instance.sites)
+    fields.slider(study, "p", 1, max(min(sites, 30 if sites <= 150 else 60), 2), 1)
+    fields.slider(study, "rho", 0.0, 1.0, 0.01)
+    fields.slider(study, "k", 0, 5, 1)
+    fields.slider(study, "theta", -1.0, 1.0, 0.05)
+    radius = study.settings.disaster_radius
+    if network.instance.positions is not None or radius is not None:
+        captions = _radii(network, radius)
+        tied = fields.tied(study, "disaster_radius")
+        label = fields.label_of("disaster_radius")
+        st.select_slider(label, list(captions), radius, captions.__getitem__, **tied)
+
+
+def _radii(network: Network, present: float | None) -> dict[float | None, str]:
+    """Round radii in the unit that is shown, up to about a quarter of the data's extent."""
+    unit = "" if network.places.planar else "mi" if network.unit == "mi" else "km"
+    scale = _KM_PER_MILE if unit == "mi" else 1.0
+    rough = usual_radius(network) / scale / 8
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = min((1, 2, 5, 10), key=lambda one: abs(math.log(one * power / rough))) * power
+    radii = [float(f"{count * step * scale:.12g}") for count in range(1, _RADIUS_STEPS + 1)]
+    # The present radius comes last, and so wins where two have the same caption.
+    by_caption = {
+        f"{wording.amount(radius / scale)} {unit}".strip(): radius
+        for radius in [*radii, present]
+        if radius is not None
+    }
+    return {None: "Off"} | dict(sorted((radius, text) for text, radius in by_caption.items()))
+
+
+def _data(study: Study) -> None:
+    if study.data is not None:
+        st.caption(f"Data: {markdown_text(study.data.title)}")
+        return
+    total, towns = bundled_count(), study.settings.towns
+    st.select_slider(
+        fields.label_of("towns"),
+        sorted({*(count for count in _TOWN_COUNTS if count < total), towns, total}),
+        towns,
+        format_func=lambda count: f"All {count}" if count == total else str(count),
+        **fields.tied(study, "towns"),
+    )
+
+
+def _advanced(study: Study) -> None:
+    now, network = study.settings, study.network
+    backends = installed_backends() if now.method in ("ccg", "textbook") else ()
+    penalty = f"{wording.amount(network.instance.default_penalty)}, twice the longest trip"
+    # What a declaration cannot know. None hides a setting that would have no effect now.
+    details: dict[str, dict[str, Any] | None] = {
+        "costs": {} if study.data is None else None,
+        "miles": {} if network.unit in ("km", "mi") else None,
+        "capacity": {"unit": network.places.demand_unit, "placeholder": "As in the data"},
+        "penalty": None if now.goal == "reach" else {"unit": network.unit, "placeholder": penalty},
+        "method": {"choices": _METHODS},
+        "subproblem": {} if now.method == "textbook" else None,
+        "backend": {"choices": {one: one for one in backends}} if len(backends) > 1 else None,
+        "time_limit": {"unit": "seconds"},
+        "gap": {"unit": "%"},
+    }
+    for name in ("costs", "miles", "capacity", *_ADVANCED, "streets"):
+        if (given := details.get(name, {})) is not None:
+            fields.field(study, name, **given)
+    st.caption("Values between or beyond the sliders' steps")
+    for name in _SLIDERS:
+        unit = "km" if name == "disaster_radius" and not network.places.planar else ""
+        fields.field(study, name, unit=unit, placeholder="Off", place="-exact")
