@@ -166,10 +166,12 @@ def _spread(command: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def _output(command: argparse.ArgumentParser) -> None:
+def _output(
+    command: argparse.ArgumentParser, files: str = ".html, .xlsx, .geojson or .csv"
+) -> None:
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of text")
-    about = "also write a .html, .xlsx, .geojson or .csv file; may be repeated"
+    about = f"also write a {files} file; may be repeated"
     add("--out", action="append", type=Path, default=[], metavar="FILE", help=about)
     add("--quiet", action="store_true", help="show no progress")
 
@@ -180,8 +182,11 @@ def _report(command: argparse.ArgumentParser) -> None:
     add("--by", metavar="COLUMN", help=about)
     about = "the reach to report; it does not change the plan (default: --within, or a round one)"
     add("--reach", type=number, metavar="TRIP", help=about)
-    add("--name", help="the study's name, which is the title of --out files")
-    _output(command)
+    add("--name", help="the study's name")
+    add("--title", default="", help="the title of --out documents (default: the name)")
+    add("--author", default="", help="who sends them")
+    add("--note", default="", metavar="TEXT", help="a few words to their readers")
+    _output(command, ".pdf, .pptx, .html, .xlsx, .csv, .geojson, .png or .svg")
 
 
 def _matrix_output(command: argparse.ArgumentParser) -> None:

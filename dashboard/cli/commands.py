@@ -18,7 +18,7 @@ from dashboard.cli.page import serve
 from dashboard.cli.progress import Meter, watch
 from dashboard.cli.sites import SiteFinder
 from dashboard.views import wording
-from dashboard.views.exports import export
+from dashboard.views.exports import FORMATS, export
 from solver import InputError, Outcome, Parameters, SolveError, evaluate, solve
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
 from solver.model.parameters import SearchOptions
@@ -27,17 +27,23 @@ from solver.places import Network
 from solver.sweep import Run, sweep
 from solver.sweep.executors import dask_cluster
 
+_SWEEP_FORMATS = ("html", "xlsx", "csv", "geojson")
+
 
 class _More(NamedTuple):
-    """The answer to a further question, as JSON fields and as the text that precedes the plan."""
+    """The answer to a further question, as JSON fields and as the text that precedes the plan.
+
+    `answers` are the analyses' own results, from which the files of `--out` make findings.
+    """
 
     fields: records.Record
     text: Callable[[], str]
+    answers: tuple[object, ...] = ()
 
 
 def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Namespace], int]:
     def run(arguments: Namespace) -> int:
-        saving.check_targets(arguments)
+        saving.check_targets(arguments, _SWEEP_FORMATS if command is _sweep else FORMATS)
         network = network_of(arguments)
         if "by" in arguments:
             reporting.column_of(arguments, network)
@@ -201,7 +207,9 @@ def _deliver(
         if column is not None:
             blocks.append(reporting.group_text(scenario(), column))
         terminal.show("\n\n".join(blocks))
-    saving.save(arguments.out, lambda extension: export(scenario(), extension, by=column))
+    if arguments.out:
+        subject = reporting.subject_of(arguments, scenario(), more.answers if more else ())
+        saving.save(arguments.out, partial(export, subject))
 
 
 def _note_failures(runs: list[Run]) -> bool:

@@ -1,7 +1,8 @@
 """How a plan is reported: under which name, with which reach, and by which column."""
 
 from argparse import Namespace
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from dashboard.cli.text import breakdown_text
 from dashboard.views.subject import breakdown_of, column_named, with_today
@@ -9,6 +10,9 @@ from solver import Outcome, Parameters
 from solver.model.settings import number
 from solver.places import Network
 from solver.scenarios import Scenario
+
+if TYPE_CHECKING:
+    from dashboard.views.findings import Subject
 
 
 def column_of(arguments: Namespace, network: Network) -> str | None:
@@ -34,3 +38,10 @@ def group_records(scenario: Scenario, column: str) -> list[dict[str, Any]]:
     from dashboard.views.exports import records  # pandas is slow to import
 
     return records.group_records(scenario, column)
+
+
+def subject_of(arguments: Namespace, scenario: Scenario, answers: Sequence[object]) -> "Subject":
+    from dashboard.views.findings import Subject  # slow to import
+
+    words = arguments.title, arguments.author, arguments.note
+    return Subject(scenario, arguments.by, *words, answers=answers)

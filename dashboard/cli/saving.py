@@ -33,9 +33,10 @@ def save(targets: Iterable[Path], contents: Callable[[str], bytes]) -> None:
     """`contents` makes the file for an extension. One file's failure does not stop the others."""
     failures = []
     for target in targets:
-        made = contents(_extension(target))
         try:
-            _replace(target.resolve(), made)
+            _replace(target.resolve(), contents(_extension(target)))
+        except InputError as error:
+            failures.append(f"'{target}': {error}")
         except OSError as error:
             failures.append(str(_unwritable(target, error)))
         else:

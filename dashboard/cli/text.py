@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from dashboard.views import wording
-from solver import Outcome, Parameters, Result, Status
+from solver import Outcome, Parameters, Result
 from solver.analysis import Curve, Fewest, Fortification, changes_of, event_impacts, site_loads
 from solver.analysis.groups import Breakdown
 from solver.model.settings import declarations
@@ -36,10 +36,10 @@ def plan_text(network: Network, parameters: Parameters, outcome: Outcome) -> str
     ]
     if wording.recount(network, outcome):
         paragraphs[-1] += " To count everyone as usual, evaluate this plan with --theta 0."
-    if outcome.failed != outcome.worst_failed:
-        struck = wording.site_list(network, outcome.worst_failed) or "no site"
+    if not wording.is_worst_case(outcome):
+        threat = wording.threat_name(network, outcome.worst_threat)
         cost = wording.total_text(network, outcome.worst_cost, parameters)
-        paragraphs.append(f"The worst case strikes {struck}, and costs {cost}.")
+        paragraphs.append(f"The worst case is {threat}, and costs {cost}.")
     paragraphs += wording.caveats(network, parameters, outcome)
     proof = wording.proof(outcome)
     if isinstance(outcome, Result):
@@ -63,7 +63,7 @@ def fortification_text(
     network: Network, parameters: Parameters, curve: Sequence[Fortification]
 ) -> str:
     """The answer for the last entry, then a row for each number of sites hardened."""
-    rows = [["Hardened", "Worst case", "Saving", "Harden", "Then struck"]]
+    rows = [["Hardened", "Worst case", "Saving", "Harden", "Then out"]]
     for count, found in enumerate(curve):
         lists = (_names(network, sites) for sites in (found.needed, found.worst_failed))
         rows.append([str(count), _exact(found.worst_cost), wording.percent(found.saving), *lists])
@@ -139,7 +139,7 @@ def _varied(runs: Sequence[Run]) -> list[str]:
 
 
 def _status(result: Result) -> str:
-    gap = "" if result.status == Status.OPTIMAL else f", gap {wording.percent(result.gap)}"
+    gap = "" if wording.is_optimal(result) else f", gap {wording.percent(result.gap, up=True)}"
     return result.status.value + gap
 
 

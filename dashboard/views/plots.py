@@ -5,7 +5,7 @@ The page draws a `Plot` with Altair (`charts.drawn`), and the deck as a native c
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from itertools import count, pairwise
 from typing import Literal, NamedTuple
@@ -33,7 +33,7 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
-    """A bar chart.
+    """A bar chart. Lying bars come in order of importance, since a page may show only the first.
 
     Attributes:
         kind: "bars" lie side by side, "columns" stand side by side, and "stack" piles them up.
@@ -48,6 +48,17 @@ class Plot:
     series: Sequence[Series]
     category_title: str = ""
     marked: tuple[int, str] | None = None
+
+    def shortened(self, most: int = MOST_BARS) -> "Plot":
+        """With only the first of many lying bars, and a title that says so."""
+        if self.kind != "bars" or len(self.categories) <= most:
+            return self
+        return replace(
+            self,
+            title=f"{self.title}: {most} of {len(self.categories):,}",
+            categories=self.categories[:most],
+            series=[one._replace(values=one.values[:most]) for one in self.series],
+        )
 
     @property
     def labels(self) -> list[str]:

@@ -39,6 +39,7 @@ def clickable(marks: alt.Chart, *tooltip: str) -> alt.Chart:
 
 def drawn(plot: Plot) -> Chart:
     """A finding's plot, for the page."""
+    plot = plot.shortened()
     rows = [
         {
             "Category": label,

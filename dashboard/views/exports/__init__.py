@@ -27,10 +27,14 @@ class Format(NamedTuple):
 
 
 FORMATS = {
+    "pdf": Format("Two-page brief (PDF)", "application/pdf", "brief.write"),
+    "pptx": Format("Slides (PowerPoint)", f"{_OFFICE}.presentationml.presentation", "deck.write"),
     "html": Format("Report, to read and explore (HTML)", "text/html", "report.write"),
     "xlsx": Format("Workbook (Excel)", f"{_OFFICE}.spreadsheetml.sheet", "workbook.write"),
     "csv": Format("Who is served from where (CSV)", "text/csv", "csv_file.write"),
     "geojson": Format("Map layers, for a GIS (GeoJSON)", "application/geo+json", "geojson.write"),
+    "png": Format("Map, as a picture (PNG)", "image/png", "picture.write_png"),
+    "svg": Format("Map, as a drawing (SVG)", "image/svg+xml", "picture.write_svg"),
 }
 
 

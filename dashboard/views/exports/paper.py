@@ -46,7 +46,7 @@ def byline(subject: Subject) -> str:
         subject.author.strip(),
         f"{today.day} {today:%B %Y}",
         data * (data != subject.heading),
-        wording.cost_measure(network),
+        wording.cost_measure(network) * (network.cost_source != "file"),
     ]
     return " · ".join(filter(None, parts))
 

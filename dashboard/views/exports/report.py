@@ -36,5 +36,6 @@ def write(subject: Subject) -> bytes:
 
 def _svg(plot: Plot) -> Markup:
     """`plot_svg` escapes the text that it draws."""
+    plot = plot.shortened()
     bars = len(plot.categories) * (10 + 12 * len(plot.series))
     return Markup(plot_svg(plot, height=60 + bars if plot.kind == "bars" else 280))

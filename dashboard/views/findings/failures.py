@@ -6,12 +6,12 @@ from functools import partial
 
 from dashboard.views import tables, wording
 from dashboard.views.findings.section import PROPOSAL, Section, Subject
-from dashboard.views.plots import HARM, MOST_BARS, Plot, Series, band_plot
+from dashboard.views.plots import HARM, Plot, Series, band_plot
 from dashboard.views.subject import hardship_of, seeks_lower_share
 from solver import apply_failure, evaluate
 from solver.analysis import left_out, weak_points
 
-_MOST_MARKED = 5
+_MOST_MARKED = 3
 
 
 def failure(subject: Subject) -> Iterator[Section]:
@@ -31,6 +31,9 @@ def failure(subject: Subject) -> Iterator[Section]:
         wording.left_out_note(network, parameters, proposal),
         _everyone_counted(subject),
     ]
+    if today is not None and left_out(today) != left_out(proposal):
+        gone = wording.demand_text(network, left_out(today))
+        notes.insert(2, f"Today's figures leave out {gone}.")
     if not wording.is_worst_case(proposal) and wording.has_threats(network, parameters):
         notes.append(wording.failure_sentence(network, parameters, subject.worst_cases[PROPOSAL]))
     yield Section(
@@ -40,7 +43,9 @@ def failure(subject: Subject) -> Iterator[Section]:
         figures,
         notes,
         [
-            subject.scene(one, "failure", f"{name} · {wording.situation(one).lower()}")
+            subject.scene(
+                one, "failure", f"{name} · {wording.situation(one).lower()}", colour="time"
+            )
             for name, one in subject.plans.items()
         ],
     )
@@ -75,7 +80,7 @@ def weak_spots(subject: Subject) -> Iterator[Section]:
         return
     if not proposal.worst_proven:  # a saving against a bound would be no saving
         weak = replace(weak, protection=None, complete=False)
-    names, ranking = wording.display_names(network.places), weak.damage[:MOST_BARS]
+    names, ranking = wording.display_names(network.places), weak.damage
     failures = tables.failure_table(network, proposal, weak.failures, parameters)
     yield Section(
         "weak-points",
@@ -89,7 +94,7 @@ def weak_spots(subject: Subject) -> Iterator[Section]:
             [names[one.site] + " (protected)" * one.protected for one in ranking],
             [Series("Added", [one.added for one in ranking], HARM)],
         ),
-        table=failures if parameters.k else None,
+        table=failures if parameters.k > 1 or network.instance.events else None,
         sheets={
             "Site losses": partial(tables.damage_table, network, weak.damage, parameters),
             "Worst failures": lambda: failures,

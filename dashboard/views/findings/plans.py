@@ -9,7 +9,7 @@ from dashboard.views import tables, wording
 from dashboard.views.findings.section import PROPOSAL, TODAY, Section, Subject
 from dashboard.views.gains import Gains
 from dashboard.views.maps import Scene
-from dashboard.views.plots import AFTER, BEFORE, MOST_BARS, Plot, Series, band_plot
+from dashboard.views.plots import AFTER, BEFORE, Plot, Series, band_plot
 from dashboard.views.subject import breakdown_of, data_notes, grouping_columns
 from solver.analysis import Breakdown, by_group, site_loads, without_route
 
@@ -34,7 +34,10 @@ def decision(subject: Subject) -> Iterator[Section]:
             wording.budget_sentence(network, parameters, proposal),
             *wording.caveats(network, parameters, proposal),
         ],
-        [subject.scene(one, "normal", f"{name} · normal day") for name, one in worst.items()],
+        [
+            subject.scene(one, "normal", f"{name} · normal day", colour="time")
+            for name, one in worst.items()
+        ],
         table=None if today is None else tables.side_by_side(network, worst, parameters, reach),
         sheets=sheets,
     )
@@ -56,7 +59,9 @@ def changes(subject: Subject) -> Iterator[Section]:
         "Who gains, and who loses?",
         wording.gains_sentence(network, gains, reach),
         wording.gains_figures(network, gains, reach),
-        maps=[subject.scene(proposal, "normal", "Change from today · normal day")],
+        maps=[
+            subject.scene(proposal, "normal", "Change from today", colour="change", before=today)
+        ],
         plot=band_plot(network, {TODAY: today.normal, PROPOSAL: proposal.normal}, reach),
         table=tables.gains_table(network, gains),
     )
@@ -91,9 +96,13 @@ def groups(subject: Subject) -> Iterator[Section]:
     if old is not None:
         shares = [(TODAY, BEFORE, [one.normal_share for one in old.groups])]
         shares.append((PROPOSAL, AFTER, [one.normal_share for one in found.groups]))
-        sentence = f"{wording.group_gain_sentence(network, old, found, column)} {sentence}"
+        gain = wording.group_gain_sentence(network, old, found, column)
+        sentence = f"{gain} {wording.group_sentence(network, proposal, found)}"
         scene = subject.scene(proposal, "normal", f"{PROPOSAL} · normal day", groups=found)
-    lowest = sorted(range(len(found.groups)), key=lambda at: shares[1][2][at] or 0.0)[:MOST_BARS]
+    lowest = sorted(range(len(found.groups)), key=lambda at: shares[old is None][2][at] or 0.0)
+    on_paper = table(column, wording.capitalised(column))
+    if old is not None:  # a page has no room for both plans in both situations
+        on_paper = on_paper.iloc[:, [0, 1, 2, 3, 4, 7, 8]]
     title = f"Within {wording.trip_text(network, found.limit)} (%)"
     yield Section(
         "groups",
@@ -102,14 +111,14 @@ def groups(subject: Subject) -> Iterator[Section]:
         maps=[scene],
         plot=Plot(
             "bars",
-            title + _cut("lowest", len(found.groups), "groups"),
+            title,
             [wording.group_name(found.groups[at].label) for at in lowest],
             [
                 Series(name, [100 * (values[at] or 0.0) for at in lowest], colour)
                 for name, colour, values in shares
             ],
         ),
-        table=tables.for_paper(table(column, column)),
+        table=on_paper,
         sheets={"Groups": sheet},
     )
 
@@ -118,22 +127,22 @@ def sites(subject: Subject) -> Iterator[Section]:
     """The load of each site, before and after the failure."""
     network, proposal, today = subject.network, subject.proposal, subject.parameters.existing
     names, loads = wording.display_names(network.places), site_loads(network.instance, proposal)
-    busiest = loads[:MOST_BARS]
     yield Section(
         "sites",
         "The sites and their load",
         wording.load_sentence(network, proposal),
         plot=Plot(
             "bars",
-            f"Load ({network.places.demand_unit}){_cut('busiest', len(loads), 'sites')}",
-            [names[load.site] + " (fails)" * load.failed for load in busiest],
+            f"Load ({network.places.demand_unit})",
+            [names[load.site] + " (fails)" * load.failed for load in loads],
             [
-                Series("Normal day", [load.normal for load in busiest], BEFORE),
-                Series(wording.situation(proposal), [load.scenario for load in busiest]),
+                Series("Normal day", [load.normal for load in loads], BEFORE),
+                Series(wording.situation(proposal), [load.scenario for load in loads]),
             ],
         ),
         table=tables.for_paper(tables.site_table(network, proposal, today)),
         sheets={"Sites": partial(tables.site_sheet, network, proposal, today)},
+        in_brief=False,
     )
 
 
@@ -152,7 +161,8 @@ def saved_plans(subject: Subject) -> Iterator[Section]:
                 wording.cut_off_note(network, outcome),
                 wording.rules_text(network, parameters, 6),
             ],
-            [Scene(network, outcome, "failure", title, parameters, hazard=outcome.shown)],
+            [Scene(network, outcome, "failure", title, parameters)],
+            in_brief=False,
         )
 
 
@@ -168,7 +178,3 @@ def assumptions(subject: Subject) -> Iterator[Section]:
         table=settings,
         sheets={"Settings": lambda: settings},
     )
-
-
-def _cut(which: str, count: int, things: str) -> str:
-    return f": the {which} {MOST_BARS} of {count:,} {things}" if count > MOST_BARS else ""

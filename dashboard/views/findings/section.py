@@ -109,7 +109,7 @@ class Subject:
         """A map of one of the plans. The proposal's shows which sites stay, open and close."""
         if self.today is None or outcome.open != self.today.open:
             marks = {"today": self.parameters.existing, "rules": self.parameters} | marks
-        return Scene(self.network, outcome, view, title, hazard=outcome.shown, **marks)
+        return Scene(self.network, outcome, view, title, reach=self.reach, **marks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +125,7 @@ class Section:
         table: Short enough to be read on paper.
         sheets: The whole tables, unrounded, by the name of their sheet in the workbook. They are
             made only when they are called.
+        in_brief: Whether it is worth its room on two pages.
     """
 
     key: str
@@ -136,6 +137,7 @@ class Section:
     plot: Plot | None = None
     table: pd.DataFrame | None = None
     sheets: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
+    in_brief: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(filter(None, self.notes)))

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from dashboard.views.gains import Gains
-from dashboard.views.wording.failure import event, in_situation, is_worst_case
+from dashboard.views.gains import Gains, beyond
+from dashboard.views.wording.failure import event, in_situation, is_worst_case, threat_name
 from dashboard.views.wording.names import group_name, site_list
 from dashboard.views.wording.numbers import (
+    beyond_name,
     counted,
+    demand_step,
     demand_text,
     goal_figure,
     goal_figure_name,
@@ -70,17 +72,35 @@ def today_failure_sentence(
     """What fails today and under the proposal, and what the proposal then changes."""
     if today.open == proposal.open:
         return _NO_MOVES
-    reach = goal_reach(parameters)
-    trend = _step(network, today.scenario, proposal.scenario, reach)
-    change = f"the {_subject(network, reach, today.scenario, proposal.scenario)} {trend}"
-    case = _shared_case(today, proposal).capitalize()
-    old, new = (event(network, one) or "no site fails" for one in (today, proposal))
-    if old != new:
-        lead = f"{case}, {old} in today's network, and {new} in the proposal. "
-        lead += f"Between the two, {change}."
+    if (reach := goal_reach(parameters)) is None:
+        trend = _step(network, today.scenario, proposal.scenario, None)
+        change = f"the {_subject(network, None, today.scenario, proposal.scenario)} {trend}"
     else:
-        lead = f"{case}, {new}. With the proposal {change}."
-    return " ".join([lead, *_cautions(network, today, proposal, parameters)])
+        far = [float(beyond(one.scenario, reach).sum()) for one in (today, proposal)]
+        change = f"the {beyond_name(network, reach)} {demand_step(network, *far)}"
+    case = _shared_case(today, proposal).capitalize()
+    if proposal.failure is None:
+        old, new = (_worst_threat(network, one) for one in (today, proposal))
+        found = " found so far" * (not (today.worst_proven and proposal.worst_proven))
+        lead = (
+            f"Today's worst case{found} is {old}. The proposal's is {new}. From one to the other,"
+        )
+        if old == new:
+            lead = f"The worst case{found} of both is {new}. With the proposal"
+    elif (old := event(network, today)) != (new := event(network, proposal)):
+        lead = f"{case}, {old or 'no site fails'} in today's network, and {new or 'no site fails'} "
+        lead += "in the proposal. With the proposal"
+    else:
+        lead = f"{case}, {new or 'no site fails'}. With the proposal"
+    return " ".join([f"{lead} {change}.", *_cautions(network, today, proposal, parameters)])
+
+
+def _worst_threat(network: Network, outcome: Outcome) -> str:
+    threat = outcome.worst_threat
+    if threat.kind in ("sites", "none"):
+        return threat_name(network, threat)
+    sites = site_list(network, outcome.worst_failed, _MOST_MOVED) or "no site"
+    return f"{threat_name(network, threat)}, which takes {sites}"
 
 
 def gains_sentence(network: Network, gains: Gains, reach: float) -> str:
@@ -105,7 +125,7 @@ def gains_sentence(network: Network, gains: Gains, reach: float) -> str:
     if (staying := gains.still_beyond).any():
         parts.append(
             f"That still leaves {demand_text(network, float(staying.sum()))} beyond "
-            f"{trip_text(network, reach)}, as today, most of all in "
+            f"{trip_text(network, reach)}, the most in "
             f"{site_list(network, [int(staying.argmax())])}."
         )
     return " ".join(parts)

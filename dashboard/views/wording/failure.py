@@ -58,7 +58,9 @@ def threat_name(network: Network, threat: Failure) -> str:
         return f"“{threat.event.name}”"
     if threat.circle is not None:
         return f"a regional disaster of {radius_text(network, threat.circle.radius)}"
-    return f"the loss of {site_list(network, threat.sites, _MOST_FAILED)}" if threat else "none"
+    return (
+        f"the loss of {site_list(network, threat.sites, _MOST_FAILED)}" if threat else "no failure"
+    )
 
 
 def threat_list(network: Network, parameters: Parameters) -> list[str]:

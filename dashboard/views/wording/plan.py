@@ -298,7 +298,7 @@ def assumptions_sentence(network: Network, parameters: Parameters, outcome: Outc
     if threats:
         weights = (
             f"The worst case is {'the worst of ' * (len(threat_list(network, parameters)) > 1)}"
-            f"{threats}. It has {percent(parameters.rho)} of the weight, and a normal day the rest."
+            f"{threats}. It gets {percent(parameters.rho)} of the weight, a normal day the rest."
         )
     return (
         f"The figures cover {everyone(network)}, with "

@@ -165,8 +165,9 @@ def test_today_and_the_proposal_meet_the_same_chosen_failure():
     moved = [*rows("Poprad"), *(site for site in capitals if NAMES[site] != "Trenčín")]
     today, proposal = (evaluate(NETWORK.instance, parameters, one) for one in (capitals, moved))
     assert wording.today_failure_sentence(NETWORK, parameters, today, proposal) == (
-        "In the worst case, Košice and Prešov fail in today's network, and Bratislava and Trnava "
-        "fail in the proposal. Between the two, the average trip falls from 51.6 to 31.5 min."
+        "Today's worst case is the loss of Košice and Prešov. The proposal's is the loss of "
+        "Bratislava and Trnava. From one to the other, the average trip falls from 51.6 "
+        "to 31.5 min."
     )
     assert wording.plan_figures(NETWORK, proposal, today)[1].note == "−39 % on 51.6 min"
     struck = evaluate(NETWORK.instance, parameters, moved, today.failed)
