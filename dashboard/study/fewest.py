@@ -30,7 +30,7 @@ class Verdict:
 def fewest_task(request: Request, names: tuple[str, ...], reach: float, share: float) -> Task:
     """It ignores p, ϱ, θ and the goal, and so outlasts a change to them."""
     least = max(1, len(request.parameters.required))
-    asked = request.varied(p=least, rho=1.0, theta=0.0, within=reach)
+    asked = request.varied(p=least, rho=1.0, theta=0.0, within=reach, rate=None)
     task = asked.search_task(_verdict, names, share)
     return replace(task, lasting=True)
 

@@ -3,13 +3,21 @@
 Every analysis keeps the contract of `solver.analysis.session`. Front ends import from here alone.
 """
 
-from solver.analysis.changes import Changes, changes_of
+from solver.analysis.best_number import CheapestNumber, budget_curve, cheapest_number
+from solver.analysis.building import BuildOrder, BuildStep, build_order
 from solver.analysis.circles import worst_circle
-from solver.analysis.comparison import Comparison, Moves, compare, moves, relative_change
+from solver.analysis.comparison import (
+    Changes,
+    Comparison,
+    Moves,
+    changes_of,
+    compare,
+    moves,
+    relative_change,
+)
 from solver.analysis.curves import (
     Curve,
     CurvePoint,
-    budget_curve,
     cost_by_k,
     cost_by_p,
     moves_curve,
@@ -23,7 +31,6 @@ from solver.analysis.equity import (
     usual_reach,
     who_suffers,
 )
-from solver.analysis.failure_sets import FailureSet, WorstFailures, worst_failures
 from solver.analysis.fewest import Fewest, FewestProgress, fewest_sites
 from solver.analysis.figures import (
     SiteLoad,
@@ -53,16 +60,31 @@ from solver.analysis.hazards import (
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
 from solver.analysis.reach import suggested_reach
-from solver.analysis.robustness import Robustness, price_of_robustness
-from solver.analysis.session import EXACT_GAP, is_below, is_proven, replay, solve_further
+from solver.analysis.robustness import Payoff, Robustness, payoff, price_of_robustness
+from solver.analysis.sensitivity import (
+    Choices,
+    Firmness,
+    SiteFirmness,
+    Substitute,
+    Substitutes,
+    Variation,
+    choices,
+    firmness,
+    substitutes,
+)
+from solver.analysis.session import EXACT_GAP, is_below, is_proven, replay, solve_further, total_of
+from solver.analysis.threat_table import Threat, ThreatRow, ThreatTable, plans_against_threats
 from solver.analysis.trade_offs import Piece, TradeOff, trade_off
 from solver.analysis.weakness import (
     Damage,
+    FailureSet,
     Protection,
     WeakPoints,
+    WorstFailures,
     best_protection,
     site_damage,
     weak_points,
+    worst_failures,
 )
 from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
 from solver.model.failure import Circle, Failure
@@ -73,7 +95,11 @@ Hazard = Failure
 __all__ = [
     "EXACT_GAP",
     "Breakdown",
+    "BuildOrder",
+    "BuildStep",
     "Changes",
+    "CheapestNumber",
+    "Choices",
     "Circle",
     "Comparison",
     "Curve",
@@ -84,6 +110,7 @@ __all__ = [
     "FailureSet",
     "Fewest",
     "FewestProgress",
+    "Firmness",
     "Fortification",
     "FortificationCurve",
     "Group",
@@ -94,21 +121,32 @@ __all__ = [
     "LongestTrip",
     "Moves",
     "OutOfReachError",
+    "Payoff",
     "Piece",
     "Protection",
     "Rating",
     "Robustness",
     "RuleCost",
+    "SiteFirmness",
     "SiteLoad",
+    "Substitute",
+    "Substitutes",
+    "Threat",
+    "ThreatRow",
+    "ThreatTable",
     "TradeOff",
     "Trips",
+    "Variation",
     "WeakPoints",
     "WorstFailures",
     "added_demand",
     "best_protection",
     "budget_curve",
+    "build_order",
     "by_group",
     "changes_of",
+    "cheapest_number",
+    "choices",
     "compare",
     "cost_by_k",
     "cost_by_p",
@@ -120,6 +158,7 @@ __all__ = [
     "fail_hazard",
     "fail_sites",
     "fewest_sites",
+    "firmness",
     "fortification_curve",
     "fortify",
     "is_below",
@@ -129,6 +168,8 @@ __all__ = [
     "main_sites",
     "moves",
     "moves_curve",
+    "payoff",
+    "plans_against_threats",
     "price_of_robustness",
     "rate_network",
     "relative_change",
@@ -136,7 +177,9 @@ __all__ = [
     "site_damage",
     "site_loads",
     "solve_further",
+    "substitutes",
     "suggested_reach",
+    "total_of",
     "town_trips",
     "trade_off",
     "trips",

@@ -1,4 +1,4 @@
-"""How two plans differ."""
+"""How two plans differ, and how a plan differs from today's network."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.analysis.session import is_below
+from solver.model.instance import Instance
+from solver.model.parameters import Parameters
+from solver.model.problem import columns_of
+from solver.model.settings import site_ids
 
 if TYPE_CHECKING:
     from solver.scenarios import Scenario
@@ -19,6 +23,16 @@ class Moves:
     kept: tuple[int, ...]
     closed: tuple[int, ...]
     opened: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`cost` is the opening cost of the `opened` sites, or None if the sites have none."""
+
+    kept: tuple[int, ...]
+    opened: tuple[int, ...]
+    closed: tuple[int, ...]
+    cost: float | None
 
 
 @dataclass(frozen=True)
@@ -38,9 +52,18 @@ class Comparison:
 
 
 def moves(first: Iterable[int], second: Iterable[int]) -> Moves:
+    """The sites that stay, close and open on the way from the first plan to the second."""
     before, after = set(first), set(second)
     parts = before & after, before - after, after - before
     return Moves(*(tuple(sorted(part)) for part in parts))
+
+
+def changes_of(instance: Instance, parameters: Parameters, open: Iterable[int]) -> Changes:
+    """What the plan with these open sites keeps, opens and closes of `parameters.existing`."""
+    change = moves(parameters.existing, site_ids("open", open))
+    columns, prices = list(columns_of(instance.sites, "open", change.opened)), instance.opening_cost
+    cost = None if prices is None else float(prices[columns].sum())
+    return Changes(change.kept, change.opened, change.closed, cost)
 
 
 def relative_change(before: float, after: float) -> float | None:

@@ -4,20 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from solver.analysis.session import Session, is_below, is_proven
-from solver.errors import InputError
-from solver.model.allowances import most_sites
+from solver.errors import InputError, SolveError
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
-from solver.model.problem import Problem
 from solver.model.result import Result
 from solver.model.settings import whole_number
 from solver.solving import solvable_problem
 from solver.stopping import Cancel
 
-_SITES_EACH_WAY = 4
+SITES_EACH_WAY = 4
 _USUAL_FAILURES = 3
 _USUAL_MOVES = 8
 
@@ -26,6 +22,8 @@ Varied = Literal["p", "k", "max_new"]
 
 @dataclass(frozen=True, eq=False)
 class CurvePoint:
+    """The `result` of solving `parameters`, in which the varied setting has this `value`."""
+
     value: int
     parameters: Parameters
     result: Result
@@ -60,10 +58,22 @@ def cost_by_p(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> Curve:
-    """Solve for each p (default: up to four either side). One that allows no plan is left out."""
+    """The best plan for each number of sites. A number that allows no plan is left out.
+
+    Args:
+        instance: The data.
+        parameters: The settings, of which p is varied.
+        values: The numbers of sites. By default, up to four on each side of p.
+        progress: Receives the curve as each point is added.
+        cancel: Ends the work, and keeps the points so far.
+        options: The fields of `SearchOptions`. The time limit covers all the solves.
+
+    Raises:
+        InputError: None of the values allows a plan.
+    """
     if values is None:
-        values = range(max(1, parameters.p - _SITES_EACH_WAY), parameters.p + _SITES_EACH_WAY + 1)
-    return _curve(instance, parameters, "p", values, progress, Session(instance, cancel, **options))
+        values = range(max(1, parameters.p - SITES_EACH_WAY), parameters.p + SITES_EACH_WAY + 1)
+    return curve_over(Session(instance, cancel, **options), parameters, "p", values, progress)
 
 
 def cost_by_k(
@@ -75,11 +85,14 @@ def cost_by_k(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> Curve:
-    """Solve for each k (default: from 0 to 3 or one more than now, but no more than p)."""
+    """As `cost_by_p`, for each number of sites that can fail.
+
+    By default k runs from 0 to 3, or to one more than now, but not beyond p.
+    """
     if values is None:
         most = min(max(_USUAL_FAILURES, parameters.k + 1), parameters.p)
         values = {*range(most + 1), parameters.k}
-    return _curve(instance, parameters, "k", values, progress, Session(instance, cancel, **options))
+    return curve_over(Session(instance, cancel, **options), parameters, "k", values, progress)
 
 
 def moves_curve(
@@ -93,98 +106,57 @@ def moves_curve(
 ) -> Curve:
     """What each further new site buys: solve for each `max_new` that allows a plan.
 
-    The default runs from the fewest that p needs, through eight more or one more than now, up to p.
+    By default the curve starts at today's network, and runs through eight moves, or one more than
+    now, up to p. Where p is above today's number, its first points add one site each, and so have
+    fewer than p sites. The other arguments are those of `cost_by_p`.
+
+    Raises:
+        InputError: No site is marked as existing, or none of the values allows a plan.
     """
     if not parameters.existing:
         raise InputError("No site is marked as existing. Name today's sites to see what moves buy.")
-    if values is None:
-        fewest = max(0, parameters.p - len(set(parameters.existing) - set(parameters.forbidden)))
-        most = max(fewest + _USUAL_MOVES, (parameters.max_new or 0) + 1)
-        values = range(fewest, min(most, parameters.p) + 1)
-    return _curve(
-        instance, parameters, "max_new", values, progress, Session(instance, cancel, **options)
-    )
+    session, p = Session(instance, cancel, **options), parameters.p
+    if values is not None:
+        return curve_over(session, parameters, "max_new", values, progress)
+    kept = len(set(parameters.existing) - set(parameters.forbidden))
+    most = min(max(max(0, p - kept) + _USUAL_MOVES, (parameters.max_new or 0) + 1), p)
+    steps = range(most + 1)
+    return curve_over(session, parameters, "max_new", steps, progress, lambda n: min(p, kept + n))
 
 
-def budget_curve(
-    instance: Instance,
-    parameters: Parameters,
-    *,
-    progress: Callable[[Curve], None] | None = None,
-    cancel: Cancel | None = None,
-    **options: Any,
-) -> Curve:
-    """Solve for every p that could make the best use of the budget. `best` is the one that does.
-
-    The most sites need not be best: a few dear ones can beat many cheap ones.
-    """
-    if parameters.budget is None and parameters.max_new is None:
-        raise InputError.of("The best number of sites needs a limit. Set a budget, or {max_new}.")
-    problem = Problem.of(instance, parameters)
-    least = max(1, len(parameters.required))
-    most = max(least, most_sites(problem))
-    first = max(least, min(_always_extendable(problem), most - _SITES_EACH_WAY))
-    return _curve(
-        instance,
-        parameters,
-        "p",
-        range(first, most + 1),
-        progress,
-        Session(instance, cancel, **options),
-    )
-
-
-def _always_extendable(problem: Problem) -> int:
-    """A plan with fewer sites than this can afford one more, which does it no harm."""
-    if problem.capacity is not None or problem.within is None:
-        # A first route to a place can cost more than M, or bring more demand than fits.
-        finite = np.isfinite(problem.costs)
-        harmful = problem.capacity is not None or (problem.costs[finite] > problem.penalty).any()
-        if harmful and not finite.all():
-            return 0
-    prices = problem.prices[:, problem.allowed]
-    paid = prices[:, prices.any(axis=0)]
-    dearest_first = -np.sort(-paid, axis=1)
-    fitting = (dearest_first.cumsum(axis=1) <= problem.allowances[:, None]).all(axis=0)
-    return int(prices.shape[1] - paid.shape[1] + fitting.sum())
-
-
-def _curve(
-    instance: Instance,
+def curve_over(
+    session: Session,
     parameters: Parameters,
     name: Varied,
     values: Iterable[int],
     progress: Callable[[Curve], None] | None,
-    session: Session,
+    size: Callable[[int], int] | None = None,
 ) -> Curve:
-    settings = _possible(instance, parameters, name, values)
+    """Solve for each of the values that allows a plan. `size` gives p, if that varies with them."""
+    settings = {}
+    refusal = InputError(f"There are no values of {name}. Give at least one.")
+    for value in sorted({whole_number(name, value, 0) for value in values}):
+        change: dict[str, Any] = {name: value} | ({} if size is None else {"p": size(value)})
+        try:
+            setting = replace(parameters, **change)
+            solvable_problem(session.instance, setting, session.stopped)
+        except InputError as error:
+            refusal = error
+            continue
+        except SolveError:
+            if not session.stopped():
+                raise
+        settings[value] = setting
+    if not settings:
+        raise refusal
     curve = Curve(name, (), tuple(settings))
     for value, setting in settings.items():
         # One more move allows the last plan too, so that a gap or a stop cannot bend the curve up.
-        start = curve.points[-1].result.open if curve.points and name == "max_new" else None
-        result = session.attempt(setting, start=start)
+        last = curve.points[-1].result.open if curve.points and name == "max_new" else ()
+        result = session.attempt(setting, start=last if len(last) == setting.p else None)
         if result is None:
             break
         curve = replace(curve, points=(*curve.points, CurvePoint(value, setting, result)))
         if progress is not None:
             progress(curve)
     return curve
-
-
-def _possible(
-    instance: Instance, parameters: Parameters, name: str, values: Iterable[int]
-) -> dict[int, Parameters]:
-    settings = {}
-    refusal = InputError(f"There are no values of {name}. Give at least one.")
-    for value in sorted({whole_number(name, value, 0) for value in values}):
-        change: dict[str, Any] = {name: value}
-        try:
-            setting = replace(parameters, **change)
-            solvable_problem(instance, setting)
-        except InputError as error:
-            refusal = error
-        else:
-            settings[value] = setting
-    if not settings:
-        raise refusal
-    return settings

@@ -1,4 +1,4 @@
-"""The fewest sites that keep a share of demand within reach, whichever k fail."""
+"""The fewest sites that keep a share of demand within reach, whatever fails."""
 
 import math
 from collections.abc import Callable
@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from solver.analysis.out_of_reach import Goal
-from solver.analysis.session import Session
+from solver.analysis.session import Session, Verdict
 from solver.compiling import code_to_solve, prepare
 from solver.errors import InputError, SolveError
-from solver.evaluation.capacity_checks import check_capacity
 from solver.evaluation.plans import outcome_of
-from solver.methods.last_resort import ensure_plan
-from solver.model.allowances import legal_plan, most_sites
+from solver.evaluation.threats import with_threats
+from solver.model.allowances import most_sites
 from solver.model.infeasibility import check_legal, counted
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
@@ -22,7 +21,7 @@ from solver.model.problem import Assessment, Problem
 from solver.model.result import Result, Status
 from solver.model.settings import number
 from solver.model.tracker import Tracker
-from solver.stopping import Cancel
+from solver.stopping import Cancel, StoppedError
 
 # A first look at a number of sites takes this many iterations, divided by the number of costs.
 _GLANCE = 200_000
@@ -71,8 +70,19 @@ def fewest_sites(
 ) -> Fewest:
     """The least p for which a plan keeps `share` of demand within reach under every failure.
 
-    It takes θ as 0, ignores p and ϱ, and obeys the rules and limits. `within` defaults to that of
-    `parameters`.
+    Args:
+        instance: The data.
+        parameters: The threats, the rules and the limits count. θ is taken as 0, and p, ϱ and the
+            rate are ignored.
+        within: The longest trip that is within reach. By default, that of `parameters`.
+        share: How much of the demand must stay within reach, from 0 to 1.
+        progress: Receives the range that the answer is known to lie in.
+        cancel: Ends the work. The smallest plan so far that is enough is then returned.
+        options: The fields of `SearchOptions`. The time limit covers all the searches.
+
+    Raises:
+        OutOfReachError: No number of sites keeps that share.
+        StoppedError: The stop came before any plan was enough.
     """
     share = number("share", share, 0, 1)
     within = parameters.within if within is None else within
@@ -81,11 +91,11 @@ def fewest_sites(
             "{within} is missing. Give the longest trip that counts as within reach."
         )
     least = max(1, len(parameters.required))
-    parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within)
+    parameters = replace(parameters, p=least, rho=1.0, theta=0.0, within=within, rate=None)
     problem = Problem.of(instance, parameters)
     check_legal(problem, parameters)
     if not prepare(code_to_solve(instance), cancel):
-        raise SolveError("The search was stopped while the solver was compiling. Run it again.")
+        raise StoppedError("The search was stopped while the solver was compiling. Run it again.")
     session = Session(instance, cancel, **options)
     goal = Goal(problem, share)
     search = _Search(problem, goal, session, progress)
@@ -123,7 +133,7 @@ class _Search:
     ) -> None:
         self._problem, self._goal = problem, goal
         self._session, self._progress = session, progress
-        self._method = session.method(problem)
+        session.method(problem)  # bad options are refused even if no search is needed
         self._most = most_sites(problem)
         self._glance = _GLANCE // problem.costs.size
         self._enough: Assessment | None = None
@@ -148,7 +158,7 @@ class _Search:
         if self._enough is not None:
             return self._enough
         if self.at_least <= self._most:
-            raise SolveError(
+            raise StoppedError(
                 "The search was stopped before any plan kept that share within reach. It takes at "
                 f"least {counted(self.at_least, 'site')}. Give it more time."
             )
@@ -165,7 +175,8 @@ class _Search:
         plan, at_least = smallest_cover(self._problem, self._session.stopped)
         self._refute(range(int(min(at_least, self._most + 1))))
         if plan is not None and self._problem.capacity is None:
-            self._consider(self._problem.assessment(plan, 0.0, 0.0, ()))
+            covering = self._problem.assessment(plan, 0.0, 0.0, ())
+            self._consider(with_threats(self._problem, covering))
 
     def _narrow(self, iterations: float) -> None:
         """Double the step until a number is enough, then halve the range."""
@@ -179,52 +190,29 @@ class _Search:
 
     def _is_enough(self, p: int, iterations: float) -> bool:
         """Search until that is known or the effort is spent. False may mean either."""
-        problem, most_beyond = replace(self._problem, p=p), self._goal.most_beyond
+        most_beyond = self._goal.most_beyond
 
-        def settled() -> bool:
-            return (
-                tracker.upper_bound <= most_beyond
-                or tracker.lower_bound > most_beyond
-                or tracker.iterations > iterations
-                or self._session.stopped()
-            )
+        def settled(tracker: Tracker) -> bool:
+            known = tracker.upper_bound <= most_beyond or tracker.lower_bound > most_beyond
+            return known or tracker.iterations > iterations
 
-        tracker = Tracker(problem, gap=0.0, cancel=settled)
-        cutoff = None
-        if problem.capacity is None:
-            tracker.offer(cutoff := self._cutoff(problem))
-        self._run(tracker)
-        if tracker.best is not cutoff:
-            self._consider(tracker.best)
+        just_missing = max(most_beyond * (1.0 + 1e-4), self._goal.smallest_demand)
+        verdict = self._decide(p, just_missing, settled, gap=0.0)
         if self._ceiling <= p:
             return True
-        if tracker.proven or tracker.lower_bound > most_beyond:
+        if verdict.proven or verdict.lower_bound > most_beyond:
             self._refute(range(p + 1) if self._monotone else range(p, p + 1))
         elif math.isinf(iterations) and not self._session.stopped():
             raise SolveError(f"The search at p = {p} ended without a proof. Try the method auto.")
         return False
 
-    def _run(self, tracker: Tracker) -> None:
-        """A size at which no plan fits the capacities gets an infinite bound."""
-        try:
-            if tracker.problem.capacity is not None:
-                check_capacity(tracker.problem, self._session.stopped)
-        except InputError as shortage:
-            self._shortage = shortage
-            tracker.raise_bound(math.inf)
-        except SolveError:
-            if not self._session.stopped():
-                raise
-        else:
-            with tracker:
-                self._method.run(tracker)
-
-    def _cutoff(self, problem: Problem) -> Assessment:
-        """A stand-in for a plan that just misses, so that the search drops all that are worse."""
-        plan = legal_plan(problem)
-        assert plan is not None
-        beyond = max(self._goal.most_beyond * (1.0 + 1e-4), self._goal.smallest_demand)
-        return Assessment(beyond, beyond, beyond, plan, ())
+    def _decide(
+        self, p: int, cutoff: float | None, settled: Callable[[Tracker], bool], gap: float
+    ) -> Verdict:
+        verdict = self._session.decide(replace(self._problem, p=p), cutoff, settled, gap)
+        self._shortage = verdict.shortage or self._shortage
+        self._consider(verdict.best)
+        return verdict
 
     def _consider(self, found: Assessment | None) -> None:
         if found is None:
@@ -247,14 +235,7 @@ class _Search:
             self._progress(FewestProgress(self.at_least, enough))
 
     def _refusal(self) -> InputError:
-        def spent() -> bool:
-            return tracker.iterations > self._glance or self._session.stopped()
-
-        tracker = Tracker(replace(self._problem, p=self._most), cancel=spent)
-        self._run(tracker)
-        if math.isfinite(tracker.lower_bound):
-            ensure_plan(tracker.problem, tracker)
-        self._consider(tracker.best)
+        self._decide(self._most, None, lambda tracker: tracker.iterations > self._glance, gap=1e-4)
         if self._closest is None:
             assert self._shortage is not None
             return self._goal.refusal(self._shortage.template or "", np.zeros(0))

@@ -7,13 +7,14 @@ Every failure found is kept, and most branches end on a known one with no new wo
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.failure_sets import plan_of
-from solver.analysis.session import is_below
+from solver.analysis.session import is_below, plan_of
 from solver.evaluation.plans import assess
+from solver.model.failure import Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.problem import Assessment, Problem
@@ -29,7 +30,8 @@ class Fortification:
 
     `needed` are those of them that lower it; the busiest other sites make up the number. `saving`
     is a share of the worst case without them. No choice of as many sites beats `lower_bound`,
-    which is `worst_cost` if `complete`.
+    which is `worst_cost` if `complete`. `worst_threat` is the circle or event that causes the worst
+    case, if one does.
     """
 
     protected: tuple[int, ...]
@@ -39,6 +41,7 @@ class Fortification:
     saving: float
     lower_bound: float
     complete: bool
+    worst_threat: Failure | None = None
 
 
 class FortificationCurve(tuple[Fortification, ...]):
@@ -59,7 +62,20 @@ def fortify(
     cancel: Cancel | None = None,
     time_limit: float | None = None,
 ) -> Fortification:
-    """The `count` open sites whose protection lowers the worst case most, or all if fewer."""
+    """The open sites whose protection lowers the worst case most. The plan stays as it is.
+
+    Args:
+        instance: The data.
+        parameters: The settings.
+        outcome: The plan, evaluated under these settings.
+        count: How many sites to protect. If fewer are unprotected, all of them are.
+        progress: Receives the answers for 0, 1, 2… sites, as each is added.
+        cancel: Ends the work, and keeps the best choice so far.
+        time_limit: Seconds, after which the same happens.
+
+    Raises:
+        InputError: `count` is no whole number of 0 or more.
+    """
     return fortification_curve(
         instance,
         parameters,
@@ -83,7 +99,7 @@ def fortification_curve(
 ) -> FortificationCurve:
     """Entry q is the best use of q protections, from 0 to `count` or to all unprotected open sites.
 
-    After a stop, the remaining entries hold the best choice found. `progress` receives the curve.
+    The arguments are those of `fortify`. After a stop, the remaining entries hold the best choice.
     """
     problem = Problem.of(instance, parameters)
     loads = np.bincount(outcome.normal.site, outcome.normal.amount, len(problem.demand))
@@ -97,13 +113,14 @@ def fortification_curve(
             spare = [column for column in busiest_first if column not in search.chosen]
             worst, unaided = search.worst_cost, search.unaided
             point = Fortification(
-                problem.ids([*search.chosen, *spare][:size]),
+                problem.ids(search.filled_up(spare, size)),
                 worst,
                 search.worst_failed,
                 problem.ids(search.chosen),
                 1.0 - worst / unaided if unaided else 0.0,
                 worst if complete else min(search.floor, worst),
                 complete,
+                search.worst_threat,
             )
             curve = FortificationCurve((*curve, point))
             if progress is not None:
@@ -123,6 +140,8 @@ class _Search:
         self.chosen: frozenset[int] = frozenset()
         self.worst_cost = self.unaided = outcome.worst_cost
         self.worst_failed = outcome.worst_failed
+        named = outcome.worst_threat.kind in ("disaster", "event")
+        self.worst_threat = outcome.worst_threat if named else None
         self.floor = 0.0
 
     def improve(self, size: int) -> bool:
@@ -137,6 +156,19 @@ class _Search:
         except StoppedError:
             return False
         return True
+
+    def filled_up(self, spare: list[int], size: int) -> list[int]:
+        """The chosen sites, and spare ones to make up the number unless that changes the cost.
+
+        It can in a disaster with θ above 0, since a protected site's town keeps its demand.
+        """
+        sites = [*self.chosen, *spare][:size]
+        if self._problem.radius is None or self._problem.theta <= 0:
+            return sites
+        with suppress(StoppedError):
+            if not is_below(self.worst_cost, self._worst_case(frozenset(sites)).worst_cost):
+                return sites
+        return list(self.chosen)
 
     def _visit(self, protected: frozenset[int], free: frozenset[int], left: int) -> None:
         """Try `protected` with up to `left` more of the `free` sites."""
@@ -169,4 +201,4 @@ class _Search:
 
     def _choose(self, protected: frozenset[int], found: Assessment) -> None:
         self.chosen, self.worst_cost = protected, found.worst_cost
-        self.worst_failed = self._problem.ids(found.strike)
+        self.worst_failed, self.worst_threat = self._problem.ids(found.strike), found.threat

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.errors import NoPlanError
-from solver.evaluation import uncapacitated
-from solver.evaluation.plans import serve
+from solver.errors import NoPlanError, literal
+from solver.evaluation.plans import assess, outcome_of
 from solver.model.arrays import Floats
 from solver.model.infeasibility import counted
 from solver.model.problem import Assessment, Problem
@@ -51,20 +50,28 @@ class Goal:
         near = problem.costs[:, everywhere] == 0
         safe = (near.sum(axis=1) > problem.k) | near[:, problem.protected[problem.allowed]].any(1)
         exposed = np.where(safe, 0.0, problem.demand)
-        if exposed.sum() <= self.most_beyond:
+        if exposed.sum() <= self.most_beyond and not problem.has_threats:
             return
         with Tracker(problem, cancel=cancel) as tracker:
-            worst = uncapacitated.assess(problem, everywhere, tracker)
+            worst = assess(problem, everywhere, tracker)
         if worst is None or worst.worst_cost <= self.most_beyond:
             return
-        if not self.needs_everyone:
-            exposed = self._beyond(serve(problem, everywhere, worst.strike))
+        if not self.needs_everyone or worst.threat is not None:
+            exposed = self._beyond(outcome_of(problem, worst).scenario)
         thin = f"fewer than {problem.k + 1} allowed sites" if problem.k else "no allowed site"
         remedy = "protect a site near them, lower {k}, " if problem.k else ""
+        during = ""
+        if worst.threat is not None:
+            thin, remedy = "no working site", "protect a site near them, "
+            during = (
+                f" during {literal(event.name)}"
+                if (event := worst.threat.event)
+                else " in a disaster"
+            )
         raise self.refusal(
             f"With every allowed site open, it is {self._percent(worst)}. These places have "
-            f"{thin} within reach: {{places}}. Add candidate sites, {remedy}lower the share, or "
-            "raise the reach.",
+            f"{thin} within reach{during}: {{places}}. Add candidate sites, {remedy}lower the "
+            "share, or raise the reach.",
             exposed,
             worst,
         )
@@ -79,7 +86,7 @@ class Goal:
             f"{counted(len(closest.plan), 'site')} and keeps {self._percent(closest)}: its worst "
             f"case leaves out {{places}}. Raise {' or '.join(limits)}, lower the share, or raise "
             "the reach.",
-            self._beyond(serve(problem, closest.plan, closest.strike)),
+            self._beyond(outcome_of(problem, closest).scenario),
             closest,
         )
 
@@ -88,6 +95,7 @@ class Goal:
     ) -> OutOfReachError:
         k, within = self._problem.k, self._problem.within
         failures = f" whichever {k} {'fails' if k == 1 else 'fail'}" if k else ""
+        failures += " under every threat" * self._problem.has_threats * (not k)
         goal = f"{100 * self._share:g} % of demand within {within:g}{failures}"
         largest_first = np.argsort(-left_out, kind="stable")[: np.count_nonzero(left_out)]
         error = OutOfReachError(

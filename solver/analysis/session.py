@@ -11,18 +11,25 @@ When it is cancelled or runs out of time, it returns what it has, and that answe
 false. If it has nothing to return, it raises `StoppedError`.
 """
 
+import copy
+import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from solver.errors import SolveError
-from solver.evaluation.plans import outcome_of, recall
+from solver.errors import InputError, SolveError
+from solver.evaluation.capacity_checks import check_capacity, holds_demand
+from solver.evaluation.plans import evaluate, outcome_of, recall
 from solver.methods.choice import Method
+from solver.methods.last_resort import ensure_plan
+from solver.model.allowances import legal_plan
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters, SearchOptions
-from solver.model.problem import Problem, columns_of
+from solver.model.problem import Assessment, Columns, Problem, columns_of
 from solver.model.result import Iteration, Outcome, Progress, Result, Status
+from solver.model.settings import site_ids
+from solver.model.tracker import Tracker
 from solver.solving import solve
 from solver.stopping import Cancel
 
@@ -32,6 +39,15 @@ ROUNDING = 1e-9
 EXACT_GAP = 1e-7
 
 Found = TypeVar("Found", Result, Progress)
+
+
+class Verdict(NamedTuple):
+    """What `Session.decide` found. Where no plan fits the capacities, `shortage` says why."""
+
+    best: Assessment | None
+    lower_bound: float
+    proven: bool
+    shortage: InputError | None = None
 
 
 class Session:
@@ -45,9 +61,15 @@ class Session:
 
     def __init__(self, instance: Instance, cancel: Cancel | None, **options: Any) -> None:
         self.options = SearchOptions(**options)
-        self._instance, self._cancel = instance, cancel
+        self.instance, self._cancel = instance, cancel
         limit = self.options.time_limit
         self._deadline = None if limit is None else time.perf_counter() + limit
+
+    def on(self, instance: Instance) -> "Session":
+        """The same clock and options, for other data."""
+        other = copy.copy(self)
+        other.instance = instance
+        return other
 
     def stopped(self) -> bool:
         """The `Cancel` for work within the session."""
@@ -68,7 +90,7 @@ class Session:
     ) -> Result:
         options = vars(replace(self.options, time_limit=self._seconds_left()))
         return solve(
-            self._instance,
+            self.instance,
             parameters,
             progress=progress,
             cancel=self._cancel,
@@ -91,6 +113,46 @@ class Session:
             if self.stopped():
                 return None
             raise
+
+    def evaluate(self, parameters: Parameters, open: Iterable[int]) -> Outcome:
+        """As `evaluate`. After a stop, the costs may be upper bounds."""
+        return evaluate(self.instance, parameters, open, cancel=self.stopped)
+
+    def evaluate_if_feasible(self, parameters: Parameters, open: Iterable[int]) -> Outcome | None:
+        """As `evaluate`, but None for no sites, or for too few to hold a normal day's demand."""
+        problem = Problem.of(self.instance, parameters)
+        plan = columns_of(problem.sites, "open", open)
+        return self.evaluate(parameters, open) if plan and holds_demand(problem, plan) else None
+
+    def decide(
+        self, problem: Problem, cutoff: float | None, settled: Callable[[Tracker], bool], gap: float
+    ) -> Verdict:
+        """Search only until a question about the optimum is `settled`. That beats a full solve.
+
+        Plans that cost `cutoff` or more are of no interest, so the search may drop them.
+        """
+        tracker = Tracker(problem, gap=gap, cancel=lambda: settled(tracker) or self.stopped())
+        stand_in = None
+        if problem.capacity is not None:
+            try:
+                check_capacity(problem, self.stopped)
+            except InputError as shortage:
+                return Verdict(None, math.inf, True, shortage)
+            except SolveError:
+                if not self.stopped():
+                    raise
+                return Verdict(None, 0.0, False)
+        elif cutoff is not None:
+            # The methods prune against their best plan, so one is made up that costs just this.
+            plan = legal_plan(problem)
+            assert plan is not None
+            tracker.offer(stand_in := Assessment(cutoff, cutoff, cutoff, plan, ()))
+        with tracker:
+            self.method(problem).run(tracker)
+        if cutoff is None:
+            ensure_plan(problem, tracker)
+        best = None if tracker.best is stand_in else tracker.best
+        return Verdict(best, tracker.lower_bound, tracker.proven)
 
     def _seconds_left(self) -> float | None:
         return None if self._deadline is None else max(0.0, self._deadline - time.perf_counter())
@@ -150,7 +212,21 @@ def replay(instance: Instance, parameters: Parameters, step: Progress | Iteratio
     return replace(outcome, objective=step.objective, worst_cost=worst, worst_proven=False)
 
 
+def plan_of(problem: Problem, open: Iterable[int]) -> Columns:
+    """The columns of a plan's sites."""
+    plan = columns_of(problem.sites, "open", site_ids("open", open))
+    if not plan:
+        raise InputError("open is empty. Name at least one open site.")
+    return plan
+
+
+def total_of(parameters: Parameters, outcome: Outcome, cost: float) -> float:
+    """One of a plan's costs in the objective's unit: with a rate, in money and with the sites."""
+    return cost if parameters.rate is None else outcome.site_cost + parameters.rate * cost
+
+
 def is_proven(outcome: Outcome) -> bool:
+    """Whether this is the proven optimum of a solve, and not merely an evaluated plan."""
     return isinstance(outcome, Result) and outcome.status == Status.OPTIMAL
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from solver.analysis.session import EXACT_GAP, Session, is_below, is_proven
+from solver.analysis.session import EXACT_GAP, Session, is_below, is_proven, total_of
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
 from solver.model.result import Outcome, Progress
@@ -23,6 +23,8 @@ class Piece:
     """The best known plan for ϱ from `rho_from` to `rho_to`; optimal throughout if `proven`.
 
     `outcome` is the plan in its worst case. Its objective is for the ϱ at which it was found.
+    `normal_total` and `worst_total` are its objective at ϱ 0 and 1. They differ from its two costs
+    only with a rate, when they are money and include the sites.
     """
 
     rho_from: float
@@ -32,6 +34,8 @@ class Piece:
     worst_cost: float
     proven: bool
     outcome: Outcome = field(compare=False, repr=False)
+    normal_total: float
+    worst_total: float
 
     @property
     def rho(self) -> float:
@@ -55,18 +59,17 @@ class TradeOff:
 
 
 class _Line(NamedTuple):
-    normal_cost: float
-    worst_cost: float
+    """A plan's objective as ϱ goes from 0 to 1."""
+
+    normal: float
+    worst: float
     outcome: Outcome
 
     def at(self, rho: float) -> float:
-        return (1.0 - rho) * self.normal_cost + rho * self.worst_cost
+        return (1.0 - rho) * self.normal + rho * self.worst
 
     def matches_or_beats(self, other: "_Line") -> bool:
-        return not (
-            is_below(other.normal_cost, self.normal_cost)
-            or is_below(other.worst_cost, self.worst_cost)
-        )
+        return not (is_below(other.normal, self.normal) or is_below(other.worst, self.worst))
 
 
 class Envelope:
@@ -81,7 +84,7 @@ class Envelope:
 
     def add(self, outcome: Outcome) -> None:
         """Dominated plans go, which settles ties at ϱ 0 and 1. Of equal plans, the first stays."""
-        new = _Line(outcome.normal_cost, outcome.worst_cost, outcome)
+        new = _line_of(self._parameters, outcome)
         if not any(line.matches_or_beats(new) for line in self._lines):
             rest = [line for line in self._lines if not new.matches_or_beats(line)]
             self._lines = _lower_hull(sorted([*rest, new]))
@@ -102,7 +105,16 @@ class Envelope:
 
     def curve(self) -> TradeOff:
         pieces = tuple(
-            Piece(*ends, plan.open, normal, worst, self._proven >= set(ends), plan)
+            Piece(
+                *ends,
+                plan.open,
+                plan.normal_cost,
+                plan.worst_cost,
+                self._proven >= set(ends),
+                plan,
+                normal,
+                worst,
+            )
             for (normal, worst, plan), ends in zip(
                 self._lines, pairwise(self._corners()), strict=False
             )
@@ -121,7 +133,19 @@ def trade_off(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> TradeOff:
-    """Every plan that is best for some range of ϱ. `progress` receives the curve so far."""
+    """Every plan that is best for some range of ϱ.
+
+    Args:
+        instance: The data.
+        parameters: The settings. Their ϱ is ignored.
+        progress: Receives the curve so far.
+        cancel: Ends the work, and keeps the plans so far.
+        options: The fields of `SearchOptions`. The time limit covers all the solves, and the gap
+            is 1e-7 unless given, so that it hides no plan.
+
+    Raises:
+        InputError: The settings allow no plan.
+    """
     envelope = Envelope(Session(instance, cancel, **{"gap": EXACT_GAP} | options), parameters)
     # Small ϱ solves fastest, so these give the curve its shape before the slowest solve starts.
     sketch = [0.0, 0.25, 0.5]
@@ -133,9 +157,14 @@ def trade_off(
     return envelope.curve()
 
 
+def _line_of(parameters: Parameters, outcome: Outcome) -> _Line:
+    normal = total_of(parameters, outcome, outcome.normal_cost)
+    return _Line(normal, total_of(parameters, outcome, outcome.worst_cost), outcome)
+
+
 def _crossing(cheaper: _Line, safer: _Line) -> float:
-    paid = safer.normal_cost - cheaper.normal_cost
-    return paid / (paid + cheaper.worst_cost - safer.worst_cost)
+    paid = safer.normal - cheaper.normal
+    return paid / (paid + cheaper.worst - safer.worst)
 
 
 def _lower_hull(lines: list[_Line]) -> list[_Line]:

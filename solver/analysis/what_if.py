@@ -7,7 +7,6 @@ from typing import Any
 from solver.analysis.comparison import Moves, moves, relative_change
 from solver.analysis.session import Session, is_below, is_proven
 from solver.evaluation.failures import AnyOutcome, apply_failure
-from solver.evaluation.plans import evaluate
 from solver.model.failure import Failure
 from solver.model.instance import Instance
 from solver.model.parameters import Parameters
@@ -57,15 +56,22 @@ class Rating:
 
     @property
     def complete(self) -> bool:
-        return is_proven(self.best)
+        return self.given.complete and self.best.complete
 
 
 def fail_sites(
     instance: Instance, parameters: Parameters, outcome: AnyOutcome, failed: Iterable[int] | None
 ) -> AnyOutcome:
-    """`outcome` with exactly `failed` struck (None: its worst case), and nothing optimised again.
+    """The same plan with exactly these sites struck. Nothing is optimised again.
 
-    Neither k nor protection restricts `failed`.
+    Args:
+        instance: The data that the plan was evaluated on.
+        parameters: They give θ, M and the reach. Neither k nor protection restricts `failed`.
+        outcome: The plan.
+        failed: The ids of the struck sites, or None for the plan's worst case.
+
+    Raises:
+        InputError: An id is no candidate site.
     """
     failure = None if failed is None else Failure(sites=site_ids("failed", failed))
     return apply_failure(instance, parameters, outcome, failure)
@@ -80,7 +86,19 @@ def cost_of_rules(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> RuleCost:
-    """Solve with and without the rules. Pass `ruled` if the first is solved already."""
+    """What the required, forbidden and protected sites change: solve with and without them.
+
+    Args:
+        instance: The data.
+        parameters: The settings, with their rules.
+        ruled: Their result, if they are solved already.
+        progress: Receives the progress of each solve.
+        cancel: Ends the work, and keeps the best plans so far.
+        options: The fields of `SearchOptions`. The time limit covers both solves.
+
+    Raises:
+        InputError: The settings allow no plan.
+    """
     session = Session(instance, cancel, **options)
     ruled = ruled or session.solve(parameters, progress)
     unruled = replace(parameters, required=(), forbidden=(), protected=())
@@ -104,9 +122,15 @@ def rate_network(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> Rating:
-    """Compare `open` with the best plan of the same size, under the rules and limits it obeys."""
+    """Compare a network with the best plan of its size, under the rules and limits that it obeys.
+
+    `open` has the ids of its sites. The other arguments are those of `cost_of_rules`.
+
+    Raises:
+        InputError: An id is no candidate site, or the network cannot hold the demand.
+    """
     session = Session(instance, cancel, **options)
-    given = evaluate(instance, parameters, open)
+    given = session.evaluate(parameters, open)
     alike = replace(
         parameters,
         p=len(given.open),

@@ -1,27 +1,30 @@
 """Solve one instance under many settings, side by side."""
 
 import queue
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any
 
+from solver.compiling import code_to_solve, prepare
 from solver.errors import InputError, SolveError
 from solver.methods.ccg.backends import HIGHS
+from solver.methods.choice import Method
 from solver.model.instance import Instance
-from solver.model.parameters import Parameters
+from solver.model.parameters import Parameters, SearchOptions
+from solver.model.problem import Problem
 from solver.model.result import Result
 from solver.model.settings import whole_number
 from solver.solving import solvable_problem, solve
-from solver.stopping import Cancel
+from solver.stopping import Cancel, StoppedError
 from solver.sweep.executors import local_pool, usual_workers
 
 _POLL_SECONDS = 0.05
 _STOPPED = "The sweep was stopped before this setting had a plan."
-
 _DROPPED = "The executor dropped this setting, as when its cluster is lost. Run it again."
+
+Case = tuple[Instance, Parameters]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,50 +50,66 @@ def sweep(
     progress: Callable[[Run], None] | None = None,
     cancel: Cancel | None = None,
 ) -> list[Run]:
-    """One run per setting, in the order given. `time_limit` is per setting.
+    """Solve one instance under each of many settings.
 
-    Impossible settings are refused before any work starts, and a solve that fails later costs
-    only its own result. Without an `executor`, `workers` solves run at once on this machine
-    (default: enough to fill its cores). `progress` receives each run as it ends. When `cancel`
-    returns true, finished runs are kept. Running ones give their best plan so far, except on
-    the caller's own executor, where they cannot be reached.
+    Args:
+        instance: The data.
+        settings: The parameters of each solve.
+        method: As for `solve`, and so are `gap`, `subproblem` and `backend`.
+        time_limit: Seconds for each setting.
+        executor: Where the solves run. Without one they run on this machine.
+        workers: How many run at once on this machine. By default, enough to fill its cores.
+        progress: Receives each run as it ends.
+        cancel: Ends the sweep. Finished runs are kept, and running ones give their best plan so
+            far, except on the caller's own executor, where they cannot be reached.
+
+    Returns:
+        One run per setting, in the order given. A solve that fails costs only its own result.
+
+    Raises:
+        InputError: A setting or an option is impossible. Settings are checked before any work.
     """
-    runs = [Run(parameters, None, SolveError(_STOPPED)) for parameters in settings]
-    for run in runs:
-        _check_setting(instance, run.parameters)
-    if workers is not None:
-        workers = whole_number("workers", workers, 1)
-        if executor is not None:
-            raise InputError("workers cannot be combined with an executor. Leave one of them out.")
-    work = partial(
-        _solve,
-        method=method,
-        time_limit=time_limit,
-        gap=gap,
-        subproblem=subproblem,
-        backend=backend,
-    )
-    if executor is not None:
-        _fill_in(runs, partial(executor.submit, work, instance), progress, cancel, None)
-    elif runs:
-        _rehearse(partial(work, cancel=cancel), instance)
-        regions = method in ("auto", "regions") and instance.capacity is None
-        count = min(len(runs), workers or usual_workers(regions=regions))
-        with local_pool(count, regions=regions) as pool:
-            submit = partial(pool.executor.submit, partial(work, cancel=pool.stopped), instance)
-            _fill_in(runs, submit, progress, cancel, pool.stop)
-    # An executor's workers check the options themselves: they may have a backend that we lack.
+    cases = [(instance, parameters) for parameters in settings]
+    for case in cases:
+        _check_setting(*case)
+    options = SearchOptions(method, time_limit, gap, subproblem, backend)
+    report = None if progress is None else lambda _, run: progress(run)
+    runs = solve_each(cases, options, executor, workers, report, cancel)
+    # An executor's workers check the backend themselves: they may have one that we lack.
     errors = [run.error for run in runs if isinstance(run.error, InputError)]
     if errors and len(errors) == len(runs):
         raise errors[0]
     return runs
 
 
-def _rehearse(work: Callable[..., Result], instance: Instance) -> None:
-    """A solve of one place refuses bad options, and compiles once what every worker needs."""
-    toy = Instance.from_arrays([[1]], [1], capacity=None if instance.capacity is None else 1)
-    with suppress(SolveError):
-        work(toy, Parameters(p=1, k=0))
+def solve_each(
+    cases: Sequence[Case],
+    options: SearchOptions,
+    executor: Executor | None,
+    workers: int | None,
+    progress: Callable[[int, Run], None] | None,
+    cancel: Cancel | None,
+) -> list[Run]:
+    """As `sweep`, but the data may differ too, and a case that has no plan is only a failed run.
+
+    `progress` also receives the position of the case.
+    """
+    if workers is not None:
+        workers = whole_number("workers", workers, 1)
+        if executor is not None:
+            raise InputError("workers cannot be combined with an executor. Leave one of them out.")
+    work = partial(_solve, options=options)
+    if executor is not None:
+        return _collect(cases, partial(executor.submit, work), progress, cancel, None)
+    if not cases:
+        return []
+    # This refuses bad options, and compiles once what every worker needs.
+    regions = Method.choose(Problem.of(*cases[0]), options).name == "regions"
+    prepare(code_to_solve(cases[0][0]), cancel)
+    count = min(len(cases), workers or usual_workers(regions=regions))
+    with local_pool(count, regions=regions) as pool:
+        submit = partial(pool.executor.submit, partial(work, cancel=pool.stopped))
+        return _collect(cases, submit, progress, cancel, pool.stop)
 
 
 def _check_setting(instance: Instance, parameters: Parameters) -> None:
@@ -99,46 +118,46 @@ def _check_setting(instance: Instance, parameters: Parameters) -> None:
     solvable_problem(instance, parameters)
 
 
-def _fill_in(
-    runs: list[Run],
-    submit: Callable[[Parameters], Future[Result]],
-    progress: Callable[[Run], None] | None,
+def _collect(
+    cases: Sequence[Case],
+    submit: Callable[[Instance, Parameters], Future[Result]],
+    progress: Callable[[int, Run], None] | None,
     cancel: Cancel | None,
     stop_running: Callable[[], None] | None,
-) -> None:
-    """Replace each run as its solve ends."""
+) -> list[Run]:
+    """Submit every case, and take each run as its solve ends."""
+    runs = [Run(parameters, None, StoppedError(_STOPPED)) for _, parameters in cases]
     ended: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
     waiting: dict[Future[Result], int] = {}
 
-    def collect(future: Future[Result]) -> None:
+    def take(future: Future[Result]) -> None:
         position = waiting.pop(future)
         runs[position] = _run_of(runs[position].parameters, future)
         if progress is not None:
-            progress(runs[position])
+            progress(position, runs[position])
 
     try:
-        for position, run in enumerate(runs):
-            future = _submitted(submit, run.parameters)
+        for position, case in enumerate(cases):
+            future = _submitted(submit, case)
             waiting[future] = position
             future.add_done_callback(ended.put)
         while waiting and not (cancel is not None and cancel()):
             with suppress(queue.Empty):
-                collect(ended.get(timeout=_POLL_SECONDS))
+                take(ended.get(timeout=_POLL_SECONDS))
     finally:
         started = [future for future in waiting if not future.cancel()]
     if stop_running is not None:
         stop_running()
     for future in started:
         if stop_running is not None or future.done():
-            collect(future)
+            take(future)
+    return runs
 
 
-def _submitted(
-    submit: Callable[[Parameters], Future[Result]], parameters: Parameters
-) -> Future[Result]:
+def _submitted(submit: Callable[..., Future[Result]], case: Case) -> Future[Result]:
     """An executor that breaks while it is being fed must not take the earlier results with it."""
     try:
-        return submit(parameters)
+        return submit(*case)
     except BrokenExecutor as error:
         failed: Future[Result] = Future()
         failed.set_exception(error)
@@ -159,15 +178,14 @@ def _run_of(parameters: Parameters, future: Future[Result]) -> Run:
 
 
 def _solve(
-    instance: Instance,
-    parameters: Parameters,
-    cancel: Cancel | None = None,
-    **options: Any,
+    instance: Instance, parameters: Parameters, options: SearchOptions, cancel: Cancel | None = None
 ) -> Result:
     if cancel is not None and cancel():
-        raise SolveError(_STOPPED)
+        raise StoppedError(_STOPPED)
     # Pickling can leave arrays writable or unaligned, and Numba would compile afresh for those.
     arrays = instance.costs, instance.demand, instance.sites
     if any(array.flags.writeable or not array.flags.aligned for array in arrays):
-        instance = Instance.from_arrays(*arrays, instance.capacity, instance.opening_cost)
-    return solve(instance, parameters, cancel=cancel, **options)
+        values = {one.name: getattr(instance, one.name) for one in fields(instance)}
+        values["events"] = [replace(event) for event in instance.events]
+        instance = Instance.from_arrays(**values)
+    return solve(instance, parameters, cancel=cancel, **vars(options))

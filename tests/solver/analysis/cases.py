@@ -9,7 +9,7 @@ import pytest
 from solver import Instance, Parameters
 from tests.brute_force import BruteForce
 from tests.capacity_brute_force import CapacityBruteForce, capacitated_case
-from tests.random_cases import random_case, with_features
+from tests.random_cases import random_case, with_features, with_threats
 
 
 def over_cases(plain, capacitated):
@@ -30,6 +30,11 @@ def mixed_case(case):
     if seed % 2 and feasible_plans(brute_force(*(featured := with_features(*plain, seed)))):
         return featured
     return plain
+
+
+def threat_case(case, features=None):
+    """A mixed case with a disaster, events or a rate, or several of them."""
+    return with_threats(*mixed_case(case), case[1], features)
 
 
 def brute_force(instance, parameters, **changes):

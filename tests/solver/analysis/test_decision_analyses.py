@@ -133,9 +133,13 @@ def test_each_further_move_is_solved_exactly():
         instance, parameters = decision_case(seed, 6)
         parameters = replace(parameters, existing=[*parameters.existing, int(instance.sites[0])])
         curve = moves_curve(instance, parameters, gap=0)
+        # Until p is reached, each new site is one more site.
+        kept = len(set(parameters.existing) - set(parameters.forbidden))
+        sizes = {moves: min(parameters.p, kept + moves) for moves in range(parameters.p + 1)}
         optima = {
-            moves: BruteForce(instance, replace(parameters, max_new=moves)).optimum()
-            for moves in range(parameters.p + 1)
+            moves: BruteForce(instance, replace(parameters, max_new=moves, p=p)).optimum()
+            for moves, p in sizes.items()
+            if p >= max(1, len(parameters.required))
         }
         assert curve.complete
         assert {point.value: point.result.objective for point in curve.points} == close(
@@ -146,7 +150,7 @@ def test_each_further_move_is_solved_exactly():
 
 
 def test_the_best_number_of_sites_for_a_budget_matches_brute_force(monkeypatch):
-    monkeypatch.setattr("solver.analysis.curves._SITES_EACH_WAY", 0)
+    monkeypatch.setattr("solver.analysis.best_number.SITES_EACH_WAY", 0)
     for seed in range(40):
         features = ["budget", *["no_route", "max_new"][: seed % 3]]
         instance, parameters = decision_case(seed, 6, features)
