@@ -33,7 +33,14 @@ def add_data_flags(command: argparse.ArgumentParser) -> None:
         ("--site-column", "the same for the sites file"),
     ):
         add(flag, action="append", type=_column, default=[], metavar="ROLE=HEADER", help=about)
-    add("--crs", help="the coordinates' system, such as EPSG:27700, or planar for plain x and y")
+    about = "skip leaves out the rows that cannot be used, and stray places, and lists them"
+    add("--bad-rows", choices=("ask", "skip"), help=about)
+    about = "order: the costs follow the order of the other files, or number them"
+    add("--match", choices=("labels", "order"), help=about)
+    for flag, file in (("header", "places"), ("site-header", "sites"), ("cost-header", "cost")):
+        about = f"the header's row in the {file} file, or 0 if it has none"
+        add(f"--{flag}-row", type=int, metavar="ROW", help=about)
+    add("--crs", help="the coordinates' system: such as EPSG:27700, radians, or planar for x and y")
     about = "a cost that means no route, or none if every number is real; may be repeated"
     add("--no-route", action="append", metavar="VALUE", help=about)
     add("--encoding", metavar="NAME", help="of files that are not in Unicode, such as cp1250")

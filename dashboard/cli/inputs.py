@@ -41,9 +41,14 @@ def network_of(arguments: Namespace) -> Network:
             hazard_layer=arguments.hazard_layer,
             cells=arguments.cells,
             progress=progress,
+            bad_rows=arguments.bad_rows,
+            match=arguments.match,
+            header_row=arguments.header_row,
+            site_header_row=arguments.site_header_row,
+            cost_header_row=arguments.cost_header_row,
         )
     for note in network.notes:
-        terminal.note(note)
+        terminal.note(f"{'Warning: ' * note.warning}{note} {note.flags}".rstrip())
     if network.bundled is None:
         summary = summarise(network)
         if not quiet or summary.no_route or summary.agrees is False:

@@ -7,6 +7,8 @@ from typing import Any
 from solver.files.no_route import each_of
 from solver.files.source import SETTINGS, AmbiguityError, Source
 
+_OF_ONE_FILE = ("encoding", "decimal", "crs", "header_row", "sheet", "site_sheet", "cost_sheet")
+
 
 def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any) -> dict[str, Any]:
     """The keyword arguments that raised `question`, with its answer.
@@ -15,12 +17,16 @@ def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any
     """
     option, slot = question.option, question.file or "places"
     file = arguments.get(slot)
-    if option == "no_route":
+    if option in ("no_route", "namesake"):
         return {**arguments, option: (*each_of(arguments.get(option)), answer)}
+    if option == "header_row":
+        answer = int(answer)
     if option not in SETTINGS:
         key = "site_columns" if slot == "sites" else "columns"
         return {**arguments, key: {**(arguments.get(key) or {}), option: answer}}
-    if option != "sites" and isinstance(file, Source):
+    if option in _OF_ONE_FILE and isinstance(file, Source):
         setting: dict[str, Any] = {"sheet" if option.endswith("sheet") else option: answer}
         return {**arguments, slot: replace(file, **setting)}
+    if option == "header_row" and slot != "places":
+        option = f"{slot[:-1]}_{option}"
     return {**arguments, option: answer}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from solver.errors import InputError
+from solver.files.bad_rows import CellError
 from solver.files.numbers import plain_signs
 from solver.files.source import quoted
 
@@ -84,22 +84,21 @@ def coordinate(cell: str, axis: str, where: str, s_sign: int | None) -> float:
     sides = {"": 1, "+": 1, "-": -1, **_SIDES[axis]}
     if parts and axis == "latitude" and _side(parts) == "s":
         if s_sign is None:
-            raise InputError(
-                f"{where}: the S in {quoted(text)} can be south, or north as in the Slovak "
-                "'sever'. Write N for north, or a minus sign for south."
+            raise CellError(
+                where,
+                f"the S in {quoted(text)} can be south, or north as in the Slovak 'sever'",
+                "Write N for north, or a minus sign for south",
             )
         sides["s"] = s_sign
     degrees = _degrees(parts, sides) if parts else None
     if degrees is None:
         found = f"{quoted(text)} is not a number" if text else "is blank"
-        raise InputError(
-            f"{where}: the {axis} {found}. Give it in degrees, such as 48.15, "
-            "or remove the row if it is not a place."
-        )
+        raise CellError(where, f"the {axis} {found}", "Give it in degrees, such as 48.15")
     if abs(degrees) > limit:
-        raise InputError(
-            f"{where}: the {axis} {quoted(text)} is out of range. Give degrees from -{limit} to "
-            f"{limit} (WGS 84){_likely_cause(axis, degrees)}."
+        raise CellError(
+            where,
+            f"the {axis} {quoted(text)} is out of range",
+            f"Give degrees from -{limit} to {limit} (WGS 84){_likely_cause(axis, degrees)}",
         )
     return degrees
 

@@ -10,17 +10,22 @@ import pyarrow as pa
 from pyarrow import compute
 
 from solver.errors import InputError
-from solver.files.evidence import Standing, could_be_amounts, standing
+from solver.files.bad_rows import CellError
+from solver.files.cost_order import Grid, numbers_trips
+from solver.files.evidence import Standing, could_be_amounts, could_hold, standing
 from solver.files.headers import TRIP_ROLES, Columns, Header, columns_for, is_total, words_of
-from solver.files.numbers import Amounts, looks_numeric
+from solver.files.numbers import Amounts, Where, looks_like_cost, looks_numeric
 from solver.files.source import Report, listed, quoted
 from solver.files.table import Block, Cells, Row, Table, arrow_texts, column_letter, tidy
 from solver.files.trips import Edge, Piece, Trips
+from solver.model.arrays import Floats
 
 # The rows of the places or sites that a label can mean.
 Matches = Callable[[str], list[int]]
 _SUMMARY = re.compile("mean|average|avg|min|max|minimum|maximum|all|priemer|atlag")
 _REMARKS = {"remarks", "remark", "notes", "note", "comments", "comment", "poznamka", "megjegyzes"}
+_DASH = re.compile(r" (?:[-–]|->|→|to) ")
+_WIDEST_LONG = 30
 _CUT_SHORT = "the file may have been cut short. Export it again, or write NA for no route."
 
 
@@ -28,7 +33,7 @@ def matrix_header(table: Table, matches: Matches) -> int | None:
     """The position of the first row that is as wide as the table and names a place."""
     rows = table.head_below(-1) or table.head
     usual = median_low(row.width for row in rows[len(rows) // 2 :])
-    for position, row in enumerate(table.head):
+    for position, row in _possible_headers(table):
         labels = [cell for cell in row.cells[1:] if cell.strip()]
         named = sum(bool(matches(label)) for label in labels)
         if named > 1 or (named and (row.width >= usual or matches(row.cells[0]))):
@@ -39,15 +44,19 @@ def matrix_header(table: Table, matches: Matches) -> int | None:
 
 
 def read_matrix(
-    table: Table, position: int, matches: Matches, blanks: Collection[str], report: Report
+    table: Table, grid: Grid, matches: Matches, blanks: Collection[str], report: Report
 ) -> Trips:
-    labels, label_column, columns = _matrix_edges(table, position, matches, blanks)
-    header = table.head[position].number
+    position, labels, label_column, columns = grid
+    table.start_below(position)
+    layout = table.source.layout
+    layout.headers = tuple(Header(table, labels, 0).names)
+    layout.is_matrix, layout.roles = True, {} if label_column is None else {"from": label_column}
     targets = Edge(table)
     for column in columns:
-        targets.add(labels[column], header, column_letter(column))
-    if _names_sites_again(table.head[position + 1], labels, columns, matches):
+        targets.add(labels[column], table.head[max(position, 0)].number, column_letter(column))
+    if position >= 0 and _names_sites_again(table.head[position + 1], labels, columns, matches):
         position += 1
+        table.passed_over.add(table.head[position].number)
         _rows_below(table, position)
     trips, amounts = Trips(table, Edge(table), targets), Amounts(table, "cost", blanks)
     lengths: dict[int, int] = {}
@@ -59,18 +68,18 @@ def read_matrix(
             if table.separator and len(row.cells) <= columns[-1]:
                 lengths[row.number] = len(row.cells)
 
-    for block in table.blocks(position + 1, [label_column, *columns], check):
+    for block in table.blocks(position + 1, [label_column or 0, *columns], check):
         numbers, (names, *cells) = _without_summaries(table, block, matches)
         height, first = len(numbers), len(trips.origins.labels)
         for name, number in zip(arrow_texts(names).to_pylist(), numbers.tolist(), strict=True):
-            trips.origins.add(name, number, column_letter(label_column))
+            label = f"row {number}" if label_column is None else name
+            trips.origins.add(label, number, column_letter(label_column or 0))
 
         def where(at: int, numbers: Sequence[int] = numbers.tolist()) -> str:
             column, row = divmod(at, len(numbers))
             return table.where(numbers[row], tidy(labels[columns[column]]))
 
-        values = amounts.add(_joined(cells), where).reshape(len(columns), height)
-        values[np.isnan(values)] = np.inf
+        values = _costs(trips, amounts, _joined(cells), where).reshape(len(columns), height)
         for row, number in enumerate(numbers.tolist()):
             if number in lengths:
                 values[np.array(columns) >= lengths[number], row] = np.nan
@@ -78,13 +87,23 @@ def read_matrix(
         trips.add(Piece(down[None, :], across[:, None], values, numbers))
         report(f"Reading {table.source.name}", block.share)
     amounts.settle()
+    trips.unit = amounts.units.unit
     return trips
 
 
-def _matrix_edges(
-    table: Table, position: int, matches: Matches, blanks: Collection[str]
-) -> tuple[list[str], int, list[int]]:
-    """The header's cells, the column of the row labels, and the columns of costs."""
+def _costs(trips: Trips, amounts: Amounts, cells: Cells, where: Where) -> Floats:
+    """A block's costs. They are infinite where there is no route, or no usable number."""
+    faults: dict[int, CellError] = {}
+    values = amounts.add(cells, where, faults)
+    trips.add_faults(faults.values())
+    values[np.isnan(values)] = np.inf
+    return values
+
+
+def grid_by_labels(
+    table: Table, position: int, matches: Matches, blanks: Collection[str], named: str | None
+) -> Grid:
+    """The matrix under a header that names sites. `named` is the user's column of places."""
     header, below = table.head[position], _rows_below(table, position)
     labels = header.cells[: header.width]
     start = min(next(at for at, cell in enumerate(row.cells) if cell.strip()) for row in below)
@@ -103,19 +122,48 @@ def _matrix_edges(
             return True
         if any(columns_for(role, [label]) for role in ("id", "name", "demand")):
             return True
-        if any(map(looks_numeric, cells)):
+        if any(map(looks_like_cost, cells)):
             return False
         return not label.strip() or any(cell.lower() not in blanks for cell in cells)
 
-    columns = [column for column in range(start + 1, len(labels)) if not is_aside(column)]
+    def names_places(column: int) -> bool:
+        cells = [row.cell(column) for row in below]
+        return not matches(labels[column]) and _mostly_named(cells, matches)
+
+    label_column: int | None = start
+    if named:
+        label_column = Header(table, labels, 0).find(named)
+    elif start < len(labels) and matches(labels[start]) and _holds_costs(below, start):
+        # The first column is a site's, so the rows' labels stand elsewhere, or nowhere.
+        others = list(filter(names_places, range(start + 1, len(labels))))
+        label_column = (
+            others[0] if others else start if _may_be_ids(below, start, matches) else None
+        )
+    first = start + 1 if label_column == start else start
+    columns = [at for at in range(first, len(labels)) if at != label_column and not is_aside(at)]
     if not columns:
         raise InputError(f"{table.name} has no column of costs. Add one for each site.")
-    ids = columns_for("id", labels[start : columns[0]])
-    aside = [at for at in range(columns[0], len(labels)) if labels[at] and is_aside(at)]
+    if not named and (ids := columns_for("id", labels[start : columns[0]])):
+        label_column = start + ids[0]
+    after = range(columns[0], len(labels))
+    aside = [at for at in after if labels[at] and at != label_column and is_aside(at)]
     if aside:
         names = listed(tidy(labels[column]) for column in aside)
         table.note(f"columns that are no sites were left out: {names}.")
-    return labels, start + (ids[0] if ids else 0), columns
+    return Grid(position, labels, label_column, columns)
+
+
+def _holds_costs(rows: list[Row], column: int) -> bool:
+    return 2 * sum(looks_like_cost(row.cell(column)) for row in rows) > len(rows)
+
+
+def _may_be_ids(rows: list[Row], column: int, matches: Matches) -> bool:
+    return all(matches(row.cell(column)) for row in rows)
+
+
+def _mostly_named(cells: Sequence[str], matches: Matches) -> bool:
+    """A cost file may cover more places than the study has."""
+    return 2 * sum(bool(matches(cell)) for cell in cells) > len(cells)
 
 
 def _names_sites_again(row: Row, labels: list[str], columns: list[int], matches: Matches) -> bool:
@@ -156,23 +204,63 @@ def _joined(columns: list[Any]) -> Cells:
 
 def long_header(table: Table, matches: Matches, columns: Columns) -> int | None:
     """The position of a header for trips: one that names no site, above rows that name two."""
-    for position, row in enumerate(table.head):
+    told = table.told_header()
+    if all(columns.get(role) for role in ("from", "to")) and told is not None:
+        return told
+    for position, row in _possible_headers(table) if told != -1 else [(0, table.head[0])]:
         texts = [tidy(cell) for cell in row.cells if cell.strip()]
         named = sum(bool(matches(text)) for text in texts)
+        if told == -1 or (named >= 2 and any(map(looks_like_cost, texts)) and not position):
+            is_long = _lists_trips(table.head, matches) or columns.get("to")
+            if is_long or told == -1:
+                return -1 if is_long else None
         if named >= max(len(texts) - 1, 2):
             return None
         roles = [columns.get(role) in texts or columns_for(role, texts) for role in TRIP_ROLES]
         if all(roles[:2]):
             return position
         below = table.head_below(position)
-        is_words = len(texts) >= 3 and not named and not any(map(looks_numeric, texts))
+        is_words = len(texts) >= 2 and not named and not any(map(looks_numeric, texts))
         if is_words and below and len(texts) >= sum(map(bool, map(tidy, below[0].cells))) - 1:
             firsts = [one.cell(0) or one.cell(1) for one in below]
             repeats = len(set(firsts)) < len(firsts) or len(texts) == 3 or any(roles)
             pairs = (sum(bool(matches(cell)) for cell in one.cells) >= 2 for one in below)
-            if repeats and all(pairs):
+            if (len(texts) > 2 and repeats and all(pairs)) or _lists_trips(below, matches):
                 return position
     return None
+
+
+def _possible_headers(table: Table) -> list[tuple[int, Row]]:
+    told = table.told_header()
+    return [(at, row) for at, row in enumerate(table.head) if told in (None, at)]
+
+
+def _lists_trips(rows: list[Row], matches: Matches) -> bool:
+    """Whether two columns name places in words, and one of them names some again and again."""
+    columns = [[row.cell(at) for row in rows] for at in range(min(rows[0].width, _WIDEST_LONG))]
+    words = [cells for cells in columns if not any(map(looks_numeric, cells))]
+    naming = [cells for cells in words if _mostly_named(cells, matches)]
+    if len(naming) > 1 and any(2 * len(set(cells)) <= len(cells) for cells in naming):
+        return True
+    return not naming and any(_names_both_ends(cells, matches) for cells in words)
+
+
+def _names_both_ends(cells: list[str], matches: Matches) -> bool:
+    """Whether a column is like the "Origin - Destination" of ArcGIS's lines."""
+    return all(_mostly_named(ends, matches) for ends in _both_ends(cells, matches))
+
+
+def _both_ends(cells: Cells, matches: Matches) -> tuple[list[str], list[str]]:
+    """Each cell in two. A name may hold a dash itself, so the split that names most is taken."""
+    starts, ends = [], []
+    for cell in arrow_texts(cells).to_pylist():
+        splits = [(cell[: dash.start()], cell[dash.end() :]) for dash in _DASH.finditer(cell)]
+        if len(splits) > 1:
+            splits.sort(key=lambda halves: -sum(bool(matches(half)) for half in halves))
+        start, end = splits[0] if splits else (cell, "")
+        starts.append(start)
+        ends.append(end)
+    return starts, ends
 
 
 def long_columns(
@@ -185,13 +273,18 @@ def long_columns(
 ) -> Header:
     """Which column is which. `agrees` tells whether one's values follow the coordinates."""
     below = _rows_below(table, position)
-    header = Header(table, table.head[position].cells, 0)
+    table.start_below(position)
+    header = Header(
+        table, table.head[position].cells if position >= 0 else [], below[0].width * (position < 0)
+    )
 
     def sample(column: int) -> list[str]:
         return [row.cell(column) for row in below]
 
     def names_places(column: int) -> bool:
-        return all(map(matches, sample(column)))
+        cells = sample(column)
+        in_words = not any(map(looks_numeric, cells))
+        return _mostly_named(cells, matches) if in_words else all(map(matches, cells))
 
     def borne_out(role: str, found: list[int]) -> list[int]:
         if role == "cost":
@@ -202,23 +295,37 @@ def long_columns(
         return words[:1] or fitting or found
 
     header.assign(TRIP_ROLES, columns, borne_out)
-    missing = [role for role in ("from", "to") if role not in header.roles]
     labels = list(filter(names_places, header.unused()))
+    ends = [header.roles.get(role) for role in ("from", "to")]
+    if not {"from", "to"} & set(columns) and not all(
+        at is not None and names_places(at) for at in ends
+    ):
+        both = [at for at in header.unused() if _names_both_ends(sample(at), matches)]
+        if both and len(labels) < 2:
+            header.roles |= dict.fromkeys(("from", "to"), both[0])
+    missing = [role for role in ("from", "to") if role not in header.roles]
+    if len(words := [at for at in labels if not looks_numeric(sample(at)[0])]) == len(missing):
+        labels = words
     if len(labels) == len(missing) and (separate_sites or len(missing) == 1):
         header.roles |= dict(zip(missing, labels, strict=True))
+    elif len(missing) == 2 and not labels and numbers_trips(below):
+        header.roles |= {"from": 0, "to": 1, "cost": 2}
     elif missing:
-        raise header.question(missing[0], header.unused(), "No header says so.")
-    rivals = [
+        options = labels if len(labels) >= len(missing) else header.unused()
+        raise header.question(missing[0], options, "No header says so.")
+    amounts = [
         at
         for at in header.unused()
-        if header.texts[at] and could_be_amounts(header.texts[at], sample(at))
+        if not header.counts_rows(at) and could_hold("cost", header.texts[at], sample(at))
     ]
+    rivals = [at for at in amounts if could_be_amounts(header.texts[at], sample(at))]
     if "cost" not in header.roles:
         proposed = [at for at in header.unused() if columns_for("cost", [header.texts[at]])]
-        if not proposed and len(rivals) == 1 and agrees(header, rivals[0]):
-            proposed = rivals
+        likely = rivals or amounts
+        if not proposed and len(likely) == 1 and (position < 0 or agrees(header, likely[0])):
+            proposed = likely
         if len(proposed) != 1 or set(rivals) - set(proposed):
-            raise header.question("cost", header.unused(), "No header says so.")
+            raise header.question("cost", amounts or header.unused(), "No header says so.")
         header.roles["cost"] = proposed[0]
     elif rivals and "cost" not in columns:
         column = header.roles["cost"]
@@ -231,7 +338,9 @@ def long_columns(
     return header
 
 
-def read_long(header: Header, position: int, blanks: Collection[str], report: Report) -> Trips:
+def read_long(
+    header: Header, position: int, matches: Matches, blanks: Collection[str], report: Report
+) -> Trips:
     table, names = header.table, header.chosen
     columns = [header.roles[role] for role in TRIP_ROLES]
     trips = Trips(table, Edge(table), Edge(table), header)
@@ -254,8 +363,9 @@ def read_long(header: Header, position: int, blanks: Collection[str], report: Re
         def where(at: int, numbers: np.ndarray = numbers) -> str:
             return table.where(numbers[at], names["cost"])
 
-        values = amounts.add(cells, where)
-        values[np.isnan(values)] = np.inf
+        values = _costs(trips, amounts, cells, where)
+        if columns[0] == columns[1]:
+            origins, targets = _both_ends(origins, matches)
         down = _codes(trips.origins, origins, numbers, quoted(names["from"]))
         across = _codes(trips.targets, targets, numbers, quoted(names["to"]))
         unbroken = numbers[-1] - numbers[0] + 1 == len(numbers)
@@ -264,6 +374,7 @@ def read_long(header: Header, position: int, blanks: Collection[str], report: Re
         )
         report(f"Reading {table.source.name}", block.share)
     amounts.settle()
+    trips.unit = amounts.units.unit
     return trips
 
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from solver.files.coordinates import holds_both
+from solver.files.coordinates import holds_both, is_angle
 from solver.files.headers import Header, columns_for, words_of
-from solver.files.numbers import NO_VALUE, looks_numeric
+from solver.files.numbers import NO_VALUE, looks_like_cost, looks_numeric
 from solver.files.table import Row
 
 _YES = {"yes", "y", "true", "t", "1", "x", "ano", "a", "pravda", "igen", "i", "igaz"}
@@ -33,6 +33,12 @@ _YEARS = _words("year yr rok ev")
 _NO_SITE_LIMIT = _words("vehicle truck parking usd eur gbp")
 _PERIODS = "h|hr|hour|shift|day|week|month|quarter|yr|year|annum|period|site|den|mesiac|rok"
 _LABELS = _words("id ids code key fid objectid index idx year rok ev kod name type ref")
+# First or last in a header, these make its numbers labels or measures of the ground.
+_NO_AMOUNT = _words(
+    "id ids code codes key fid gid oid objectid geoid geonameid osmid ref idx kod azonosito rank "
+    "zip zipcode zcta postcode postal plz postleitzahl psc irsz iranyitoszam cep cp pincode fips "
+    "insee ags istat phone telephone tel telefon fax elevation elev ele altitude alt dem"
+)
 # Words that make a header about something else than the amount.
 _OTHER_THINGS = _LABELS | _words(
     "date class category cat group zone area source flag status score priority tier band "
@@ -93,6 +99,10 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         text = header.texts[column]
         if role in ("latitude", "longitude"):
             return not (rows and holds_both(rows[0].cell(column)))
+        if role == "id":
+            # A code that many rows share is that of a class or a district.
+            codes = [code for row in rows if (code := row.cell(column).strip())]
+            return len(codes) < 4 or len(set(codes)) > 0.7 * len(codes) or words_of(text) == "id"
         if role == "name":
             names = [row.cell(column) for row in rows]
             # A GIS layer may give every row its country's name, and in French "nombre" is a count.
@@ -127,6 +137,30 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
     if role in ("existing", "opening_cost") and len(found) > 1:
         return []  # Neither is needed for a plan, so they are not worth a question.
     return found
+
+
+def could_hold(role: str, header: str, cells: Sequence[str]) -> bool:
+    """Whether a column is worth offering as the name, a coordinate, the demand or the cost."""
+    cells = [cell.strip() for cell in cells if cell.strip().lower() not in NO_VALUE]
+    is_axis = any(columns_for(axis, [header]) for axis in ("latitude", "longitude"))
+    if role == "name":
+        is_text = not mostly_numbers(cells) and not is_axis and not any(map(holds_both, cells))
+        return is_text and len(set(cells)) > len(cells) / 3
+    words = re.sub(r"\b(per|by|in) .*", "", words_of(header)).split()
+    if _NO_AMOUNT & {*words[:1], *words[-1:]} or any(re.fullmatch(r"0\d+", one) for one in cells):
+        return False
+    counts_rows = len(cells) > 4 and any(
+        cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1)
+    )
+    if set(words) & _YEARS and _are_years(cells):
+        return False
+    if role in ("latitude", "longitude"):
+        numbers = mostly_numbers(cells) or 2 * sum(map(is_angle, cells)) > len(cells)
+        return numbers and not columns_for("demand", [header]) and not counts_rows
+    negative = sum(cell.startswith(("-", "−")) for cell in cells)
+    if is_axis or 2 * negative > len(cells) or (counts_rows and not columns_for(role, [header])):
+        return False
+    return 2 * sum(map(looks_like_cost if role == "cost" else looks_numeric, cells)) > len(cells)
 
 
 def could_be_amounts(header: str, cells: Sequence[str]) -> bool:

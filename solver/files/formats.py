@@ -8,10 +8,18 @@ from dataclasses import replace
 
 from solver.errors import InputError
 from solver.files.encodings import encoding_of
-from solver.files.geojson import geojson_table
+from solver.files.geojson import json_table
 from solver.files.gis import PARTS, gis_tables
 from solver.files.parquet import parquet_table
-from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked, quoted, refusing
+from solver.files.source import (
+    MEGABYTE,
+    SHAPEFILE_START,
+    AmbiguityError,
+    Source,
+    check_unpacked,
+    quoted,
+    refusing,
+)
 from solver.files.table import Table
 from solver.files.text_tables import text_table
 from solver.files.workbooks import workbook_tables
@@ -25,7 +33,6 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a compressed archive",
-    b"\x00\x00\x27\x0a": "one part of a shapefile",
     **dict.fromkeys((b"<?xml", b"<OGRVRT"), "an XML document"),
     **dict.fromkeys((b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"), "a web page"),
 }
@@ -33,25 +40,35 @@ _JSON = re.compile(r'\A\s*(\{\s*("[^"]*"\s*:|\})|\[\s*[{\[\]])|(?<!")"type"\s*:\
 _KML = re.compile(rb"\A(\xef\xbb\xbf)?\s*(<[?!].*)?<(\w+:)?kml\b", re.DOTALL)
 
 
-def open_table(source: Source, suits: Callable[[Table], bool], sheet_option: str) -> Table:
-    """The file's table. Among several sheets or layers, that is the one that `suits`."""
-    tables = [table for table in _tables(source) if table.head]
+def open_table(
+    source: Source,
+    suits: Callable[[Table], bool],
+    sheet_option: str,
+    otherwise: Callable[[Table], bool] = lambda table: False,
+) -> Table:
+    """The file's table.
+
+    Args:
+        source: The file.
+        suits: Picks among several sheets or layers.
+        sheet_option: The option to ask for if that leaves a choice.
+        otherwise: Picks among them if none suits.
+    """
+    tables = [table for table in tables_of(source) if table.head]
     if not tables:
         raise InputError(f"{source.name} is empty. Check that the right file was saved.")
-    layout = source.layout
-    layout.sheet = tables[0].sheet if len(tables) == 1 else None
-    if len(tables) == 1:
-        return tables[0]
-    suitable = [table for table in tables if suits(table)]
-    kind = "layer" if tables[0].row_word == "feature" else "sheet"
-    if len(suitable) == 1:
-        layout.sheet = suitable[0].sheet
-        suitable[0].notes.append(
-            Note(f"only the {kind} {quoted(str(suitable[0].sheet))} was read.", source.name)
-        )
-        return suitable[0]
-    titles = {str(table.sheet): str(table.sheet) for table in suitable or tables}
-    raise AmbiguityError(f"Which {kind} of {source.name} should be read?", sheet_option, titles)
+    table, kind = tables[0], "layer" if tables[0].row_word == "feature" else "sheet"
+    if len(tables) > 1:
+        suitable = list(filter(suits, tables)) or list(filter(otherwise, tables))
+        if len(suitable) != 1:
+            titles = {str(one.sheet): str(one.sheet) for one in suitable or tables}
+            question = f"Which {kind} of {source.name} should be read?"
+            raise AmbiguityError(question, sheet_option, titles)
+        (table,) = suitable
+        table.notes.append(Note(f"the {kind} {quoted(str(table.sheet))} was chosen.", source.name))
+    source.layout.sheet = table.sheet
+    source.layout.first_rows = {row.number: row.cells for row in table.head}
+    return table
 
 
 def is_json(source: Source) -> bool:
@@ -59,7 +76,8 @@ def is_json(source: Source) -> bool:
     return not source.content.startswith((b"PK", b"PAR1", b"SQLite")) and bool(_JSON.search(start))
 
 
-def _tables(source: Source) -> list[Table]:
+def tables_of(source: Source) -> list[Table]:
+    """Every visible sheet or layer, or the one that the source names."""
     content = source.content
     if content.startswith(b"PK\x03\x04"):
         return _archive_tables(source)
@@ -69,11 +87,16 @@ def _tables(source: Source) -> list[Table]:
         return gis_tables(source, {"file.gpkg": content})
     if _KML.match(content[:2000]):
         return gis_tables(source, {"file.kml": source.whole().content})
+    if content.startswith(SHAPEFILE_START) or source.name.lower().endswith(".dbf"):
+        raise InputError(
+            f"{source.name} is one part of a shapefile. Give the .shp file together with the "
+            ".dbf, .shx and .prj files of the same name, or all of them in a zip archive."
+        )
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(
                 f"{source.name} is {kind}, which cannot be read. Give CSV, a workbook, GeoJSON, "
-                "GeoPackage, KML, Parquet, or all the parts of a shapefile in a zip archive."
+                "GeoPackage, KML, Parquet, or a shapefile."
             )
     if source.sheet is not None:
         raise InputError(
@@ -84,7 +107,7 @@ def _tables(source: Source) -> list[Table]:
         return [parquet_table(source)]
     encoding = encoding_of(source)
     if is_json(source):
-        return [geojson_table(source.whole(), encoding)]
+        return [json_table(source.whole(), encoding)]
     return [text_table(source, encoding)]
 
 
@@ -110,7 +133,7 @@ def _archive_tables(source: Source) -> list[Table]:
             f"{source.name} holds no shapefile, GeoPackage or KML, nor a single CSV or GeoJSON "
             "file. Unpack it, and give the file that you need."
         )
-    return _tables(replace(source, content=text))
+    return tables_of(replace(source, content=text))
 
 
 def _check_packing(source: Source, size: int) -> None:

@@ -10,11 +10,11 @@ from solver.errors import InputError
 from solver.files.encodings import UTF8, encoding_of
 from solver.files.geojson import SHAPE
 from solver.files.guard import read_guarded
-from solver.files.source import Source
+from solver.files.source import SHAPEFILE_PARTS, Source
 from solver.files.table import Row, Table, stored_cell
 from solver.files.workbooks import chosen_titles
 
-PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".gpkg", ".kml")
+PARTS = (*SHAPEFILE_PARTS, ".gpkg", ".kml")
 # What GDAL adds to every KML layer.
 _KML_FIELDS = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
 _KML_ID = re.compile(r".+\.\d+")
@@ -32,7 +32,7 @@ def gis_tables(source: Source, members: Mapping[str, bytes]) -> list[Table]:
         if f"{number}.shp" in files and f"{number}.dbf" not in files:
             raise InputError(
                 f"{source.name} has no .dbf file for {stem[-60:]}.shp. "
-                "Put the .shp, .shx, .dbf and .prj files in one zip archive."
+                "Give the .shp, .shx, .dbf and .prj files together."
             )
     layers = read_guarded("layers", files, source.most_places + 1)
     if layers is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from solver.errors import InputError
-from solver.files.places_file import PlacesFile
+from solver.files.place_index import PlacesFile
 from solver.files.rasters import is_geotiff, open_raster
 from solver.files.source import MAX_PLACES_BYTES, Report, Source, asking_about, read_source
 from solver.model.settings import number, whole_number

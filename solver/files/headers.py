@@ -11,7 +11,8 @@ from solver.files.source import AmbiguityError, listed, quoted
 from solver.files.table import Row, Table, column_letter, tidy
 
 SITE_FACTS = ("candidate", "capacity", "existing", "opening_cost")
-PLACE_ROLES = ("id", "name", "latitude", "longitude", "geometry", "demand", *SITE_FACTS)
+AXES = ("latitude", "longitude")
+PLACE_ROLES = ("id", "name", *AXES, "geometry", "demand", *SITE_FACTS)
 SITE_ROLES = tuple(role for role in PLACE_ROLES if role != "demand")
 DEMAND_ROLES = tuple(role for role in PLACE_ROLES if role not in SITE_FACTS)
 TRIP_ROLES = ("from", "to", "cost")
@@ -197,13 +198,19 @@ class Header:
             given = {"latitude": None, "longitude": None, "geometry": None, **columns}
         for role in roles:
             if name := given.get(role):
-                self.roles[role] = self._find(name)
+                self.roles[role] = self.find(name)
         for one, other in (("latitude", "longitude"), ("from", "to")):
             if one in self.roles and self.roles[one] == self.roles.get(other):
                 raise InputError(
                     f"{self.table.name}: the column {quoted(self.chosen[one])} cannot be both "
                     f"'{one}' and '{other}'. Choose another for one of them."
                 )
+        for one, other in (AXES, AXES[::-1]):
+            # To swap x and y, it is enough to name one of them.
+            if one in self.roles and other in roles and other not in given:
+                swapped = columns_for(one, self.texts)
+                if columns_for(other, self.texts) == [self.roles[one]] and len(swapped) == 1:
+                    given[other], self.roles[other] = self.names[swapped[0]], swapped[0]
         for role in roles:
             if role not in given:
                 free = self.unused()
@@ -229,7 +236,10 @@ class Header:
         """Whether it stands to the left of all the headers, as the rows' numbers from R do."""
         return any(self.texts) and not any(self.texts[: column + 1])
 
-    def question(self, role: str, options: Sequence[int], cause: str) -> InputError:
+    def question(
+        self, role: str, options: Sequence[int], cause: str, *, optional: bool = False
+    ) -> InputError:
+        """Ask which of `options` plays the role. With none, say that it has no column."""
         meaning = _MEANINGS.get(role, role)
         if not options:
             return InputError(
@@ -237,7 +247,7 @@ class Header:
                 f"{listed(self.names, 12)}. Add one with the header '{role}'."
             )
         choices = {self.names[column]: self.names[column] for column in options}
-        if role not in REQUIRED_ROLES:
+        if optional or role not in REQUIRED_ROLES:
             choices[""] = "none of them"
         question = f"{self.table.name}: which column holds the {meaning}? {cause}"
         return AmbiguityError(question, role, choices)
@@ -264,11 +274,19 @@ class Header:
                         "give every column a header, and every row the same number of cells."
                     )
 
-    def _find(self, name: str) -> int:
+    def has(self, name: str) -> bool:
+        return len(self._called(name)) == 1
+
+    def _called(self, name: str) -> list[int]:
+        """By header, else by header in other letter case, else by the column's letter."""
         if name in self.names:
-            return self.names.index(name)
+            return [self.names.index(name)]
         alike = [at for at, own in enumerate(self.names) if own.casefold() == tidy(name).casefold()]
-        if len(alike) != 1:
+        return alike or [at for at in range(len(self.names)) if column_letter(at) == name]
+
+    def find(self, name: str) -> int:
+        """The column that the user means by a name."""
+        if len(alike := self._called(name)) != 1:
             raise InputError(
                 f"{self.table.name} has no column {quoted(name)}. "
                 f"Choose one of {listed(self.names, 20)}."

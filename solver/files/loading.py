@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from solver.errors import InputError
+from solver.files.bad_rows import SKIP
 from solver.files.cost_matrix import SITES_ARE_PLACES
+from solver.files.cost_order import BY_LABELS, BY_ORDER
 from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
 from solver.files.frames import frame_source, is_frame
 from solver.files.grids import cell_count, long_list, merged, read_grid
@@ -20,25 +22,26 @@ from solver.files.headers import (
     TRIP_ROLES,
     Columns,
 )
+from solver.files.joining import joined, without_strays
 from solver.files.matching import Ends
 from solver.files.no_route import NoRoute
-from solver.files.place_index import PlaceIndex
-from solver.files.places_file import PlacesFile, read_places
+from solver.files.place_cells import PlaceAnswers
+from solver.files.place_index import PlaceIndex, PlacesFile
+from solver.files.places_file import read_places
 from solver.files.rasters import is_geotiff
 from solver.files.source import (
     MAX_COSTS_BYTES,
     MAX_PLACES_BYTES,
-    AmbiguityError,
     Report,
     Source,
     asking_about,
     quoted,
     read_source,
 )
-from solver.files.systems import DEGREES, system_named
+from solver.files.systems import system_named
 from solver.files.table import tidy
 from solver.places import Network, Note, Places, build_network, bundled_network
-from solver.places.building import MEASURES, check_sites, instance_of, with_sites
+from solver.places.building import MEASURES, check_sites, instance_of
 from solver.places.network import CostSource
 
 if TYPE_CHECKING:
@@ -72,37 +75,57 @@ def load_network(
     hazard_layer: str | None = None,
     cells: int | None = None,
     progress: Report | None = None,
+    bad_rows: str | None = None,
+    match: str | None = None,
+    header_row: int | None = None,
+    site_header_row: int | None = None,
+    cost_header_row: int | None = None,
 ) -> Network:
-    """Read places and their costs. Show the result's `notes`: they tell what was assumed.
+    """Read places, their candidate sites and the costs between them.
 
-    places: a table, a GIS file or a DataFrame, "slovakia-N" or "slovakia-all".
-    costs: "straight" (the default for a file), "driving" (that for bundled towns), or a file.
-    unit: the unit of a cost file, such as "min".
-    sites: a file of candidate sites. The places are then demand only.
-    roads, router: car minutes on an OpenStreetMap extract, or from the OSRM server at this address.
-    hazards: hazard maps, each of which becomes an event: polygons, or a GeoTIFF.
-    hazard_by: a column of those polygons. Each of its values is then an event of its own.
-    hazard_above: the value above which a GeoTIFF's cell is part of the hazard.
-    hazard_layer: the layer to read, in a hazard map that has several.
-    cells: merge the places, or a GeoTIFF of population, into at most this many.
-    progress: is told what is being done, and the share done or None. It may raise to stop.
+    Each of `places`, `sites` and `costs` may be a path, a DataFrame or a GeoDataFrame. The
+    arguments from `columns` on settle what a file leaves open.
 
-    The rest settle what a file leaves open, for which `AmbiguityError` is raised otherwise.
-    columns, site_columns: a header for any role. None or "" says that there is no such column.
-    encoding: that of a file that is not in Unicode.
-    decimal: "." or ",", for numbers such as 1,234 where their own column does not show it.
-    sheet, site_sheet, cost_sheet: the sheet or layer to read in each file.
-    crs: the coordinates' system, such as "EPSG:27700", or "planar" for plain x and y.
-    no_route: a cost that means no route, or several. "none" says that every number is real.
-    sites="none": the sites that a cost file names are the places with those ids.
+    Args:
+        places: A table or a GIS file, or bundled towns such as "slovakia-40" or "hungary-all".
+        costs: "straight", "driving" or a cost file. The default is "driving" for the bundled
+            Slovak towns, and otherwise "straight".
+        unit: The unit of a cost file, such as "min".
+        sites: Candidate sites. The places are then demand only. "none" says that the sites in a
+            cost file are the places with those ids.
+        roads: An OpenStreetMap extract to work out car minutes on.
+        router: The address of an OSRM server to ask for car minutes.
+        hazards: Hazard maps, each of which becomes an event: polygons, or a GeoTIFF.
+        hazard_by: A column of those polygons. Each of its values is then an event of its own.
+        hazard_above: The value above which a GeoTIFF's cell is part of the hazard.
+        hazard_layer: The layer to read, in a hazard map that has several.
+        cells: Merge the places, or a GeoTIFF of population, into at most this many.
+        progress: Is told what is being done, and the share done or None. It may raise to stop.
+        columns, site_columns: A header for any role. None or "" says that there is no such column.
+        header_row, site_header_row, cost_header_row: The header's row from 1, or 0 for none.
+        sheet, site_sheet, cost_sheet: The sheet or layer to read in each file.
+        encoding: That of a file that is not in Unicode.
+        decimal: "." or ",", for numbers such as 1,234 where their own column does not show it.
+        crs: The coordinates' system, such as "EPSG:27700", "radians", or "planar" for x and y.
+        no_route: A cost that means no route, or several. "none" says that every number is real.
+        bad_rows: "skip" leaves out the rows that cannot be used, and stray places, and lists them.
+        match: "order" says that a cost file follows the order of the other files, or numbers them.
+
+    Returns:
+        The network. Show its `notes`: they tell what was assumed or left out.
+
+    Raises:
+        AmbiguityError: A file can be read in several ways. It names the argument that settles it.
+        InputError: A file or an argument cannot be used.
     """
     columns, site_columns, report = columns or {}, site_columns or {}, progress or (lambda *_: None)
     for named, roles in ((columns, PLACE_ROLES + TRIP_ROLES), (site_columns, SITE_ROLES)):
         for role in named.keys() - roles:
             choices = ", ".join(roles)
             raise InputError(f"A column cannot be the {quoted(str(role))}. Choose from: {choices}.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal is {decimal!r}. Give '.' or ','.")
+    _check_choice("decimal", decimal, ".", ",")
+    _check_choice("bad_rows", bad_rows, SKIP, "ask")
+    _check_choice("match", match, BY_ORDER, BY_LABELS)
     if sum(source is not None for source in (costs, roads, router)) > 1:
         raise InputError("Costs can come from one source only. Give costs, roads or a router.")
     system = None if crs is None else system_named(crs)
@@ -116,7 +139,7 @@ def load_network(
     check_answers(maps, about_maps)
     most = cell_count(cells, places, costs)
 
-    def opened(file: File, limit: int, sheet: str | None) -> Source:
+    def opened(file: File, limit: int, sheet: str | None, header: int | None) -> Source:
         source = read_source(file, limit)
         return replace(
             source,
@@ -124,27 +147,38 @@ def load_network(
             decimal=source.decimal or decimal,
             sheet=source.sheet or sheet,
             crs=source.crs or system,
+            header_row=header if source.header_row is None else source.header_row,
         )
 
     measure = costs if isinstance(costs, str) and costs in MEASURES else None
     if isinstance(costs, str) and not measure and costs.isalpha() and not Path(costs).exists():
         raise InputError(f"costs is {quoted(costs)}. Give straight, driving or the path of a file.")
-    cost_file = None if costs is None or measure else opened(costs, MAX_COSTS_BYTES, cost_sheet)
+    cost_file = (
+        None
+        if costs is None or measure
+        else opened(costs, MAX_COSTS_BYTES, cost_sheet, cost_header_row)
+    )
     if cost_file is None:
         _check_unused(columns, TRIP_ROLES, cost_sheet, "there is no cost file")
         if NoRoute.of(no_route).words:
             raise InputError("A cost for no route cannot be named with no cost file. Leave it out.")
+        if match is not None or cost_header_row is not None:
+            raise InputError("There is no cost file to match or to find a header in. Give one.")
     site_file = None if sites == SITES_ARE_PLACES else sites
     if site_file is None:
         _check_unused(site_columns, SITE_ROLES, site_sheet, "there is no sites file")
     else:
         _check_unused(columns, SITE_FACTS, None, "the sites have a file of their own")
 
+    skip = bad_rows == SKIP
+    said = PlaceAnswers(cost_file is not None, skip)
+
     def read(file: File, sheet: str | None, named: Columns, roles: tuple[str, ...]) -> PlacesFile:
-        source = opened(file, MAX_PLACES_BYTES, sheet)
+        header = header_row if "demand" in roles else site_header_row
+        source = opened(file, MAX_PLACES_BYTES, sheet, header)
         report(f"Reading {source.name}", None)
         with asking_about("places" if "demand" in roles else "sites"):
-            return read_places(source, named, roles, has_cost_file=cost_file is not None)
+            return read_places(source, named, roles, said)
 
     if isinstance(places, str) and (bundled := _BUNDLED.fullmatch(places)):
         _check_unused(columns, PLACE_ROLES, sheet, f"{places} means bundled towns, not a file")
@@ -165,10 +199,11 @@ def load_network(
     else:
         places = places if most is None else long_list(places)
         file = read(places, sheet, columns, PLACE_ROLES if site_file is None else DEMAND_ROLES)
+    own = None if site_file is None else read(site_file, site_sheet, site_columns, SITE_ROLES)
+    file, own = without_strays(file, own, skip=skip)
     if most is not None:
         file = merged(file, most, report, as_sites=site_file is None)
-    own = None if site_file is None else read(site_file, site_sheet, site_columns, SITE_ROLES)
-    rows, notes = _joined(file, own)
+    rows, notes = joined(file, own)
     if roads is not None or router is not None:
         network = _in_unit(_driven(rows, file.name, roads, router, report), unit)
     elif cost_file is None:
@@ -177,25 +212,12 @@ def load_network(
         clients = PlaceIndex(file)
         ends = Ends(rows, clients, PlaceIndex(own, "sites", rows.count) if own else clients)
         are_places = sites == SITES_ARE_PLACES
-        answers = CostAnswers(cost_unit(unit), columns, NoRoute.of(no_route), are_places)
+        answers = CostAnswers(
+            cost_unit(unit), columns, NoRoute.of(no_route), are_places, match == BY_ORDER, skip
+        )
         with asking_about("costs"):
             network = network_with_costs(ends, cost_file, answers, report)
     return with_hazards(replace(network, notes=notes + network.notes), maps, about_maps, report)
-
-
-def _joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[Note, ...]]:
-    if sites is None:
-        return file.places, file.notes
-    if sites.places.planar != file.places.planar:
-        planar, mapped = (file, sites) if file.places.planar else (sites, file)
-        raise AmbiguityError(
-            f"{mapped.name} lies on the map, but {planar.name} has plain x and y. "
-            "Which coordinate system are they in?",
-            "crs",
-            {DEGREES: "longitude and latitude"},
-            "places" if planar is file else "sites",
-        )
-    return with_sites(file.places, sites.places), file.notes + sites.notes
 
 
 def _driven(
@@ -218,6 +240,11 @@ def _driven(
 
 def cost_unit(typed: str | None) -> str:
     return tidy(typed or "") or NO_UNIT
+
+
+def _check_choice(name: str, value: str | None, *choices: str) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"{name} is {value!r}. Give {' or '.join(map(repr, choices))}.")
 
 
 def _check_unused(columns: Columns, roles: tuple[str, ...], sheet: str | None, cause: str) -> None:

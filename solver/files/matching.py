@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.errors import InputError
+from solver.files import bad_rows
+from solver.files.cost_order import BY_ORDER, UNUSED, numbers_of, rows_by_order
 from solver.files.headers import Columns, runs_from_sites
 from solver.files.numbers import looks_numeric
 from solver.files.place_index import PlaceIndex
-from solver.files.source import AmbiguityError, quoted
+from solver.files.source import AmbiguityError, Unusable, quoted
 from solver.files.table import tidy
 from solver.files.trips import Edge, Trips
 from solver.model.arrays import Ints
@@ -53,11 +55,29 @@ class Match(NamedTuple):
     indexes: tuple[PlaceIndex, PlaceIndex]
 
 
-def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
+def match(
+    trips: Trips, ends: Ends, columns: Columns, *, by_order: bool = False, skip: bool = False
+) -> Match:
+    """Find each label's place or site.
+
+    Args:
+        trips: The costs, either way round.
+        ends: The places and the sites.
+        columns: The headers that the user has named.
+        by_order: Whether the labels only follow the order of the other files, or number them.
+        skip: Whether to leave out the trips whose labels are unknown.
+
+    Raises:
+        AmbiguityError: Some labels are unknown, or they can be read in several ways.
+        InputError: They do not fit the places at all.
+    """
     header = trips.header
     told = {"from", "to"} & set(columns)
     backwards = header and not told and runs_from_sites(header.chosen["from"], header.chosen["to"])
     ways = [trips.flipped(), trips] if backwards else [trips, trips.flipped()]
+    settled = bool(told or backwards)
+    if by_order:
+        return _in_order(ways, ends, settled=settled)
     found = [best for way in ways if (best := _first_match(way, ends))]
     if not ends.places.separate_sites and len(found) == 2:
         # Too few rows may be a file cut short, unless they are exactly the marked candidates.
@@ -65,8 +85,9 @@ def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
         swapped = not marked.all() and set(found[1].sites) == set(np.flatnonzero(marked))
         found = [found[swapped and _covers(found[1], ends) and not _covers(found[0], ends)]]
     if not found:
-        raise _unknown_label(ways, ends)
-    chosen = _better_way(found, ends, settled=bool(told or backwards))
+        way, known = _known_trips(ways, ends, skip=skip)
+        return match(known if way is trips else known.flipped(), ends, columns)
+    chosen = _better_way(found, ends, settled=settled)
     if chosen.trips is not trips:
         side = quoted(header.chosen["from"]) if header else "the rows"
         trips.table.note(f"the sites were taken from {side}.")
@@ -76,6 +97,59 @@ def match(trips: Trips, ends: Ends, columns: Columns) -> Match:
         _check_once(chosen.trips.targets, chosen.sites)
         _check_once(chosen.trips.origins, chosen.rows)
     return chosen
+
+
+def _by_order(trips: Trips, ends: Ends) -> Match | None:
+    """The match under which the labels follow the files. One edge may still have real names."""
+    edges = (trips.origins, ends.clients), (trips.targets, ends.sites)
+    numbers = [numbers_of(edge) for edge, _ in edges]
+    base = int(not any(one is not None and one.min() == 0 for one in numbers))
+    named = [
+        next(index.readings(edge.labels), None) if own is None else None
+        for (edge, index), own in zip(edges, numbers, strict=True)
+    ]
+    rows, sites = (
+        reading[1]
+        if reading and not all(named)
+        else rows_by_order(edge, index, base=base if trips.header else None, sites=bool(end))
+        for end, ((edge, index), reading) in enumerate(zip(edges, named, strict=True))
+    )
+    if rows is None or sites is None:
+        return None
+    kept = rows != UNUSED, sites != UNUSED
+    found = Match(trips.only(*kept), rows[kept[0]], sites[kept[1]], (ends.clients, ends.sites))
+    return found if found.trips.count and _covers(found, ends) else None
+
+
+def _in_order(ways: list[Trips], ends: Ends, *, settled: bool) -> Match:
+    found = [one for way in ways if (one := _by_order(way, ends))]
+    trips = ways[0]
+    if not found:
+        places, sites = (len(index.file.places_in_order) for index in (ends.clients, ends.sites))
+        raise InputError(
+            f"{trips.table.name} has costs for {len(trips.origins.labels):,} places × "
+            f"{len(trips.targets.labels):,} sites, but the files have {places:,} × {sites:,}, so "
+            f"their order cannot match them. Check which row is the header.{ends.advice}"
+        )
+    chosen = _better_way(found, ends, settled=settled) if ends.places.separate_sites else found[0]
+    trips.table.note("the costs were matched to the places and the sites by their order.")
+    return chosen
+
+
+def order_question(trips: Trips, ends: Ends) -> AmbiguityError | None:
+    """Ask whether to match by order, if the table has the right size for that."""
+    found = [one for way in (trips, trips.flipped()) if (one := _by_order(way, ends))]
+    if not found:
+        return None
+    fit = max(_agreement(one, ends) or 0 for one in found)
+    evidence = f" In that order, the costs {'do not ' * (fit < AGREES)}agree with the coordinates."
+    files = " and ".join(index.file.name for index in ends.indexes)
+    return AmbiguityError(
+        f"{trips.table.name} does not name the places and sites of {files}, but has as many. "
+        f"Does it follow their order?{evidence * bool(fit)}",
+        "match",
+        {BY_ORDER: "yes, match them by their order"},
+    )
 
 
 def _first_match(trips: Trips, ends: Ends) -> Match | None:
@@ -173,8 +247,8 @@ def _with_right_key(chosen: Match, index: PlaceIndex, ends: Ends) -> Match:
     return chosen
 
 
-def _unknown_label(ways: list[Trips], ends: Ends) -> InputError:
-    """The first label that is not found, under the reading that finds the most."""
+def _known_trips(ways: list[Trips], ends: Ends, *, skip: bool) -> tuple[Trips, Trips]:
+    """The way round under which most labels are known, and its trips less the unknown ones."""
 
     def closest(edge: Edge, index: PlaceIndex) -> tuple[int, PlaceIndex]:
         step = len(edge.labels) // 200 + 1
@@ -192,15 +266,43 @@ def _unknown_label(ways: list[Trips], ends: Ends) -> InputError:
         ]
         for way in ways
     ]
-    reading = max(readings, key=lambda pair: pair[0][1] + pair[1][1])
-    for edge, count, index in reading:
-        for code, label in enumerate(edge.labels):
-            if len(index.matches(label)) != 1:
-                return index.fault(label, edge.where(code), "" if count else ends.advice)
-    return InputError(
-        f"{ways[0].table.name} names the two ends of a trip by different columns of "
-        f"{ends.clients.file.name}. Use the same ids for both.{SITES_ADVICE}"
+    way, reading = max(
+        zip(ways, readings, strict=True), key=lambda one: one[1][0][1] + one[1][1][1]
     )
+    table, known, unknown, errors = way.table, [], dict[str, Unusable](), list[InputError]()
+    for edge, count, index in reading:
+        fits = np.array([len(index.matches(label)) for label in edge.labels])
+        known.append(fits == 1)
+        for code in np.flatnonzero(fits != 1).tolist():
+            label, where = edge.labels[code], edge.where(code)
+            if not errors or fits[code]:
+                errors.append(index.fault(label, where, "" if count else ends.advice))
+            if fits[code]:
+                raise errors[-1]  # It is among the places, twice.
+            spot, problem = (
+                where.removeprefix(f"{table.name}, "),
+                f"it is not among the {index.slot}",
+            )
+            unknown.setdefault(label, Unusable(spot, tidy(label), problem))
+    if not errors:
+        raise InputError(
+            f"{table.name} names the two ends of a trip by different columns of "
+            f"{ends.clients.file.name}. Use the same ids for both.{SITES_ADVICE}"
+        )
+    # Counted from 0, row numbers pass for the ids of all places but one.
+    are_numbers = all(numbers_of(edge) is not None for edge, _, _ in reading)
+    if (are_numbers or not all(map(np.any, known))) and (question := order_question(way, ends)):
+        raise question
+    kept = way.only(known[1], known[0])
+    if not kept.count:
+        raise errors[0]
+    rows = list(unknown.values())
+    if not skip:
+        raise bad_rows.question(str(errors[0]), rows)
+    table.source.layout.left_out += tuple(rows)
+    what = f"unknown labels, with their {way.count - kept.count:,} costs,"
+    table.notes.append(bad_rows.left_out(what, rows, table.source.name))
+    return way, kept
 
 
 def _check_once(edge: Edge, rows: Ints) -> None:

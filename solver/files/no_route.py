@@ -108,6 +108,8 @@ def clear_zeros(
     elsewhere = (down != sites[across]) & np.isin(down, rows)
     down, across = down[elsewhere], across[elsewhere]
     lengths = separation(places, down, sites[across])
+    if places.schematic:
+        lengths = np.ones(len(down))
     if 0 in answers.numbers:
         matrix[down[lengths > 0], across[lengths > 0]] = np.inf
     elif len(down) and EVERY_NUMBER_REAL not in answers.words:

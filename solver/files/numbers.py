@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute
 
-from solver.errors import InputError
+from solver.files.bad_rows import CellError
+from solver.files.measures import Measure, Units, measure
 from solver.files.source import MEGABYTE, AmbiguityError, quoted
 from solver.files.table import Cells, Exact, Table, arrow_texts
 from solver.model.arrays import Flags, Floats
@@ -53,6 +54,11 @@ def looks_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell) is not None
 
 
+def looks_like_cost(cell: str) -> bool:
+    """Whether this is a number, or one with a unit, such as "1 h 5 min"."""
+    return looks_numeric(cell) or measure(cell) is not None
+
+
 def plain_signs(cell: str) -> str:
     """The cell with ASCII digits, spaces and signs."""
     if not cell.isascii():
@@ -65,7 +71,8 @@ class Amounts:
     """Reads one column, or one matrix, of numbers of 0 or more, a block at a time.
 
     What 1,234 means is known only at the end, when the other numbers have shown their decimal mark.
-    A cell that is one of `blanks`, in any letter case, gives NaN.
+    A cell that is one of `blanks`, in any letter case, gives NaN. Costs may have units, and
+    `units` then says which.
     """
 
     def __init__(
@@ -76,16 +83,20 @@ class Amounts:
         self._doubts: list[tuple[str, Floats, Flags]] = []
         self._first_doubts: dict[str, tuple[str, str]] = {}
         self._proven_marks: set[str] = set()
+        self.units = Units()
 
-    def add(self, cells: Cells, where: Where) -> Floats:
-        """The block's numbers, which `settle` may still change in place."""
+    def add(self, cells: Cells, where: Where, faults: dict[int, CellError]) -> Floats:
+        """The block's numbers, which `settle` may still change in place.
+
+        A cell that holds no usable number gives NaN, and is entered in `faults` by its index.
+        """
         if isinstance(cells, pa.Array) and pa.types.is_floating(cells.type):
             stored = np.array(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
             if "" in self._blanks.to_pylist() and not (stored < 0).any():
                 return _returnable(stored)
         texts = arrow_texts(cells)
         values, blank = _cast(texts), np.zeros(len(texts), np.bool_)
-        certain = blank.copy()
+        certain, measures = blank.copy(), dict[int, Measure]()
         if self._table.separator is None and not isinstance(cells, pa.Array):
             certain[:] = [isinstance(cell, Exact) for cell in cells]
         if values is None or not self._fit(values).all():
@@ -94,9 +105,10 @@ class Amounts:
             texts = compute.if_else(blank, "0", texts)
             values = _cast(compute.replace_substring(texts, ",", "."))
         if values is None or not self._fit(values).all():
-            texts, values = self._one_by_one(texts, certain, where)
+            texts, values = self._one_by_one(texts, certain, where, faults, measures)
         values = _returnable(values)
-        values[blank] = np.nan
+        values[blank] = values[list(faults)] = np.nan
+        self.units.add(values, measures, where)
         self._weigh_marks(texts, values, certain, where)
         return values
 
@@ -111,22 +123,40 @@ class Amounts:
             mark, values, doubtful = self._doubts.pop()
             if mark in thousands:
                 values[doubtful] = np.rint(1000 * values[doubtful])
+        self.units.settle()
 
     def _fit(self, values: Floats) -> Flags:
         return np.isfinite(values) & (self._signed | (values >= 0))
 
-    def _one_by_one(self, texts: pa.Array, certain: Flags, where: Where) -> tuple[pa.Array, Floats]:
+    def _one_by_one(
+        self,
+        texts: pa.Array,
+        certain: Flags,
+        where: Where,
+        faults: dict[int, CellError],
+        measures: dict[int, Measure],
+    ) -> tuple[pa.Array, Floats]:
         unusual = ~_flags(compute.match_substring_regex(texts, _PLAIN))
         indices = np.flatnonzero(unusual).tolist()
         cells = texts.filter(unusual).to_pylist()
-        tidied = [self._tidied(cell, at, where) for cell, at in zip(cells, indices, strict=True)]
+        tidied = []
+        for cell, at in zip(cells, indices, strict=True):
+            if self._noun == "cost" and (found := measure(cell)):
+                measures[at] = found
+                if found.exact:
+                    tidied.append((found.number, True))
+                    continue
+                cell = found.number
+            if (reading := self._tidied(cell)) is None:
+                faults[at] = self._fault(cell, where(at))
+            tidied.append(reading or ("0", True))
         plain = arrow_texts([text for text, _ in tidied])
         texts = compute.replace_with_mask(texts, pa.array(unusual), plain)
         certain[indices] |= np.array([grouped for _, grouped in tidied], np.bool_)
         values = compute.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy() + 0.0
-        if np.isinf(values).any() and "inf" not in self._blanks.to_pylist():
-            at = int(np.isinf(values).argmax())
-            raise self._fault(texts[at].as_py(), where(at))
+        if "inf" not in self._blanks.to_pylist():
+            for at in np.flatnonzero(np.isinf(values)).tolist():
+                faults[at] = self._fault(texts[at].as_py(), where(at))
         return texts, values
 
     def _weigh_marks(self, texts: pa.Array, values: Floats, certain: Flags, where: Where) -> None:
@@ -179,23 +209,24 @@ class Amounts:
             },
         )
 
-    def _tidied(self, cell: str, index: int, where: Where) -> tuple[str, bool]:
+    def _tidied(self, cell: str) -> tuple[str, bool] | None:
         """The cell as a plain number, and whether that leaves no doubt about its mark."""
         sign = "-" if self._signed and plain_signs(cell).startswith("-") else ""
         if (reading := _ungrouped(plain_signs(cell).removeprefix(sign))) is None:
-            raise self._fault(cell, where(index))
+            return None
         text, grouped, mark = reading
         if mark:
             self._proven_marks.add(mark)
         return sign + text, grouped
 
-    def _fault(self, cell: str, where: str) -> InputError:
+    def _fault(self, cell: str, where: str) -> CellError:
+        """What is wrong with a cell. A cost that may be a code for no route is asked about."""
         text = plain_signs(cell)
         advice = "Give a finite number of 0 or more, in digits alone"
         if self._noun == "cost" and _NO_ROUTE_CODE.fullmatch(text):
             found = "negative" if text[0] == "-" else "not a number"
             question = f"{where}: the cost {quoted(text)} is {found}. Does it mean no route?"
-            return AmbiguityError(question, "no_route", {text: "it means no route"})
+            raise AmbiguityError(question, "no_route", {text: "it means no route"})
         if self._signed:
             advice = "Give a number, in digits alone"
         if not text:
@@ -204,9 +235,6 @@ class Amounts:
             found = f"{quoted(text)} is negative"
         elif text.lower().lstrip("+-") in ("inf", "infinity", "∞") or re.match(_PLAIN, text, re.A):
             found = f"{quoted(text)} is infinite"
-        elif re.fullmatch(r"\d+:\d\d(:\d\d)?", text):
-            found = f"{quoted(text)} is a clock time"
-            advice = "Give a plain number, such as 90 for an hour and a half in minutes"
         elif text.startswith("="):
             found = f"{quoted(text)} is a formula with no saved result"
             advice = "Open the file in a spreadsheet program, and save it again"
@@ -214,7 +242,7 @@ class Amounts:
             found = f"{quoted(text)} is not a number"
         if meaning := {"capacity": "no limit", "cost": "no route", "demand": "0"}.get(self._noun):
             advice += f", or leave it blank for {meaning}"
-        return InputError(f"{where}: the {self._noun} {found}. {advice}.")
+        return CellError(where, f"the {self._noun} {found}", advice)
 
 
 @lru_cache(maxsize=2**16)

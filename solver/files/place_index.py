@@ -1,20 +1,60 @@
-"""Finds the place that a cost file means by a label."""
+"""The places of a file, and finding the one that another table means by a label."""
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.files.places_file import PlacesFile
 from solver.files.source import Slot, quoted
 from solver.files.table import tidy
-from solver.model.arrays import Ints
+from solver.model.arrays import Flags, Ints
 from solver.places.network import Places
+from solver.places.notes import Note
+
+
+@dataclass(frozen=True, eq=False)
+class PlacesFile:
+    """Places, and how they were read.
+
+    Attributes:
+        columns: The header that each role was read from.
+        keys: The other columns whose values all differ. A cost file may use them as the ids.
+        id_chosen: Whether the user has named the column of the ids.
+        numbered: Whether the file has no ids, so that they are mere row numbers.
+        rows: Each place's row number in the file.
+        order: For each row of data in the file, its place, or -1 if it was left out.
+    """
+
+    name: str
+    places: Places
+    columns: dict[str, str]
+    notes: tuple[Note, ...] = ()
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    id_chosen: bool = False
+    numbered: bool = False
+    rows: tuple[int, ...] = ()
+    order: Ints | None = None
+
+    @property
+    def places_in_order(self) -> Ints:
+        return np.arange(len(self.places.ids)) if self.order is None else self.order
+
+    def without(self, dropped: Flags) -> "PlacesFile":
+        kept, order = np.flatnonzero(~dropped), self.places_in_order
+        moved = np.append(np.where(dropped, -1, (~dropped).cumsum() - 1), -1)
+        return replace(
+            self,
+            places=self.places.take(kept),
+            keys={key: tuple(cells[at] for at in kept) for key, cells in self.keys.items()},
+            rows=tuple(self.rows[at] for at in kept) if self.rows else (),
+            order=moved[order],
+        )
 
 
 class PlaceIndex:
@@ -40,7 +80,7 @@ class PlaceIndex:
     @cached_property
     def _loose(self) -> dict[str, list[int]]:
         groups: dict[str, list[int]] = {}
-        for form in (_unaccented, _loosely):
+        for form in (_unaccented, loosely):
             for labels in dict.fromkeys((self._names, self.ids)):
                 groups |= _grouped(labels, form, self.first)
         return groups
@@ -48,7 +88,7 @@ class PlaceIndex:
     def matches(self, label: str) -> list[int]:
         place = self._exact.get(label)
         if place is None and (place := self._exact.get(tidy(label))) is None:
-            return self._loose.get(_loosely(label), []) if label.strip() else []
+            return self._loose.get(loosely(label), []) if label.strip() else []
         return [place]
 
     def readings(self, labels: Sequence[str]) -> Iterator[tuple["PlaceIndex", Ints]]:
@@ -86,12 +126,13 @@ def _grouped(labels: Iterable[str], key: Callable[[str], str], first: int) -> di
 
 def _unaccented(label: str) -> str:
     if label.isascii():
-        return _loosely(label)
-    letters = unicodedata.normalize("NFD", _loosely(label))
+        return loosely(label)
+    letters = unicodedata.normalize("NFD", loosely(label))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _loosely(label: str) -> str:
+def loosely(label: str) -> str:
+    """A label without what a spreadsheet changes: letter case, leading zeros and a ".0"."""
     # An apostrophe keeps a spreadsheet from taking text for a formula.
     text = re.sub(r"^'(?=[-=+@])", "", tidy(label).casefold())
     number = re.fullmatch(r"0*(\d+?)(?:[.,]0{1,2})?", text)

@@ -2,132 +2,93 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
-from itertools import zip_longest
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.files.coordinates import is_angle
-from solver.files.evidence import Standing, could_be_amounts, mostly_numbers, speaking_for, standing
-from solver.files.formats import open_table
-from solver.files.headers import PLACE_ROLES, Columns, Header, columns_for, is_total, words_of
-from solver.files.numbers import looks_numeric
-from solver.files.place_cells import PlaceCells, filled
+from solver.files import bad_rows
+from solver.files.bad_rows import CellError, RowsError
+from solver.files.demand_sheet import demand_elsewhere
+from solver.files.evidence import (
+    Standing,
+    could_be_amounts,
+    could_hold,
+    speaking_for,
+    standing,
+)
+from solver.files.header_row import only_places, open_places
+from solver.files.headers import AXES, PLACE_ROLES, Columns, Header
+from solver.files.place_cells import PlaceAnswers, PlaceCells, filled
+from solver.files.place_index import PlacesFile
 from solver.files.positions import Positions, holds_position, read_positions
-from solver.files.source import Source, listed, quoted
+from solver.files.source import AmbiguityError, Source, Unusable, listed, quoted
 from solver.files.table import Row, Table, tidy
-from solver.model.arrays import frozen
-from solver.places.countries import in_slovakia
+from solver.model.arrays import Floats, frozen
+from solver.places.limits import MAX_PLACES
 from solver.places.network import Places
-from solver.places.notes import Note
 
 MAX_PLACES_FILE_CELLS = 10_000_000
-_AXES = ("latitude", "longitude")
-
-
-@dataclass(frozen=True, eq=False)
-class PlacesFile:
-    """Places, and how they were read.
-
-    `columns` gives the header that each role was read from. `keys` are the other columns whose
-    values all differ, so that a cost file may use them in place of the ids, unless `id_chosen`.
-    """
-
-    name: str
-    places: Places
-    columns: dict[str, str]
-    notes: tuple[Note, ...] = ()
-    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    id_chosen: bool = False
-    numbered: bool = False  # The file has no ids, so they are mere row numbers.
+_SAMPLE = 100
 
 
 def read_places(
     source: Source,
     columns: Columns,
     roles: tuple[str, ...] = PLACE_ROLES,
-    *,
-    has_cost_file: bool = False,
+    answers: PlaceAnswers = PlaceAnswers(),  # noqa: B008 (it is frozen)
 ) -> PlacesFile:
-    """Without "demand" among the `roles`, this is a sites file."""
-    header, position = _open(source, columns, roles)
-    table, rows = header.table, _rows(header, position)
-    header.assign(
-        _but_geometry(roles, table, columns), columns, partial(speaking_for, header, rows)
-    )
-    _ask_about_gaps(header, rows, columns, "demand" in roles)
-    cells = PlaceCells(header, _without_total(header, rows), columns, has_cost_file)
-    at = read_positions(cells)
-    check_encoding(table, at)
-    ids, names = cells.ids_and_names()
-    demand = cells.demand() if "demand" in roles else frozen(np.zeros(len(ids)), np.float64)
-    candidate, existing = cells.candidates(), cells.existing()
-    if added := int((existing & ~candidate).sum()):
-        cells.note(f"today's sites that are marked as no candidates, but can stay open: {added:,}.")
-    opening_cost = cells.opening_costs(candidate & ~existing)
-    others = cells.others()
-    shown = {at: texts for at, texts in others.items() if not header.counts_rows(at)}
-    places = Places(
-        ids=ids,
-        names=names,
-        latitude=at.latitude,
-        longitude=at.longitude,
-        demand=demand,
-        candidate=frozen(candidate | existing, np.bool_),
-        capacity=cells.capacities(),
-        demand_unit="people" if cells.counts_people else "units",
-        existing=existing,
-        opening_cost=opening_cost,
-        columns={header.names[at]: texts for at, texts in shown.items()},
-        shapes=at.shapes,
-        planar=at.planar,
-    )
-    _check_capacity_column(header, places, columns)
-    if not at.planar:
-        _note_odd_positions(cells, places)
-    if shown:
-        unused = listed(places.columns, 10)
-        cells.note(f"columns that are kept as text, and otherwise not used: {unused}.")
-    keys = {
-        header.names[at]: texts
-        for at, texts in others.items()
-        if len(set(texts) - {""}) == len(ids)
-    }
-    notes, numbered = tuple(table.notes), not {"id", "name"} & set(header.roles)
-    return PlacesFile(source.name, places, header.chosen, notes, keys, "id" in columns, numbered)
+    """Read a places file, or without "demand" among the `roles`, a sites file.
 
+    Args:
+        source: The file.
+        columns: The header that the user has named for any role.
+        roles: What to look for.
+        answers: What else the user has said.
 
-def _but_geometry(roles: tuple[str, ...], table: Table, columns: Columns) -> list[str]:
-    """Unless the format or the user names it, a geometry column is looked for last."""
-    if "geometry" in table.known_columns or columns.get("geometry"):
-        by_hand = all(columns.get(axis) for axis in _AXES)
-        return [role for role in roles if by_hand or role not in _AXES]
-    return [role for role in roles if role != "geometry"]
-
-
-def _note_odd_positions(cells: PlaceCells, places: Places) -> None:
-    if in_slovakia(places.longitude, places.latitude).all():
-        cells.note(
-            "latitude and longitude may be swapped. "
-            "The places lie near Arabia, and the other way round they would all be in Slovakia."
-        )
-    at_zero = np.flatnonzero((places.latitude == 0) & (places.longitude == 0))
-    if 0 < at_zero.size < len(places.ids):
-        cells.note(
-            "places at latitude 0 and longitude 0, which often means that an address was not "
-            f"found: {listed(places.names[place] for place in at_zero)}."
-        )
-
-
-def _check_capacity_column(header: Header, places: Places, columns: Columns) -> None:
-    column = header.roles.get("capacity")
-    if column is None or "capacity" in columns:
-        return
-    unsure = standing("capacity", header.texts[column]) is Standing.UNSURE
-    if unsure and places.capacity[places.candidate].sum() < places.demand.sum():
-        raise header.question("capacity", [column], "These amounts would not hold the demand.")
+    Raises:
+        AmbiguityError: The file can be read in several ways, or has rows that cannot be used.
+        InputError: It cannot be read at all.
+    """
+    header, position = open_places(source, columns, "sheet" if "demand" in roles else "site_sheet")
+    rows, faults = _rows(header, position)
+    fitting = [row for row in rows if row.number not in faults]
+    if not fitting:
+        raise InputError(str(faults[min(faults)]))
+    _assign_roles(header, fitting, columns, roles, answers)
+    kept = {row.number for row in only_places(header, fitting)} | set(faults)
+    rows = [row for row in rows if row.number in kept]
+    table, roles_before, notes_before = header.table, dict(header.roles), list(header.table.notes)
+    # Each check names all the rows that fail it, and the rest are read again without them.
+    while usable := [row for row in rows if row.number not in faults]:
+        header.roles.update(roles_before)
+        table.notes[:] = notes_before
+        try:
+            file = _read(PlaceCells(header, usable, columns, answers, "demand" in roles))
+        except RowsError as error:
+            faults |= error.faults
+        except InputError as error:
+            # The rows come first, since the other fault may follow from their loss.
+            if not faults or answers.skip_bad_rows or isinstance(error, AmbiguityError):
+                raise
+            raise bad_rows.question(
+                str(faults[min(faults)]), _listed(header, rows, faults)
+            ) from None
+        else:
+            break
+    else:
+        raise InputError(str(faults[min(faults)]))
+    if faults:
+        unusable = _listed(header, rows, faults)
+        if not answers.skip_bad_rows:
+            raise bad_rows.question(str(faults[min(faults)]), unusable)
+        source.layout.left_out = tuple(unusable)
+        table.notes.append(bad_rows.left_out("rows that cannot be used", unusable, source.name))
+    table.note_passed_rows()
+    used = np.array([row.number not in faults for row in rows])
+    order = np.where(used, used.cumsum() - 1, -1)
+    return replace(file, notes=tuple(table.notes), order=order)
 
 
 def check_encoding(table: Table, at: Places | Positions) -> None:
@@ -139,163 +100,213 @@ def check_encoding(table: Table, at: Places | Positions) -> None:
         raise table.encoding.doubt
 
 
-def named_header(table: Table, columns: Columns) -> int | None:
-    """The position of the fullest row that names both coordinates. A title may name them too."""
-    filled = {}
-    for position, row in enumerate(table.head):
-        texts = [tidy(cell) for cell in row.cells]
-        latitudes, longitudes = (
-            [texts.index(name)]
-            if (name := columns.get(axis)) in texts
-            else columns_for(axis, texts)
-            for axis in _AXES
-        )
-        if latitudes and longitudes and len({*latitudes, *longitudes}) > 1:
-            filled[position] = sum(map(bool, texts))
-    return max(filled, key=filled.__getitem__, default=None)
-
-
-def _header_above_positions(table: Table) -> int | None:
-    rows = enumerate(table.head)
-    return next((at - 1 for at, row in rows if any(map(holds_position, row.cells))), None)
-
-
-def _open(source: Source, columns: Columns, roles: tuple[str, ...]) -> tuple[Header, int]:
-    """The header, and its position among the filled rows: -1 if the file has none."""
-
-    def position_in(table: Table) -> int | None:
-        named = 0 if table.known_columns else named_header(table, columns)
-        return _header_above_positions(table) if named is None else named
-
-    option = "sheet" if "demand" in roles else "site_sheet"
-    table = open_table(source, lambda sheet: position_in(sheet) is not None, option)
-    if (position := position_in(table)) is None:
-        position = _header_above_numbers(table)
-    if position < 0:
-        return Header(table, [], max(row.width for row in table.head)), position
-    _note_skipped_data(table, table.head[:position])
-    return Header(table, _header_cells(table, position), 0), position
-
-
-def _header_cells(table: Table, position: int) -> list[str]:
-    """With merged cells a header has two rows: "GPS" over "lat" and "lon", and the rest above."""
-    row, above = table.head[position], table.head[max(position - 1, 0)]
-    axes = [column for axis in _AXES for column in columns_for(axis, row.cells)]
-    spans_axes = any(above.cell(column).strip() for column in axes)
-    filled = [cell for cell in above.cells if cell.strip()]
-    if above.number != row.number - 1 or not spans_axes or len(filled) < 2:
-        return row.cells
-    if any(map(looks_numeric, filled)):
-        return row.cells
-    return [own.strip() or over for own, over in zip_longest(row.cells, above.cells, fillvalue="")]
-
-
-def _rows(header: Header, position: int) -> list[Row]:
-    table = header.table
-    rows: list[Row] = []
-    cells = 0
+def _rows(header: Header, position: int) -> tuple[list[Row], dict[int, CellError]]:
+    """The rows under the header, and the faults of those that are wider than it."""
+    table, source = header.table, header.table.source
+    most_cells = MAX_PLACES_FILE_CELLS * max(1, source.most_places // (4 * MAX_PLACES))
+    rows, faults, cells = list[Row](), {}, 0
     for row in table.rows_from(position + 1):
-        header.check_width(row)
         rows.append(row)
-        cells += len(row.cells)
-        table.source.check_count(len(rows))
-        if cells > MAX_PLACES_FILE_CELLS:
+        source.check_count(len(rows))
+        if table.separator and row.width > len(header.names):
+            faults[row.number] = table.too_wide(row, len(header.names))
+        if (cells := cells + len(row.cells)) > most_cells:
             raise InputError(
-                f"{table.name} has more than {MAX_PLACES_FILE_CELLS:,} cells, which is the limit "
+                f"{table.name} has more than {most_cells:,} cells, which is the limit "
                 "for a places file. Remove the columns that are not needed."
             )
     if not rows:
         raise InputError(f"{table.name} has a header but no places. Add one row for each place.")
-    return rows
+    return rows, faults
 
 
-def _header_above_numbers(table: Table) -> int:
-    """The row above the first that has two numbers. It is -1 if the file starts with that one."""
-    for position, row in enumerate(table.head):
-        if sum(map(looks_numeric, row.cells)) >= 2:
-            if position and table.head[position - 1].width < row.width - 1:
-                del table.head[:position]  # A title, and no header.
-                return -1
-            return position - 1
-    return 0
+def _listed(header: Header, rows: list[Row], faults: Mapping[int, CellError]) -> list[Unusable]:
+    label = header.roles.get("name", header.roles.get("id"))
+    return [
+        Unusable(
+            f"{header.table.row_word} {row.number}",
+            "" if label is None else tidy(row.cell(label)),
+            faults[row.number].problem,
+        )
+        for row in rows
+        if row.number in faults
+    ]
 
 
-def _note_skipped_data(table: Table, above: list[Row]) -> None:
-    """A title is passed over in silence, but not a row that may be a place."""
-    for row in above:
-        if sum(map(looks_numeric, row.cells)) >= 2:
-            table.note(f"{table.row_word} {row.number} is above the header, and was not read.")
+def _assign_roles(
+    header: Header, rows: list[Row], columns: Columns, roles: tuple[str, ...], answers: PlaceAnswers
+) -> None:
+    """By the user's word and the headers. Then positions and names are looked for by value."""
+    table = header.table
+    if "geometry" in table.known_columns or columns.get("geometry"):
+        by_hand = all(columns.get(axis) for axis in AXES)
+        later = set() if by_hand else set(AXES)
+    else:
+        later = {"geometry"}
+    if (
+        len(table.source.layout.sheets) > 1
+        and (name := columns.get("demand"))
+        and not header.has(name)
+    ):
+        later.add("demand")  # It may be on another sheet.
+    wanted = [role for role in roles if role not in (*later, "region")]
+    header.assign(wanted, columns, partial(speaking_for, header, rows))
+    _find_positions(header, rows, columns, answers)
+    if "id" in header.roles or "name" in header.roles or "name" in columns:
+        return
+    texts = _could_hold("name", header, rows)
+    distinct = [at for at in texts if len({row.cell(at) for row in rows}) == len(rows)]
+    if len(distinct) == 1 and ("demand" not in roles or len(header.names) == 1):
+        header.roles["name"] = distinct[0]
+    elif texts:
+        raise header.question("name", texts, "No header says so.")
 
 
-def _ask_about_gaps(header: Header, rows: list[Row], columns: Columns, has_demand: bool) -> None:
-    """Ask when a role has no column, while a column that could play it has no role."""
+def _could_hold(role: str, header: Header, rows: list[Row]) -> list[int]:
+    """The columns with no role so far that are worth offering for this one."""
+    return [
+        column
+        for column in filled(header.unused(), rows)
+        if could_hold(role, header.texts[column], _sample(rows, column))
+    ]
 
-    def sample(column: int) -> list[str]:
-        return [row.cell(column) for row in rows[:100]]
 
-    unused = filled(header.unused(), rows)
-    if not {*_AXES, "geometry"} & set(header.roles) and "geometry" not in columns:
-        both = [column for column in unused if any(map(holds_position, sample(column)[:5]))]
+def _sample(rows: list[Row], column: int) -> list[str]:
+    return [row.cell(column) for row in rows[:_SAMPLE]]
+
+
+def _find_positions(
+    header: Header, rows: list[Row], columns: Columns, answers: PlaceAnswers
+) -> None:
+    """Ask for the coordinates, unless a cost file or a country makes them needless."""
+    needless = answers.has_cost_file or answers.country is not None
+    if any(axis in columns and not columns[axis] for axis in AXES) and needless:
+        for role in (*AXES, "geometry") if not columns.get("geometry") else AXES:
+            header.roles.pop(role, None)
+        return
+    if not {*AXES, "geometry"} & set(header.roles) and "geometry" not in columns:
+        both = [
+            column
+            for column in header.unused()
+            if any(holds_position(row.cell(column)) for row in rows[:20])
+        ]
         if len(both) > 1:
             raise header.question("geometry", both, "More than one column could be meant.")
         if both:
-            header.roles["geometry"] = unused.pop(unused.index(both[0]))
-    numeric = [column for column in unused if mostly_numbers(sample(column))]
-    cause = "No header says so."
-    missing = [axis for axis in _AXES if axis not in header.roles]
-    if missing and "geometry" not in header.roles:
-        if rows[0].width == 1:
-            raise InputError(
-                f"{header.table.where(rows[0].number)} has only one cell, "
-                f"{quoted(tidy(rows[0].cell(0)))}. Give the name, latitude and longitude a column "
-                "each, with commas, semicolons or tabs between. "
-                "In Excel, use Data, Text to Columns."
-            )
-        options = sorted({*numeric, *(at for at in unused if is_angle(rows[0].cell(at)))})
-        options = options if len(options) >= len(missing) else unused
-        raise header.question(missing[0], options if len(options) >= len(missing) else [], cause)
-    named = "id" in header.roles or "name" in header.roles or "name" in columns
-    if not named and (texts := [column for column in unused if column not in numeric]):
-        distinct = [at for at in texts if len({row.cell(at) for row in rows}) == len(rows)]
-        if has_demand or len(distinct) != 1:
-            raise header.question("name", texts, cause)
-        header.roles["name"] = distinct[0]
-    if not has_demand or "demand" in columns:
+            header.roles["geometry"] = both[0]
+    missing = [axis for axis in AXES if axis not in header.roles]
+    if not missing or "geometry" in header.roles:
         return
-    amounts = [at for at in numeric if not header.counts_rows(at)]
-    if header.table.known_columns:
-        amounts = [at for at in amounts if words_of(header.texts[at]) != "fid"]
-    if (column := header.roles.get("demand")) is None:
-        if amounts:
-            cause += " With none, all places count the same."
-            raise header.question("demand", amounts, cause)
-    elif standing("demand", header.texts[column]) is Standing.UNSURE or (
-        len(rows) > 5 and len({row.cell(column) for row in rows}) == 1
+    if rows[0].width == 1 and len(re.findall(r"\d+", rows[0].cell(0))) > 1:
+        raise InputError(
+            f"{header.table.where(rows[0].number)} has only one cell, "
+            f"{quoted(tidy(rows[0].cell(0)))}. Give the name, latitude and longitude a column "
+            "each, with commas, semicolons or tabs between. In Excel, use Data, Text to Columns."
+        )
+    options = _could_hold(missing[0], header, rows)
+    if len(missing) == 1:
+        raise header.question(missing[0], options, "No header says so.")
+    if needless:
+        # Whole numbers under unknown headers are far more often counts than a grid.
+        options = [at for at in options if not all(map(str.isdecimal, _sample(rows, at)))]
+    if len(options) > 1:
+        raise header.question("latitude", options, "No header says so.", optional=needless)
+    if needless:
+        return
+    raise header.question("latitude", [], "")
+
+
+def _read(cells: PlaceCells) -> PlacesFile:
+    header, table = cells.header, cells.header.table
+    at = read_positions(cells)
+    check_encoding(table, at)
+    ids, names = cells.ids_and_names()
+    demand, people = frozen(np.zeros(len(ids)), np.float64), False
+    if cells.has_demand:
+        demand, people = _demand(cells, at, [ids, names])
+    candidate, existing = cells.candidates(), cells.existing()
+    if added := int((existing & ~candidate).sum()):
+        cells.note(f"today's sites that are marked as no candidates, but can stay open: {added:,}.")
+    opening_cost = cells.opening_costs(candidate & ~existing)
+    others = cells.others()
+    shown = {header.names[at]: texts for at, texts in others.items() if not header.counts_rows(at)}
+    places = Places(
+        ids=ids,
+        names=names,
+        latitude=at.latitude,
+        longitude=at.longitude,
+        demand=demand,
+        candidate=frozen(candidate | existing, np.bool_),
+        capacity=cells.capacities(),
+        demand_unit="people" if people else "units",
+        existing=existing,
+        opening_cost=opening_cost,
+        columns=shown,
+        shapes=at.shapes,
+        planar=at.planar,
+        schematic=at.unknown,
+    )
+    _check_capacity_column(header, places, cells.columns)
+    if shown:
+        cells.note(f"columns that are kept as text, and otherwise not used: {listed(shown, 10)}.")
+    keys = {
+        header.names[at]: texts
+        for at, texts in others.items()
+        if len(set(texts) - {""}) == len(ids)
+    }
+    return PlacesFile(
+        table.source.name,
+        places,
+        header.chosen,
+        keys=keys,
+        id_chosen="id" in cells.columns,
+        numbered=not {"id", "name"} & set(header.roles),
+        rows=tuple(row.number for row in cells.rows),
+    )
+
+
+def _demand(cells: PlaceCells, at: Positions, labels: list[tuple[str, ...]]) -> tuple[Floats, bool]:
+    """The demand, and whether it counts people. Where another column could be meant, ask."""
+    header, rows, columns = cells.header, cells.rows, cells.columns
+    column = header.roles.get("demand")
+    amounts = [
+        other
+        for other in ([] if "demand" in columns else _could_hold("demand", header, rows))
+        if not header.counts_rows(other) and not _repeats_position(_sample(rows, other), at)
+    ]
+    has_sheets = len(header.table.source.layout.sheets) > 1
+    if column is None and has_sheets and columns.get("demand", True):
+        keys = [texts for texts in cells.others().values() if len(set(texts)) == len(rows)]
+        if found := demand_elsewhere(cells, [*labels, *keys], columns.get("demand"), amounts):
+            return found
+        if named := columns.get("demand"):
+            header.find(named)  # It raises, with the columns that there are.
+    if column is None and amounts:
+        cause = "No header says so. With none, all places count the same."
+        raise header.question("demand", amounts, cause)
+    if column is not None and (
+        standing("demand", header.texts[column]) is Standing.UNSURE
+        or (len(rows) > 5 and len({row.cell(column) for row in rows}) == 1)
     ):
-        rivals = [at for at in amounts if could_be_amounts(header.texts[at], sample(at))]
+        rivals = [one for one in amounts if could_be_amounts(header.texts[one], _sample(rows, one))]
         if rivals:
             raise header.question("demand", [column, *rivals], "The headers leave it open.")
+    return cells.demand(), cells.counts_people
 
 
-def _without_total(header: Header, rows: list[Row]) -> list[Row]:
-    kept = []
-    for row in rows:
-        if len(rows) > 1 and _is_summary(header, row, rows):
-            header.table.note(f"{header.table.row_word} {row.number} is a total: left out.")
-        else:
-            kept.append(row)
-    return kept or rows
+def _repeats_position(sample: list[str], at: Positions) -> bool:
+    """Whether a column is a copy of the latitudes or the longitudes, under any header."""
+    try:
+        values = np.array([cell.replace(",", ".") for cell in sample], np.float64)
+    except ValueError:
+        return False
+    return any(np.allclose(values, axis[:_SAMPLE], 0, 0.05) for axis in (at.latitude, at.longitude))
 
 
-def _is_summary(header: Header, row: Row, rows: list[Row]) -> bool:
-    """A total has no coordinates, or as the last row may have their sums."""
-    position = (header.roles[role] for role in (*_AXES, "geometry") if role in header.roles)
-    label = next(cell for cell in row.cells if cell.strip())
-    if any(row.cell(column).strip() for column in position):
-        return row is rows[-1] and "geometry" not in header.roles and is_total(label, alone=True)
-    if row is rows[-1] and len(rows) > 3 and (column := header.roles.get("demand")) is not None:
-        # The sum shows a total in any language, and with no label.
-        *parts, last = (int(re.sub(r"\D", "", one.cell(column)[:18]) or 0) for one in rows)
-        if sum(parts) == last > max(parts):
-            return True
-    return is_total(label)
+def _check_capacity_column(header: Header, places: Places, columns: Columns) -> None:
+    column = header.roles.get("capacity")
+    if column is None or "capacity" in columns:
+        return
+    unsure = standing("capacity", header.texts[column]) is Standing.UNSURE
+    if unsure and places.capacity[places.candidate].sum() < places.demand.sum():
+        raise header.question("capacity", [column], "These amounts would not hold the demand.")

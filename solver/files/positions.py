@@ -9,13 +9,16 @@ import shapely
 
 from solver.errors import InputError
 from solver.files import coordinates, systems
-from solver.files.headers import names_degrees, words_of
+from solver.files.bad_rows import CellError
+from solver.files.evidence import mostly_numbers
+from solver.files.headers import AXES, names_degrees, words_of
 from solver.files.numbers import Amounts, looks_numeric
 from solver.files.place_cells import PlaceCells
 from solver.files.source import AmbiguityError, quoted
-from solver.files.systems import DEGREES, LONGITUDE_FIRST, PLANAR, in_range
+from solver.files.systems import DEGREES, LONGITUDE_FIRST, PLANAR, RADIANS, in_range
 from solver.files.table import Exact, tidy
 from solver.model.arrays import Floats, frozen
+from solver.places.countries import whereabouts
 
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?\s*"
@@ -28,14 +31,18 @@ _LONGITUDE_FIRST = re.compile(r"(lon|lng).*lat|\bx\W*y\b|länge.*breite|dĺžka.
 # GIS programs write such a column with the longitude first, and people the other way round.
 _EITHER_FIRST = re.compile(r"geom|centroid|shape", re.IGNORECASE)
 _GRID_UNIT = re.compile(r"(?<![a-z])(k?m|mi|ft|miles|metres|meters)\W*$", re.IGNORECASE)
+_SAYS_RADIANS = re.compile(r"(?<![a-z])rad(ians?)?(?![a-z])", re.IGNORECASE)
 _LARGEST_GRID = 1e12
 
 
 class Positions(NamedTuple):
+    """With `unknown`, the file has no positions, and these are all 0."""
+
     latitude: Floats
     longitude: Floats
     planar: bool = False
     shapes: tuple[bytes | None, ...] = ()
+    unknown: bool = False
 
 
 def holds_position(cell: str) -> bool:
@@ -43,7 +50,11 @@ def holds_position(cell: str) -> bool:
 
 
 def read_positions(cells: PlaceCells) -> Positions:
+    """The rows' positions: in degrees, unless they are plain x and y."""
     header = cells.header
+    if not {*AXES, "geometry"} & set(header.roles):
+        zeros = frozen(np.zeros(len(cells.rows)), np.float64)
+        return Positions(zeros, zeros, planar=True, unknown=True)
     if "geometry" not in header.roles:
         named = any(names_degrees(header.chosen[axis]) for axis in ("latitude", "longitude"))
         return _from_axes(cells, cells.of("longitude"), cells.of("latitude"), named)
@@ -69,7 +80,7 @@ def _from_axes(cells: PlaceCells, xs: list[str], ys: list[str], named: bool) -> 
     try:
         x, y = _degrees(cells, xs, ys)
     except InputError:
-        if not all(map(looks_numeric, (xs[0], ys[0]))):
+        if not mostly_numbers([*xs[:50], *ys[:50]]):
             raise
         # One latitude out of range is a mistake. Grid values are all out of it, and by far.
         long = sum(len(re.sub(r"[.,]\d*$|\D", "", cell)) > 3 for cell in (*xs, *ys))
@@ -90,10 +101,11 @@ def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, F
     def degrees(axis: str, texts: list[str], limit: float) -> Floats:
         if not plain or np.abs(values := np.array(texts, np.float64)).max() > limit:
             values = np.array(
-                [
-                    coordinates.coordinate(cell, axis, cells.where(axis, at), s_sign)
-                    for at, cell in enumerate(texts)
-                ]
+                cells.each(
+                    lambda at: coordinates.coordinate(
+                        texts[at], axis, cells.where(axis, at), s_sign
+                    )
+                )
             )
         if coordinates.counted_backwards(names[axis], texts, axis):
             cells.note(
@@ -108,8 +120,7 @@ def _degrees(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, F
 
 def _grid(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floats]:
     amounts = Amounts(cells.header.table, "coordinate", signed=True)
-    x = amounts.add(xs, lambda at: cells.where("longitude", at))
-    y = amounts.add(ys, lambda at: cells.where("latitude", at))
+    x, y = cells.numbers(amounts, "longitude", xs), cells.numbers(amounts, "latitude", ys)
     amounts.settle()
     cells.decimal_marks = set()  # On a grid, a mark may group thousands.
     return x, y
@@ -117,18 +128,16 @@ def _grid(cells: PlaceCells, xs: list[str], ys: list[str]) -> tuple[Floats, Floa
 
 def _pairs(cells: PlaceCells) -> tuple[list[str], list[str]]:
     """The x and the y of cells that hold both. Latitude comes first unless something says not."""
-    texts, pairs = cells.of("geometry"), []
-    for index, cell in enumerate(texts):
-        if (pair := coordinates.split_pair(cell)) is None:
-            found = (
-                f"{quoted(tidy(cell))} is not two coordinates" if cell.strip() else "it is blank"
-            )
-            raise InputError(
-                f"{cells.where('geometry', index)}: {found}. Give them as in '48.15, 17.11', "
-                "or remove the row if it is not a place."
-            )
-        pairs.append(pair)
-    firsts, seconds = map(list, zip(*pairs, strict=True))
+    texts = cells.of("geometry")
+
+    def halves(index: int) -> tuple[str, str]:
+        cell = texts[index]
+        if pair := coordinates.split_pair(cell):
+            return pair
+        found = f"{quoted(tidy(cell))} is not two coordinates" if cell.strip() else "it is blank"
+        raise CellError(cells.where("geometry", index), found, "Give them as in '48.15, 17.11'")
+
+    firsts, seconds = map(list, zip(*cells.each(halves), strict=True))
     name, answer = cells.header.chosen["geometry"], _answer(cells)
     beyond = [re.match(r"-?(9[1-9]|\d{3})", cell) is not None for cell in firsts]
     x_first = (
@@ -160,7 +169,7 @@ def _at_sea(latitudes: list[str], longitudes: list[str]) -> bool:
 def _from_shapes(cells: PlaceCells) -> Positions:
     table, texts = cells.header.table, cells.of("geometry")
     with np.errstate(all="ignore"):
-        shapes = np.array([_shape(cells, index, cell) for index, cell in enumerate(texts)])
+        shapes = np.array(cells.each(lambda index: _shape(cells, index, texts[index])))
         points = shapely.centroid(shapes)
         # The centre of a crescent or a ring lies outside it.
         outside = ~shapely.intersects(shapes, points)
@@ -193,27 +202,28 @@ def _shape(cells: PlaceCells, index: int, cell: str) -> shapely.Geometry:
             if len(parts) == 1 and parts[0].geom_type == "Point":
                 return parts[0]
     found = "is neither one point nor an area" if cell.strip() else "has no coordinates"
-    raise InputError(
-        f"{cells.where('geometry', index)}: the geometry {found}. "
-        "Give each place a point or a polygon."
-    )
+    advice = "Give each place a point or a polygon"
+    raise CellError(cells.where("geometry", index), f"the geometry {found}", advice)
 
 
 def _on_the_map(
     cells: PlaceCells, x: Floats, y: Floats, shapes: Any, named: bool, declared: str | None
 ) -> Positions:
     name = cells.header.table.name
-    if (far := ~(np.maximum(np.abs(x), np.abs(y)) < _LARGEST_GRID)).any():
-        where = cells.where("longitude", int(far.argmax()))
-        raise InputError(f"{where}: the coordinates are far out of range. Correct them.")
+    far = ~(np.maximum(np.abs(x), np.abs(y)) < _LARGEST_GRID)
+    cells.refuse(far, "longitude", "the coordinates are far out of range", "Correct them")
     system = _system(cells, x, y, named, declared)
     if system in (DEGREES, LONGITUDE_FIRST):
-        if not (fits := in_range(x, y)).all():
-            raise InputError(
-                f"{cells.where('latitude', int(fits.argmin()))}: the coordinates are out of "
-                "range for degrees. Check the coordinate system, and that they are not swapped."
-            )
+        advice = "Check the coordinate system, and that they are not swapped"
+        problem = "the coordinates are out of range for degrees"
+        cells.refuse(~in_range(x, y), "latitude", problem, advice)
+    elif system == RADIANS:
+        x, y = systems.from_radians(x, y)
+        shapes = None
+        cells.note("the coordinates were turned into degrees from radians.")
     elif system != PLANAR:
+        if declared is None:
+            _doubt_axes(cells, x, y, system)
         convert = systems.to_degrees(system, name, strict=declared is None)
         x, y = convert(np.column_stack([x, y])).T
         cells.note(f"the coordinates were turned into degrees from {quoted(system)}.")
@@ -234,6 +244,11 @@ def _system(cells: PlaceCells, x: Floats, y: Floats, named: bool, declared: str 
         return declared
     if answer in (DEGREES, LONGITUDE_FIRST):
         return answer
+    if answer == RADIANS or _SAYS_RADIANS.search(cells.header.chosen.get("latitude", "")):
+        if systems.fit_radians(x, y):
+            return RADIANS
+        cells.note("the coordinates are too large for radians, so they were not read as such.")
+        answer = None
     fits = in_range(x, y)
     has_unit = _GRID_UNIT.search(cells.header.chosen.get("longitude", ""))
     if (named and fits.any()) or (not has_unit and systems.look_like_degrees(x, y)):
@@ -241,19 +256,64 @@ def _system(cells: PlaceCells, x: Floats, y: Floats, named: bool, declared: str 
         if answer and not systems.is_geographic(answer):
             cells.note(f"the coordinates are degrees, so {answer} was not used.")
             return DEGREES
+        if answer is None and systems.look_like_radians(x, y):
+            _doubt_degrees(cells, x, y, named)
         return answer or DEGREES
     if answer:
         return answer
-    if cells.has_cost_file:
+    if cells.answers.has_cost_file:
         cells.note("x and y are drawn with no map. If they have a coordinate system, name it.")
         return PLANAR
     choices = {PLANAR: "plain x and y, on no map"}
     if fits.all():
         choices[DEGREES] = "longitude and latitude"
+    if systems.look_like_radians(x, y):
+        choices[RADIANS] = "longitude and latitude in radians"
     seem = "may not be degrees" if fits.all() else "may be metres on a map grid"
     raise AmbiguityError(
         f"{cells.where('longitude', 0)}: x {x[0]:.10g} and y {y[0]:.10g} {seem}. "
         "Which coordinate system are they in?",
         "crs",
         choices,
+    )
+
+
+def _doubt_degrees(cells: PlaceCells, x: Floats, y: Floats, named: bool) -> None:
+    """Ask about radians. Beside a cost file only the map depends on it, so a warning will do."""
+    where = whereabouts(*systems.from_radians(x, y)[::-1])
+    doubt = f"the coordinates lie at sea as degrees, but {where} as radians."
+    choices = {RADIANS: "radians", DEGREES: "degrees"}
+    if not named:
+        choices[PLANAR] = "plain x and y, on no map"
+    question = AmbiguityError(f"{cells.header.table.name}: {doubt} Which are they?", "crs", choices)
+    if not cells.answers.has_cost_file:
+        raise question
+    cells.header.table.source.layout.doubts.append(question)
+    cells.note(doubt, warning=True, flags="If they are radians, add --crs radians.")
+
+
+def _doubt_axes(cells: PlaceCells, x: Floats, y: Floats, system: str) -> None:
+    """Surveyors in some countries call the northing X, and GIS programs call it Y."""
+    header = cells.header
+    east, north = (header.chosen.get(axis, "") for axis in ("longitude", "latitude"))
+    if set(AXES) & set(cells.columns) or "x" not in words_of(east).split():
+        return
+    if not systems.first_axis_points_north(system):
+        return
+    doubt = f"in {system}, X officially points north, but GIS programs write it as the easting."
+    question = AmbiguityError(
+        f"{header.table.name}: {doubt} Which column points east?",
+        "longitude",
+        {east: f"{east}, as a GIS program writes it", north: f"{north}, as is official"},
+    )
+    try:
+        systems.to_degrees(system, header.table.name, strict=True)(np.column_stack([x, y]))
+    except InputError:
+        raise question from None
+    header.table.source.layout.doubts.append(question)
+    flag = "--column" if cells.has_demand else "--site-column"
+    cells.note(
+        f"{doubt} {quoted(east)} was read as the easting, so check the map.",
+        warning=True,
+        flags=f'To swap them, add {flag} longitude="{north}" {flag} latitude="{east}".',
     )

@@ -11,6 +11,7 @@ from solver.model.arrays import Floats
 from solver.places.countries import nearby_countries
 
 PLANAR = "planar"
+RADIANS = "radians"
 DEGREES = "EPSG:4326"
 LONGITUDE_FIRST = "OGC:CRS84"
 _CODE = re.compile(r"(?:(EPSG|ESRI|IGNF|OGC)\s*:+\s*)?(\w+)")
@@ -24,13 +25,15 @@ _AREA_MARGIN_DEGREES = 10
 def system_named(text: str) -> str:
     """A user's answer in its usual spelling, such as EPSG:27700 for "27700"."""
     answer = str(text).strip().upper()
-    if answer == PLANAR.upper():
-        return PLANAR
+    if answer.lower() in (PLANAR, RADIANS):
+        return answer.lower()
     if answer.replace(" ", "") == "WGS84":
         return DEGREES
     parts = _CODE.fullmatch(answer)
     if parts is None or not (parts[1] or answer.isdecimal()):
-        raise InputError(f"crs is {quoted(str(text))}. Give a code such as EPSG:27700, or planar.")
+        raise InputError(
+            f"crs is {quoted(str(text))}. Give a code such as EPSG:27700, or planar, or radians."
+        )
     return f"{parts[1] or 'EPSG'}:{parts[2]}"
 
 
@@ -60,6 +63,33 @@ def look_like_degrees(x: Floats, y: Floats) -> bool:
     if off_origin:
         return bool(on_land >= 0.8)
     return bool(set.intersection(*near) or (on_land >= 0.95 and (x.min() < 0 or len(x) >= 30)))
+
+
+def fit_radians(x: Floats, y: Floats) -> bool:
+    return bool(np.abs(y).max() <= np.pi / 2 and np.abs(x).max() <= 2 * np.pi)
+
+
+def from_radians(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    return (np.degrees(x) + 180) % 360 - 180, np.degrees(y)
+
+
+def look_like_radians(x: Floats, y: Floats) -> bool:
+    """As degrees, such small numbers lie in the Gulf of Guinea. As radians they must be on land."""
+    if not fit_radians(x, y) or (np.round([x, y], 2) == [x, y]).all():
+        return False
+    longitude, latitude = from_radians(x, y)
+    return bool(np.mean(list(map(bool, nearby_countries(latitude, longitude)))) >= 0.8)
+
+
+def first_axis_points_north(system: str) -> bool:
+    """Whether this is a grid whose official X is the northing, as in Poland or Finland."""
+    import pyproj
+
+    try:
+        own = pyproj.CRS.from_user_input(system)
+    except (pyproj.exceptions.ProjError, UnicodeError):
+        return False
+    return bool(own.is_projected and own.axis_info[0].direction == "north")
 
 
 def look_swapped(x: Floats, y: Floats) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, islice
@@ -13,6 +13,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from solver.errors import InputError
+from solver.files.bad_rows import CellError
 from solver.files.encodings import UTF8, Encoding
 from solver.files.source import Source, quoted
 from solver.model.arrays import Ints
@@ -78,7 +79,8 @@ class Table:
     `separator` is None unless the file is text. `known_columns` are those that the format itself
     defines. `crs` is the coordinate system that the file declares, and `in_degrees` says that its
     format usually is. `batches` reads the rows after a given number in bulk, for a width of table.
-    `tags` are the HXL tags from under the header.
+    `tags` are the HXL tags from under the header. `passed_over` holds the numbers of the rows that
+    are neither data nor the header, such as a title or a footnote.
     """
 
     source: Source
@@ -93,7 +95,8 @@ class Table:
     batches: Callable[[int, int], Iterator[Batch]] | None = None
 
     def __post_init__(self) -> None:
-        self.rows = (row for row in self.rows if _has_content(row.cells))
+        self.passed_over: set[int] = set()
+        self.rows = self._filled(self.rows)
         self.head = list(islice(self.rows, HEAD_ROWS))
         self.notes = [self.encoding.note] if self.encoding.note else []
         self.tags: list[str] = []
@@ -101,6 +104,7 @@ class Table:
             filled = [cell for cell in row.cells if cell.strip()]
             if len(filled) > 1 and all(map(_HXL_TAG.fullmatch, filled)):
                 self.tags = self.head.pop(position).cells
+                self.passed_over.add(row.number)
                 break
 
     @property
@@ -109,7 +113,49 @@ class Table:
 
     def rows_from(self, position: int) -> Iterator[Row]:
         """The data under a header. Remarks among them are passed over."""
-        return (row for row in chain(self.head[position:], self.rows) if not _is_remark(row.cells))
+        return self._without_remarks(chain(self.head[position:], self.rows))
+
+    def told_header(self) -> int | None:
+        """The position in `head` of the header that the user has named, or -1 for no header."""
+        number = self.source.header_row
+        if number is None or self.known_columns:
+            return None
+        numbers = [0, *(row.number for row in self.head)]
+        if number not in numbers:
+            raise InputError(
+                f"{self.where(number)} cannot be the header, since it is empty or not among the "
+                f"first {HEAD_ROWS} filled rows. Choose another, or 0 for no header."
+            )
+        return numbers.index(number) - 1
+
+    def start_below(self, position: int) -> None:
+        """Take this row of `head` as the header, or with -1, none."""
+        self.source.layout.header_row = self.head[position].number if position >= 0 else 0
+        self.passed_over.update(row.number for row in self.head[: max(position, 0)])
+
+    def note_passed_rows(self) -> None:
+        """Once all rows are read, count those that were no data, so that none vanishes unseen."""
+        if numbers := sorted(self.passed_over):
+            shown = ", ".join(map(str, numbers[:10])) + ", …" * (len(numbers) > 10)
+            rows = self.row_word + "s" * (len(numbers) > 1)
+            self.note(
+                f"titles, labels and remarks that were passed over: {len(numbers):,} "
+                f"({rows} {shown})."
+            )
+
+    def _filled(self, rows: Iterator[Row]) -> Iterator[Row]:
+        for row in rows:
+            if _has_content(row.cells):
+                yield row
+            elif row.width:
+                self.passed_over.add(row.number)
+
+    def _without_remarks(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            if _is_remark(row.cells):
+                self.passed_over.add(row.number)
+            else:
+                yield row
 
     def blocks(
         self, position: int, columns: Sequence[int], check: Callable[[list[Row]], None]
@@ -128,16 +174,16 @@ class Table:
         if self.batches is None or len(self.head) < HEAD_ROWS - 1:
             yield from slowly(self.rows_from(position), None)
             return
-        yield from slowly(iter(self.head_below(position - 1)), 0)
-        width = max(len(self.head[position - 1].cells), max(columns) + 1)
-        regular = self.separator is None or self.head[position - 1].width >= width - 1
+        yield from slowly(self._without_remarks(self.head[position:]), 0)
+        top = self.head[max(position - 1, 0)]
+        width = max(len(top.cells), max(columns) + 1)
+        regular = self.separator is None or top.width >= width - 1
         for first, cells, rows, share in self.batches(self.head[-1].number, width):
             if regular and cells is not None and _only_data(cells, columns[0]):
                 arrays = [cells.column(at).combine_chunks() for at in columns]
                 yield Block(first + np.arange(len(cells)), arrays, share)
             else:
-                data = (row for row in rows() if _has_content(row.cells))
-                yield from slowly((row for row in data if not _is_remark(row.cells)), share)
+                yield from slowly(self._without_remarks(self._filled(rows())), share)
 
     def head_below(self, position: int) -> list[Row]:
         return [row for row in self.head[position + 1 :] if not _is_remark(row.cells)]
@@ -156,12 +202,12 @@ class Table:
         name = self.source.name
         self.notes.append(Note(text, name, where.removeprefix(f"{name}, ")))
 
-    def too_wide(self, row: Row, width: int) -> InputError:
-        advice = "Remove the extra cell, or give its column a header."
+    def too_wide(self, row: Row, width: int) -> CellError:
+        advice = "Remove the extra cell, or give its column a header"
         if self.separator:
-            advice = f"Put quotation marks round a name or number that contains {self.separator!r}."
-        found = f"{self.where(row.number)} has {row.width} cells"
-        return InputError(f"{found}, but the header has {width}. {advice}")
+            advice = f"Put quotation marks round a name or number that contains {self.separator!r}"
+        problem = f"it has {row.width} cells, but the header has {width}"
+        return CellError(self.where(row.number), problem, advice)
 
 
 def stored_cell(value: object) -> str:

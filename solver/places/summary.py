@@ -76,7 +76,7 @@ def summarise(network: Network) -> Summary:
     if not places.separate_sites:
         routed[sites, np.arange(len(sites))] = False
     longest = largest_finite(costs)
-    from_file = network.cost_source == "file"
+    from_file = network.cost_source == "file" and not places.schematic
     return Summary(
         places=places.count,
         sites=len(sites),

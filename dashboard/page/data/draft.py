@@ -7,7 +7,7 @@ from solver.files import AmbiguityError, Source, answered
 from solver.files.headers import SITE_FACTS, TRIP_ROLES
 from solver.files.source import Slot
 
-Upload = Literal["places", "sites", "costs", "roads"]
+Upload = Slot | Literal["roads"]
 _COST_FILES: dict[str, Upload] = {"file": "costs", "roads": "roads"}
 _RIVALS = {
     "geometry": {"latitude", "longitude"},
