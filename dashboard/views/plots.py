@@ -12,8 +12,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from dashboard.views.wording import amount, capitalised, printable, trip_name, whole
+from dashboard.views.wording import amount, capitalised, money_unit, printable, trip_name, whole
 from solver import Service
+from solver.analysis import CheapestNumber
 from solver.places import Network
 
 # Light against dark, so that two series also differ in grey.
@@ -179,3 +180,20 @@ def band_plot(network: Network, services: Mapping[str, Service], reach: float) -
         series.append(Series(name, values[: len(labels)], colour))
     across = f"{capitalised(trip_name(network))} ({network.unit})"
     return Plot("columns", capitalised(whole(network)), labels, series, across)
+
+
+def cost_plot(network: Network, found: CheapestNumber) -> Plot:
+    """The cost of transport on top of that of the sites, for each number of sites."""
+    results, best = [point.result for point in found.points], found.best
+    word = "cheapest" if found.proven else "cheapest so far"
+    return Plot(
+        "stack",
+        f"Total cost ({money_unit(network)})",
+        [str(point.value) for point in found.points],
+        [
+            Series("Sites", [one.site_cost for one in results], AFTER),
+            Series("Transport", [one.objective - one.site_cost for one in results], BEFORE),
+        ],
+        "Number of sites",
+        next(((at, word) for at, point in enumerate(found.points) if point is best), None),
+    )

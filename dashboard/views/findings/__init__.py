@@ -6,7 +6,7 @@ it does not apply, and give it a line in `FINDINGS`.
 
 from collections.abc import Callable, Iterator
 
-from dashboard.views.findings import failures, plans
+from dashboard.views.findings import board, failures, plans
 from dashboard.views.findings.section import Ask, Section, Subject
 
 FINDINGS: tuple[Callable[[Subject], Iterator[Section]], ...] = (
@@ -14,6 +14,12 @@ FINDINGS: tuple[Callable[[Subject], Iterator[Section]], ...] = (
     failures.failure,
     plans.groups,
     plans.changes,
+    failures.events,
+    board.cheapest_number,
+    board.first_to_build,
+    board.safety,
+    board.threats,
+    board.choices,
     failures.hardship,
     plans.sites,
     failures.weak_spots,

@@ -8,8 +8,8 @@ from dashboard.views import tables, wording
 from dashboard.views.findings.section import PROPOSAL, Section, Subject
 from dashboard.views.plots import HARM, Plot, Series, band_plot
 from dashboard.views.subject import hardship_of, seeks_lower_share
-from solver import apply_failure, evaluate
-from solver.analysis import left_out, weak_points
+from solver import Failure, apply_failure, evaluate
+from solver.analysis import event_impact, event_impacts, left_out, weak_points
 
 _MOST_MARKED = 3
 
@@ -48,6 +48,40 @@ def failure(subject: Subject) -> Iterator[Section]:
             )
             for name, one in subject.plans.items()
         ],
+    )
+
+
+def events(subject: Subject) -> Iterator[Section]:
+    """Each named event, led by the chosen one or else the most harmful."""
+    network, parameters, proposal = subject.network, subject.parameters, subject.proposal
+    impacts = sorted(event_impacts(network, parameters, proposal), key=lambda one: -one.cost)
+    if proposal.failure is not None and (chosen := proposal.failure.event) is not None:
+        others = (one for one in impacts if one.event != chosen)
+        impacts = [event_impact(network, proposal), *others]
+    if not impacts:
+        return
+    first, table = impacts[0], tables.event_table(network, parameters, impacts)
+    sentence, notes = wording.event_sentence(network, first), []
+    if len(impacts) > 1 and first.outcome is not proposal:
+        sentence = f"Of {len(impacts)} events, one does the most harm. {sentence}"
+    if subject.today is not None:
+        struck = apply_failure(
+            network.instance, parameters, subject.today, Failure(event=first.event)
+        )
+        today = wording.event_sentence(network, event_impact(network, struck))
+        notes = [f"With today's network: {today}"]
+    sheets = {"Events": lambda: table}
+    if any(one.cut_off for one in impacts):
+        sheets["Cut off"] = partial(tables.cut_off_table, network, impacts)
+    yield Section(
+        "events",
+        "Named events" if len(impacts) > 1 else first.event.name,
+        sentence,
+        wording.event_figures(network, first),
+        notes,
+        [subject.scene(first.outcome, "failure", f"{PROPOSAL} · {first.event.name}")],
+        table=table if len(impacts) > 1 else None,
+        sheets=sheets,
     )
 
 
@@ -94,7 +128,9 @@ def weak_spots(subject: Subject) -> Iterator[Section]:
             [names[one.site] + " (protected)" * one.protected for one in ranking],
             [Series("Added", [one.added for one in ranking], HARM)],
         ),
-        table=failures if parameters.k > 1 or network.instance.events else None,
+        table=failures
+        if parameters.k > 1 or any(one.threat for one in weak.failures.sets)
+        else None,
         sheets={
             "Site losses": partial(tables.damage_table, network, weak.damage, parameters),
             "Worst failures": lambda: failures,

@@ -6,6 +6,7 @@ and headers are plain text that may hold users' words.
 """
 
 # ruff: noqa: F403
+from dashboard.views.tables.board import *
 from dashboard.views.tables.cells import *
 from dashboard.views.tables.display import *
 from dashboard.views.tables.failures import *

@@ -17,15 +17,18 @@ from dashboard.views.wording import (
     display_names,
     goal_reach,
     longest_name,
+    threat_name,
     total_unit,
     trip_name,
 )
 from solver import Outcome, Parameters
 from solver.analysis import (
     Damage,
+    EventImpact,
     Fortification,
     WorstFailures,
     relative_change,
+    trips,
 )
 from solver.places.network import Network
 
@@ -77,8 +80,10 @@ def failure_table(
 ) -> pd.DataFrame:
     """One row per failure set, in order."""
     sets = failures.sets
+    causes = [capitalised(threat_name(network, one.threat)) if one.threat else "" for one in sets]
     return pd.DataFrame(
         {
+            **({"Threat": [one or "Sites fail" for one in causes]} if any(causes) else {}),
             "Sites out": [names_or_none(network, one.failed) for one in sets],
             f"Total ({total_unit(network, parameters)})": [one.cost for one in sets],
             "Against a normal day's total (%)": in_percent(
@@ -86,3 +91,34 @@ def failure_table(
             ),
         }
     )
+
+
+def event_table(
+    network: Network, parameters: Parameters, impacts: Sequence[EventImpact]
+) -> pd.DataFrame:
+    """One row per event, in order."""
+    unit, found = network.places.demand_unit, [trips(one.outcome.scenario) for one in impacts]
+    columns = {
+        "Event": [one.event.name for one in impacts],
+        f"Inside ({unit})": [one.demand_inside for one in impacts],
+        "Sites out": [names_or_none(network, one.sites_out) for one in impacts],
+        f"Outside, but cut off ({unit})": [one.demand_cut_off for one in impacts],
+        f"Unserved in all ({unit})": [one.unserved for one in found],
+        f"Average {trip_name(network)} ({network.unit})": finite_or_blank(
+            one.average for one in found
+        ),
+        f"Total ({total_unit(network, parameters)})": [one.cost for one in impacts],
+    }
+    return pd.DataFrame(columns)
+
+
+def cut_off_table(network: Network, impacts: Sequence[EventImpact]) -> pd.DataFrame:
+    """The places that lie outside each event's area, and have no route to a working site."""
+    names, demand = display_names(network.places), network.instance.demand
+    rows = [
+        (one.event.name, network.places.ids[row], names[row], float(demand[row]))
+        for one in impacts
+        for row in one.cut_off
+    ]
+    headers = ["Event", "Id", "Place", f"Demand ({network.places.demand_unit})"]
+    return pd.DataFrame(rows, columns=headers)

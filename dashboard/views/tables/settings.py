@@ -11,7 +11,6 @@ from dashboard.views.wording import (
     METHOD_NAMES,
     amount,
     cost_measure,
-    currency_of,
     demand_text,
     failure_text,
     goal_text,
@@ -83,7 +82,7 @@ def _value(network: Network, declared: Setting, value: Any) -> str:
 
 
 def _rate(network: Network, rate: float) -> str:
-    return f"{rate:g} {currency_of(network)} per unit of {total_unit(network)}".replace("  ", " ")
+    return f"{rate:g} {network.currency} per unit of {total_unit(network)}".replace("  ", " ")
 
 
 def _theta(network: Network, theta: float) -> str:

@@ -4,6 +4,7 @@ Everything here is plain text that may hold users' names: escape it where it is 
 """
 
 # ruff: noqa: F403
+from dashboard.views.wording.board import *
 from dashboard.views.wording.contrasts import *
 from dashboard.views.wording.failure import *
 from dashboard.views.wording.figures import *

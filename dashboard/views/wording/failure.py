@@ -19,7 +19,7 @@ from dashboard.views.wording.numbers import (
     whole,
 )
 from solver import Outcome, Parameters, Service
-from solver.analysis import coverage, relative_change, town_trips, trips
+from solver.analysis import EventImpact, coverage, relative_change, town_trips, trips
 from solver.analysis.figures import added_demand, left_out
 from solver.analysis.hazards import impact_of
 from solver.model.failure import Failure
@@ -250,3 +250,18 @@ def same_people(first: Service, second: Service) -> bool:
     """Whether two services serve the same demand in each place, so that their averages compare."""
     old, new = (one.demand - one.unserved for one in (first, second))
     return len(old) == len(new) and np.allclose(old, new, rtol=1e-9)
+
+
+def event_sentence(network: Network, impact: EventImpact) -> str:
+    """Who is inside an event, which sites it takes, and who is outside it but cut off."""
+    out = site_list(network, impact.sites_out, _MOST_FAILED)
+    takes = f"takes out {out}" if out else "takes out no site"
+    covers = f"covers {demand_text(network, impact.demand_inside)}, and "
+    sentence = f"“{impact.event.name}” {covers * bool(impact.demand_inside)}{takes}."
+    if impact.cut_off:
+        whom = demand_text(network, impact.demand_cut_off)
+        return (
+            f"{sentence} Outside its area, it cuts off {whom} "
+            f"in {counted(len(impact.cut_off), 'place')} from every working site."
+        )
+    return sentence + " Nobody outside its area is cut off." * (impact.event.costs is not None)

@@ -1,6 +1,7 @@
 """The few key figures beside a map. A percentage compares the very figures that it stands under."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from dashboard.views.gains import Gains, beyond
@@ -17,12 +18,14 @@ from dashboard.views.wording.failure import (
 )
 from dashboard.views.wording.names import capitalised, site_list
 from dashboard.views.wording.numbers import (
+    NONE,
     amount,
     change,
     counted,
     demand_figure,
     demand_text,
     everyone,
+    goal_figure,
     goal_rate,
     goal_reach,
     longest_name,
@@ -30,6 +33,7 @@ from dashboard.views.wording.numbers import (
     objective_label,
     percent,
     points,
+    rounded_with,
     total_text,
     total_unit,
     trip_name,
@@ -38,6 +42,7 @@ from dashboard.views.wording.numbers import (
 )
 from solver import Outcome, Parameters, Service
 from solver.analysis import (
+    EventImpact,
     Hardship,
     HitTown,
     changes_of,
@@ -134,9 +139,11 @@ def gains_figures(network: Network, gains: Gains, reach: float) -> list[Figure]:
 
 def total_cost(network: Network, parameters: Parameters, outcome: Outcome) -> Figure:
     """The objective when a rate makes it money, with its two parts."""
-    sites = outcome.site_cost
-    parts = f"sites {money(network, sites)}, transport {money(network, outcome.objective - sites)}"
-    value = "at most " * (not outcome.worst_proven) + money(network, outcome.objective)
+    total, sites = (
+        rounded_with(outcome.objective, one) for one in (outcome.objective, outcome.site_cost)
+    )
+    parts = f"sites {money(network, sites)}, transport {money(network, total - sites)}"
+    value = "at most " * (not outcome.worst_proven) + money(network, total)
     period = money(network, 0, period=True).removeprefix(money(network, 0))
     return Figure(f"Total cost{period}", value, parts)
 
@@ -175,29 +182,40 @@ def plan_figures(
     base: Outcome | None = None,
     parameters: Parameters | None = None,
 ) -> list[Figure]:
-    """Two figures for one plan. With a `base`, each says how it differs from that plan's."""
+    """Two figures for one plan. With a `base`, each is set against that plan's.
+
+    A percentage needs the same people under the same failure. Otherwise the other figure is given.
+    """
     reach = goal_reach(parameters)
 
-    def figure(case: str, service: Service, other: Service | None, remark: str) -> Figure:
-        found = trips(service)
+    def figure(case: str, service: Service, other: Service | None, is_like: bool) -> Figure:
+        found, new = trips(service), goal_figure(service, reach)
+        word = partial(trip_text, network) if reach is None else percent
+        old, shift = None if other is None else goal_figure(other, reach), ""
+        if other is not None and old is not None and new is not None:
+            if is_like and reach is not None and trips(other).demand == found.demand:
+                shift = points(old, new)
+            elif is_like and reach is None and same_people(other, service):
+                shift = _on_base(network, old, new) or _growth(old, new)
+            shift = shift or f"against {word(old)}"
         lost = f"{demand_text(network, found.unserved)} unserved" if found.unserved else ""
+        remark = "" if service is outcome.normal else recount(network, outcome)
+        label = f"Average {trip_name(network)}"
         if reach is not None:
-            share = coverage(service, reach)
-            shift = "" if other is None else points(coverage(other, reach), share)
-            label = f"Within {trip_text(network, reach)}, {case}"
-            return Figure(label, percent(share), _note(shift, lost, remark))
-        shift = ""
-        # Averages over different people would make cutting some off look like a gain.
-        if other is not None and same_people(other, service):
-            old = trips(other).average
-            shift = _on_base(network, old, found.average) or _growth(old, found.average)
-        average = trip_text(network, found.average)
-        return Figure(f"Average {trip_name(network)}, {case}", average, _note(shift, lost, remark))
+            label = f"Within {trip_text(network, reach)}"
+        return Figure(
+            f"{label}, {case}", NONE if new is None else word(new), _note(shift, lost, remark)
+        )
 
     normal, failure = (None, None) if base is None else (base.normal, base.scenario)
     return [
-        figure("normal day", outcome.normal, normal, ""),
-        figure(_case(outcome), outcome.scenario, failure, recount(network, outcome)),
+        figure("normal day", outcome.normal, normal, True),
+        figure(
+            _case(outcome),
+            outcome.scenario,
+            failure,
+            base is not None and base.shown == outcome.shown,
+        ),
     ]
 
 
@@ -423,4 +441,19 @@ def hardening_figures(
         service(hardened, "worst case once hardened"),
         Figure("Total, worst case now", amount(now.worst_cost), unit),
         Figure("Total, once hardened", amount(hardened.worst_cost), f"{unit}; {saving}"),
+    ]
+
+
+def event_figures(network: Network, impact: EventImpact) -> list[Figure]:
+    outcome, unit = impact.outcome, network.places.demand_unit
+    out, cut_off = impact.sites_out, impact.cut_off
+    return [
+        Figure("Inside the area", demand_figure(network, impact.demand_inside), unit),
+        Figure("Sites out", f"{len(out)} of {len(outcome.open)}", site_list(network, out, 3)),
+        Figure(
+            "Outside it, but cut off",
+            demand_figure(network, impact.demand_cut_off),
+            f"{unit} in {counted(len(cut_off), 'place')}" if cut_off else unit,
+        ),
+        _averages(network, outcome)[1]._replace(label=f"Average {trip_name(network)} during it"),
     ]

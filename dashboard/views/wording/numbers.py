@@ -128,11 +128,7 @@ def beyond_name(network: Network, reach: float) -> str:
 def is_money(network: Network) -> bool:
     """Whether the trips themselves are amounts of money."""
     unit = network.unit
-    return _is_symbol(unit) or unit.upper() in _CURRENCIES or unit == currency_of(network) != ""
-
-
-def currency_of(network: Network) -> str:
-    return str(getattr(network, "currency", ""))
+    return _is_symbol(unit) or unit.upper() in _CURRENCIES or unit == network.currency != ""
 
 
 def money(network: Network, value: float, *, full: bool = False, period: bool = False) -> str:
@@ -142,8 +138,8 @@ def money(network: Network, value: float, *, full: bool = False, period: bool = 
         full: Give every digit, for amounts that a reader will add or subtract.
         period: Add the period that the demand and the sites' costs are for, if it is known.
     """
-    currency = currency_of(network) or network.unit * is_money(network)
-    span = str(getattr(network, "period", "")) * period
+    currency = network.currency or network.unit * is_money(network)
+    span = network.period * period
     return _priced(currency, value, full=full) + (span and f" {_per(span)}")
 
 
@@ -255,8 +251,8 @@ def objective_unit(network: Network, parameters: Parameters | None = None) -> st
 
 def money_unit(network: Network) -> str:
     """For a header or an axis, such as "€ a year"."""
-    period = str(getattr(network, "period", ""))
-    currency = currency_of(network) or network.unit * is_money(network) or "money"
+    period = network.period
+    currency = network.currency or network.unit * is_money(network) or "money"
     return f"{currency} {_per(period)}" if period else currency
 
 
@@ -270,3 +266,10 @@ def objective_label(parameters: Parameters | None = None) -> str:
     if goal_rate(parameters) is not None:
         return "Total cost"
     return "Weighted cost" if goal_reach(parameters) is None else "Weighted total"
+
+
+def rounded_with(whole: float, part: float) -> float:
+    """`part`, rounded as `amount` rounds `whole`, so that parts add up as they are written."""
+    if whole >= 1e6:
+        return round(part, 2 - math.floor(math.log10(whole)))
+    return round(part, 0 if whole >= 100 else 2)

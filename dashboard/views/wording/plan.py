@@ -15,7 +15,6 @@ from dashboard.views.wording.numbers import (
     longest_name,
     money,
     objective_label,
-    objective_text,
     percent,
     step,
     total_name,
@@ -24,7 +23,7 @@ from dashboard.views.wording.numbers import (
     trip_text,
     whole,
 )
-from solver import Outcome, Parameters, Result, Status
+from solver import Outcome, Parameters, Result, Service, Status
 from solver.analysis import changes_of, coverage, moves, relative_change, site_loads, trips
 from solver.analysis.figures import without_route
 from solver.analysis.session import is_below
@@ -249,30 +248,42 @@ def decision_sentence(network: Network, parameters: Parameters, outcome: Outcome
 def achievement_sentence(
     network: Network, parameters: Parameters, outcome: Outcome, today: Outcome | None, reach: float
 ) -> str:
-    """What the plan achieves on a normal day, in people and against today. Money comes first."""
-    now, average = trips(outcome.normal), f"the average {trip_name(network)}"
+    """What a plan achieves, in people and against today. Both are in their worst case.
+
+    Money comes first. So does the worst case, if that is where the plan gains.
+    """
+    now, sentences = trips(outcome.normal), []
     if now.average is None:
         return "Nobody is served." if now.unserved else "There is no demand to serve."
-    far = float(beyond(outcome.normal, reach).sum())
-    before = None if today is None else trips(today.normal)
-    cost = objective_text(network, outcome.objective, parameters)
-    if today is None or before is None or before.average is None:
+    if parameters.rate is not None:
+        cost = money(network, outcome.objective, period=True)
+        sentences.append(f"It costs {cost} in all.")
+        if today is not None:
+            old = money(network, today.objective)
+            sentences = [f"The total cost {step(today.objective, outcome.objective, old, cost)}."]
+    if today is None:
         near = f"{percent(coverage(outcome.normal, reach))} of {everyone(network)}"
-        costs = f"It costs {cost} in all. "
-        service = (
-            f"that puts {near} within {trip_text(network, reach)} of a site, "
-            f"and {average} is {trip_text(network, now.average)}"
+        sentences.append(
+            f"On a normal day that puts {near} within {trip_text(network, reach)} of a site, "
+            f"and the average {trip_name(network)} is {trip_text(network, now.average)}."
         )
-    else:
-        old_cost = money(network, today.objective)
-        costs = f"The total cost {step(today.objective, outcome.objective, old_cost, cost)}. "
-        trend = demand_step(network, float(beyond(today.normal, reach).sum()), far)
-        whom = " of those served" * bool(before.unserved or now.unserved)
-        service = (
-            f"the {beyond_name(network, reach)} {trend}, "
-            f"and {average}{whom} {trip_step(network, before.average, now.average)}"
-        )
-    return f"{costs * (goal_rate(parameters) is not None)}On a normal day {service}."
+        return " ".join(sentences)
+    is_safer = is_below(outcome.worst_cost, today.worst_cost) and has_threats(network, parameters)
+    if is_safer and not is_below(outcome.normal_cost, today.normal_cost):
+        change = _service_step(network, today.scenario, outcome.scenario, reach)
+        sentences.append(f"{capitalised(in_situation(outcome))} {change}.")
+    change = _service_step(network, today.normal, outcome.normal, reach)
+    return " ".join([*sentences, f"On a normal day {change}."])
+
+
+def _service_step(network: Network, old: Service, new: Service, reach: float) -> str:
+    far = demand_step(network, *(float(beyond(one, reach).sum()) for one in (old, new)))
+    clause, before, after = f"the {beyond_name(network, reach)} {far}", trips(old), trips(new)
+    if before.average is None or after.average is None:
+        return clause
+    whom = " of those served" * bool(before.unserved or after.unserved)
+    trend = trip_step(network, before.average, after.average)
+    return f"{clause}, and the average {trip_name(network)}{whom} {trend}"
 
 
 def load_sentence(network: Network, outcome: Outcome) -> str:

@@ -122,7 +122,7 @@ def test_a_comparison_is_in_minutes_and_about_the_saved_failures(worst, chosen):
     figure = wording.plan_figures(NETWORK, chosen, worst)[1]
     assert figure.value == "26.2 min"
     # The two failures count different people, so there is no percentage.
-    assert figure.note == "leaves out 510,066 people"
+    assert figure.note == "against 21.9 min; leaves out 510,066 people"
 
 
 @pytest.mark.parametrize(("theta", "explained"), [(1, True), (0, False)])
@@ -169,8 +169,9 @@ def test_today_and_the_proposal_meet_the_same_chosen_failure():
         "Bratislava and Trnava. From one to the other, the average trip falls from 51.6 "
         "to 31.5 min."
     )
-    assert wording.plan_figures(NETWORK, proposal, today)[1].note == "−39 % on 51.6 min"
+    assert wording.plan_figures(NETWORK, proposal, today)[1].note == "against 51.6 min"
     struck = evaluate(NETWORK.instance, parameters, moved, today.failed)
+    assert wording.plan_figures(NETWORK, struck, today)[1].note == "−41 % on 51.6 min"
     sentence = wording.today_sentence(NETWORK, parameters, today, struck)
     assert sentence.endswith("falls from 51.6 to 30.7 min under the chosen failure.")
 
