@@ -64,7 +64,14 @@ def export(subject: "Subject | Scenario", extension: str, by: str | None = None)
     column = None if wanted is None else column_named(about.network, wanted)
     module, function = chosen.writer.split(".")
     write = getattr(import_module(f"{__name__}.{module}"), function)
-    contents: bytes = write(replace(about, plan=with_today(about.plan), by=column))
+    try:
+        contents: bytes = write(replace(about, plan=with_today(about.plan), by=column))
+    except InputError:
+        raise
+    except Exception as error:  # from a library that draws or writes, and so of any type
+        raise InputError(
+            f"The file could not be made ({type(error).__name__}: {error}). Try another format."
+        ) from error
     return contents
 
 

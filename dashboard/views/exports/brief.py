@@ -11,7 +11,7 @@ from dashboard.views.plots import plot_svg
 
 # Sizes in pixels. A page is about 900 wide, at which a map's labels can still be read.
 _WIDE_MAP, _TALL_MAP, _EXHIBIT = (900, 375), (450, 560), (470, 250)
-_MOST_ROWS, _MOST_BARS = 12, 6
+_MOST_ROWS, _MOST_BARS = 40, 6
 
 
 def write(subject: Subject) -> bytes:

@@ -110,7 +110,9 @@
 }
 
 #layout(size => {
-  let fits(count) = measure(block(width: size.width, second-page(count))).height <= size.height
+  // A picture is worth slightly smaller type.
+  let (width, height) = (size.width / 0.92, size.height / 0.92)
+  let fits(count) = measure(block(width: width, second-page(count))).height <= height
   let exhibits = range(data.sections.len() + 1).rev().find(fits)
   fitted(second-page(if exhibits == none { 0 } else { exhibits }), size.width, size.height)
 })

@@ -45,7 +45,7 @@ def first_to_build(subject: Subject) -> Iterator[Section]:
         found = subject.ask(build_order, network.instance, parameters, proposal)
     if found is None or not found.steps:
         return
-    table = tables.order_table(network, parameters, found)
+    table = tables.order_table(network, parameters, found, subject.worst_cases[PROPOSAL])
     known = table.dropna(subset=table.columns[1])
     series = Series("After this step", known.iloc[:, 1].tolist())
     yield Section(

@@ -280,8 +280,8 @@ class _Picture:
             name = self.places["names"][place][:40]
             canvas.label(name, self.points[place], self.small, [radii[place] + 3])
         for country in () if self.bare else self.atlas["countries"]["features"]:
-            parts = self._visible([country])
-            if country["properties"].get("home") or not len(parts):
+            parts = [part for part in self._visible([country]) if part.area]
+            if country["properties"].get("home") or not parts:
                 continue
             name, font = country["properties"]["name"].upper(), Font(10, "country-name")
             circle = shapely.maximum_inscribed_circle(max(parts, key=lambda part: part.area), 2)

@@ -95,10 +95,19 @@ def variation_table(network: Network, firmness: Firmness) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def order_table(network: Network, parameters: Parameters, found: BuildOrder) -> pd.DataFrame:
-    """Today, and then the network after each new site. Blank while it cannot hold the demand."""
+def order_table(
+    network: Network, parameters: Parameters, found: BuildOrder, plan: Outcome | None = None
+) -> pd.DataFrame:
+    """Today, and then the network after each new site. Blank while it cannot hold the demand.
+
+    With the finished `plan`, closing sites is a last step.
+    """
     plans: list[Outcome | None] = [found.today, *(step.outcome for step in found.steps)]
     names = [f"{at}. {site_list(network, [site])}" for at, site in enumerate(found.order, 1)]
+    gains = [None, *(step.gain for step in found.steps)]
+    if found.closed and plan is not None:
+        gains.append(None if plans[-1] is None else plans[-1].objective - plan.objective)
+        names, plans = [*names, f"Close {site_list(network, found.closed, 3)}"], [*plans, plan]
     table, reach = pd.DataFrame({"Step": ["Today", *names]}), parameters.within
 
     def value(service: Service) -> float | None:
@@ -110,6 +119,5 @@ def order_table(network: Network, parameters: Parameters, found: BuildOrder) -> 
         for case, part in (("normal day", "normal"), ("worst case", "scenario")):
             values = (None if one is None else value(getattr(one, part)) for one in plans)
             table[f"{label}, {case}{unit}"] = finite_or_blank(values)
-    gains = finite_or_blank([None, *(step.gain for step in found.steps)])
-    table[f"Weighted gain ({objective_unit(network, parameters)})"] = gains
+    table[f"Weighted gain ({objective_unit(network, parameters)})"] = finite_or_blank(gains)
     return table[1:] if found.today is None else table

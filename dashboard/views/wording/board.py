@@ -160,16 +160,21 @@ def choices_sentence(network: Network, parameters: Parameters, choices: Choices)
     if not doubtful:
         return f"Every site is chosen in {every}."
     firm = [one.site for one in firmness.sites if one.firm and one.site not in today]
-    clauses = [f"No {'new ' * bool(today)}site is chosen in {every}"]
+    kept = len(firmness.open) - len(doubtful)
+    clauses = [f"{kept or 'None'} of the {len(firmness.open)} sites {_are(kept)} chosen in {every}"]
     if firm:
-        verb = "is" if len(firm) == 1 else "are"
-        clauses = [f"{site_list(network, firm, _MOST_NAMED + 2)} {verb} chosen in {every}"]
+        names = site_list(network, firm, _MOST_NAMED + 2)
+        clauses = [f"{names} {_are(len(firm))} chosen in {every}"]
     groups = [
-        (why, [one.site for one in of]) for why, of in groupby(doubtful, lambda one: one.depends_on)
+        (why, [one.site for one in alike])
+        for why, alike in groupby(doubtful, lambda one: one.depends_on)
     ]
     if len(groups) > 2:
-        reasons = tuple(dict.fromkeys(name for why, _ in groups for name in why))
-        groups = [(reasons, [one.site for one in doubtful])]
+        weakest, groups = firmness.sites[-1], []
+        clauses.append(
+            f"the least firm is {site_list(network, [weakest.site])}, which is chosen in "
+            f"{weakest.chosen} and depends on {assumption_list(weakest.depends_on)}"
+        )
     for why, sites in groups:
         verb = "depends" if len(sites) == 1 else "depend"
         clauses.append(f"{site_list(network, sites, _MOST_NAMED)} {verb} on {assumption_list(why)}")
@@ -250,7 +255,10 @@ def order_sentence(network: Network, parameters: Parameters, found: BuildOrder) 
     if not found.steps:
         return "There is no new site to build."
     first, *later = (site_list(network, [site]) for site in found.order)
-    sentences = [f"Build {first} first{', then ' * bool(later)}{listing(later, 6)}."]
+    rest = "".join(f", then {name}" for name in later)
+    if len(later) > _MOST_NAMED:
+        rest = f", then {listing(later, _MOST_NAMED)}"
+    sentences = [f"Build {first} first{rest}."]
     if found.closed:
         sentences.append(f"Close {site_list(network, found.closed, _MOST_NAMED)} last.")
     start, gains = found.steps[0], [step.gain or 0.0 for step in found.steps]
@@ -263,7 +271,7 @@ def order_sentence(network: Network, parameters: Parameters, found: BuildOrder) 
         if old != new:
             sentences.append(f"{first} alone takes the {name} from {old} to {new} on a normal day.")
         if later and min(gains) > 0:
-            sentences.append(f"It brings {percent(gains[0] / sum(gains))} of the whole gain.")
+            sentences.append(f"It brings {percent(gains[0] / sum(gains))} of what they all gain.")
     if not found.exact:
         sentences.append("Each step is the best next one, but another order may be better overall.")
     return " ".join(sentences)
@@ -311,3 +319,7 @@ def _value(network: Network, variation: Variation) -> str:
     if name == "disaster_radius":
         return radius_text(network, value).replace("radius", "").strip()
     return percent(value) if name in ("rho", "theta") and value >= 0 else amount(value)
+
+
+def _are(count: int) -> str:
+    return "are" if count > 1 else "is"

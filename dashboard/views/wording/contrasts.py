@@ -115,7 +115,7 @@ def gains_sentence(network: Network, gains: Gains, reach: float) -> str:
     parts = [f"The {trip} gets {less} for {whom(winners)}." if winners.size else "Nobody gains."]
     if losers.size:
         row = int(losers[0])
-        harm = f"it {trip_step(network, gains.before[row], gains.after[row])}"
+        harm = f"its {trip} {trip_step(network, gains.before[row], gains.after[row])}"
         parts.append(
             f"It gets {more} for {whom(losers)}. {site_list(network, [row])} loses the most: "
             f"{harm if np.isfinite(gains.after[row]) else 'it has no route to a site'}."

@@ -304,12 +304,13 @@ def load_sentence(network: Network, outcome: Outcome) -> str:
 
 def assumptions_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """The data, the goal and the threats in plain words, and how sure the search is."""
-    instance, threats = network.instance, listing(threat_list(network, parameters), _MOST_NAMED)
+    instance, threats = network.instance, threat_list(network, parameters)
     weights = "No failure is planned for."
     if threats:
         weights = (
-            f"The worst case is {'the worst of ' * (len(threat_list(network, parameters)) > 1)}"
-            f"{threats}. It gets {percent(parameters.rho)} of the weight, a normal day the rest."
+            f"The worst case is {'the worst of these: ' * (len(threats) > 1)}"
+            f"{listing(threats, _MOST_NAMED)}. It gets {percent(parameters.rho)} of the weight, "
+            "and a normal day the rest."
         )
     return (
         f"The figures cover {everyone(network)}, with "

@@ -138,11 +138,13 @@ def group_sentence(
         return "No demand is counted in this failure."
     if group.scenario_share == 1:
         return f"Every group is wholly within {reach} {in_situation(outcome)}."
-    lead = f"By {column}, " if column else ""
+    lead, usual = f"By {column}, " if column else "", f"against {percent(group.normal_share)}"
+    if percent(group.normal_share) == percent(group.scenario_share):
+        usual = "as"
     return (
         f"{lead}{group_name(group.label)} is least well served {in_situation(outcome)}: "
         f"{percent(group.scenario_share)} of the {demand_text(network, group.scenario.demand)} "
-        f"counted there are within {reach}, against {percent(group.normal_share)} on a normal day."
+        f"counted there are within {reach}, {usual} on a normal day."
     )
 
 
