@@ -23,7 +23,7 @@ GONE = -1
 _SAME_DEGREES = 1e-3
 # These two are shares of the data's extent.
 _SAME_ON_A_PLANE, _NEARBY = 1e-4, 0.05
-_MOST = 0.8
+_SPELT_ALIKE = 0.8
 
 
 class _Place(NamedTuple):
@@ -48,6 +48,11 @@ def same_sites(old: Places, new: Places) -> Ints:
     This differs from `same_places` only where sites come from a file of their own.
     """
     return _known(new, old, True)
+
+
+def same_rows(old: Places, new: Places) -> Ints:
+    """Each row as what it is: a site if it is from a sites file, and otherwise a place."""
+    return np.where(old.site_only, same_sites(old, new), same_places(old, new))
 
 
 def same_spot(places: Places) -> float:
@@ -82,7 +87,7 @@ class _Pairing:
         self._round(lambda one: None if one.is_numbered else (one.id, one.name), nearby)
         self._round(lambda one: None if one.is_numbered else one.name, nearby)
         # A name that is the same far away is a namesake, unless the two lists are much alike.
-        if self._share_of_names_kept() >= _MOST:
+        if self._share_of_names_kept() > 0.5:
             self._round(lambda one: None if one.is_numbered else (one.id, one.name), math.inf)
             self._round(lambda one: None if one.is_numbered else one.name, math.inf)
         self._round(lambda one: one.id, spot)
@@ -150,7 +155,7 @@ def _extent(places: Places) -> float:
 
 
 def _are_spelt_alike(old: _Place, new: _Place) -> bool:
-    return not old.is_numbered and SequenceMatcher(None, old.name, new.name).ratio() >= _MOST
+    return not old.is_numbered and SequenceMatcher(None, old.name, new.name).ratio() >= _SPELT_ALIKE
 
 
 def _plain(name: str) -> str:

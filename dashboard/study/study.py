@@ -13,11 +13,12 @@ import numpy as np
 from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
 from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
-from dashboard.study.recognition import GONE, same_sites
+from dashboard.study.recognition import GONE, same_places, same_sites
 from dashboard.study.settings import SITE_LISTS, Settings, explained, site_ids
 from dashboard.study.solving import Request, is_optimal
 from solver import Event, Failure, InputError, Outcome, Parameters
 from solver.places import Network, bundled_count, bundled_network, with_capacity
+from solver.places.building import with_events
 from solver.places.units import KM_PER_MILE, in_miles
 from solver.scenarios import Scenario
 
@@ -228,37 +229,51 @@ class Study:
             return self.changed(max_new=None)
         return self.changed(p=max(1, self.settings.p + now - was))
 
-    def with_data(self, data: Network | None) -> "Study":
-        """With other data, on which the marks follow their places.
+    def with_data(self, data: Network | None, original: Network | None = None) -> "Study":
+        """With other data, on which every mark follows its place or else is dropped.
 
-        Data that mark today's sites bring them along. Other places lose the circle and roads.
+        A site that the new data mark as today's joins those, unless the old data marked it too
+        and a person took it out. One whose mark has gone from the data leaves them.
         """
-        study = replace(self, data=data, original=None)
-        old, new = self.network.places, study.network.places
+        study = replace(self, data=data, original=original)
+        old, new = self.unlimited.places, study.unlimited.places
         rows = dict(zip(old.ids, same_sites(old, new).tolist(), strict=True))
-        study = study.changed(
-            **{
-                name: [new.ids[row] for row in found if row != GONE]
-                for name in SITE_LISTS
-                for found in [[rows.get(one, GONE) for one in getattr(self.settings, name)]]
-            }
-        )
-        if not np.array_equal(old.points, new.points):
+
+        def followed(ids: Iterable[str]) -> list[str]:
+            return [new.ids[rows[one]] for one in ids if rows.get(one, GONE) != GONE]
+
+        lists = {name: followed(getattr(self.settings, name)) for name in SITE_LISTS}
+        if filed := site_ids(study.unlimited, np.flatnonzero(new.existing)):
+            was = followed(site_ids(self.unlimited, np.flatnonzero(old.existing)))
+            lists["existing"] = [one for one in lists["existing"] if one in filed or one not in was]
+            lists["existing"] += [one for one in filed if one not in was]
+        study = study.changed(**lists)._following_today(self)
+        is_same_map = (old.planar, old.schematic) == (new.planar, new.schematic)
+        if not is_same_map or (same_places(old, new) == GONE).all():
             study = study.changed(circle=None, radius=None, closed=())
-        if data is None or not data.places.existing.any():
-            return study
-        return study.changed(existing=site_ids(data, np.flatnonzero(data.places.existing)))
+        return study.fitting_its_data()
+
+    def fitting_its_data(self) -> "Study":
+        """Without the settings that these data cannot honour, which would only give "no plan"."""
+        data, now = self.unlimited, self.settings
+        names = {event.name for event in data.instance.events}
+        changes: dict[str, Any] = {
+            "event": now.event if now.event in names else "",
+            "what_if_only": [name for name in now.what_if_only if name in names],
+        }
+        if data.instance.opening_cost is None:
+            changes |= {"budget": None, "goal": "trips" if now.goal == "cost" else now.goal}
+        if data.roads is None:
+            changes["closed"] = ()
+        if data.places.schematic:
+            changes["disaster_radius"] = None
+        return self.changed(**changes)
 
     def with_events(self, events: Iterable[Event]) -> "Study":
         """With these events in place of the data's own. Make them on `unlimited`."""
-        data, now = self.unlimited, self.settings
-        data = replace(data, instance=replace(data.instance, events=tuple(events)))
-        names = {event.name for event in data.instance.events}
+        data = with_events(self.unlimited, events)
         is_usual = data.digest == replace(self, data=None).unlimited.digest
-        return replace(self, data=None if is_usual else data).changed(
-            event=now.event if now.event in names else "",
-            what_if_only=[name for name in now.what_if_only if name in names],
-        )
+        return replace(self, data=None if is_usual else data).fitting_its_data()
 
     # Saved plans.
 

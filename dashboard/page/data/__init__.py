@@ -1,6 +1,7 @@
 """Data: which places, sites and costs? The panel stands beside the plan that they give."""
 
 from dashboard.page import plans, remarks
+from dashboard.page.data.editor import map_click
 from dashboard.page.data.panel import data_panel
 from dashboard.page.details import plan_details
 from dashboard.page.scenes import scene, view_switch
@@ -16,7 +17,9 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.side.container(key="own-data"):
         data_panel(study)
     plan = plans.shown(study, work)
-    stage.maps(scene(study, plan, view))
+    on_spot = map_click()
+    hint = "Click where the new place is" if on_spot else ""
+    stage.maps(scene(study, plan, view, click=hint, click_anywhere=bool(on_spot)), on_spot=on_spot)
     if plan is None:
         stage.say(work.waiting())
         return []

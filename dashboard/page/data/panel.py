@@ -5,12 +5,12 @@ import streamlit as st
 from dashboard.page import state
 from dashboard.page.data import lost_roads
 from dashboard.page.data.editor import data_editor
-from dashboard.page.data.edits import unlimited
 from dashboard.page.data.memory import memory
 from dashboard.page.data.upload import upload_form
 from dashboard.page.markup import paragraph
 from dashboard.study.memo import per_network
 from dashboard.study.study import Study
+from dashboard.study.workspace import Workspace
 from solver.places import Network
 from solver.places.summary import summarise
 
@@ -18,7 +18,7 @@ _WAYS = {"upload": "Upload your own", "edit": "Edit the data in use"}
 
 
 def data_panel(study: Study) -> None:
-    way, shown = memory().way, unlimited(study)
+    way, shown = memory().way, study.unlimited
     # The same rows stand here whatever is in use, so that the table stays put during an edit.
     with st.container(key="own-data-panel"):
         with st.container(horizontal=True, horizontal_alignment="distribute"):
@@ -33,7 +33,9 @@ def data_panel(study: Study) -> None:
             )
             if study.data is not None:
                 st.button(
-                    "Back to the bundled towns", on_click=state.edit, args=(Study.with_data, None)
+                    "Back to the bundled towns",
+                    on_click=state.act,
+                    args=(Workspace.back_to_bundled,),
                 )
         with st.container(key="own-in-use", gap="xsmall"):
             paragraph(f"In use: {shown.title}. {_summary(shown)}", "note")

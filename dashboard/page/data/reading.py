@@ -41,7 +41,7 @@ def read(draft: Draft, *, progress: Callable[[Step], None], cancel: Cancel) -> R
     reading = Reading({slot: source.layout for slot, source in files.items()})
     arguments = replace(draft, files=files).arguments(hosting.router())
     try:
-        network = load_network(**arguments, progress=_reporter(progress, cancel))
+        network = load_network(**arguments, progress=reporter(progress, cancel))
     except AmbiguityError as raised:
         return replace(reading, question=Question.of(raised))
     except InputError as refusal:
@@ -63,14 +63,16 @@ def restore_roads(
     from solver.roads import open_roads  # Slow to import.
 
     hosting.apply_store_to_roads()
-    if open_roads(extract, progress=_reporter(progress, cancel)).digest != digest:
+    if open_roads(extract, progress=reporter(progress, cancel)).digest != digest:
         raise InputError(
             f"{extract.name} is not the extract that these minutes came from. Give that very "
             "file, or upload your places with this one to get new minutes."
         )
 
 
-def _reporter(progress: Callable[[Step], None], cancel: Cancel) -> Report:
+def reporter(progress: Callable[[Step], None], cancel: Cancel) -> Report:
+    """A job's `progress` and `cancel`, as the one function that the readers take."""
+
     def report(text: str, share: float | None) -> None:
         if cancel():
             raise StoppedError("Stopped.")

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.page import state
-from dashboard.page.data import answers, preview, templates
+from dashboard.page.data import answers, preview, replacing, templates
 from dashboard.page.data.boxes import drop_box
 from dashboard.page.data.draft import Draft, Upload
 from dashboard.page.data.memory import memory, revise
@@ -175,11 +175,9 @@ def _verdict(reading: Reading | None, study: Study) -> None:
         network = _in_unit(reading.network)
         with st.container(border=True, gap="xsmall"):
             preview.understood(network, replace(reading.summary, unit=network.unit))
-            with st.container(horizontal=True, vertical_alignment="bottom"):
-                if reading.network.unit == NO_UNIT:
-                    _unit_box()
-                if not _is_in_use(network, study):
-                    st.button("Use these data", on_click=_use_draft, type="primary")
+            if reading.network.unit == NO_UNIT:
+                _unit_box()
+            replacing.offer(study, reading.network)
         preview.notes(network)
     if kept.reader.stopped or (reading and reading.may_pass):
         st.button("Read again", on_click=revise, args=(replace,), icon=":material/replay:")
@@ -193,15 +191,3 @@ def _unit_box() -> None:
 
 def _in_unit(network: Network) -> Network:
     return replace(network, unit=cost_unit(memory().unit)) if network.unit == NO_UNIT else network
-
-
-def _is_in_use(network: Network, study: Study) -> bool:
-    now = study.data or study.network
-    return (now.digest, now.roads) == (network.digest, network.roads)
-
-
-def _use_draft() -> None:
-    # Looked up now, since a unit typed just before the click arrives with it.
-    report = memory().reader.report()
-    if report and report.result and (network := report.result.network):
-        state.edit(Study.with_data, _in_unit(network))

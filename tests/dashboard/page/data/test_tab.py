@@ -192,28 +192,28 @@ def test_candidates_follow_a_column_and_a_least_demand():
     put(app, app.selectbox, "Candidates: by column", "Region")
     put(app, app.multiselect, "Sites can open where", ["Žilina", "Košice"])
     assert {"Košice", "Žilina", "Martin"} < set(candidates(app)) and "Nitra" not in candidates(app)
-    put(app, app.number_input, "Candidates: least", 80_000)
+    put(app, app.text_input, "Candidates: least", "80,000")
     assert candidates(app) == ["Košice", "Žilina"]
-    put(app, app.number_input, "Candidates: least", 9_000_000)
+    put(app, app.text_input, "Candidates: least", "9 million")
     assert "No candidate site would be left" in app.error[0].value
     assert candidates(app) == ["Košice", "Žilina"]
-    assert study(click(app, "Make all")).data is None
+    assert study(click(app, "Lift the filter")).data is None
 
 
 def test_a_choice_can_be_widened_again_with_a_cost_file_and_after_undo():
     app = editing(with_costs())
     put(app, app.selectbox, "Candidates: by column", "Kind")
     put(app, app.multiselect, "Sites can open where", ["town"])
-    put(app, app.number_input, "Candidates: least", 2)
+    put(app, app.text_input, "Candidates: least", "2")
     assert candidates(app) == ["A"]
     memory(app).workspace.undo()
     assert candidates(settled(app.run())) == ["A", "C"]
-    assert study(click(app, "Make all")).data.instance.costs[1].tolist() == [6, 0, 7]
+    assert study(click(app, "Lift the filter")).data.instance.costs[1].tolist() == [6, 0, 7]
 
 
 def test_a_budget_can_be_tried_on_the_bundled_towns():
     app = editing(settled(opened(DATA)))
-    put(app, app.number_input, "Opening cost", 2.5)
+    put(app, app.text_input, "Opening cost", "2.5")
     assert set(study(app).network.instance.opening_cost) == {2.5}
     memory(app).workspace.edit(lambda now: now.changed(budget=5.0))
     click(app, "Remove opening")
@@ -248,7 +248,7 @@ class TestTheTable:
 
     def test_old_edits_do_not_return_after_undo(self):
         app = editing(settled(opened(DATA)))
-        late = self.report(app, {1: {"demand": 5}})
+        late = self.report(app, {1: {"demand": "5"}})
         assert study(app).data.places.demand[1] == 5
         memory(app).workspace.undo()
         assert study(late()).data is None
@@ -258,7 +258,35 @@ class TestTheTable:
         put(app, app.selectbox, "Where sites", True)
         upload(app, "Sites", "sites.csv", "name,lat,lon\nA,48.1,18\nY,48.2,19\nZ,49,19.1\n")
         editing(click(app, "Use these"))
-        self.report(app, {0: {"existing": True, "capacity": 4}, 1: {"candidate": False}}, 3)
+        self.report(app, {0: {"existing": True, "capacity": "4"}, 1: {"candidate": False}}, 3)
         assert candidates(app) == ["A", "Z"]
         assert study(app).network.instance.capacity.tolist() == [4, np.inf]
-        assert study(app).given_plans["today"] == (3,)
+        assert study(app).plans["today"].sites == (3,)
+
+    def test_numbers_are_read_as_the_page_writes_them(self):
+        app = editing(settled(opened(DATA)))
+        self.report(app, {0: {"demand": "90,000", "capacity": "249,818"}, 2: {"remove": True}})
+        places = study(app).data.places
+        assert (places.demand[0], places.capacity[0], len(places.ids)) == (90_000, 249_818, 39)
+        self.report(app, {1: {"demand": "300.000"}})
+        assert "could be 300 or 300,000" in app.error[0].value.replace("\\", "")
+
+
+def test_a_town_can_be_added():
+    app = click(editing(settled(opened(DATA))), "Add a place")
+    for label, value in {"Name": "Nová", "Lat": "48.500", "Lon": "19,5", "Demand": "1,200"}.items():
+        put(app, app.text_input, label, value)
+    places = study(click(app, "Add")).data.places
+    assert (places.names[40], *places.points[40], places.demand[40]) == ("Nová", 48.5, 19.5, 1200)
+    assert study(click(app, "Undo all edits")).data is None
+
+
+def test_what_a_corrected_file_would_lose_is_named_before_it_is_used():
+    app = with_costs()
+    memory(app).workspace.edit(lambda now: now.with_sites("existing", ["A", "C"]))
+    again = settled(opened(f"study={app.query_params['study']}&question=data"))
+    upload(again, "Places", "fixed.csv", PLACES.replace("C,49,19,1,town\n", ""))
+    assert "Open today: 'C'" in again.warning[0].value.replace("\\", "")
+    assert len(study(again).data.places.ids) == 3
+    now = study(click(again, "Use these data anyway"))
+    assert (now.settings.existing, now.data.instance.costs.tolist()) == (("A",), [[0, 5], [6, 0]])
