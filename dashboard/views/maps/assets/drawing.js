@@ -133,7 +133,7 @@ class PlanDrawing {
     const canvas = L.bounds([-PlanDrawing.MARGIN, -PlanDrawing.MARGIN], size.add([PlanDrawing.MARGIN, PlanDrawing.MARGIN]));
     const visible = [...Array(count).keys()].filter((place) => canvas.contains(this.points[place]));
     Object.assign(pen, { lineWidth: 1, strokeStyle: this.colour(tones ? "soft-ink" : "paper"), fillStyle: usual });
-    pen.globalAlpha = tones ? 0.95 : visible.length > 5000 || paint?.key ? 0.3 : paint ? 0.5 : 0.62;
+    pen.globalAlpha = tones ? 0.95 : paint?.key ? 0.18 : visible.length > 5000 ? 0.3 : paint ? 0.5 : 0.62;
     for (const place of visible) {
       const { x, y } = this.points[place];
       const radius = visible.length > 5000 ? this.radii[place] : Math.max(1.2, this.radii[place]);

@@ -4,8 +4,11 @@ const PlanLegend = {
 
   write(element, legend, credits) {
     element.replaceChildren();
+    let holder = element;
     for (const [symbol, meaning] of legend) {
-      const span = L.DomUtil.create("span", symbol ? "" : "heading", element);
+      // A heading and its colours stay on one line if they can.
+      if (!symbol) holder = L.DomUtil.create("div", "key", element);
+      const span = L.DomUtil.create("span", symbol ? "" : "heading", holder);
       if (symbol) span.innerHTML = PlanLegend.framed(symbol);
       span.append(meaning);
     }
