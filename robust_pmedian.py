@@ -100,7 +100,7 @@ class Plan:
         about = self._subject()
         view: View = "failure" if worst_case else "normal"
         title = "Worst case" if worst_case else "Normal day"
-        paint = {"colour": colour, "reach": about.reach, "before": about.today}
+        paint = {"colour": colour, "before": about.today}
         return folium_map(about.scene(self.result, view, title, **paint))
 
     def save(self, path: str | Path, *, title: str = "", author: str = "", note: str = "") -> None:
