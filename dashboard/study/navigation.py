@@ -3,7 +3,13 @@
 VIEWS = {"normal": "Normal day", "worst": "Worst case", "both": "Side by side"}
 COLOURS = {"site": "Site", "time": "Trip", "change": "Change from today"}
 CURVES = {"rho": "Weight (ϱ)", "p": "Sites (p)", "k": "Failures (k)"}
-TOOLS = {"site": "Fail sites", "circle": "Place a circle", "road": "Close roads"}
+TOOLS = {
+    "site": "Fail sites",
+    "circle": "Place a circle",
+    "road": "Close roads",
+    "area": "Draw an area",
+    "event": "Events",
+}
 # Each tab's questions, one view for each. A tab opens on its first.
 TABS = {
     "Plan": {"plan": "Plan"},
@@ -23,6 +29,8 @@ PARTS = {
     "network": "plan",
     "rules": "plan",
     "harden": "weak-points",
+    "weak-sites": "weak-points",
+    "weak-roads": "weak-points",
     "moves": "how-many",
     "budget": "how-many",
     "fewest": "how-many",

@@ -1,4 +1,4 @@
-"""The searches behind Stress test: the worst place for a circle, and the sites to harden."""
+"""The searches behind Stress test: the worst place for a circle, and the worst roads to close."""
 
 from functools import partial
 from typing import Any
@@ -6,13 +6,15 @@ from typing import Any
 from dashboard.study.jobs.job import Task
 from dashboard.study.solving import Request
 from solver import Outcome, Parameters
-from solver.analysis import Circle, fortification_curve, worst_circle
+from solver.analysis import Circle, critical_roads, worst_circle
 from solver.places import Network
 from solver.stopping import Cancel
 
 
-def hardening_task(request: Request, outcome: Outcome, most: int) -> Task:
-    return request.task(fortification_curve, outcome, most)
+def roads_task(request: Request, outcome: Outcome, count: int) -> Task:
+    limit = request.search.time_limit
+    about = request.network, request.parameters, outcome
+    return Task(partial(critical_roads, *about, count, time_limit=limit), time_limit=limit)
 
 
 def worst_circle_task(request: Request, outcome: Outcome, radius: float) -> Task:

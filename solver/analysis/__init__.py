@@ -5,7 +5,7 @@ Every analysis keeps the contract of `solver.analysis.session`. Front ends impor
 
 from solver.analysis.best_number import CheapestNumber, budget_curve, cheapest_number
 from solver.analysis.building import BuildOrder, BuildStep, build_order
-from solver.analysis.circles import worst_circle
+from solver.analysis.circles import Unplanned, sites_in, unplanned_threats, worst_circle
 from solver.analysis.comparison import (
     Changes,
     Comparison,
@@ -15,6 +15,7 @@ from solver.analysis.comparison import (
     moves,
     relative_change,
 )
+from solver.analysis.critical_roads import CriticalRoads, RoadDamage, critical_roads
 from solver.analysis.curves import (
     Curve,
     CurvePoint,
@@ -56,6 +57,7 @@ from solver.analysis.hazards import (
     event_impact,
     event_impacts,
     fail_hazard,
+    impact_of,
 )
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
@@ -102,6 +104,7 @@ __all__ = [
     "Choices",
     "Circle",
     "Comparison",
+    "CriticalRoads",
     "Curve",
     "CurvePoint",
     "Damage",
@@ -125,6 +128,7 @@ __all__ = [
     "Piece",
     "Protection",
     "Rating",
+    "RoadDamage",
     "Robustness",
     "RuleCost",
     "SiteFirmness",
@@ -136,6 +140,7 @@ __all__ = [
     "ThreatTable",
     "TradeOff",
     "Trips",
+    "Unplanned",
     "Variation",
     "WeakPoints",
     "WorstFailures",
@@ -153,6 +158,7 @@ __all__ = [
     "cost_of_rules",
     "coverage",
     "coverage_curve",
+    "critical_roads",
     "event_impact",
     "event_impacts",
     "fail_hazard",
@@ -161,6 +167,7 @@ __all__ = [
     "firmness",
     "fortification_curve",
     "fortify",
+    "impact_of",
     "is_below",
     "is_proven",
     "left_out",
@@ -176,6 +183,7 @@ __all__ = [
     "replay",
     "site_damage",
     "site_loads",
+    "sites_in",
     "solve_further",
     "substitutes",
     "suggested_reach",
@@ -183,6 +191,7 @@ __all__ = [
     "town_trips",
     "trade_off",
     "trips",
+    "unplanned_threats",
     "usual_limit",
     "usual_reach",
     "weak_points",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Generic
+from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from solver.model.problem import columns_of
 from solver.model.result import Outcome
 from solver.model.service import Service
 from solver.places.network import Network
+
+if TYPE_CHECKING:
+    from solver.roads import RoadGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,10 +159,9 @@ def _trips(network: Network, open: tuple[int, ...], costs: Floats | None = None)
     ]
 
 
-def detours_to(network: Network, open: tuple[int, ...], hazard: Failure) -> Floats:
-    """The trips from each place to these sites, with the hazard's roads closed."""
-    # Imported only now, since most studies have no roads.
-    from solver.roads import detour_minutes, find_roads
+def graph_of(network: Network) -> "RoadGraph":
+    """The roads that the network's trips came from. Raises `InputError` if they are not at hand."""
+    from solver.roads import find_roads  # Slow to import, and most studies have no roads.
 
     if network.roads is None:
         raise InputError(
@@ -171,6 +173,14 @@ def detours_to(network: Network, open: tuple[int, ...], hazard: Failure) -> Floa
             "The extract that these trips came from is not on this machine. "
             "Load it again to close roads."
         )
+    return graph
+
+
+def detours_to(network: Network, open: tuple[int, ...], hazard: Failure) -> Floats:
+    """The trips from each place to these sites, with the hazard's roads closed."""
+    from solver.roads import detour_minutes
+
+    graph = graph_of(network)
     # A closure can force a short cut through an access-only street, but must never be a gain.
     minutes = np.maximum(detour_minutes(graph, network.places, open, hazard), _trips(network, open))
     return frozen(minutes, np.float64)

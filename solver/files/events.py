@@ -38,7 +38,7 @@ def area_event(
     places = network.places
     shapely.prepare(area)
     rows = np.flatnonzero(shapely.intersects_xy(area, places.longitude, places.latitude))
-    event = Event(_checked(name), rows.tolist(), outline=shapely.to_wkb(area))
+    event = Event(checked_name(name), rows.tolist(), outline=shapely.to_wkb(area))
     if network.roads is None or area.is_empty:
         return event
     return replace(event, costs=_trips_during(network, event, progress))
@@ -69,7 +69,7 @@ def group_event(network: Network, name: str, sites: Iterable[int]) -> Event:
     Raises:
         InputError: There is no site, or one is no candidate.
     """
-    event = Event(_checked(name), list(sites))
+    event = Event(checked_name(name), list(sites))
     if not event.area:
         raise InputError(f"The group {quoted(event.name)} has no site. Choose at least one.")
     for row in set(event.area) - set(network.instance.sites.tolist()):
@@ -166,7 +166,7 @@ def check_event_count(count: int) -> None:
         )
 
 
-def _checked(name: str) -> str:
+def checked_name(name: str) -> str:
     if not (name := tidy(name)) or len(name) > MAX_NAME_LENGTH:
         raise InputError(
             f"An event needs a name of 1 to {MAX_NAME_LENGTH} characters, such as Flood."

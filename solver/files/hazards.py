@@ -92,7 +92,7 @@ def with_hazards(
     report = progress or (lambda *_: None)
     notes: list[Note] = []
     read: list[tuple[str, Areas]] = []
-    with asking_about("places"):
+    with asking_about("hazards"):
         for file in files:
             name = file.name if isinstance(file, Source) else Path(file).name
             report(f"Reading {name}", None)

@@ -11,7 +11,6 @@ from solver.model.failure import Line, Road
 from solver.places.network import Places
 from solver.roads.geometry import in_space
 from solver.roads.graph import RoadGraph
-from solver.roads.reading import unescaped
 from solver.roads.rules import SERVICE, STREET
 
 MOST_POINTS = 25_000
@@ -110,9 +109,8 @@ def closed_road(graph: RoadGraph, segment: int, position: float) -> Road:
     """The road that is closed at this position on a segment, with its other carriageway."""
     own = int(graph.edge_of(np.array(segment)))
     spots = [(own, position), *_other_carriageway(graph, own, segment, position)]
-    name = graph.names.tobytes().split(b"\n")[graph.name[own]].decode()
     return Road(
-        unescaped(name),
+        graph.name_of(own),
         _line(np.array([_block(graph, edge, position) for edge, position in spots])),
         tuple(
             _line(graph.points[graph.first[part] : graph.first[part + 1]])

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from solver.model.arrays import Flags, Floats, Ints
 from solver.roads.geometry import SegmentIndex
 from solver.roads.hierarchy import Hierarchy
+from solver.roads.reading import unescaped
 
 # The hierarchy needs whole numbers, so time is counted in ticks.
 TICKS_PER_SECOND = 20
@@ -89,6 +90,14 @@ class RoadGraph:
     @cached_property
     def _junction_count(self) -> int:
         return int(self.ends.max()) + 1
+
+    @cached_property
+    def _name_list(self) -> list[bytes]:
+        return self.names.tobytes().split(b"\n")
+
+    def name_of(self, edge: int) -> str:
+        """The name of the edge's road, or its number, or "" if it has neither."""
+        return unescaped(self._name_list[self.name[edge]].decode())
 
     def nodes_at(self, junction: int) -> list[int]:
         """The junction's own node, and its copies."""

@@ -2,6 +2,7 @@
 
 from functools import cache, partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -44,8 +45,18 @@ class Snaps(NamedTuple):
         return Snaps._make(values[rows] for values in self)
 
 
+# Each failure that is tried needs the same places joined again.
+_latest: WeakKeyDictionary[RoadGraph, tuple[Floats, Snaps]] = WeakKeyDictionary()
+
+
 def snap(graph: RoadGraph, points: Floats) -> Snaps:
-    """Join each of these rows of latitude and longitude to the roads."""
+    """Join each of these rows of latitude and longitude to the roads. The result is read-only."""
+    if (latest := _latest.get(graph)) is None or not np.array_equal(latest[0], points):
+        _latest[graph] = latest = (points.copy(), _snap(graph, points))
+    return latest[1]
+
+
+def _snap(graph: RoadGraph, points: Floats) -> Snaps:
     main = _main_edges(graph)
     chunks = [
         _best_spots(graph, main, points[at : at + _CHUNK]) for at in range(0, len(points), _CHUNK)

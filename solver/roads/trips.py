@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,6 +59,34 @@ def trip_lines(
     graph: RoadGraph, closures: Closures, origins: Snaps, targets: Snaps
 ) -> Iterator[Floats | None]:
     """The points of the route from each origin to the target in the same row."""
+    for row, route in enumerate(_routes(graph, closures, origins, targets)):
+        start, end = origins.position[row], targets.position[row]
+        if route is None or route.exit is None:
+            yield None if route is None else graph.line(start, end)
+        else:
+            entry = _entry(graph, closures, targets.edge[row], end, route.last_junction)
+            between = _points_of(graph, route.lanes)
+            yield np.vstack([graph.line(start, route.exit), between, graph.line(entry, end)])
+
+
+def trip_lanes(
+    graph: RoadGraph, closures: Closures, origins: Snaps, targets: Snaps
+) -> Iterator[Ints]:
+    """The lanes that each of those routes drives from end to end."""
+    return ((route or _Route()).lanes for route in _routes(graph, closures, origins, targets))
+
+
+class _Route(NamedTuple):
+    """`exit` is the position at which it leaves its first edge, or None if it stays on that."""
+
+    exit: float | None = None
+    lanes: Ints = np.empty(0, np.int64)
+    last_junction: int = -1
+
+
+def _routes(
+    graph: RoadGraph, closures: Closures, origins: Snaps, targets: Snaps
+) -> Iterator[_Route | None]:
     nodes, ticks = _departures(graph, closures, origins)
     find_path = closures.hierarchy.path_finder()
     for row, (edge, end) in enumerate(zip(targets.edge, targets.position, strict=True)):
@@ -71,17 +100,14 @@ def trip_lines(
         path = find_path(source, list(arrivals.items())) if source and arrivals else None
         direct = _ticks_along(graph, closures, edge, start, end) if home == edge else np.nan
         if direct <= (path[0] if path else np.inf):
-            yield graph.line(start, end)
+            yield _Route()
         elif path is None:
             yield None
         else:
             _, node, arcs = path
             side = next(side for side in sides if nodes[side, row] == node)
             last = graph.junction[graph.head[arcs[-1]] if arcs else node]
-            entry = _entry(graph, closures, edge, end, last)
-            lanes = _points_of(graph, graph.lane[arcs])
-            leaving = graph.line(start, float(graph.span(home)[side]))
-            yield np.vstack([leaving, lanes, graph.line(entry, end)])
+            yield _Route(float(graph.span(home)[side]), graph.lane[arcs], last)
 
 
 def _ticks_along(

@@ -1,6 +1,7 @@
-"""Data: which places, sites and costs? The panel stands beside the plan that they give."""
+"""Data: which places, sites, costs and hazards? The panel stands beside the plan that they give."""
 
-from dashboard.page import plans, remarks
+from dashboard.page import plan_change, plans, remarks
+from dashboard.page.data import hazards
 from dashboard.page.data.editor import map_click
 from dashboard.page.data.panel import data_panel
 from dashboard.page.details import plan_details
@@ -19,12 +20,15 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     plan = plans.shown(study, work)
     on_spot = map_click()
     hint = "Click where the new place is" if on_spot else ""
-    stage.maps(scene(study, plan, view, click=hint, click_anywhere=bool(on_spot)), on_spot=on_spot)
+    areas, anywhere = hazards.areas(study), bool(on_spot)
+    drawn = scene(study, plan, view, click=hint, click_anywhere=anywhere, areas=areas)
+    stage.maps(drawn, on_spot=on_spot)
     if plan is None:
         stage.say(work.waiting())
         return []
     stage.say(wording.plan_sentence(plan.network, plan.parameters, plan.outcome))
     with stage.sentence:
+        plan_change.note(study, plan, work)
         remarks.left_out_of([plan])
     stage.key_figures(plan)
     with stage.details:

@@ -1,10 +1,11 @@
-"""The panel: which data are in use, and the two ways to change them."""
+"""The panel: which data are in use, and the ways to change them."""
 
 import streamlit as st
 
 from dashboard.page import state
 from dashboard.page.data import lost_roads
 from dashboard.page.data.editor import data_editor
+from dashboard.page.data.hazards import hazard_form
 from dashboard.page.data.memory import memory
 from dashboard.page.data.upload import upload_form
 from dashboard.page.markup import paragraph
@@ -14,7 +15,7 @@ from dashboard.study.workspace import Workspace
 from solver.places import Network
 from solver.places.summary import summarise
 
-_WAYS = {"upload": "Upload your own", "edit": "Edit the data in use"}
+_WAYS = {"upload": "Upload your own", "edit": "Edit the data in use", "hazards": "Hazards"}
 
 
 def data_panel(study: Study) -> None:
@@ -43,6 +44,8 @@ def data_panel(study: Study) -> None:
                 lost_roads.ask_if_gone(shown.roads)
         if way == "upload":
             upload_form(study)
+        elif way == "hazards":
+            hazard_form(study)
         else:
             data_editor(study)
 

@@ -1,10 +1,9 @@
-"""Stress test: what breaks the plan in hand, who suffers, and what is worth protecting?"""
+"""Stress test: what breaks the plan, who suffers, and what is worth protecting?"""
 
-from dashboard.page.stress import harden, weak_points, what_if, who_suffers
+from dashboard.page.stress import weak_points, what_if, who_suffers
 
 ANSWERS = {
     "what-if": what_if.answer,
     "weak-points": weak_points.answer,
     "who-suffers": who_suffers.answer,
-    "harden": harden.answer,
 }

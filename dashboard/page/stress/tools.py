@@ -1,6 +1,6 @@
-"""What a click on the map does in What if?: fail a site, place a circle, or close a road."""
+"""What a click on the map does in What if?: fail a site, close a road, or mark an area."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from dashboard.page.choices import choice_row
 from dashboard.page.markup import paragraph
 from dashboard.page.sites import site_picker, toggler
 from dashboard.page.stage import Spot
+from dashboard.page.stress import event_tools
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph, usual_radius
 from dashboard.study.navigation import TOOLS
@@ -34,35 +35,62 @@ class Tool(NamedTuple):
     hint: str
     on_click: Callable[[str], None] | None = None
     on_spot: Callable[[Spot], None] | None = None
+    sketch: Sequence[Point] = ()
 
 
 def controls(study: Study, plan: Scenario | None, work: Work) -> Tool:
     has_roads = road_graph(study.network) is not None
-    tools = {name: label for name, label in TOOLS.items() if name != "road" or has_roads}
+    is_mapped = not study.network.places.schematic
+    usable = {"road": has_roads, "circle": is_mapped, "area": is_mapped}
+    tools = {name: label for name, label in TOOLS.items() if usable.get(name, True)}
     tool = study.settings.tool if study.settings.tool in tools else "site"
     choice_row("What goes wrong", tools, tool, lambda new: state.change(tool=new), stretch=False)
     if tool == "circle":
         return _circle(study, plan, work, has_roads=has_roads)
+    if tool == "area":
+        return _area(study)
+    if tool == "event":
+        return _events(study)
     return _roads(study) if tool == "road" else _sites(study, plan)
 
 
 def worst_place_note(study: Study, plan: Scenario) -> None:
-    circle = plan.hazard.circle
+    circle = plan.failure.circle
     if circle is None or state.picked(_FOUND) != (plan.open, _disc(circle)):
         return
     note = "No circle of this radius, wherever it is placed, does this plan more harm"
-    if plan.hazard.closes_roads or study.failure.sites:
+    if plan.failure.closes_roads or study.failure.sites:
         note += " by the sites that it strikes. Closed roads and other failures were not searched"
     paragraph(f"{note}.", "note")
 
 
 def _sites(study: Study, plan: Scenario | None) -> Tool:
     site_picker(study, "failed", "Sites that are down", plan.open if plan else ())
+    if study.failure.sites:
+        event_tools.group_form(study)
     return Tool(
         "What if another site goes down? Click it on the map, or pick it below.",
         f"Click a site to fail {'or restore it' if study.failure else 'it instead'}",
         on_click=toggler("failed"),
     )
+
+
+def _area(study: Study) -> Tool:
+    corners = event_tools.sketch_controls(study)
+    is_area = len(corners) >= event_tools.LEAST_CORNERS
+    return Tool(
+        "What if a flood or a fire takes an area? Click its corners on the map.",
+        "Click more corners, or save the area" if is_area else "Click each corner of the area",
+        on_spot=event_tools.add_corner,
+        sketch=corners,
+    )
+
+
+def _events(study: Study) -> Tool:
+    event_tools.event_picker(study)
+    if study.events:
+        return Tool("What if one of the study's events happens? Choose it below.", "")
+    return Tool("There is no event yet. Add a hazard map, draw an area, or name some sites.", "")
 
 
 def _circle(study: Study, plan: Scenario | None, work: Work, *, has_roads: bool) -> Tool:

@@ -1,100 +1,230 @@
-"""Where are we weakest? The damage of each loss, the worst failures, and what to protect."""
+"""Weak points: which failures are worst, and what is worth protecting?"""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from dashboard.page import plans, remarks, state
-from dashboard.page.details import chart, table
+from dashboard.page import events, fields, plan_change, plans, remarks, state
+from dashboard.page.choices import choice_row
+from dashboard.page.details import table
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
+from dashboard.page.stress import protect
 from dashboard.page.work import Work
+from dashboard.study.failure import road_graph, usual_radius
 from dashboard.study.settings import NO_FAILURE, site_ids
+from dashboard.study.stress import roads_task
 from dashboard.study.study import Study
-from dashboard.views import charts, tables, wording
-from solver.analysis import WeakPoints, relative_change, weak_points
-from solver.places import Network
+from dashboard.views import tables, wording
+from solver import Failure, Outcome
+from solver.analysis import (
+    CriticalRoads,
+    WeakPoints,
+    is_below,
+    relative_change,
+    sites_in,
+    unplanned_threats,
+    weak_points,
+)
 from solver.scenarios import Scenario
 
-Sites = tuple[int, ...]
+# The view's parts, by the `question` that opens each.
+_PARTS = {
+    "weak-points": "Failures",
+    "weak-sites": "Each site",
+    "weak-roads": "Roads",
+    "harden": "Protect",
+}
+_MOST_LISTED = 8
+
+
+class _Entry(NamedTuple):
+    """One line of a ranking. `what_if` holds the settings that show its failure."""
+
+    label: str
+    cost: float
+    what_if: dict[str, Any]
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
-    plan, worst = plans.in_hand(study, work), plans.worst_case(study, work, study.hand)
-    stage.maps(scene(study, plan, "worst"))
-    weak: WeakPoints | None = None
-    if worst and not (work.solved and work.solved.running):
-        task = study.request.task(weak_points, worst)
-        weak = work.ask(task, "Trying every failure").latest
-    if plan and weak:
-        stage.say(wording.weak_points_sentence(plan.network, weak, parameters=plan.parameters))
-        show = partial(state.edit, _showing, plan.outcome.worst_failed)
-        with stage.switch:
-            _protection(plan.network, weak)
-        with stage.side:
-            _failure_list(plan, weak, show)
-        with stage.details:
-            _ranking(plan, weak, show)
-    else:
-        stage.say(work.waiting("Looking for weak points…"))
-    if plan is None:
+    parts = {
+        name: label for name, label in _PARTS.items() if name != "weak-roads" or study.network.roads
+    }
+    part = study.settings.question if study.settings.question in parts else "weak-points"
+    with stage.side:
+        choice_row("Rank", parts, part, _open)
+    plan, worst = plans.shown(study, work), plans.worst_case(study, work, study.shown.key)
+    if plan is None or worst is None:
+        stage.say(work.waiting())
+        stage.maps(scene(study, None, "worst"))
         return []
+    if part == "harden":
+        plan = replace(plan, outcome=worst)
+        protect.show(study, stage, work, plan)
+    else:
+        (_roads if part == "weak-roads" else _failures)(study, stage, work, plan, worst)
+        stage.maps(scene(study, plan, "worst"))
+        stage.figures(wording.failure_figures(plan))
     with stage.sentence:
+        plan_change.note(study, plan, work)
+        remarks.chosen_failures([plan])
         remarks.left_out_of([plan])
         remarks.no_route([plan])
-        if plan.hazard:
-            remarks.chosen_failures([plan])
-    stage.key_figures(plan)
     return [plan]
 
 
-def _showing(study: Study, worst: Sites, failed: Sites) -> Study:
-    sites = () if failed == worst else site_ids(study.network, failed)
-    return study.changed(**NO_FAILURE).changed(failed=sites)
+def _open(part: str) -> None:
+    state.change(question=part)
 
 
-def _protection(network: Network, weak: WeakPoints) -> None:
+def _failures(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> None:
+    network, parameters, request = plan.network, plan.parameters, plans.request_for(study, plan)
+    weak: WeakPoints | None = None
+    unplanned: Sequence[Outcome] = ()
+    radius = _radius_to_try(study)
+    if not (work.solved and work.solved.running):
+        what_ifs = tuple(one for one in study.events if one.name in study.settings.what_if_only)
+        task = request.task(unplanned_threats, worst, radius, what_ifs)
+        if tried := work.ask(task, "Trying a regional disaster").latest:
+            unplanned = tried.outcomes
+        weak = work.ask(request.task(weak_points, worst), "Trying every failure").latest
+    if weak is None:
+        stage.say(work.waiting("Looking for weak points…"))
+        return
+    if unplanned and is_below(worst.worst_cost, unplanned[0].scenario_cost):
+        stage.say(wording.unplanned_sentence(network, parameters, unplanned[0]))
+        with stage.switch:
+            _offer(study, plan, unplanned[0])
+    else:
+        stage.say(wording.weak_points_sentence(network, weak, parameters))
     if weak.protection is not None:
-        site = weak.protection.site
-        st.button(
-            markdown_text(f"Protect {wording.site_list(network, [site])}"),
-            icon=":material/shield:",
-            on_click=state.edit,
-            args=(_protecting, network.places.ids[site]),
-        )
+        with stage.switch:
+            protect.button(plan, (weak.protection.site,))
+    with stage.side:
+        if study.settings.question == "weak-sites":
+            alone = [
+                _entry(plan, (one.site,), one.cost) for one in weak.damage if not one.protected
+            ]
+            _ranking(study, plan, alone, "Every open site is protected." * weak.complete)
+        else:
+            entries = [_entry(plan, one.failed, one.cost, one.threat) for one in weak.failures.sets]
+            others = [_entry(plan, one.failed, one.scenario_cost, one.shown) for one in unplanned]
+            others = [one._replace(label=f"Not planned for: {one.label}") for one in others]
+            entries = others[: _MOST_LISTED // 2] + entries
+            entries = sorted(entries[:_MOST_LISTED], key=lambda one: -one.cost)
+            _ranking(study, plan, entries, "Nothing can fail with these settings." * weak.complete)
+            if radius is not None:
+                _radius_field(study, radius, any(one.shown.circle for one in unplanned))
+    if weak.damage:
+        with stage.details:
+            heading("Open sites, by the damage of losing each")
+            table(tables.damage_table(network, weak.damage, parameters=parameters))
 
 
-def _protecting(study: Study, site: str) -> Study:
-    """What protection buys shows in the worst case, and not in a chosen failure."""
-    return study.toggled("protected", site).changed(**NO_FAILURE)
-
-
-def _failure_list(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None]) -> None:
-    alone: list[tuple[Sites, float]] = [
-        ((one.site,), one.cost) for one in weak.damage if not one.protected
+def _roads(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> None:
+    if road_graph(plan.network) is None:
+        stage.say("The road map of this study is not on this computer. Give it again under Data.")
+        return
+    found: CriticalRoads | None = None
+    if not (work.solved and work.solved.running):
+        task = roads_task(plans.request_for(study, plan), worst, _MOST_LISTED)
+        found = work.ask(task, "Closing each road in turn").latest
+    if found is None:
+        stage.say(work.waiting("Closing each road in turn…"))
+        return
+    stage.say(wording.critical_roads_sentence(plan.network, plan.parameters, found))
+    entries = [
+        _Entry(one.road.name or "Unnamed road", one.cost, {"closed": one.road.blocks[:1]})
+        for one in found.roads
     ]
-    together = [(one.failed, one.cost) for one in weak.failures.sets]
-    lists = {"Worst failures": together, "Each site alone": alone}
-    for (title, failures), tab in zip(lists.items(), st.tabs(list(lists)), strict=True):
-        with tab, st.container(key=f"failure-list-{len(title)}", gap=None):
-            for rank, (failed, cost) in enumerate(failures[:10], 1):
-                growth = _growth(plan, cost)
-                names = markdown_text(wording.site_list(plan.network, failed, 4))
-                st.button(
-                    f"{names} **{growth}**",
-                    key=f"{title}-{rank}",
-                    type="secondary" if failed == plan.failed and not plan.hazard else "tertiary",
-                    width="stretch",
-                    on_click=show,
-                    args=(failed,),
-                )
-            if failures:
-                unit = wording.total_unit(plan.network, parameters=plan.parameters)
-                paragraph(f"Total {unit}, against a normal day. Click one.", "note")
-            elif weak.complete:
-                paragraph("Nothing can fail with these settings.", "note")
+    with stage.side:
+        _ranking(study, plan, entries, "")
+    if found.roads:
+        with stage.details:
+            heading("Roads, by the damage of closing each")
+            table(tables.road_table(plan.network, plan.parameters, found))
+
+
+def _radius_to_try(study: Study) -> float | None:
+    """None if the plan faces a regional disaster already, or the places lie on no map."""
+    now, network = study.settings, study.network
+    if now.disaster_radius is not None or network.instance.positions is None:
+        return None
+    return usual_radius(network) if now.radius is None else now.radius
+
+
+def _radius_field(study: Study, radius: float, does_harm: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = "Radius of the disaster tried" + " (km)" * (not study.network.places.planar)
+        fields.field(study, "radius", label=label, unset=radius, place="-tried", width=230)
+        if not does_harm:
+            paragraph("No such disaster raises the total.", "note")
+
+
+def _offer(study: Study, plan: Scenario, struck: Outcome) -> None:
+    event, circle = struck.shown.event, struck.shown.circle
+    threat = (event and event.name, circle and circle.radius)
+    st.button("Plan for it", type="primary", on_click=plan_change.edit, args=(_planning, *threat))
+    what_if = _entry(plan, struck.failed, struck.scenario_cost, struck.shown).what_if
+    if not _is_shown(study, what_if):
+        st.button("Show it", on_click=_show, args=(what_if,))
+
+
+def _planning(study: Study, event: str | None, radius: float | None) -> Study:
+    study = events.planning(study, event, True) if event else study.changed(disaster_radius=radius)
+    return study.changed(**NO_FAILURE).showing("best")
+
+
+def _entry(
+    plan: Scenario, failed: tuple[int, ...], cost: float, threat: Failure | None = None
+) -> _Entry:
+    network, (event, circle) = (
+        plan.network,
+        (threat.event, threat.circle) if threat else (None, None),
+    )
+    names = wording.site_list(network, failed, 3 if event or circle else 4)
+    what_if: dict[str, Any] = {"failed": site_ids(network, failed)}
+    if event is not None:
+        return _Entry(f"“{event.name}”", cost, {"event": event.name})
+    if circle is not None:
+        # A circle that is placed by hand strikes protected sites too, and a threat does not.
+        if sites_in(network.places, plan.open, circle) == failed:
+            what_if = {"circle": (circle.latitude, circle.longitude), "radius": circle.radius}
+            what_if["circle_roads"] = False
+        return _Entry(f"Disaster at {names}", cost, what_if)
+    worst = plan.outcome
+    is_worst = failed == worst.worst_failed and worst.worst_threat.kind == "sites"
+    return _Entry(names, cost, {} if is_worst else what_if)
+
+
+def _ranking(study: Study, plan: Scenario, entries: list[_Entry], if_empty: str) -> None:
+    with st.container(key="failure-list", gap=None):
+        for label, cost, what_if in entries[:_MOST_LISTED]:
+            st.button(
+                f"{markdown_text(label)} **{_growth(plan, cost)}**",
+                key=f"rank-{label}-{what_if}",
+                type="secondary" if _is_shown(study, what_if) else "tertiary",
+                width="stretch",
+                on_click=_show,
+                args=(what_if,),
+            )
+        if entries:
+            total = wording.capitalised(wording.total_name(plan.network, plan.parameters))
+            paragraph(f"{total}, against a normal day. Click one to see it.", "note")
+        elif if_empty:
+            paragraph(if_empty, "note")
+
+
+def _show(what_if: dict[str, Any]) -> None:
+    state.change(**NO_FAILURE | what_if)
+
+
+def _is_shown(study: Study, what_if: dict[str, Any]) -> bool:
+    wanted = NO_FAILURE | what_if
+    return all(getattr(study.settings, name) == value for name, value in wanted.items())
 
 
 def _growth(plan: Scenario, cost: float) -> str:
@@ -103,19 +233,3 @@ def _growth(plan: Scenario, cost: float) -> str:
     if plan.parameters.within is None or relative_change(usual, cost) == 0:
         return wording.change(relative_change(usual, cost))
     return "+" * (cost > usual) + wording.amount(cost - usual)
-
-
-def _ranking(plan: Scenario, weak: WeakPoints, show: Callable[[Sites], None]) -> None:
-    if not weak.damage:
-        return
-    heading("Open sites, by the damage of losing each")
-    left, right = st.columns(2, gap="large")
-    with left:
-        chart(
-            charts.damage_chart(plan.network, weak.damage, parameters=plan.parameters),
-            80 + 28 * min(len(weak.damage), 15),
-            on_click=lambda index: show((weak.damage[index].site,)),
-            key=(plan.parameters, plan.open, plan.failed),
-        )
-    with right:
-        table(tables.damage_table(plan.network, weak.damage, parameters=plan.parameters))

@@ -1,10 +1,10 @@
-"""What if sites go down, an area is struck, or roads are closed? Nothing is optimised again."""
+"""What if sites fail, an area is struck, or roads are closed? Nothing is optimised again."""
 
 from typing import Any
 
 import streamlit as st
 
-from dashboard.page import plans, remarks, state
+from dashboard.page import plan_change, plans, remarks, state
 from dashboard.page.details import plan_details, table
 from dashboard.page.markup import heading
 from dashboard.page.scenes import scene, scenes, view_switch
@@ -15,8 +15,8 @@ from dashboard.study.navigation import VIEWS
 from dashboard.study.settings import NO_FAILURE
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
-from dashboard.views.wording import failure_figures
-from solver.analysis.hazards import impact_of
+from solver import Failure
+from solver.analysis import event_impact, impact_of
 from solver.scenarios import Scenario
 
 
@@ -25,7 +25,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.switch:
         both = "Beside the worst case" if chosen else VIEWS["both"]
         view = view_switch(study.settings.view, chosen=chosen, both=both)
-    plan = plans.in_hand(study, work)
+    plan = plans.shown(study, work)
     with stage.controls:
         tool = tools.controls(study, plan, work)
         st.button(
@@ -39,12 +39,17 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.maps(*scenes(study, None, view))
         return []
     network, parameters, outcome = plan.network, plan.parameters, plan.outcome
-    if chosen:
+    impact = event_impact(network, outcome) if chosen and _is_one_event(plan.failure) else None
+    if impact:
+        stage.say(wording.event_sentence(network, impact))
+    elif chosen:
         stage.say(wording.what_if_sentence(network, outcome, parameters))
     else:
         stage.say(f"{wording.failure_sentence(network, parameters, outcome)} {tool.invitation}")
     marks: dict[str, Any] = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
-    if chosen and view == "both" and (worst := plans.worst_case(study, work, study.hand)):
+    if study.settings.tool in ("area", "event"):
+        marks |= {"sketch": tool.sketch, "areas": () if chosen else study.events}
+    if chosen and view == "both" and (worst := plans.worst_case(study, work, study.shown.key)):
         maps = [
             scene(study, plan, "worst", **marks),
             scene(study, study.scenario(plan.name, worst), "worst"),
@@ -54,9 +59,12 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         )
     else:
         maps = scenes(study, plan, view, **marks)
-        stage.figures(failure_figures(plan))
+        stage.figures(
+            wording.event_figures(network, impact) if impact else wording.failure_figures(plan)
+        )
     stage.maps(*maps, on_click=tool.on_click, on_spot=tool.on_spot)
     with stage.sentence:
+        plan_change.note(study, plan, work)
         tools.worst_place_note(study, plan)
         remarks.left_out_of([plan])
         remarks.no_route([plan])
@@ -65,6 +73,10 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
             _affected(plan)
         plan_details(plan)
     return [plan]
+
+
+def _is_one_event(failure: Failure) -> bool:
+    return failure.event is not None and failure == Failure(event=failure.event)
 
 
 def _affected(plan: Scenario) -> None:

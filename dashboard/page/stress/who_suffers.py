@@ -1,4 +1,4 @@
-"""Who suffers? Who is within reach, and the towns or the districts hit hardest."""
+"""Who suffers? Who is left far away, who is hit hardest, and who gains against today."""
 
 import math
 from dataclasses import replace
@@ -13,8 +13,10 @@ from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.study import Study
 from dashboard.views import charts, subject, tables, wording
-from solver.analysis import Hardship, trips, who_suffers
-from solver.analysis.equity import usual_reach
+from dashboard.views.gains import Gains
+from dashboard.views.plots import band_plot
+from solver import Outcome
+from solver.analysis import Hardship, trips, usual_reach
 from solver.scenarios import Scenario
 
 _MOST_MARKED = 5
@@ -23,7 +25,7 @@ _MOST_MARKED = 5
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.switch:
         view = view_switch(study.settings.view, chosen=bool(study.failure))
-    plan = plans.in_hand(study, work)
+    plan = plans.shown(study, work)
     if plan is None:
         stage.say(work.waiting())
         stage.maps(scene(study, None, view))
@@ -32,10 +34,13 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     with stage.side, st.container(horizontal=True, gap="medium"):
         plan = replace(plan, reach=_reach(plan))
         _column_picker(study)
-    if plan.parameters.within is not None and study.hand == "best":
+    if plan.parameters.within is not None and study.shown.key == "best":
         with stage.side:
             paragraph("This is also the goal's reach, so the best plan follows it.", "note")
-    hardship = who_suffers(outcome, plan.reach)
+    if view == "normal" and plan.today and not study.grouping(network):
+        _gains(study, stage, plan, plan.today)
+        return [plan]
+    hardship = subject.hardship_of(plan)
     if column := study.grouping(network):
         _by_group(study, stage, plan, view, column)
     else:
@@ -50,6 +55,21 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
             heading("The towns hit hardest")
             table(tables.hardest_hit_table(network, hardship))
     return [plan]
+
+
+def _gains(study: Study, stage: Stage, plan: Scenario, today: Outcome) -> None:
+    """On a normal day nobody suffers a failure, so the question is who gains against today."""
+    network, reach = plan.network, subject.reach_of(plan)
+    gains = Gains.between(today.normal, plan.outcome.normal, reach)
+    stage.say(wording.gains_sentence(network, gains, reach))
+    stage.maps(scene(study, plan, "normal", colour="change", before=today, reach=reach))
+    stage.figures(wording.gains_figures(network, gains, reach))
+    with stage.side:
+        days = {"Today": today.normal, "Proposal": plan.outcome.normal}
+        chart(charts.drawn(band_plot(network, days, reach)))
+    with stage.details:
+        heading("The places that gain and lose most")
+        table(tables.gains_table(network, gains))
 
 
 def _by_town(study: Study, stage: Stage, plan: Scenario, view: str, hardship: Hardship) -> None:

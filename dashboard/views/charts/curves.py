@@ -1,4 +1,4 @@
-"""Charts in which each point is a plan, or a choice of sites to harden."""
+"""Charts in which each point is a plan, or a choice of sites to protect."""
 
 import math
 from collections.abc import Sequence
@@ -175,7 +175,7 @@ def fortification_chart(
     curve: Sequence[Fortification],
     current: int | None = None,
 ) -> Chart:
-    """The worst case against the number of sites hardened, which is also each point's `index`."""
+    """The worst case against the number of sites protected, which is also each point's `index`."""
     # Beside a map, there is room for a few labels only.
     labelled = range(len(curve)) if len(curve) <= 6 else (current or len(curve) - 1,)
     rows = [
@@ -184,20 +184,20 @@ def fortification_chart(
             "cost": found.worst_cost,
             "current": count == current,
             "label": change(-found.saving) if found.saving and count in labelled else "",
-            "Harden": (site_list(network, found.needed, 12) or "none") + _doubt(found.complete),
+            "Protect": (site_list(network, found.needed, 12) or "none") + _doubt(found.complete),
             "Worst case": total_text(network, found.worst_cost, parameters),
             "Sites out": site_list(network, found.worst_failed) or "none",
         }
         for count, found in enumerate(curve)
     ]
     base = chart_of(rows).encode(
-        x=alt.X("index:O", title="Sites hardened").axis(labelAngle=0),
+        x=alt.X("index:O", title="Sites protected").axis(labelAngle=0),
         y=alt.Y("cost:Q", axis=cost_axis(f"Worst case ({total_unit(network, parameters)})")),
     )
     points = base.mark_circle(color=FAILURE, size=130, opacity=1, cursor="pointer")
     labels = base.mark_text(dy=22, color=MUTED, fontSize=12).encode(text="label:N")
     layers = [base.mark_line(color=FAILURE), _ring(base), labels]
-    return alt.layer(*layers, clickable(points, "Harden", "Worst case", "Sites out"))
+    return alt.layer(*layers, clickable(points, "Protect", "Worst case", "Sites out"))
 
 
 def bounds_chart(

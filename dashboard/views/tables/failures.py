@@ -1,4 +1,4 @@
-"""What failures cost one plan, and what hardening saves."""
+"""What failures cost one plan, and what protection saves."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,6 +23,7 @@ from dashboard.views.wording import (
 )
 from solver import Outcome, Parameters
 from solver.analysis import (
+    CriticalRoads,
     Damage,
     EventImpact,
     Fortification,
@@ -36,11 +37,11 @@ from solver.places.network import Network
 def fortification_table(
     network: Network, parameters: Parameters, curve: Sequence[Fortification]
 ) -> pd.DataFrame:
-    """One row for each number of sites hardened, from 0."""
+    """One row for each number of sites protected, from 0."""
     return pd.DataFrame(
         {
-            "Sites hardened": range(len(curve)),
-            "Harden": [names_or_none(network, one.needed) for one in curve],
+            "Sites protected": range(len(curve)),
+            "Protect": [names_or_none(network, one.needed) for one in curve],
             f"Worst case ({total_unit(network, parameters)})": [one.worst_cost for one in curve],
             "Saving (%)": in_percent(one.saving for one in curve),
             "Sites out": [names_or_none(network, one.worst_failed) for one in curve],
@@ -91,6 +92,19 @@ def failure_table(
             ),
         }
     )
+
+
+def road_table(network: Network, parameters: Parameters, found: CriticalRoads) -> pd.DataFrame:
+    """One row per closed road, in order."""
+    unit, roads = network.places.demand_unit, found.roads
+    columns = {
+        "Road": [one.road.name or "Unnamed road" for one in roads],
+        f"Cut off ({unit})": [one.demand_cut_off for one in roads],
+        f"With a longer trip ({unit})": [one.demand_delayed for one in roads],
+        f"Added ({total_unit(network, parameters)})": [one.added for one in roads],
+        "Closed at": ["{:.5f}, {:.5f}".format(*one.road.blocks[0]) for one in roads],
+    }
+    return pd.DataFrame(columns)
 
 
 def event_table(

@@ -438,9 +438,9 @@ def hardening_figures(
     saving = change(relative_change(now.worst_cost, hardened.worst_cost))
     return [
         service(now, "worst case now"),
-        service(hardened, "worst case once hardened"),
+        service(hardened, "worst case once protected"),
         Figure("Total, worst case now", amount(now.worst_cost), unit),
-        Figure("Total, once hardened", amount(hardened.worst_cost), f"{unit}; {saving}"),
+        Figure("Total, once protected", amount(hardened.worst_cost), f"{unit}; {saving}"),
     ]
 
 

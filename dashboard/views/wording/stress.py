@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 
-from dashboard.views.wording.failure import effect, event, in_situation, is_worst_case
-from dashboard.views.wording.names import group_name, listing, site_list
+import numpy as np
+
+from dashboard.views.wording.failure import (
+    effect,
+    event,
+    has_threats,
+    in_situation,
+    is_worst_case,
+    threat_name,
+)
+from dashboard.views.wording.names import capitalised, group_name, listing, site_list
 from dashboard.views.wording.numbers import (
     counted,
     demand_text,
@@ -17,14 +26,16 @@ from dashboard.views.wording.numbers import (
     trip_text,
     unless,
 )
-from solver import Outcome, Parameters
+from solver import Event, Outcome, Parameters
 from solver.analysis import (
+    CriticalRoads,
     Fortification,
     Hardship,
     Protection,
     WeakPoints,
     coverage,
     is_below,
+    moves,
     relative_change,
     trips,
 )
@@ -81,6 +92,64 @@ def weak_points_sentence(
         if weak.protection and weak.protection.site == weakest.site:
             second = f"It is also {_worth_protecting(weak.protection, total)}"
     return f"{first} {second}".strip()
+
+
+def unplanned_sentence(network: Network, parameters: Parameters, struck: Outcome) -> str:
+    """A threat that the plan was not made for, and that costs more than its worst case."""
+    threat = capitalised(threat_name(network, struck.shown))
+    out = site_list(network, struck.failed, _MOST_NAMED) or "no site"
+    against = "this plan's worst case"
+    if not has_threats(network, parameters):
+        against = "anything that this plan was made for"
+    return (
+        f"{threat} would be worse than {against}: it takes out {out}, and "
+        f"{effect(network, struck, parameters)}."
+    )
+
+
+def critical_roads_sentence(network: Network, parameters: Parameters, found: CriticalRoads) -> str:
+    """The road whose closure hurts most, and whom."""
+    total = total_name(network, parameters)
+    if not found.roads:
+        return (
+            f"No closed road {'raises' if found.complete else 'tried so far raises'} the {total}."
+        )
+    worst = found.roads[0]
+    harms = [
+        f"{verb} {demand_text(network, demand)}"
+        for verb, demand in (
+            ("cuts off", worst.demand_cut_off),
+            ("lengthens the trip for", worst.demand_delayed),
+        )
+        if demand
+    ]
+    return (
+        f"{worst.road.name or 'An unnamed road'} is the most critical road"
+        f"{' so far' * (not found.complete)}: closing it {listing(harms) or f'raises the {total}'}."
+    )
+
+
+def replanned_note(network: Network, before: Sequence[int], after: Sequence[int]) -> str:
+    """How the best plan has moved after a new rule or threat."""
+    change = moves(before, after)
+    parts = [
+        f"{verb} {site_list(network, sites, _MOST_NAMED)}"
+        for verb, sites in (("now has", change.opened), ("no longer has", change.closed))
+        if sites
+    ]
+    return f"The best plan {', and '.join(parts) or 'keeps the same sites'}."
+
+
+def event_summary(network: Network, event: Event) -> str:
+    """What an event covers, whatever the plan."""
+    sites = np.intersect1d(event.area, network.instance.sites).tolist()
+    if event.outline is None:
+        return (
+            f"“{event.name}”: {site_list(network, sites, _MOST_STEPS) or 'no sites'} fail together."
+        )
+    inside = demand_text(network, float(network.instance.demand[list(event.area)].sum()))
+    roads = ", and closes roads" * (event.costs is not None)
+    return f"“{event.name}” covers {inside} and {counted(len(sites), 'candidate site')}{roads}."
 
 
 def protection_sentence(
@@ -151,20 +220,22 @@ def group_sentence(
 def fortification_sentence(network: Network, parameters: Parameters, found: Fortification) -> str:
     doubt = "" if found.complete else " It is not yet proven that no other choice does better."
     if not found.protected:
-        return "No further site is hardened."
+        return "No further site is protected."
     if not found.needed:
         sites = counted(len(found.protected), "site")
         if not found.complete:
-            return f"No way has been found yet to ease the worst case by hardening {sites}."
-        return f"Hardening {sites} would not ease the worst case: another failure is just as bad."
+            return f"No way has been found yet to ease the worst case by protecting {sites}."
+        return f"Protecting {sites} would not ease the worst case: another failure is just as bad."
     spare = len(found.protected) - len(found.needed)
-    rest = f" Hardening {spare} more would add nothing." if spare and found.complete else ""
+    rest = f" Protecting {spare} more would add nothing." if spare and found.complete else ""
     then = "No failure then does any harm."
-    if found.worst_failed:
+    if found.worst_threat and found.worst_threat.kind != "sites":
+        then = f"The worst case is then {threat_name(network, found.worst_threat)}."
+    elif found.worst_failed:
         lost = site_list(network, found.worst_failed, _MOST_NAMED)
         then = f"The worst case is then the loss of {lost}."
     return (
-        f"Harden {site_list(network, found.needed, _MOST_NAMED)}: that cuts the worst case's "
+        f"Protect {site_list(network, found.needed, _MOST_NAMED)}: that cuts the worst case's "
         f"{total_name(network, parameters)} by {percent(found.saving)}. {then}{rest}{doubt}"
     )
 
@@ -175,10 +246,10 @@ def fortification_curve_sentence(
     """`curve` is what `fortification_curve` gave."""
     steps = list(enumerate(curve))[1 : _MOST_STEPS + 1]
     if not any(found.saving for found in curve):
-        return "Hardening would not ease this plan's worst case."
+        return "Protecting would not ease this plan's worst case."
     savings = [f"{percent(found.saving)} with {counted(q, 'site')}" for q, found in steps]
     return (
-        f"Hardening the right sites cuts the worst case's {total_name(network, parameters)} by "
+        f"Protecting the right sites cuts the worst case's {total_name(network, parameters)} by "
         f"{listing(savings)}.{unless(all(found.complete for found in curve))}"
     )
 

@@ -80,7 +80,7 @@ def test_hardening():
     one = line_scenario()
     curve = fortification_curve(LINE.instance, one.parameters, one.outcome)
     assert wording.fortification_sentence(LINE, one.parameters, curve[1]) == (
-        "Harden Ash: that cuts the worst case's total travel by 33 %. "
+        "Protect Ash: that cuts the worst case's total travel by 33 %. "
         "The worst case is then the loss of Dell."
     )
     assert wording.fortification_curve_sentence(LINE, one.parameters, curve).endswith(

@@ -11,6 +11,7 @@ import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
 from solver import InputError, Parameters, evaluate
+from solver.analysis import critical_roads
 from solver.analysis.hazards import fail_hazard, impact_of
 from solver.model.failure import Circle, Failure
 from solver.places import with_capacity
@@ -163,3 +164,34 @@ def test_a_detour_can_take_a_place_out_of_reach(valley):
     outcome = fail_hazard(network, parameters, plan, hazard).outcome
     assert (outcome.normal_cost, outcome.scenario_cost) == (0, 2)
     assert outcome.scenario.unit_cost == about([0, 0, 7, 8])
+
+
+@pytest.mark.parametrize(("seed", "within"), [(0, None), (1, None), (2, 3), (3, None)])
+def test_the_ranking_of_roads_equals_closing_each_in_turn(seed, within):
+    chance, roads, middles = random.Random(seed), Map(), {}
+    for x, y, (east, north) in product(range(4), range(4), [(1, 0), (0, 1)]):
+        if chance.random() < 0.8:
+            name, speed = f"Street {len(middles)}", str(chance.randint(40, 90))
+            oneway = chance.choice(["no", "no", "no", "yes"])
+            roads.way((x, y), (x + east, y + north), name=name, maxspeed=speed, oneway=oneway)
+            middles[name] = at(x + east / 2, y + north / 2)
+    network = roads.network(*chance.sample(sorted(roads.nodes), 10))
+    graph, parameters = find_roads(network.roads), replace(SETTINGS, within=within)
+    plan = evaluate(network.instance, parameters, [0, 1])
+    costs = {
+        name: fail_hazard(network, parameters, plan, Failure(roads=[road_at(graph, *middle)]))
+        for name, middle in middles.items()
+    }
+    costs = {name: impact.outcome.scenario_cost for name, impact in costs.items()}
+    worst = sorted({cost for cost in costs.values() if cost > plan.normal_cost + 1e-6})[::-1]
+
+    found = critical_roads(network, parameters, plan, 3)
+    assert found.complete and found.roads
+    assert [one.cost for one in found.roads] == pytest.approx(
+        [costs[one.road.name] for one in found.roads]
+    )
+    assert sorted({one.cost for one in found.roads})[::-1] == pytest.approx(
+        worst[: len({one.cost for one in found.roads})]
+    )
+    assert len(found.roads) >= min(3, len(worst))
+    assert not critical_roads(network, parameters, plan, cancel=lambda: True).complete
