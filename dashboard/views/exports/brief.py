@@ -22,6 +22,8 @@ def write(subject: Subject) -> bytes:
     size = _WIDE_MAP if is_wide else _TALL_MAP
     if len(maps) == 1:
         size = (_WIDE_MAP[0], _TALL_MAP[1])
+    if lead.table is None:  # the maps take its room
+        size = (size[0], round(1.27 * size[1]))
     data = {
         "title": unbroken(subject.heading),
         "author": unbroken(subject.author),

@@ -74,7 +74,10 @@
     rows: if data.stacked { data.maps.map(_ => 1fr) } else { (1fr,) },
     gutter: 6pt,
     align: center + top,
-    ..data.maps.map(svg => picture(svg, width: 100%, height: 100%, fit: "contain")),
+    ..data.maps.map(svg => layout(cell => {
+      let is-too-tall = measure(picture(svg, width: cell.width)).height > cell.height
+      if is-too-tall { picture(svg, height: cell.height) } else { picture(svg, width: cell.width) }
+    })),
   ),
 )))
 

@@ -30,7 +30,8 @@ _MOST_ROWS, _MOST_BARS = 14, 12
 # Lengths are in points. A letter is about half as wide as its font's size.
 _WIDTH, _HEIGHT, _MARGIN, _GAP, _FOOT = 960, 540, 40, 10, 512
 _INNER = _WIDTH - 2 * _MARGIN
-_LETTER, _LINE, _FIGURES_HEIGHT = 0.5, 1.22, 66
+_LETTER, _LINE = 0.54, 1.22
+_FIGURES_WIDTH, _FIGURES_HEIGHT = 220, 66
 _CHART_TYPES = {
     "bars": XL_CHART_TYPE.BAR_CLUSTERED,
     "columns": XL_CHART_TYPE.COLUMN_CLUSTERED,
@@ -59,9 +60,7 @@ def write(subject: Subject) -> bytes:
     """A title slide, then a slide for each finding, and one more where its table needs the room."""
     deck, maps = _empty_deck(subject), []
     for section in findings(subject):
-        slide, room = _slide(
-            deck, section.heading, section.sentence, section.figures, section.notes
-        )
+        slide, room = _slide(deck, section)
         boxes = room.split(min(len(section.maps) + (section.plot is not None), 2))
         maps += [(slide, box, scene) for box, scene in zip(boxes, section.maps, strict=False)]
         if section.plot is not None and len(section.maps) < 2:
@@ -113,14 +112,11 @@ def _empty_deck(subject: Subject) -> Any:
     return deck
 
 
-def _slide(
-    deck: Any,
-    heading: str,
-    sentence: str,
-    figures: Sequence[Figure] = (),
-    notes: Sequence[str] = (),
-) -> tuple[Any, _Box]:
-    """A slide with its words, and the room that they leave."""
+def _slide(deck: Any, section: Section) -> tuple[Any, _Box]:
+    """A slide with a section's words, and the room that they leave."""
+    heading, sentence, figures = section.heading, section.sentence, section.figures
+    # One picture is large enough to have the figures beside it. Two need the whole width.
+    is_single = len(section.maps) + (section.plot is not None) == 1
     layout = deck.slide_layouts[_TITLE_AND_TEXT]
     slide = deck.slides.add_slide(layout)
     title, body = slide.placeholders
@@ -134,30 +130,43 @@ def _slide(
         top += box.height + _GAP
     else:
         body.element.getparent().remove(body.element)
-    if remarks := " ".join(notes):
+    if remarks := " ".join(section.notes):
         size = _size(remarks, _INNER, 56, 11)
         height = _height(remarks, _INNER, size)
         _add_text(slide, _Box(_MARGIN, bottom - height, _INNER, height), [(remarks, size, _SOFT)])
         bottom -= height + _GAP / 2
-    if figures:
-        bottom -= _FIGURES_HEIGHT + _GAP
-        row = _Box(_MARGIN, bottom + _GAP, _INNER, _FIGURES_HEIGHT)
-        for box, (label, value, note) in zip(row.split(len(figures)), figures, strict=True):
-            _add_rule(slide, box._replace(width=2, height=box.height - 6), _RULE)
-            inner = box._replace(left=box.left + 9, width=box.width - 9)
-            lines = [(label, 15, 12, _SOFT), (value, 30, 24, _INK), (note, 20, 12, _SOFT)]
-            sized = [(one, _size(one, inner.width, h, most), ink) for one, h, most, ink in lines]
-            _add_text(slide, inner, sized)
+    room = _Box(_MARGIN, top, _INNER, bottom - top)
+    if figures and is_single:
+        room = room._replace(width=_INNER - _FIGURES_WIDTH - 2 * _GAP)
+        left, step = _WIDTH - _MARGIN - _FIGURES_WIDTH, min(room.height / len(figures), 90)
+        boxes = [_Box(left, top + at * step, _FIGURES_WIDTH, step - _GAP) for at in range(4)]
+    else:
+        room = room._replace(height=room.height - (_FIGURES_HEIGHT + _GAP) * bool(figures))
+        boxes = _Box(_MARGIN, bottom - _FIGURES_HEIGHT, _INNER, _FIGURES_HEIGHT).split(len(figures))
+    for box, figure in zip(boxes, figures, strict=False):
+        _add_figure(slide, box, figure)
     number = deepcopy(list(layout.placeholders)[-1].element)
     number.nvSpPr.cNvPr.set("id", "1000")
     slide.shapes.element.append(number)
-    return slide, _Box(_MARGIN, top, _INNER, bottom - top)
+    return slide, room
+
+
+def _add_figure(slide: Any, box: _Box, figure: Figure) -> None:
+    _add_rule(slide, box._replace(width=2), _RULE)
+    inner = box._replace(left=box.left + 9, width=box.width - 9)
+    lines = [
+        (figure.label, _size(figure.label, inner.width, 15, 12), _SOFT),
+        (figure.value, _size(figure.value, inner.width, 30, 24), _INK),
+        (figure.note, _size(figure.note, inner.width, max(box.height - 44, 25), 12), _SOFT),
+    ]
+    _add_text(slide, inner, lines)
 
 
 def _add_tables(deck: Any, section: Section, free: tuple[Any, _Box] | None) -> None:
     """On the section's own slide if that is `free`, and otherwise on the next."""
     assert section.table is not None
-    slide, room = free or _slide(deck, f"{section.heading.rstrip('?')}: the figures", "")
+    heading = f"{section.heading.rstrip('?')}: the figures"
+    slide, room = free or _slide(deck, Section(section.key, heading, ""))
     is_narrow = section.table.shape[1] == 2
     table = paper_table(section.table, _MOST_ROWS * (1 + is_narrow))
     if table.cut:

@@ -82,7 +82,12 @@ def _value(network: Network, declared: Setting, value: Any) -> str:
 
 
 def _rate(network: Network, rate: float) -> str:
-    return f"{rate:g} {network.currency} per unit of {total_unit(network)}".replace("  ", " ")
+    price = (
+        money(network, rate).replace(amount(rate), f"{rate:g}")
+        if rate < 1
+        else money(network, rate, full=True)
+    )
+    return f"{price} per unit of {total_unit(network)}"
 
 
 def _theta(network: Network, theta: float) -> str:

@@ -141,8 +141,8 @@ def threats_sentence(network: Network, parameters: Parameters, table: ThreatTabl
     old, new = (service_text(network, parameters, one) for one in (own, best))
     label = service_figure(network, parameters, own.scenario)[0]
     return (
-        f"This plan is least prepared for {threat_label(network, threat)}. {label}: {old}, "
-        f"against {new} with the best plan here for that threat.{unless(table.complete)}"
+        f"Another plan would gain most against {threat_label(network, threat)}. {label} in that "
+        f"case: {old} with this plan, and {new} with the other.{unless(table.complete)}"
     )
 
 
@@ -172,8 +172,8 @@ def choices_sentence(network: Network, parameters: Parameters, choices: Choices)
     if len(groups) > 2:
         weakest, groups = firmness.sites[-1], []
         clauses.append(
-            f"the least firm is {site_list(network, [weakest.site])}, which is chosen in "
-            f"{weakest.chosen} and depends on {assumption_list(weakest.depends_on)}"
+            f"{site_list(network, [weakest.site])} is chosen in only {weakest.chosen}, "
+            f"and depends on {assumption_list(weakest.depends_on)}"
         )
     for why, sites in groups:
         verb = "depends" if len(sites) == 1 else "depend"
@@ -199,9 +199,10 @@ def choices_figures(network: Network, choices: Choices) -> list[Figure]:
     firm, solved = sum(one.firm for one in firmness.sites), len(firmness.variations)
     loss = Figure("Most that this plan loses", "Nothing", "in any variation")
     if worst is not None:
-        share = None if worst.parameters.within is not None else worst.regret_share
-        size = percent(share, up=True) if share else demand_text(network, worst.regret)
-        value = "Over capacity" if worst.own is None else size
+        value = "Over capacity"
+        if worst.own is not None:
+            value = loss_text(network, worst.parameters, worst.regret, worst.best)
+            value = value.partition(" beyond ")[0]
         loss = loss._replace(value=value, note=f"with {variation_name(network, worst)}")
     return [
         Figure("Firm sites", f"{firm} of {len(firmness.open)}", "chosen in every variation"),
@@ -247,7 +248,8 @@ def loss_text(network: Network, parameters: Parameters, loss: float, plan: Outco
         return f"{demand_text(network, loss)} beyond {trip_text(network, parameters.within)}"
     if is_money(network):
         return total_text(network, loss)
-    return f"{trip_text(network, loss / (trips(plan.normal).demand or 1.0))} a trip"
+    average = loss / (trips(plan.normal).demand or 1.0)
+    return f"{trip_text(network, float(f'{average:.2g}') if average < 1 else average)} a trip"
 
 
 def order_sentence(network: Network, parameters: Parameters, found: BuildOrder) -> str:
@@ -271,7 +273,7 @@ def order_sentence(network: Network, parameters: Parameters, found: BuildOrder) 
         if old != new:
             sentences.append(f"{first} alone takes the {name} from {old} to {new} on a normal day.")
         if later and min(gains) > 0:
-            sentences.append(f"It brings {percent(gains[0] / sum(gains))} of what they all gain.")
+            sentences.append(f"It brings {percent(gains[0] / sum(gains))} of the new sites' gain.")
     if not found.exact:
         sentences.append("Each step is the best next one, but another order may be better overall.")
     return " ".join(sentences)

@@ -158,10 +158,13 @@ def method_note(network: Network, parameters: Parameters) -> str:
     total = "the sum of everyone's trips, plus the penalty for demand left unserved"
     if parameters.within is not None:
         total = f"the {total_name(network, parameters)}, the unserved included"
+    mix = "mixes the totals of a normal day and of the worst case"
+    if parameters.rate is not None:
+        mix += " at the transport rate, adds the cost of every open site"
     return (
         f"A total is {total}. The worst case is the failure with the highest total, which need not "
-        f"have the longest trips. The {objective_label(parameters).lower()} mixes the totals of a "
-        "normal day and of the worst case, and is what the search makes as small as possible. "
+        f"have the longest trips. The {objective_label(parameters).lower()} {mix}, and is what the "
+        "search makes as small as possible. "
         "Average and longest trips are those of the demand that is served."
     )
 
