@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.model.arrays import Floats
 from solver.model.failure import Circle, Failure
-from solver.model.geometry import covered_sets
+from solver.model.geometry import covered_sets, fullest_circle
 from solver.model.problem import Assessment, Columns, Problem
 from solver.stopping import Cancel, never
 
@@ -102,6 +102,18 @@ def circles_of(opened: Problem) -> Iterator[tuple[Columns, Floats]]:
                 continue
             maximal.append(frozenset(covered))
         yield tuple(exposed[list(covered)].tolist()), centres[covered]
+
+
+def columns_under(problem: Problem, plan: Columns, circle: Circle) -> Columns:
+    """The unprotected columns under a circle that strikes the same sites of this plan.
+
+    It is moved to cover many candidates, so that the next plan cannot dodge it by going next door.
+    """
+    assert problem.positions is not None
+    exposed = np.union1d(np.flatnonzero(problem.allowed), plan)
+    exposed = exposed[~problem.protected[exposed]]
+    points, is_open = problem.positions[exposed], np.isin(exposed, plan)
+    return tuple(exposed[fullest_circle(points, problem.planar, circle, is_open)].tolist())
 
 
 def _most_a_circle_costs(opened: Problem, pricing: Pricing) -> float:

@@ -14,10 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.evaluation.threats import circles_of
+from solver.evaluation.threats import circles_of, columns_under
 from solver.model.arrays import Flags, Floats, Ints
 from solver.model.failure import Circle
-from solver.model.geometry import fullest_circle
 from solver.model.linear_program import LinearProgram
 from solver.model.problem import Columns, Problem
 from solver.stopping import Cancel
@@ -69,14 +68,14 @@ def _broken_cuts(problem: Problem, plan: Columns) -> list[Flags]:
         near = problem.under(event).costs[counted] == 0
         near[:, problem.lost_in(event)] = False
         broken.append(near[~near[:, plan].any(axis=1)])
-    if problem.radius is not None and problem.positions is not None:
-        near, is_open = problem.costs[counted] == 0, np.isin(np.arange(len(problem.sites)), plan)
-        reaching, exposed = near[:, plan], ~problem.protected
+    if problem.radius is not None:
+        near = problem.costs[counted] == 0
+        reaching = near[:, plan]
         for lost, centre in circles_of(problem.only(plan)):
             if (cut_off := ~np.delete(reaching, lost, axis=1).any(axis=1)).any():
-                circle = Circle(centre[0], centre[1], problem.radius)
-                inside = fullest_circle(problem.positions, problem.planar, circle, is_open)
-                broken.append(near[cut_off] & ~(inside & exposed))
+                circle, rows = Circle(centre[0], centre[1], problem.radius), near[cut_off]
+                rows[:, columns_under(problem, plan, circle)] = False
+                broken.append(rows)
     return [rows for rows in broken if len(rows)]
 
 

@@ -65,7 +65,7 @@ def load_plan(transport: Transport, costs: Floats, plan: Ints, penalty: float) -
     """`costs` is sites × clients. Returns whether every trip has a route."""
     largest, complete = 0.0, True
     for row in range(len(plan)):
-        for client in range(costs.shape[1]):
+        for client in range(len(transport.demand)):
             cost = transport.costs[row, client] = costs[plan[row], client]
             largest = max(largest, cost if cost < np.inf else 0.0)
             complete &= cost < np.inf

@@ -59,8 +59,8 @@ def search(evaluator: Evaluator, plan: Ints, enough: float, slack: float, patien
         return
     while alive and worst[FOUND] < enough and evaluator.solves[0] < last_solve:
         cursor = path.cursor[depth]
-        hope = _hope(path, depth, cursor, k - depth)
-        if hope > worst[FOUND] * (_WORSE + slack):
+        bound = _optimistic(path, depth, cursor, k - depth)
+        if bound > worst[FOUND] * (_WORSE + slack):
             struck[path.targets[depth, cursor]] = True
             path.entered[depth] = evaluator.solves[0]
             rest = path.length[depth] - cursor - 1 if depth + 1 < k else 0
@@ -70,18 +70,18 @@ def search(evaluator: Evaluator, plan: Ints, enough: float, slack: float, patien
             alive = _enter(evaluator, plan, depth + 1)
             depth += int(alive)
             continue
-        skipped = max(skipped, hope)
+        skipped = max(skipped, bound)
         if depth == 0:
             break
         depth -= 1
         struck[path.targets[depth, path.cursor[depth]]] = False
         path.cursor[depth] += 1
         long = evaluator.solves[0] - path.entered[depth] >= _LONG_BRANCH
-        if long and _hope(path, depth, path.cursor[depth], k - depth) > worst[FOUND] * _WORSE:
+        if long and _optimistic(path, depth, path.cursor[depth], k - depth) > worst[FOUND] * _WORSE:
             alive = _enter(evaluator, plan, depth)
-    most = _hope(path, depth, path.cursor[depth], k - depth)
+    most = _optimistic(path, depth, path.cursor[depth], k - depth)
     for above in range(depth):
-        most = max(most, _hope(path, above, path.cursor[above] + 1, k - above))
+        most = max(most, _optimistic(path, above, path.cursor[above] + 1, k - above))
     most = max(most, skipped)
     worst[BOUND] = most if most > worst[FOUND] * _WORSE else worst[FOUND]
     struck[:] = False
@@ -118,14 +118,14 @@ def _enter(evaluator: Evaluator, plan: Ints, depth: int) -> bool:
 
 
 @inner
-def _hope(path: Path, depth: int, start: int, left: int) -> float:
+def _optimistic(path: Path, depth: int, start: int, left: int) -> float:
     """No `left` more strikes among the targets from `start` on cost more than this."""
     if start >= path.length[depth]:
         return -1.0
-    hope = path.cost[depth]
+    bound = path.cost[depth]
     for index in range(start, min(start + left, path.length[depth])):
-        hope += max(0.0, path.harm[depth, index])
-    return float(hope)
+        bound += max(0.0, path.harm[depth, index])
+    return float(bound)
 
 
 @kernel

@@ -29,7 +29,7 @@ _PATIENCE, _CAUTION = 3, 0.62  # after so many steps with no better bound, all s
 _PLAN_RATE = 2.8
 _ROW_RATE = 0.73
 _WEIGHT_RATE, _WEIGHT_DAMPING = 1.1, 0.6
-_GROWTH, _TIDE = 0.13, 1.9
+_GROWTH, _COMMON_SHIFT = 0.13, 1.9
 _FASTER, _SLOWER, _FASTEST, _SLOWEST = 1.08, 0.78, 2.5, 0.2
 # Shares of ϱ: the least weight during an ascent, and the least with which a layer outlives it.
 _LIGHTEST, _WORTH_KEEPING = 0.002, 0.01
@@ -45,7 +45,9 @@ def ascend(
     scores.drift[:] = 0.0
     scores.pace[:] = 1.0
     best, boldness, idle = -np.inf, 1.0, 0
-    facility = cutoff / tables.p
+    # The steps are in proportion to the part of the objective that the choice of sites can change.
+    span = max(cutoff - tables.least_site_cost, 1e-9 * cutoff)
+    facility = span / tables.p
     for _ in range(steps):
         bound = relax(model, tables, node, scores)
         best, idle = (bound, 0) if bound > best else (best, idle + 1)
@@ -66,7 +68,7 @@ def ascend(
                     set_slopes(model, tables, node, scores, layer)
                 _move_multipliers(tables, node, scores, channel, boldness * _STRIDE)
         _move_row_multipliers(node, scores, boldness * _STRIDE * _ROW_RATE * facility)
-        _reweigh(model, tables, node, scores, boldness * _WEIGHT_RATE, cutoff)
+        _reweigh(model, tables, node, scores, boldness * _WEIGHT_RATE, span)
     for layer in range(1, len(node.weight)):
         if node.weight[layer] < _WORTH_KEEPING * model.rho:
             node.weight[layer] = 0.0
@@ -97,7 +99,7 @@ def _move_multipliers(
     """Each client has its own pace, which grows while its slope keeps its sign.
 
     When room is short everywhere, all multipliers must rise together, and far more than any may
-    move alone. The tide does that.
+    move alone. So all of them also rise by one share, which follows the shortage of room.
     """
     zero, clients, limits = spread(0.0), node.multiplier.shape[1], min(channel, 1)
     paid = short = zero
@@ -113,11 +115,11 @@ def _move_multipliers(
         store(scores.direction, channel, client, turned)
         bill = load(scores.amount, channel, client) * now
         paid, short = paid + bill, short + bill * turned
-    tide = spread(_TIDE * total(short) / total(paid) if total(paid) > 0.0 else 0.0)
+    shift = spread(_COMMON_SHIFT * total(short) / total(paid) if total(paid) > 0.0 else 0.0)
     for client in range(0, clients, WIDTH):
         now, pace = load(node.multiplier, channel, client), load(scores.pace, channel, client)
         own = pace * (spread(tables.trip) + spread(_GROWTH) * now)
-        move = spread(stride) * (own * load(scores.direction, channel, client) + tide * now)
+        move = spread(stride) * (own * load(scores.direction, channel, client) + shift * now)
         now = if_less(zero, load(scores.amount, channel, client), maximum(now + move, zero), now)
         store(node.multiplier, channel, client, minimum(now, load(tables.highest, limits, client)))
 
@@ -132,7 +134,7 @@ def _move_row_multipliers(node: Node, scores: Scores, stride: float) -> None:
 
 @inner
 def _reweigh(
-    model: Model, tables: Tables, node: Node, scores: Scores, rate: float, cutoff: float
+    model: Model, tables: Tables, node: Node, scores: Scores, rate: float, span: float
 ) -> None:
     """Shift weight to the scenarios that cost most, but gently where it would upset the plan."""
     mean = 0.0
@@ -141,8 +143,8 @@ def _reweigh(
             mean += node.weight[layer] / model.rho * scores.value[layer]
     for layer in range(1, len(node.weight)):
         if node.weight[layer] > 0.0:
-            upset = node.weight[layer] * tables.p * _unevenness(node, scores, layer, cutoff)
-            push = rate * (scores.value[layer] - mean) / cutoff / (1.0 + _WEIGHT_DAMPING * upset)
+            upset = node.weight[layer] * tables.p * _unevenness(node, scores, layer, span)
+            push = rate * (scores.value[layer] - mean) / span / (1.0 + _WEIGHT_DAMPING * upset)
             factor = math.exp(min(0.6, max(-2.5, push)))
             node.weight[layer] = max(node.weight[layer] * factor, _LIGHTEST * model.rho)
     share_out(node, model.rho)

@@ -5,8 +5,9 @@ With a multiplier u_i on each client's demand e_i, a layer costs at least
     Σ_i e_i u_i + Σ_(j open) (q_j town_j − (1 − q_j) gain_j)
 
 where q_j is the chance that site j is struck, gain_j is its knapsack, and town_j is the change in
-its own town's demand, at that demand's multiplier. Rows add their multipliers, and the p lowest
-scores are chosen. This holds for any multipliers and weights.
+its own town's demand, at that demand's multiplier. Each site adds its own cost and its rows'
+multipliers, and the p lowest scores are chosen. This holds for any multipliers and weights. An
+event's layer has its own demand and trips, and no town_j.
 """
 
 import numpy as np
@@ -26,6 +27,7 @@ from solver.methods.capacity.state import (
     Scores,
     Tables,
 )
+from solver.model.arrays import Floats
 
 _UNLIMITED = 1e300
 # The bound is a difference of large sums, so it is trusted only to this share of their size.
@@ -39,16 +41,32 @@ def prepare(model: Model, tables: Tables, node: Node, scores: Scores) -> None:
     for site in tables.neighbourly:
         if node.status[site] != CLOSED:
             scores.live[count], scores.order[count] = site, count
-            for client in range(len(model.demand)):
-                scores.costs[client, count] = model.costs[site, client]
             count += 1
-    for slot in range(count, -(-count // WIDTH) * WIDTH):
-        for client in range(len(model.demand)):
-            scores.costs[client, slot] = np.inf
     scores.slots[0] = count
     for layer in range(len(node.weight)):
+        matrix = matrix_of(tables, node, layer)
+        if layer == 0 or (matrix > 0 and node.weight[layer] > 0.0):
+            _gather_costs(tables.threats.costs[matrix], scores, scores.costs[layer])
         if node.weight[layer] > 0.0:
-            _prepare_layer(model, node, scores, layer)
+            _prepare_layer(model, tables, node, scores, layer)
+
+
+@inner
+def matrix_of(tables: Tables, node: Node, layer: int) -> int:
+    """Which of the threats' cost matrices the layer has. 0 is a normal day's."""
+    return int(tables.threats.matrix[int(node.event[layer])])
+
+
+@inner
+def _gather_costs(by_site: Floats, scores: Scores, by_slot: Floats) -> None:
+    count = scores.slots[0]
+    for slot in range(count):
+        site = scores.live[slot]
+        for client in range(len(by_slot)):
+            by_slot[client, slot] = by_site[site, client]
+    for slot in range(count, -(-count // WIDTH) * WIDTH):
+        for client in range(len(by_slot)):
+            by_slot[client, slot] = np.inf
 
 
 @inner
@@ -63,11 +81,11 @@ def chance_of(site_state: int, risk: float) -> float:
 
 
 @inner
-def _prepare_layer(model: Model, node: Node, scores: Scores, layer: int) -> None:
-    second, theta = town_channel(node, layer), model.theta
+def _prepare_layer(model: Model, tables: Tables, node: Node, scores: Scores, layer: int) -> None:
+    second, theta, event = town_channel(node, layer), model.theta, int(node.event[layer])
     for client in range(len(model.demand)):
         scores.amount[second, client] = 0.0
-        scores.amount[layer, client] = model.demand[client]
+        scores.amount[layer, client] = tables.threats.demand[event, client]
     for site in range(len(node.status) if theta < 0.0 else 0):
         if node.site_state[layer, site] == NAMED:
             scores.amount[layer, model.sites[site]] *= 1.0 - theta
@@ -78,7 +96,7 @@ def _prepare_layer(model: Model, node: Node, scores: Scores, layer: int) -> None
         scores.survival[layer, slot], scores.effect[layer, slot] = 1.0 - chance, 0.0
         room = model.capacity[site] if chance < 1.0 else np.inf
         scores.room[layer, slot] = min(room, _UNLIMITED)
-        if chance == 0.0 or (site_state == NAMED and theta < 0.0):
+        if chance == 0.0 or event > 0 or (site_state == NAMED and theta < 0.0):
             continue
         if chance == 1.0 and node.status[site] == OPEN:
             scores.amount[layer, town] *= 1.0 - theta
@@ -94,10 +112,10 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
     """The bound at the node's multipliers. It orders the slots by their scores."""
     count, p = scores.slots[0], tables.p
     for slot in range(count):
-        scores.total[slot] = 0.0
+        scores.total[slot] = tables.threats.site_costs[scores.live[slot]]
     for layer in range(len(node.weight)):
         if node.weight[layer] > 0.0:
-            _score_layer(model, node, scores, layer)
+            _score_layer(model, tables, node, scores, layer)
     for row in range(int(node.rows[0])):
         for slot in range(count if node.row_multiplier[row] > 0.0 else 0):
             scores.total[slot] += node.row_multiplier[row] * coefficient(
@@ -106,7 +124,10 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
     _choose(node, scores)
     if count < p or node.status[scores.live[scores.order[p - 1]]] == CLOSED:
         return np.inf
-    bound = size = 0.0
+    bound = 0.0
+    for place in range(p):
+        bound += tables.threats.site_costs[scores.live[scores.order[place]]]
+    size = bound
     for layer in range(len(node.weight)):
         if node.weight[layer] > 0.0:
             paid = _paid(node, scores, layer)
@@ -124,10 +145,11 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
 
 
 @inner
-def _score_layer(model: Model, node: Node, scores: Scores, layer: int) -> None:
+def _score_layer(model: Model, tables: Tables, node: Node, scores: Scores, layer: int) -> None:
     second = town_channel(node, layer)
+    costs = scores.costs[layer if matrix_of(tables, node, layer) > 0 else 0]
     for block in range(0, scores.slots[0], WIDTH):
-        fill_block(node, scores, layer, second, block)
+        fill_block(node, scores, costs, layer, second, block)
     for slot in range(scores.slots[0]):
         score = -scores.survival[layer, slot] * scores.score[layer, slot]
         if scores.effect[layer, slot] != 0.0:

@@ -47,13 +47,14 @@ class _Tree:
         problem, best = search.problem, search.tracker.best
         assert best is not None
         neighbourly = np.argsort(native_model(problem, self._tracker).town)
-        tables = tables_for(problem, neighbourly, best)
+        tables = tables_for(problem, search.threats, neighbourly, best)
         gap = 0.99 * self._tracker.gap  # so that rounding cannot leave a finished search unproven
-        self._workers = [NodeSolver(problem, search.evaluator, tables, gap) for _ in range(2)]
+        self._workers = [NodeSolver(self._tracker, search.evaluator, tables, gap) for _ in range(2)]
         self._root = Waiting.of(root_for(problem, tables, best), 0.0)
         self._most_waiting = MOST_BYTES // (self._root.numbers.nbytes + self._root.marks.nbytes)
         self._queue: list[tuple[float, int, Waiting]] = []
         self._stack: list[Waiting] = []
+        self._shared = search.threats.size[0]
         self._numbers = itertools.count()
         self._restart_at = self._tracker.iterations + _NODES_BEFORE_RESTART
 
@@ -102,9 +103,22 @@ class _Tree:
         for worker in self._workers:
             if worker.found is not None and worker.upper < tracker.upper_bound:
                 self._search.offer(worker.found)
+        self._share_circles()
         if self._is_open():  # the last step of a proof is left to the master
             tracker.raise_bound(self._lower_bound)
         tracker.advance(visited)
+
+    def _share_circles(self) -> None:
+        """Between batches, all learn what the swaps and each worker have learned."""
+        known = self._search.threats
+        for worker in self._workers:
+            while worker.circles:
+                known.learn(worker.circles.pop())
+        if known.size[0] > self._shared:
+            self._shared = known.size[0]
+            for worker in self._workers:
+                worker.threats.lost[:], worker.threats.event[:] = known.lost, known.event
+                worker.threats.size[:] = known.size
 
     def _improve(self) -> None:
         """Descend from a new best plan, and ever more rarely from the tree's latest."""

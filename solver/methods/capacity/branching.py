@@ -39,7 +39,7 @@ def choose_set(
     also tried beside strikes on the largest towns.
     """
     best, site_state, limit = fractional.site_states[0], fractional.site_states[1], -1
-    mean, excess, risk = mean_damage(model, node, fractional), 0.0, 1.0
+    mean, excess, risk = mean_damage(model, tables, node, fractional), 0.0, 1.0
     for names in range(min(model.k - 1, len(tables.large_towns), _MOST_NAMES) + 1):
         left = model.k - names
         for centre in range(-1, fractional.places[0] if left < tables.p else -1):

@@ -134,3 +134,45 @@ def damage(model: Model, fractional: FractionalSolution, site_state: Bytes, risk
         spent += left * model.penalty
         cost, fractional.reached[client] = cost + spent, spent / moved[client]
     return cost
+
+
+@kernel
+def event_damage(
+    model: Model, tables: Tables, fractional: FractionalSolution, lost: Bytes, event: int
+) -> float:
+    """As `damage`, for an event. Only the clients whose sites, trips or demand change will move."""
+    costs, demand = tables.threats.costs[tables.threats.matrix[event]], tables.threats.demand[event]
+    count, flow, room = fractional.places[0], fractional.flow, fractional.room
+    for place in range(count):
+        fractional.kept[place] = 1.0 - lost[fractional.sites[place]]
+        room[place] = fractional.spare[place]
+    for client in range(len(model.demand)):
+        moves = demand[client] != model.demand[client]
+        for place in range(count):
+            site = fractional.sites[place]
+            if flow[place, client] > 0.0:
+                moves |= lost[site] == 1 or costs[site, client] != model.costs[site, client]
+        for place in range(count if moves else 0):
+            room[place] += flow[place, client]
+        fractional.moved[client], fractional.hit[client] = moves, 0.0
+    cost = 0.0
+    for client in range(len(model.demand)):
+        if fractional.moved[client] == 0.0:
+            continue
+        left, passed = demand[client], -1.0
+        cost -= model.demand[client] * fractional.unit[client]
+        while left > 0.0:
+            unit = model.penalty
+            for place in range(count):
+                if costs[fractional.sites[place], client] > passed:
+                    unit = min(unit, costs[fractional.sites[place], client])
+            if unit == model.penalty:
+                break
+            for place in range(count):
+                if fractional.kept[place] > 0.0 and costs[fractional.sites[place], client] == unit:
+                    amount = min(left, demand[client] * fractional.opened[place], room[place])
+                    room[place] -= amount
+                    left, cost = left - amount, cost + amount * unit
+            passed = unit
+        cost += left * model.penalty
+    return cost

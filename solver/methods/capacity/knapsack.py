@@ -9,6 +9,7 @@ import numpy as np
 from solver.compiled.compiler import inner
 from solver.compiled.simd import any_less, if_less, load, maximum, minimum, spread, store
 from solver.methods.capacity.state import Node, Scores
+from solver.model.arrays import Floats
 
 _JUST_BELOW = 1.0 - 2.0**-52
 # The last price is usually a client or two away. After this many probes, bisection takes over.
@@ -17,16 +18,16 @@ _MOST_PROBES = 64
 
 
 @inner
-def fill_block(node: Node, scores: Scores, layer: int, second: int, block: int) -> None:
+def fill_block(
+    node: Node, scores: Scores, costs: Floats, layer: int, second: int, block: int
+) -> None:
     """Set the price, and the gain as the score. `second` is the layer's other channel, if any."""
     profits, sizes, zero = scores.profits, scores.sizes, spread(0.0)
     count, high = 0, zero
     for channel in range(layer, second + 1, max(1, second - layer)):
-        for client in range(len(scores.costs)):
+        for client in range(len(costs)):
             if scores.amount[channel, client] > 0.0:
-                profit = spread(node.multiplier[channel, client]) - load(
-                    scores.costs, client, block
-                )
+                profit = spread(node.multiplier[channel, client]) - load(costs, client, block)
                 store(profits, count, 0, profit)
                 sizes[count] = scores.amount[channel, client]
                 high = maximum(high, profit)
@@ -57,4 +58,4 @@ def fill_block(node: Node, scores: Scores, layer: int, second: int, block: int) 
     store(scores.score, layer, block, gain)
     store(scores.above, layer, block, above)
     store(scores.tied, layer, block, tied - above)
-    scores.effort[0] += len(scores.costs) + 5 * count
+    scores.effort[0] += len(costs) + 5 * count

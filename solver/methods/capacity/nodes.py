@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.evaluation.capacitated import assess
 from solver.evaluation.flows.evaluator import Evaluator, evaluator_for
 from solver.evaluation.flows.transport import new_transport
-from solver.evaluation.flows.worst_case import objective
 from solver.methods.capacity.ascent import ascend
 from solver.methods.capacity.branching import choose_set, choose_site
 from solver.methods.capacity.fractional import settle
@@ -21,11 +21,13 @@ from solver.methods.capacity.state import (
     Node,
     Tables,
     fractional_for,
+    has_failures,
     node_for,
     scores_for,
 )
+from solver.methods.capacity.threats import circle_of, known_cost
 from solver.model.arrays import Floats, Ints
-from solver.model.problem import Problem
+from solver.model.tracker import Tracker
 
 _BETTER = 1.0 - 1e-12
 # The steps of each ascent. New scenarios are sought between them.
@@ -51,9 +53,16 @@ class Waiting(NamedTuple):
 
 
 class NodeSolver:
-    """`upper` is the best objective that it knows, and `found` its own plan of that objective."""
+    """`upper` is the best objective that it knows, and `found` its own plan of that objective.
 
-    def __init__(self, problem: Problem, evaluator: Evaluator, tables: Tables, gap: float) -> None:
+    `circles` are those that it has learned, and that the other workers may not know yet.
+    """
+
+    def __init__(self, tracker: Tracker, evaluator: Evaluator, tables: Tables, gap: float) -> None:
+        problem, self._tracker = tracker.problem, tracker
+        self.threats = tables.threats.own_copy()
+        self.circles: list[Ints] = []
+        tables = tables._replace(threats=self.threats)
         self.upper = math.inf
         self.found: Ints | None = None
         self.last_tried: Ints | None = None
@@ -64,10 +73,12 @@ class NodeSolver:
         self._fractional = fractional_for(problem)
         self._transport = new_transport(len(self._fractional.sites) - 1, len(problem.demand))
         self._state = evaluator.model, tables, self._node, self._fractional
+        self._has_failures = has_failures(problem)
         self._has_strikes = problem.rho > 0 and problem.k > 0
+        strikes_towns = self._has_strikes or (problem.rho > 0 and problem.radius is not None)
         towns = problem.demand[problem.sites] * ~problem.protected
         self._stake = (
-            self._has_strikes * abs(problem.theta) * problem.p * towns / problem.demand.sum()
+            strikes_towns * abs(problem.theta) * problem.p * towns / (problem.demand.sum() or 1.0)
         )
 
     @property
@@ -92,9 +103,10 @@ class NodeSolver:
             if evaluator.stop[0]:
                 return [Waiting.of(node, bound)]
             if steps and free:
-                if turn > 0 and self._has_strikes:
+                if turn > 0 and self._has_failures:
                     for scenario in range(propose(*self._state, evaluator.strike)):
-                        self._add_layer(scenario, self._fractional.risks[scenario])
+                        risks, events = self._fractional.risks, self._fractional.events
+                        self._add_layer(scenario, risks[scenario], events[scenario])
                 memory = evaluator.model, self._tables, node, self._scores
                 bound = max(bound, ascend(*memory, self.cutoff, steps, evaluator.stop))
             if free == 0 or bound >= self.cutoff:
@@ -109,13 +121,24 @@ class NodeSolver:
         """Cost the sites that are most open."""
         plan, ceiling = np.sort(self._fractional.sites[: self._problem.p]), self.upper * _BETTER
         if not self._problem.allowances.size or self._problem.affords(plan):
-            value, self.last_tried = objective(self._evaluator, plan, ceiling), plan
+            value, self.last_tried = known_cost(self._evaluator, self.threats, plan, ceiling), plan
+            if value < ceiling and self._problem.radius is not None:
+                value = self._exact_cost(plan)
             if value < ceiling and not self._evaluator.stop[0]:
                 self.upper, self.found = value, plan
 
-    def _add_layer(self, scenario: int, risk: float) -> None:
+    def _exact_cost(self, plan: Ints) -> float:
+        """The plan's objective against every circle, of which the worst is learned."""
+        found = assess(self._problem, tuple(plan.tolist()), self._tracker)
+        if found is None:  # stopped, so the node is kept
+            return math.inf
+        if self.threats.learn(circle := circle_of(self._problem, found)):
+            self.circles.append(circle)
+        return found.objective
+
+    def _add_layer(self, scenario: int, risk: float, event: int = 0) -> None:
         site_state = self._fractional.site_states[scenario]
-        add_layer(*self._state, self._transport, site_state, risk, self._evaluator.stop)
+        add_layer(*self._state, self._transport, site_state, risk, event, self._evaluator.stop)
 
     def _split(self, bound: float) -> list[Waiting]:
         node = self._node

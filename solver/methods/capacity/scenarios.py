@@ -3,6 +3,8 @@
 A scenario names some sites, at one strike each. It spreads the other strikes evenly over the
 facilities in one row's set. With at most m of them there and s strikes left, each is struck with a
 chance of min(1, s / m). Every plan of the node then suffers a random choice among legal strikes.
+
+A circle or an event is a scenario in which all its sites are at risk, with a chance of 1.
 """
 
 import numpy as np
@@ -13,7 +15,7 @@ from solver.evaluation.flows.evaluator import Model
 from solver.evaluation.flows.transport import Transport, cheapest
 from solver.methods.capacity.ascent import share_out
 from solver.methods.capacity.bound import chance_of, town_channel
-from solver.methods.capacity.fractional import damage
+from solver.methods.capacity.fractional import damage, event_damage
 from solver.methods.capacity.state import (
     AT_RISK,
     CLOSED,
@@ -38,11 +40,12 @@ def propose(
 ) -> int:
     """Count the new scenarios that beat the layers, and list them in `fractional.site_states`.
 
-    It tries the best row, `strike`, which hurt a whole plan, and named sites alone.
+    It tries the best row, `strike`, which hurt a whole plan, named sites alone, and each threat.
     """
-    least, count = mean_damage(model, node, fractional), 0
+    least, count = mean_damage(model, tables, node, fractional), 0
     least += 0.001 * abs(least)
-    for kind in range(3):
+    fractional.events[:] = 0
+    for kind in range(3 if model.k > 0 else 0):
         site_state, facilities = fractional.site_states[count], any_int(0)
         site_state[:] = SAFE
         if kind == 0:
@@ -56,17 +59,42 @@ def propose(
             cost, risk = _name_greedily(model, tables, node, fractional, site_state, facilities)
         else:
             continue
-        if cost > least and not _is_known(node, site_state, risk):
+        if cost > least and not _is_known(node, site_state, risk, any_int(0)):
             fractional.risks[count], count, least = risk, count + 1, cost
-    return count
+    threats, worst = tables.threats, -1
+    for row in range(threats.size[0]):
+        cost = _damage(model, tables, fractional, threats.lost[row], 1.0, threats.event[row])
+        if cost > least and not _is_known(node, threats.lost[row], 1.0, threats.event[row]):
+            worst, least = row, cost
+    if worst < 0:
+        return count
+    for site in range(len(node.status)):
+        fractional.site_states[count, site] = AT_RISK if threats.lost[worst, site] else SAFE
+    fractional.risks[count], fractional.events[count] = 1.0, threats.event[worst]
+    return count + 1
 
 
 @inner
-def mean_damage(model: Model, node: Node, fractional: FractionalSolution) -> float:
+def _damage(
+    model: Model,
+    tables: Tables,
+    fractional: FractionalSolution,
+    site_state: Bytes,
+    risk: float,
+    event: int,
+) -> float:
+    if event > 0:
+        return event_damage(model, tables, fractional, site_state, event)
+    return damage(model, fractional, site_state, risk)
+
+
+@inner
+def mean_damage(model: Model, tables: Tables, node: Node, fractional: FractionalSolution) -> float:
     mean = 0.0
     for layer in range(1, len(node.weight)):
         if node.weight[layer] > 0.0:
-            cost = damage(model, fractional, node.site_state[layer], node.risk[layer])
+            site_state, event = node.site_state[layer], int(node.event[layer])
+            cost = _damage(model, tables, fractional, site_state, node.risk[layer], event)
             mean += node.weight[layer] / model.rho * cost
     return mean
 
@@ -80,7 +108,7 @@ def _worst_row(
     for row in range(len(tables.fixed), int(node.rows[0])):
         risk = _risk(model.k, _put_at_risk(model, node, row, site_state))
         cost = damage(model, fractional, site_state, risk)
-        if cost > most and not (risk == 1.0 and _is_known(node, site_state, risk)):
+        if cost > most and not (risk == 1.0 and _is_known(node, site_state, risk, any_int(0))):
             best, most = row, cost
     return _put_at_risk(model, node, best, site_state)
 
@@ -135,9 +163,9 @@ def _name_greedily(
 
 
 @inner
-def _is_known(node: Node, site_state: Bytes, risk: float) -> bool:
+def _is_known(node: Node, site_state: Bytes, risk: float, event: int) -> bool:
     for layer in range(1, len(node.weight)):
-        same = node.weight[layer] > 0.0
+        same = node.weight[layer] > 0.0 and node.event[layer] == event
         for site in range(len(site_state) if same else 0):
             old, new = node.site_state[layer, site], site_state[site]
             same &= (old == NAMED) == (new == NAMED)
@@ -157,6 +185,7 @@ def add_layer(
     transport: Transport,
     site_state: Bytes,
     risk: float,
+    event: int,
     stop: Ints,
 ) -> None:
     """Replace the lightest layer, with the multipliers that suit the fractional plan."""
@@ -166,11 +195,12 @@ def add_layer(
             layer = other
     for site in range(len(site_state)):
         node.site_state[layer, site] = site_state[site]
-    node.risk[layer], node.weight[layer] = risk, 0.0
+    node.risk[layer], node.event[layer], node.weight[layer] = risk, event, 0.0
     share_out(node, 1.0 - _FIRST_WEIGHT)
     node.weight[layer] = _FIRST_WEIGHT
     share_out(node, model.rho)
-    _price_capacity(model, fractional, transport, site_state, risk, stop)
+    _damage(model, tables, fractional, site_state, risk, event)
+    _price_capacity(model, tables, fractional, transport, event, stop)
     for client in range(len(model.demand)):
         usual = node.multiplier[0, client]
         rise = max(0.0, _marginal_cost(fractional, transport, client) - usual)
@@ -182,24 +212,25 @@ def add_layer(
 @inner
 def _price_capacity(
     model: Model,
+    tables: Tables,
     fractional: FractionalSolution,
     transport: Transport,
-    site_state: Bytes,
-    risk: float,
+    event: int,
     stop: Ints,
 ) -> None:
-    damage(model, fractional, site_state, risk)
+    """Price the room of the fractional plan in the scenario whose damage was estimated last."""
+    costs, demand = tables.threats.costs[tables.threats.matrix[event]], tables.threats.demand[event]
     transport.capacity[:] = largest = 0.0
     for place in range(fractional.places[0]):
         site, share = fractional.sites[place], fractional.kept[place] * fractional.opened[place]
         transport.capacity[place] = share * model.capacity[site] if share > 0.0 else 0.0
         for client in range(len(model.demand)):
-            cost = transport.costs[place, client] = model.costs[site, client]
+            cost = transport.costs[place, client] = costs[site, client]
             largest = max(largest, cost if cost < np.inf else 0.0)
     transport.capacity[-1] = np.inf
     for client in range(len(model.demand)):
         transport.costs[-1, client] = min(model.penalty, 1e6 * largest + 1.0)
-        transport.demand[client] = model.demand[client] * (1 - model.theta * fractional.hit[client])
+        transport.demand[client] = demand[client] * (1 - model.theta * fractional.hit[client])
     cheapest(transport, model.penalty, stop)
 
 

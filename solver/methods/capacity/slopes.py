@@ -7,7 +7,7 @@ moves only part of the way to them, from where it has been.
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, if_less, load, spread, store
 from solver.evaluation.flows.evaluator import Model
-from solver.methods.capacity.bound import town_channel
+from solver.methods.capacity.bound import matrix_of, town_channel
 from solver.methods.capacity.rows import coefficient
 from solver.methods.capacity.state import Node, Scores, Tables
 
@@ -47,6 +47,7 @@ def move_plan(tables: Tables, node: Node, scores: Scores, rate: float) -> None:
 def set_slopes(model: Model, tables: Tables, node: Node, scores: Scores, layer: int) -> None:
     """A slope is the share of a channel that the plan leaves unserved. The value follows too."""
     second, zero = town_channel(node, layer), spread(0.0)
+    costs = tables.threats.costs[matrix_of(tables, node, layer)]
     for client in range(0, node.multiplier.shape[1], WIDTH):
         store(scores.slope, second, client, zero)
         store(scores.slope, layer, client, spread(1.0))
@@ -63,6 +64,6 @@ def set_slopes(model: Model, tables: Tables, node: Node, scores: Scores, layer: 
         whole, partly = spread(working), spread(working * min(part, 1.0))
         for channel in range(layer, second + 1, max(1, second - layer)):
             for client in range(0, node.multiplier.shape[1], WIDTH):
-                profit = load(node.multiplier, channel, client) - load(tables.costs, site, client)
+                profit = load(node.multiplier, channel, client) - load(costs, site, client)
                 served = if_less(price, profit, whole, if_less(profit, price, zero, partly))
                 store(scores.slope, channel, client, load(scores.slope, channel, client) - served)

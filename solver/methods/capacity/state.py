@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from solver.compiled.simd import WIDTH
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.nearest.model import table
+from solver.methods.capacity.threats import Threats
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Assessment, Problem
 
@@ -38,6 +39,7 @@ class Node(NamedTuple):
     row_multiplier: Floats
     site_state: Bytes  # layer × site
     risk: Floats
+    event: Floats  # per layer: its number in `Threats`, or 0
     weight: Floats  # 0 for a layer not in use
     multiplier: Floats  # channel × client
     share: Floats  # per site: the fractional plan
@@ -46,9 +48,9 @@ class Node(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """What all workers read. Clients are padded to whole SIMD vectors."""
+    """What the workers read. Clients are padded to whole SIMD vectors."""
 
-    costs: Floats  # site × client
+    threats: Threats
     nearest: NDArray[np.int32]  # client × rank: the sites, by cost
     neighbourly: Ints  # the sites, neighbours together
     highest: Floats  # the most that a multiplier may be, on a normal day and in a scenario
@@ -57,6 +59,7 @@ class Tables(NamedTuple):
     large_towns: Ints  # the sites that are worth striking when closed
     p: int
     trip: float  # a typical unit cost
+    least_site_cost: float  # of any p sites
 
 
 class Scores(NamedTuple):
@@ -64,7 +67,7 @@ class Scores(NamedTuple):
 
     live: Ints
     slots: Ints  # one count
-    costs: Floats  # client × slot
+    costs: Floats  # client × slot: a normal day's, and then those of each layer with its own
     amount: Floats  # channel × client, as are the next three
     slope: Floats
     direction: Floats
@@ -104,8 +107,9 @@ class FractionalSolution(NamedTuple):
     moved: Floats  # the demand that the last strike displaced or added
     hit: Floats  # the chance that it struck the client's own town
     reached: Floats  # the mean unit cost of what moved
-    site_states: Bytes  # strikes under consideration, and the risk of each
+    site_states: Bytes  # strikes under consideration, and the risk and event of each
     risks: Floats
+    events: Ints
     repair: Floats  # per site
 
 
@@ -114,20 +118,23 @@ _LARGE_TOWNS = 4
 _MOST_SETS = 48
 
 
-def tables_for(problem: Problem, neighbourly: Ints, good: Assessment) -> Tables:
-    clients, sites = problem.costs.shape
-    costs = table(sites, _padded(clients))
-    costs[:, :clients] = problem.costs.T
+def has_failures(problem: Problem) -> bool:
+    """Whether any failure counts in the objective."""
+    return problem.rho > 0 and (problem.k > 0 or problem.has_threats)
+
+
+def tables_for(problem: Problem, threats: Threats, neighbourly: Ints, good: Assessment) -> Tables:
+    clients = len(problem.demand)
     # A client that some plan leaves with no route pays M there, and need not fit.
     may_be_cut_off = np.isinf(problem.costs[:, problem.allowed]).sum(axis=1) >= problem.p
     highest = table(2, _padded(clients))
-    highest[:, :clients] = problem.penalty
+    highest[:, :clients] = problem.rate * problem.penalty
     highest[0, :clients][~may_be_cut_off] = np.inf
     fixed = _fixed_rows(problem, float(problem.demand[~may_be_cut_off].sum()))
     exposed = np.flatnonzero(~problem.protected)
     largest = exposed[np.argsort(-problem.demand[problem.sites[exposed]], kind="stable")]
     return Tables(
-        costs,
+        threats,
         np.argsort(problem.costs, axis=1, kind="stable").astype(np.int32),
         neighbourly,
         highest,
@@ -135,7 +142,9 @@ def tables_for(problem: Problem, neighbourly: Ints, good: Assessment) -> Tables:
         np.argsort(fixed, axis=1, kind="stable"),
         largest[: _LARGE_TOWNS if problem.theta < 0 else 0].copy(),
         problem.p,
-        max(good.normal_cost, 0.05 * good.objective) / float(problem.demand.sum()),
+        max(problem.rate * good.normal_cost, 0.05 * good.objective)
+        / (float(problem.demand.sum()) or 1.0),
+        float(np.sort(problem.site_costs[problem.allowed])[: problem.p].sum()),
     )
 
 
@@ -160,38 +169,39 @@ def root_for(problem: Problem, tables: Tables, good: Assessment) -> Node:
     node.rows[0], node.members[first], node.limit[first] = first + 1, 1, problem.p
     node.share[list(good.plan)] = 1.0
     node.weight[:2] = 1.0 - problem.rho, problem.rho
-    nearest = tables.costs[list(good.plan)].min(axis=0)
+    nearest = tables.threats.costs[0, list(good.plan)].min(axis=0)
     node.multiplier[:] = np.minimum(nearest, tables.highest[1])
     node.multiplier[0] = np.minimum(nearest, tables.highest[0])
     return node
 
 
 def node_for(problem: Problem, tables: Tables) -> Node:
-    sites, clients = tables.costs.shape
-    scenarios = _SCENARIOS if problem.rho > 0 and problem.k > 0 else 1
+    sites, clients = tables.threats.costs.shape[1:]
+    scenarios = _SCENARIOS if has_failures(problem) else 1
     layers, rows = 1 + scenarios, len(tables.fixed) + _MOST_SETS
     channels = layers + (scenarios if problem.theta < 0 else 0)
-    shapes = [(channels, clients), (sites,), (layers,), (layers,), (rows,), (rows,), (1,)]
+    shapes = [(channels, clients), (sites,), *[(layers,)] * 3, (rows,), (rows,), (1,)]
     numbers = table(1, sum(map(math.prod, shapes)))[0]
     ends = itertools.pairwise([0, *itertools.accumulate(map(math.prod, shapes))])
-    multiplier, share, weight, risk, row_multiplier, limit, count = (
+    multiplier, share, weight, risk, event, row_multiplier, limit, count = (
         numbers[start:end].reshape(shape) for (start, end), shape in zip(ends, shapes, strict=True)
     )
     marks = np.zeros((1 + layers + rows, sites), dtype=np.int8)
     status, site_state, members = marks[0], marks[1 : 1 + layers], marks[1 + layers :]
     return Node(
-        status, count, members, limit, row_multiplier, site_state, risk, weight, multiplier, share,
-        numbers, marks.ravel(),
+        status, count, members, limit, row_multiplier, site_state, risk, event, weight, multiplier,
+        share, numbers, marks.ravel(),
     )  # fmt: skip
 
 
 def scores_for(problem: Problem, node: Node) -> Scores:
     clients, sites = problem.costs.shape
     slots, layers, rows = _padded(sites), len(node.weight), len(node.limit)
+    matrices = layers if any(event.costs is not None for event in problem.events) else 1
     return Scores(
         live=np.zeros(sites, dtype=np.int64),
         slots=np.zeros(1, dtype=np.int64),
-        costs=table(clients, slots),
+        costs=table(matrices * clients, slots).reshape(matrices, clients, slots),
         amount=table(*node.multiplier.shape),
         slope=table(*node.multiplier.shape),
         direction=table(*node.multiplier.shape),
@@ -233,8 +243,9 @@ def fractional_for(problem: Problem) -> FractionalSolution:
         moved=np.zeros(clients),
         hit=np.zeros(clients),
         reached=np.zeros(clients),
-        site_states=np.zeros((3, sites), dtype=np.int8),
-        risks=np.zeros(3),
+        site_states=np.zeros((4, sites), dtype=np.int8),
+        risks=np.zeros(4),
+        events=np.zeros(4, dtype=np.int64),
         repair=np.zeros(sites),
     )
 

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from solver.evaluation.threats import columns_under
 from solver.model.arrays import Floats
 from solver.model.failure import Event
-from solver.model.geometry import fullest_circle
 from solver.model.problem import Assessment, Columns, Problem
 
 
@@ -37,19 +35,11 @@ class Scenario(NamedTuple):
 
 
 def scenario_of(problem: Problem, examined: Assessment) -> Scenario:
-    """A plan's worst case, widened so that the next plan cannot dodge it by moving next door.
-
-    Of the circles that strike the same open sites, it takes one over many candidates.
-    """
+    """A plan's worst case, with the closed sites that the same threat would take out."""
     threat = examined.threat
     if threat is None:
         return Scenario(examined.strike)
     if threat.event is not None:
         return Scenario(problem.lost_in(threat.event), event=threat.event)
     assert threat.circle is not None
-    assert problem.positions is not None
-    exposed = np.union1d(np.flatnonzero(problem.allowed), examined.plan)
-    exposed = exposed[~problem.protected[exposed]]
-    fixed = np.isin(exposed, examined.plan)
-    inside = fullest_circle(problem.positions[exposed], problem.planar, threat.circle, fixed)
-    return Scenario(tuple(exposed[inside].tolist()), is_circle=True)
+    return Scenario(columns_under(problem, examined.plan, threat.circle), is_circle=True)

@@ -1,4 +1,4 @@
-"""Each node of the branch_and_bound, on instances large enough to need sets."""
+"""Each node of the branch and bound, on instances large enough to need sets."""
 
 from itertools import combinations
 
@@ -7,14 +7,17 @@ import pytest
 
 from solver import Parameters, solve
 from solver.compiling import prepare
+from solver.evaluation.capacitated import assess
 from solver.evaluation.flows.evaluator import evaluator_of
-from solver.evaluation.flows.worst_case import objective
 from solver.methods.capacity import branch_and_bound
 from solver.methods.capacity.nodes import NodeSolver, Waiting
 from solver.methods.capacity.state import CLOSED, OPEN, node_for, root_for, tables_for
+from solver.methods.capacity.threats import priced, threats_of
 from solver.model.problem import Problem
+from solver.model.tracker import Tracker
 from solver.places import bundled_network
 from tests.capacity_brute_force import capacitated_case, capacitated_decision_case
+from tests.random_cases import with_threats
 from tests.solver.methods.capacity.test_solving import towns
 
 
@@ -26,17 +29,17 @@ def check_nodes(case, most_nodes=60):
     prepare()
     problem = Problem.of(*case)
     sites = np.arange(len(problem.sites))
-    evaluator = evaluator_of(problem, problem.p, sites, None)
+    evaluator = evaluator_of(priced(problem), problem.p, sites, None)
     plans = np.array([np.isin(sites, plan) for plan in combinations(sites, problem.p)])
     plans = plans[(plans >= problem.required).all(axis=1) & (plans <= problem.allowed).all(axis=1)]
     plans = plans[[problem.affords(sites[plan]) for plan in plans]]
-    values = np.array([objective(evaluator, sites[plan], np.inf) for plan in plans])
+    values = np.array([assess(problem, tuple(sites[plan])).objective for plan in plans])
     if not 0 < values.min() < np.inf:
         return 0
     upper = 1.001 * np.quantile(values[np.isfinite(values)], 0.1)
     good = problem.assessment(sites[plans[values.argmin()]], upper, upper, ())
-    tables = tables_for(problem, sites, good)
-    worker, node = NodeSolver(problem, evaluator, tables, 0.0), node_for(problem, tables)
+    tables = tables_for(problem, threats_of(problem), sites, good)
+    worker, node = NodeSolver(Tracker(problem), evaluator, tables, 0.0), node_for(problem, tables)
     first_set = len(tables.fixed)
 
     def held(waiting):
@@ -69,6 +72,11 @@ def test_nodes_with_sets_keep_their_plans_and_true_bounds(p, k, share, theta):
 @pytest.mark.parametrize("seed", range(20))
 def test_nodes_of_random_cases(seed):
     check_nodes((capacitated_decision_case if seed % 2 else capacitated_case)(seed, 12))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_nodes_with_threats_and_money(seed):
+    check_nodes(with_threats(*capacitated_decision_case(seed, 9), seed))
 
 
 def test_the_bound_without_capacities_can_give_the_proof(monkeypatch):

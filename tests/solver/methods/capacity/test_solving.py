@@ -21,7 +21,9 @@ def no_swaps(monkeypatch):
     monkeypatch.setattr(
         branch_and_bound, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
-    monkeypatch.setattr(local_search, "improve", lambda evaluator, plan, value, nearby: value)
+    monkeypatch.setattr(
+        local_search, "improve", lambda evaluator, threats, plan, value, nearby: value
+    )
     monkeypatch.setattr(nodes, "_NEARLY_WHOLE", 2.0)
 
 
@@ -82,7 +84,7 @@ def test_a_stop_during_the_swaps_has_a_bound(monkeypatch):
     case, swaps = (towns(20, 0.3), Parameters(p=6)), []
     optimum = solve(*case).objective
 
-    def improve(evaluator, plan, value, nearby):
+    def improve(evaluator, threats, plan, value, nearby):
         swaps.append(plan)
         return value
 
