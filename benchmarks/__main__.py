@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 
 from benchmarks import (
+    board,
     closed_road,
     decisions,
     first_start,
@@ -42,6 +43,8 @@ PARTS: dict[str, tuple[Callable[[], Iterator[Row]], bool]] = {
     "optima": (optima.reference, True),
     "reach": (decisions.reach, False),
     "questions": (decisions.questions, False),
+    "cheapest": (board.cheapest, True),
+    "choices": (board.firmness, True),
     "covering": (decisions.covering_against_spopt, False),
     "redraw": (settings.redraw, False),
     "first-start": (first_start.first_start, False),

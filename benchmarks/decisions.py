@@ -1,21 +1,18 @@
 """The planner's decisions on the bundled towns, and the classic covering models against spopt."""
 
 import statistics
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pulp
 
 from benchmarks.cases import PUBLISHED, towns
-from benchmarks.measuring import GAP, Row, check_agrees, duration, outcome, typical
+from benchmarks.measuring import GAP, Row, check_agrees, clocked, duration, outcome, typical
 from solver import Instance, Parameters, solve
 from solver.analysis import fewest_sites, fortification_curve, is_proven
 from solver.compiling import code_to_solve, prepare
-
-Value = TypeVar("Value")
 
 _SIZES = (40, 721)
 _REACHES = (30, 60)
@@ -46,10 +43,10 @@ def questions() -> Iterator[Row]:
     for count in _SIZES:
         instance = towns(count)
         plan = solve(instance, PUBLISHED)
-        seconds, _ = _timed(fortification_curve, instance, PUBLISHED, plan)
+        seconds, _ = clocked(fortification_curve, instance, PUBLISHED, plan)
         yield Row(f"{count} towns, the best 0 to 8 sites to harden", duration(seconds))
         for within, share in ((30, 0.75), (60, 0.95), (60 if count > 100 else 90, 1)):
-            seconds, found = _timed(
+            seconds, found = clocked(
                 fewest_sites, instance, PUBLISHED, within, share, time_limit=_SECONDS
             )
             sites = f"{found.p}, proven" if found.proven else f"{found.at_least} to {found.p}"
@@ -72,13 +69,13 @@ def covering_against_spopt() -> Iterator[Row]:
     for within in _REACHES:
         p = 10 if within == 30 else 5  # ten sites reach everyone within an hour
         data = instance.costs, instance.demand, within, p
-        seconds, covered = _timed(solved, MCLP.from_cost_matrix, *data)
+        seconds, covered = clocked(solved, MCLP.from_cost_matrix, *data)
         run = typical(11, instance, Parameters(p=p, rho=0, k=0, within=within))
         check_agrees(run, float(instance.demand.sum()) - covered)
         yield _against(f"Maximal covering, p {p}", within, run.seconds, seconds)
 
-        seconds, fewest = _timed(solved, LSCP.from_cost_matrix, instance.costs, within)
-        runs = [_timed(fewest_sites, instance, Parameters(k=0), within) for _ in range(11)]
+        seconds, fewest = clocked(solved, LSCP.from_cost_matrix, instance.costs, within)
+        runs = [clocked(fewest_sites, instance, Parameters(k=0), within) for _ in range(11)]
         if any(found.p != round(fewest) or not found.proven for _, found in runs):
             raise SystemExit(f"spopt covers all within {within} with {fewest:g} sites.")
         ours = statistics.median(seconds for seconds, _ in runs)
@@ -98,9 +95,3 @@ def _priced(count: int) -> Instance:
     plain = towns(count)
     prices = np.round(plain.demand[plain.sites] ** 0.25 * 10)
     return Instance.from_arrays(plain.costs, plain.demand, plain.sites, opening_cost=prices)
-
-
-def _timed(work: Callable[..., Value], *arguments: Any, **options: Any) -> tuple[float, Value]:
-    started = time.perf_counter()
-    value = work(*arguments, **options)
-    return time.perf_counter() - started, value

@@ -56,6 +56,13 @@ def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
     )
 
 
+def clocked(work: Callable[..., Value], *arguments: Any, **options: Any) -> tuple[float, Value]:
+    """The wall time of any call, and what it returns."""
+    started = time.perf_counter()
+    value = work(*arguments, **options)
+    return time.perf_counter() - started, value
+
+
 def typical(repeats: int, instance: Instance, parameters: Parameters, **options: Any) -> Run:
     """The run with the median time."""
     return sorted(timed(instance, parameters, **options) for _ in range(repeats))[repeats // 2]

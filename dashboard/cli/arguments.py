@@ -55,7 +55,9 @@ def parser() -> argparse.ArgumentParser:
             add_group(one)
 
     command("app", "open the map dashboard", _serving)
-    command("solve", "find the best plan", _one_setting, _search, add_data_flags, _report)
+    command(
+        "solve", "find the best plan", _one_setting, _search, _questions, add_data_flags, _report
+    )
     command("evaluate", "cost a given plan", _given_plan, add_data_flags, _report)
     command(
         "sweep",
@@ -101,6 +103,8 @@ def _given_plan(command: argparse.ArgumentParser) -> None:
     about = "Also find the N open sites that are most worth protecting."
     group.add_argument("--fortify", type=whole, metavar="N", help=about)
     _declared(group, Parameters, without=["p", "required", "forbidden"])
+    others = set(declarations(SearchOptions)) - {"time_limit"}
+    _declared(command.add_argument_group("search"), SearchOptions, without=others)
 
 
 def _guarantee(command: argparse.ArgumentParser) -> None:
@@ -114,6 +118,18 @@ def _guarantee(command: argparse.ArgumentParser) -> None:
 
 def _search(command: argparse.ArgumentParser) -> None:
     _declared(command.add_argument_group("search"), SearchOptions)
+
+
+def _questions(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("further questions about the plan").add_argument
+    about = "Also say when the robust plan pays, and try plans against each threat."
+    add("--safety", action="store_true", help=about)
+    about = "Also say how firm each site is, and what would replace it."
+    add("--choices", action="store_true", help=about)
+    about = "With --choices, try this column of the places as the demand too. May be repeated."
+    add("--also-demand", action="append", default=[], metavar="COLUMN", help=about)
+    add("--build-order", action="store_true", help="Also say which new site to open first.")
+    _spread(command)
 
 
 def _declared(

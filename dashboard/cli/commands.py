@@ -4,13 +4,12 @@ import json
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from dashboard.cli import records, reporting, saving, terminal, text
+from dashboard.cli import questions, records, reporting, saving, terminal, text
 from dashboard.cli.costs import write_costs
 from dashboard.cli.flag_values import BEST
 from dashboard.cli.inputs import model_of, network_of, search_of
@@ -19,26 +18,21 @@ from dashboard.cli.progress import Meter, watch
 from dashboard.cli.sites import SiteFinder
 from dashboard.views import wording
 from dashboard.views.exports import FORMATS, export
-from solver import InputError, Outcome, Parameters, SolveError, evaluate, solve
+from solver import InputError, Outcome, Parameters, Result, SolveError, evaluate, solve
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
 from solver.model.parameters import SearchOptions
 from solver.model.settings import declarations, whole_number
 from solver.places import Network
 from solver.sweep import Run, sweep
-from solver.sweep.executors import dask_cluster
 
 _SWEEP_FORMATS = ("html", "xlsx", "csv", "geojson")
 
 
 class _More(NamedTuple):
-    """The answer to a further question, as JSON fields and as the text that precedes the plan.
-
-    `answers` are the analyses' own results, from which the files of `--out` make findings.
-    """
+    """The answer to a further question, as JSON fields and as the text that precedes the plan."""
 
     fields: records.Record
     text: Callable[[], str]
-    answers: tuple[object, ...] = ()
 
 
 def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Namespace], int]:
@@ -64,6 +58,7 @@ def _flag(name: str) -> str:
 
 
 def _solve(arguments: Namespace, network: Network) -> int:
+    questions.demands_of(arguments, network)
     if arguments.p == BEST:
         return _solve_for_the_best_p(arguments, network)
     parameters = _parameters(arguments, network)
@@ -75,7 +70,21 @@ def _solve(arguments: Namespace, network: Network) -> int:
         meter,
         arguments.quiet,
     )
-    _deliver(arguments, network, parameters, result)
+    return _ask_and_deliver(arguments, network, parameters, result, interrupted)
+
+
+def _ask_and_deliver(
+    arguments: Namespace,
+    network: Network,
+    parameters: Parameters,
+    result: Result,
+    interrupted: bool,
+    *answers: object,
+) -> int:
+    if not interrupted:
+        further, interrupted = questions.ask(arguments, network, parameters, result)
+        answers += further
+    _deliver(arguments, network, parameters, result, answers=answers)
     return terminal.INTERRUPTED if interrupted else terminal.DONE
 
 
@@ -96,9 +105,7 @@ def _solve_for_the_best_p(arguments: Namespace, network: Network) -> int:
     best = curve.best
     if best is None:
         raise SolveError("The search was stopped before it had a plan. Give it more time.")
-    more = _More(records.budget_fields(network, curve), partial(text.budget_text, network, curve))
-    _deliver(arguments, network, best.parameters, best.result, more)
-    return terminal.INTERRUPTED if interrupted else terminal.DONE
+    return _ask_and_deliver(arguments, network, best.parameters, best.result, interrupted, curve)
 
 
 def _evaluate(arguments: Namespace, network: Network) -> int:
@@ -112,14 +119,21 @@ def _evaluate(arguments: Namespace, network: Network) -> int:
     failed = None if arguments.fail is None else finder.rows("--fail", arguments.fail)
     parameters = _parameters(arguments, network, p=len(plan))
     count = None if arguments.fortify is None else whole_number("--fortify", arguments.fortify, 0)
-    outcome = evaluate(instance, parameters, plan, failed)
-    if count is None:
+    meter, limit = Meter(), {"time_limit": arguments.time_limit}
+    meter.text = "Finding the worst case"
+    outcome, interrupted = watch(
+        lambda cancel: evaluate(instance, parameters, plan, failed, cancel=cancel, **limit),
+        meter,
+        arguments.quiet,
+    )
+    if count is None or interrupted:
         _deliver(arguments, network, parameters, outcome)
-        return terminal.DONE
-    meter = Meter()
+        return terminal.INTERRUPTED if interrupted else terminal.DONE
     meter.text = "Choosing the sites to protect"
     curve, interrupted = watch(
-        lambda cancel: fortification_curve(instance, parameters, outcome, count, cancel=cancel),
+        lambda cancel: fortification_curve(
+            instance, parameters, outcome, count, cancel=cancel, **limit
+        ),
         meter,
         arguments.quiet,
     )
@@ -156,11 +170,8 @@ def _sweep(arguments: Namespace, network: Network) -> int:
     mixes = (dict(zip(varied, mix, strict=True)) for mix in product(*varied.values()))
     settings = [Parameters(**values | mix) for mix in mixes]
     options, meter = search_of(arguments), Meter(len(settings))
-    with ExitStack() as stack:
-        executor = None
-        if arguments.scheduler is not None:
-            executor = stack.enter_context(dask_cluster(arguments.scheduler))
-        options |= {"executor": executor, "workers": arguments.workers, "progress": meter.count}
+    with questions.where_to_run(arguments) as where:
+        options |= where | {"progress": meter.count}
         runs, interrupted = watch(
             lambda cancel: sweep(network.instance, settings, cancel=cancel, **options),
             meter,
@@ -190,6 +201,7 @@ def _deliver(
     parameters: Parameters,
     outcome: Outcome,
     more: _More | None = None,
+    answers: Sequence[object] = (),
 ) -> None:
     """Print first, so that a file that cannot be written does not cost the result."""
     column = reporting.column_of(arguments, network)
@@ -198,6 +210,8 @@ def _deliver(
         for caveat in wording.caveats(network, parameters, outcome):
             terminal.note(caveat)
         fields = records.record(network, parameters, outcome) | (more.fields if more else {})
+        for answer in answers:
+            fields |= records.answer_fields(network, answer)
         if column is not None:
             fields["groups"] = reporting.group_records(scenario(), column)
         terminal.show(_json(fields))
@@ -206,9 +220,12 @@ def _deliver(
         blocks.append(text.plan_text(network, parameters, outcome))
         if column is not None:
             blocks.append(reporting.group_text(scenario(), column))
-        terminal.show("\n\n".join(blocks))
+        for answer in answers:
+            place = 0 if isinstance(answer, Curve) else len(blocks)
+            blocks.insert(place, reporting.answer_text(scenario(), answer))
+        terminal.show("\n\n".join(filter(None, blocks)))
     if arguments.out:
-        subject = reporting.subject_of(arguments, scenario(), more.answers if more else ())
+        subject = reporting.subject_of(arguments, scenario(), answers)
         saving.save(arguments.out, partial(export, subject))
 
 

@@ -5,6 +5,7 @@ import shutil
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from dashboard.views import wording
 from solver import Outcome, Parameters, Result
@@ -13,6 +14,9 @@ from solver.analysis.groups import Breakdown
 from solver.model.settings import declarations
 from solver.places import Network
 from solver.sweep import Run
+
+if TYPE_CHECKING:
+    from dashboard.views.findings import Section
 
 _WIDEST = 100
 _MOST_LISTED = 12
@@ -82,6 +86,19 @@ def budget_text(network: Network, curve: Curve) -> str:
         rows.append([*numbers, _status(result), _names(network, result.open)])
     answer = wording.budget_curve_sentence(network, curve)
     return f"{_wrapped(answer)}\n\n{_columns(rows, right=range(3))}"
+
+
+def section_text(section: "Section") -> str:
+    """A finding's sentence and notes, and its table or else its figures."""
+    from dashboard.views.tables import formatted  # pandas is slow to import
+
+    blocks = [f"{section.heading}\n{_wrapped(section.sentence)}"]
+    if (table := section.table) is not None:
+        numbers = [table.columns.get_loc(name) for name in table.select_dtypes("number")]
+        blocks.append(_columns([list(table), *formatted(table).to_numpy()], right=numbers))
+    elif section.figures:
+        blocks.append(_columns(section.figures, right=()))
+    return "\n\n".join([*blocks, *map(_wrapped, section.notes)])
 
 
 def breakdown_text(network: Network, outcome: Outcome, breakdown: Breakdown, header: str) -> str:

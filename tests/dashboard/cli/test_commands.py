@@ -129,6 +129,9 @@ def test_sweep_on_a_dask_scheduler(run):
         rows = run(f"sweep ROAD -p 2,4 {HALF} --json --scheduler", cluster.scheduler_address).json
         assert [row["objective"] for row in rows] == [2050, 600]
         assert cluster.scheduler.n_tasks == 3  # the data once, and two solves
+        line = f"solve ROAD -p 2 {HALF} --choices --json --scheduler"
+        assert run(line, cluster.scheduler_address).json["choices"]["complete"]
+        assert cluster.scheduler.n_tasks > 10
 
 
 def test_a_missing_scheduler_or_extra_is_explained(run, monkeypatch):
