@@ -72,12 +72,17 @@ def _draft() -> _Draft:
 
 def _row(study: Study, event: Event) -> None:
     name = event.name
-    with st.container(horizontal=True, vertical_alignment="center"):
-        paragraph(wording.event_summary(study.network, event))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container():
+            paragraph(wording.event_summary(study.network, event))
         events.plan_against_switch(study, name)
-        st.button("Show", f"show-{name}", on_click=state.edit, args=(_showing, name))
+        st.button(
+            "Show", f"show-{name}", type="tertiary", on_click=state.edit, args=(_showing, name)
+        )
         removal = (events.without, name)
-        st.button("Remove", f"delete-{name}", on_click=plan_change.edit, args=removal)
+        st.button(
+            "Remove", f"delete-{name}", type="tertiary", on_click=plan_change.edit, args=removal
+        )
 
 
 def _showing(study: Study, name: str) -> Study:

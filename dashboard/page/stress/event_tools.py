@@ -40,7 +40,7 @@ def event_picker(study: Study) -> None:
         st.selectbox("Event", names, at, names.__getitem__, width=240, **tied)
     if shown:
         events.plan_against_switch(study, shown)
-    if not study.unlimited.places.schematic:
+    elif not study.unlimited.places.schematic:
         st.button("Add a hazard map", on_click=_open_hazards)
 
 

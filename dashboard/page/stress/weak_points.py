@@ -62,16 +62,18 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         stage.maps(scene(study, None, "worst"))
         return []
     if part == "harden":
-        plan = replace(plan, outcome=worst)
-        protect.show(study, stage, work, plan)
+        drawn = replace(plan, outcome=worst)
+        protect.show(study, stage, work, drawn)
+    elif part == "weak-roads":
+        _roads(study, stage, work, plan, worst)
+        drawn = _draw(study, stage, plan)
     else:
-        (_roads if part == "weak-roads" else _failures)(study, stage, work, plan, worst)
-        stage.maps(scene(study, plan, "worst"))
-        stage.figures(wording.failure_figures(plan))
+        drawn = _draw(study, stage, plan, _failures(study, stage, work, plan, worst))
     with stage.sentence:
         plan_change.note(study, plan, work)
-        remarks.chosen_failures([plan])
-        remarks.left_out_of([plan])
+        if study.failure and part != "harden":
+            remarks.chosen_failures([plan])
+        remarks.left_out_of([drawn])
         remarks.no_route([plan])
     return [plan]
 
@@ -80,7 +82,22 @@ def _open(part: str) -> None:
     state.change(question=part)
 
 
-def _failures(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> None:
+def _draw(study: Study, stage: Stage, plan: Scenario, worse: Outcome | None = None) -> Scenario:
+    """The map and the figures. A threat that is `worse` than the worst case takes its place."""
+    if worse is None or study.failure:
+        stage.maps(scene(study, plan, "worst"))
+        stage.figures(wording.failure_figures(plan))
+        return plan
+    struck = replace(plan, outcome=worse)
+    stage.maps(replace(scene(study, struck, "worst"), title="Not planned for"))
+    stage.figures(wording.unplanned_figures(plan.network, plan.parameters, plan.outcome, worse))
+    return struck
+
+
+def _failures(
+    study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome
+) -> Outcome | None:
+    """Draw the ranking. Returns the plan under a threat that is worse than its worst case."""
     network, parameters, request = plan.network, plan.parameters, plans.request_for(study, plan)
     weak: WeakPoints | None = None
     unplanned: Sequence[Outcome] = ()
@@ -93,28 +110,26 @@ def _failures(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Out
         weak = work.ask(request.task(weak_points, worst), "Trying every failure").latest
     if weak is None:
         stage.say(work.waiting("Looking for weak points…"))
-        return
-    if unplanned and is_below(worst.worst_cost, unplanned[0].scenario_cost):
-        stage.say(wording.unplanned_sentence(network, parameters, unplanned[0]))
-        with stage.switch:
-            _offer(study, plan, unplanned[0])
-    else:
-        stage.say(wording.weak_points_sentence(network, weak, parameters))
-    if weak.protection is not None:
-        with stage.switch:
+        return None
+    by_site = study.settings.question == "weak-sites"
+    worse = next((one for one in unplanned if is_below(worst.worst_cost, one.scenario_cost)), None)
+    worse = None if by_site else worse
+    with stage.switch:
+        if worse is None:
+            stage.say(wording.weak_points_sentence(network, weak, parameters))
+        else:
+            stage.say(wording.unplanned_sentence(network, parameters, worse))
+            _offer(worse.shown)
+        if weak.protection is not None:
             protect.button(plan, (weak.protection.site,))
     with stage.side:
-        if study.settings.question == "weak-sites":
+        if by_site:
             alone = [
                 _entry(plan, (one.site,), one.cost) for one in weak.damage if not one.protected
             ]
             _ranking(study, plan, alone, "Every open site is protected." * weak.complete)
         else:
-            entries = [_entry(plan, one.failed, one.cost, one.threat) for one in weak.failures.sets]
-            others = [_entry(plan, one.failed, one.scenario_cost, one.shown) for one in unplanned]
-            others = [one._replace(label=f"Not planned for: {one.label}") for one in others]
-            entries = others[: _MOST_LISTED // 2] + entries
-            entries = sorted(entries[:_MOST_LISTED], key=lambda one: -one.cost)
+            entries = _all_failures(plan, weak, unplanned, worse)
             _ranking(study, plan, entries, "Nothing can fail with these settings." * weak.complete)
             if radius is not None:
                 _radius_field(study, radius, any(one.shown.circle for one in unplanned))
@@ -122,6 +137,23 @@ def _failures(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Out
         with stage.details:
             heading("Open sites, by the damage of losing each")
             table(tables.damage_table(network, weak.damage, parameters=parameters))
+    return worse
+
+
+def _all_failures(
+    plan: Scenario, weak: WeakPoints, unplanned: Sequence[Outcome], worse: Outcome | None
+) -> list[_Entry]:
+    """Costliest first. The one that the map shows unasked needs no settings."""
+    planned = [_entry(plan, one.failed, one.cost, one.threat) for one in weak.failures.sets]
+    others = [
+        _Entry(f"Not planned for: {label}", cost, what_if)
+        for one in unplanned[: _MOST_LISTED // 2]
+        for label, cost, what_if in [_entry(plan, one.failed, one.scenario_cost, one.shown)]
+    ]
+    entries = sorted([*planned[: _MOST_LISTED - len(others)], *others], key=lambda one: -one.cost)
+    if entries and (worse or not is_below(entries[0].cost, plan.outcome.worst_cost)):
+        entries[0] = entries[0]._replace(what_if={})
+    return entries
 
 
 def _roads(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> None:
@@ -164,13 +196,9 @@ def _radius_field(study: Study, radius: float, does_harm: bool) -> None:
             paragraph("No such disaster raises the total.", "note")
 
 
-def _offer(study: Study, plan: Scenario, struck: Outcome) -> None:
-    event, circle = struck.shown.event, struck.shown.circle
-    threat = (event and event.name, circle and circle.radius)
-    st.button("Plan for it", type="primary", on_click=plan_change.edit, args=(_planning, *threat))
-    what_if = _entry(plan, struck.failed, struck.scenario_cost, struck.shown).what_if
-    if not _is_shown(study, what_if):
-        st.button("Show it", on_click=_show, args=(what_if,))
+def _offer(threat: Failure) -> None:
+    which = (threat.event and threat.event.name, threat.circle and threat.circle.radius)
+    st.button("Plan for it", type="primary", on_click=plan_change.edit, args=(_planning, *which))
 
 
 def _planning(study: Study, event: str | None, radius: float | None) -> Study:
@@ -195,9 +223,7 @@ def _entry(
             what_if = {"circle": (circle.latitude, circle.longitude), "radius": circle.radius}
             what_if["circle_roads"] = False
         return _Entry(f"Disaster at {names}", cost, what_if)
-    worst = plan.outcome
-    is_worst = failed == worst.worst_failed and worst.worst_threat.kind == "sites"
-    return _Entry(names, cost, {} if is_worst else what_if)
+    return _Entry(names, cost, what_if)
 
 
 def _ranking(study: Study, plan: Scenario, entries: list[_Entry], if_empty: str) -> None:

@@ -49,6 +49,8 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     marks: dict[str, Any] = {"click": tool.hint, "click_anywhere": tool.on_spot is not None}
     if study.settings.tool in ("area", "event"):
         marks |= {"sketch": tool.sketch, "areas": () if chosen else study.events}
+    if impact:
+        marks |= {"different": impact.cut_off, "ring": "Outside it, but cut off"}
     if chosen and view == "both" and (worst := plans.worst_case(study, work, study.shown.key)):
         maps = [
             scene(study, plan, "worst", **marks),

@@ -203,13 +203,13 @@ def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) ->
 
 def cut_off_note(network: Network, outcome: Outcome) -> str:
     """Names the places that the failure leaves with no route to a working site. Empty if none."""
-    places = impact_of(network, outcome).cut_off
+    places, lead = impact_of(network, outcome).cut_off, "Cut off"
+    if (event := outcome.shown.event) is not None and event.outline is not None:
+        places, lead = tuple(sorted(set(places) - set(event.area))), "Outside the area, but cut off"
     if not places or set(outcome.open) <= set(outcome.failed):
         return ""
     demand = demand_text(network, float(outcome.scenario.demand[list(places)].sum()))
-    return (
-        f"Cut off from every working site: {site_list(network, places, _MOST_FAILED)} ({demand})."
-    )
+    return f"{lead} from every working site: {site_list(network, places, _MOST_FAILED)} ({demand})."
 
 
 def recount(network: Network, outcome: Outcome) -> str:

@@ -405,6 +405,18 @@ def failure_figures(plan: Scenario) -> list[Figure]:
     return [*usual[:3], moved]
 
 
+def unplanned_figures(
+    network: Network, parameters: Parameters, worst: Outcome, struck: Outcome
+) -> list[Figure]:
+    """The goal's figure on a normal day, in the worst case, and under a threat that is worse."""
+    normal, planned = plan_figures(network, worst, parameters=parameters)
+    during = plan_figures(network, struck, parameters=parameters)[1]
+    during = during._replace(label=f"{during.label.rpartition(', ')[0]}, this threat")
+    planned = planned._replace(label=f"{planned.label} planned for")
+    figures = [normal, planned, during, _longest_in_failure(network, struck)]
+    return [one for one in figures if one is not planned or has_threats(network, parameters)]
+
+
 def hardening_note(network: Network, now: Outcome, hardened: Outcome) -> str:
     """Why the average trip can rise although the worst case eases. Empty if it does not."""
     before, after = trips(now.scenario), trips(hardened.scenario)

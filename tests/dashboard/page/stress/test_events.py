@@ -88,7 +88,7 @@ def test_a_hazard_map_is_previewed_split_and_removed_and_a_bad_one_changes_nothi
 
 
 def test_weak_points_tries_a_disaster_and_plans_for_it(screen):
-    app = click(settled(opened(f"{SETTING}&question=weak-points&radius=60")), "Show it")
+    app = settled(opened(f"{SETTING}&question=weak-points&radius=60"))
     robust = replace(PARAMETERS, disaster_radius=60)
     struck = screen.maps[0].outcome
     assert struck.scenario_cost == pytest.approx(
