@@ -91,7 +91,7 @@ def _against_today(stage: Stage, before: Scenario, plan: Scenario, view: str) ->
             wording.plan_figures(network, today, parameters=parameters),
             wording.plan_figures(network, plan.outcome, today, parameters=parameters),
         )
-    if view != "normal" or before.open == plan.open:
+    if len(stage.scenes) == 2 or view != "normal" or before.open == plan.open:
         return wording.today_sentence(network, parameters, today, plan.outcome)
     gain = wording.achievement_sentence(network, parameters, plan.outcome, today, reach)
     return f"{wording.decision_sentence(network, parameters, plan.outcome)} {gain}"

@@ -22,7 +22,7 @@ def left_out_of(shown: Shown) -> None:
     if everyone and not note:
         note = "The same sites, with the demand counted also where disaster strikes."
     if shown and note:
-        with st.container(key="remark", horizontal=True, vertical_alignment="center"):
+        with st.container(key="remark", horizontal=True, vertical_alignment="center", wrap=False):
             paragraph(note, "note")
             if everyone or any(left_out(one.outcome) for one in shown):
                 everyone_switch()

@@ -144,7 +144,7 @@ def _advanced(study: Study) -> None:
     # What a declaration cannot know. None hides a setting that would have no effect now.
     details: dict[str, dict[str, Any] | None] = {
         "costs": {} if study.data is None else None,
-        "miles": {} if network.unit in ("km", "mi") else None,
+        "miles": {} if study.unlimited.unit == "km" else None,
         "capacity": {"unit": network.places.demand_unit, "placeholder": "As in the data"},
         "penalty": None if now.goal == "reach" else {"unit": network.unit, "placeholder": penalty},
         "method": {"choices": _METHODS},

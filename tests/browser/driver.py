@@ -9,7 +9,8 @@ SLIDERS = {
     "p": "Sites to open (p)",
     "rho": "Weight of the worst case (ϱ)",
     "k": "Sites that can fail at once (k)",
-    "theta": "Demand lost in a struck town (θ)",
+    "theta": "Demand lost where a site fails (θ)",
+    "disaster_radius": "Radius of a regional disaster",
     "towns": "Number of towns",
 }
 _IDLE = ".stApp[data-test-script-state='notRunning']"
