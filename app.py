@@ -15,16 +15,17 @@ def draw() -> None:
         return
 
     stage = Stage(study)  # the places on the page
-    work = Work(study.request)  # the solves and analyses that this run asks for
+    work = Work(study.request, on_wait=stage.fade)  # the solves and analyses of this run
 
     if study.settings.slide:
         presentation.present(study, stage, work)
+        stage.finish(work)
     else:
-        sidebar.sidebar(study)
-        shown = tabs.answer(study, stage, work)
-        actions.offer(study, shown, stage, work)
-
-    stage.finish(work)
+        # The answer is sent first, since the browser already shows the slider that was moved.
+        with sidebar.around(study):
+            shown = tabs.answer(study, stage, work)
+            actions.offer(study, shown, stage, work)
+            stage.finish(work)
 
 
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")

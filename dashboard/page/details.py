@@ -32,7 +32,8 @@ def table(frame: pd.DataFrame) -> None:
     if len(frame) > _MOST_PLAIN_ROWS:
         _grid(frame)
         return
-    numbers = frame.select_dtypes("number")
+    numbers = {name for name, kind in frame.dtypes.items() if kind.kind in "iuf"}
+    headers = list(frame.columns)
 
     def cell(tag: str, column: str, text: str) -> str:
         length = (
@@ -42,11 +43,11 @@ def table(frame: pd.DataFrame) -> None:
         return f"<{tag} class='{kind}'>{escape(text)}</{tag}>"
 
     def row(tag: str, texts: list[str]) -> str:
-        cells = (cell(tag, *pair) for pair in zip(frame.columns, texts, strict=True))
+        cells = (cell(tag, *pair) for pair in zip(headers, texts, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(row("td", list(cells)) for cells in tables.formatted(frame).to_numpy())
-    st.html(f"<div class='table'><table>{row('th', list(frame.columns))}{body}</table></div>")
+    st.html(f"<div class='table'><table>{row('th', headers)}{body}</table></div>")
 
 
 def _grid(frame: pd.DataFrame) -> None:

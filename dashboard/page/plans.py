@@ -4,19 +4,36 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import streamlit as st
+
 from dashboard.page import state
+from dashboard.page.markup import markdown_text
 from dashboard.page.work import Work
 from dashboard.study.failure import striking
 from dashboard.study.plans import PLANS, key_of
-from dashboard.study.settings import Settings
+from dashboard.study.settings import NAVIGATION, Settings
 from dashboard.study.solving import Request
 from dashboard.study.study import Study
+from dashboard.views import wording
 from dashboard.views.findings import Subject
 from solver import Instance, Outcome, Parameters, evaluate
+from solver.analysis import moves
 from solver.scenarios import Scenario
 
 # The plans on the screen, which are the ones that Save offers.
 Shown = list[Scenario]
+# A person who changes these is watching the plan move, and needs no message about it.
+_PLAIN_TO_SEE = ("p", "rho", "k", "theta", "disaster_radius", "existing", "max_new", *NAVIGATION)
+_MOST_NAMED = 5
+
+
+@dataclass
+class _LastBest:
+    """The best plan that this tab showed last, with the places and settings that it was for."""
+
+    ids: tuple[str, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    sites: tuple[int, ...] = ()
 
 
 @dataclass
@@ -117,9 +134,27 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
 
 def _as_planned(study: Study, work: Work, key: str) -> Outcome | None:
     given = study.plans[key]
-    return (
-        work.best() if given.sites is None else work.priced(study.request, given.sites, given.name)
-    )
+    if given.sites is not None:
+        return work.priced(study.request, given.sites, given.name)
+    best = work.best()
+    if best and work.result:
+        _name_moves(study, best.open)
+    return best
+
+
+def _name_moves(study: Study, sites: tuple[int, ...]) -> None:
+    """Say which sites moved when anything but a slider, such as a rule, changed the best plan."""
+    last, ids = state.remembered(_LastBest), study.network.places.ids
+    if last.ids == ids and last.settings.taking(_PLAIN_TO_SEE, study.settings) != study.settings:
+        steps = moves(last.sites, sites)
+        told = [
+            f"{verb} {wording.site_list(study.network, rows, _MOST_NAMED)}"
+            for verb, rows in (("opens", steps.opened), ("closes", steps.closed))
+            if rows
+        ]
+        if told:
+            st.toast(markdown_text(f"The best plan now {', and '.join(told)}."), duration="long")
+    last.ids, last.settings, last.sites = ids, study.settings, sites
 
 
 def present_ones(*scenarios: Scenario | None) -> Shown:

@@ -1,6 +1,8 @@
 """The sidebar: the study, which plan is shown, the five sliders, the goal, and the rest."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -40,13 +42,23 @@ _ADVANCED = [
 ]
 
 
-def sidebar(study: Study) -> None:
-    """Draw the controls that every view shares."""
+@contextmanager
+def around(study: Study) -> Iterator[None]:
+    """Open the sidebar now, and draw its controls after the view, even if that fails."""
+    st.sidebar.html(
+        "<h1 class='brand'>Robust p-median"
+        "<small>Sites that still work on the worst day</small></h1>"
+    )
+    try:
+        yield
+    except Exception:
+        _controls(study)
+        raise
+    _controls(study)
+
+
+def _controls(study: Study) -> None:
     with st.sidebar:
-        st.html(
-            "<h1 class='brand'>Robust p-median"
-            "<small>Sites that still work on the worst day</small></h1>"
-        )
         study_bar(study)
         # A container even when empty, so that the sliders below keep their place in the tree.
         with st.container(key="shown"):

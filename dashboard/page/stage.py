@@ -86,8 +86,10 @@ class Stage:
         self._streets = study.settings.streets
         self._roads_trouble = _roads_trouble(study)
         self._subject = study.network.digest, study.settings
+
+    def fade(self) -> None:
+        """Fade what is left of a run with other settings, until this one replaces it."""
         if state.remembered(_Drawn).subject not in (None, self._subject):
-            # What is left of the last run fades, until this one replaces it.
             self._marker.html("<p class='superseded' hidden>Updating</p>")
 
     def say(self, sentence: str) -> None:

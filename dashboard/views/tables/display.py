@@ -15,14 +15,18 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text, with thousands separators. A missing number is a dash."""
-    texts = table.astype(str)
-    for name in table.select_dtypes("number"):
-        places = decimals(table[name])
-        texts[name] = [
+
+    def texts(column: pd.Series) -> list[str]:
+        if column.dtype.kind not in "iuf":
+            return column.astype(str).tolist()
+        places = decimals(column)
+        return [
             "–" if math.isnan(value) else f"{value:z,.{places}f}".replace("-", "−")
-            for value in table[name]
+            for value in column.tolist()
         ]
-    return texts
+
+    cells = np.array([texts(column) for _, column in table.items()], dtype=object)
+    return pd.DataFrame(cells.reshape(table.shape[::-1]).T, table.index, table.columns, object)
 
 
 def decimals(column: pd.Series) -> int:

@@ -53,3 +53,30 @@ def change(app, **values):
 def click(app, label):
     next(button for button in app.button if button.label.startswith(label)).click()
     return settled(app.run())
+
+
+def enter(app, kind, label, value):
+    next(one for one in app.get(kind) if one.label.startswith(label)).set_value(value)
+    return settled(app.run())
+
+
+def menu(app, key):
+    """Open a menu or an expander that is drawn only while it is open, for the next run."""
+    app.session_state[key] = True
+    return app.run()
+
+
+def save(app, name=""):
+    menu(app, "save").text_input(key="plan-name-menu").set_value(name)
+    app.session_state["save"] = True
+    next(button for button in app.button if button.label == "Save plan").click()
+    return app.run()
+
+
+def page_text(app):
+    """All that the page says, but for its style and scripts."""
+    bodies = [one.proto.body for one in app.get("html")]
+    said = [re.sub("<[^>]*>", " ", one) for one in bodies if not one.startswith(("<sc", "<st"))]
+    kinds = ("button", "button_group", "slider", "selectbox", "text_input", "toggle")
+    said += [one.label for kind in kinds for one in app.get(kind)]
+    return unescape(" ".join([*said, *(one.value for one in (*app.error, *app.warning))]))

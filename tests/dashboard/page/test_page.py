@@ -1,33 +1,43 @@
 """The page's script without a browser: odd settings, and faults that need a stand-in."""
 
+import re
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import streamlit as st
 
 from dashboard.page.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
-from dashboard.study.navigation import TAB_OF, TABS
+from dashboard.study.navigation import QUESTIONS, TAB_OF
 from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
 from solver.analysis import trade_off
 from solver.compiled.manager import NOTICE
-from solver.places import build_network, bundled_network, with_capacity
-from solver.scenarios import Scenario
+from solver.model.parameters import SearchOptions
+from solver.model.settings import declarations
+from solver.places import build_network, bundled_network
+from tests.brute_force import BruteForce
 from tests.cold_start import held_compiler
 from tests.dashboard.page.running import (
     KOSICE,
     MARTIN,
     NITRA,
     change,
-    click,
     edit,
+    enter,
+    menu,
     opened,
+    page_text,
     settled,
     study,
     text,
+)
+
+JARGON = re.compile(
+    r"in hand|priced|struck|max_new|opening_cost|scenario|\b(?:regions|ccg)\b", re.I
 )
 
 
@@ -36,22 +46,29 @@ from tests.dashboard.page.running import (
     [
         ("plan", "Plan", "Open "),
         ("rules", "Plan", "Must a site stay"),
+        (f"rules&required={NITRA}", "Plan", "these rules"),
         ("network", "Plan", "How good is the network"),
+        (f"network&open={NITRA}", "Plan", "The proposal opens"),
         ("what-if", "Stress test", "What if"),
-        ("weak-points", "Stress test", "protect"),
+        ("weak-points", "Stress test", "weakest"),
+        ("harden", "Stress test", "cuts the worst case"),
         ("who-suffers", "Stress test", "within"),
         ("robustness", "Trade-offs", "classic"),
         ("trade-offs", "Trade-offs", "ϱ"),
+        ("trade-offs&curve=p", "Trade-offs", "sites"),
+        (f"moves&open={NITRA}", "Trade-offs", "new site"),
+        ("budget", "Trade-offs", "budget"),
+        ("fewest&within=200", "Trade-offs", "within 200 min"),
         ("compare", "Compare", "side by side"),
-        ("solver", "Solver", "C&CG"),
-        ("data", "Data", "Open "),
+        ("solver", "How sure?", "C&CG"),
+        ("data", "Data", "In use"),
     ],
 )
 def test_every_released_question_lands_on_its_content(question, tab, words):
     app = settled(opened(f"towns=6&p=3&k=1&question={question}"))
     (row,) = (one for one in app.get("button_group") if one.label == "Tab")
-    assert (len(TABS), row.value) == (6, tab)
-    assert words in text(app, "sentence")
+    assert (len(TAB_OF), row.value) == (10, tab)
+    assert words.lower() in f"{text(app, 'sentence')} {text(app, 'note')}".lower()
 
 
 @pytest.mark.parametrize(
@@ -61,20 +78,19 @@ def test_every_released_question_lands_on_its_content(question, tab, words):
         "p=2&k=3&theta=-1",
         f"p=6&k=6&kept={KOSICE}&plan=kept",
         "p=3&goal=reach&within=40&max_new=2",
-        "p=3&penalty=0&rho=1",
-        f"p=1&required={NITRA}&protected={NITRA}",
-        "p=7",
+        "p=3&penalty=0&rho=1&goal=cost&disaster_radius=60&everyone=1",
         f"p=1&required={NITRA}&required={KOSICE}",
     ],
 )
 def test_every_question_has_something_to_say_about_odd_settings(query):
     app = opened(f"towns=6&open={NITRA}&failed={NITRA}&{query}")
-    pages = [{"question": name} for name in TAB_OF]
+    pages = [{"question": name} for name in QUESTIONS]
     pages += [{"question": "trade-offs", "curve": name} for name in "pk"]
     for page in [*pages, {"slide": 1}, {"slide": 9}]:
         sentence = text(change(app, **page), "sentence")
         assert sentence.endswith("."), page
         assert not [error for error in app.error if "solver failed" in error.value], page
+        assert not JARGON.findall(page_text(app)), page
 
 
 @pytest.mark.parametrize(
@@ -172,7 +188,7 @@ def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
         clicks.append(index)
         lowered.append(bool(settled(app.run()).warning))
         opening = text(change(app, question="plan"), "sentence").partition(". In the")[0]
-        assert opening == f"Open {site_list(bundled_network(15), piece.open)}"
+        assert opening.endswith(f" {site_list(bundled_network(15), piece.open)}")
     assert any(lowered) == (gap == 0.5)
 
 
@@ -183,37 +199,71 @@ def test_a_rule_for_a_town_that_has_gone_is_said_not_to_apply():
     assert text(change(app, towns=10), "plain") == "Must open: Martin."
 
 
-def test_a_taken_name_overwrites_nothing():
-    app = settled(opened("towns=10&p=3"))
-    for p in (3, 4):
-        change(app, p=p).text_input(key="scenario-name-menu").set_value(" Plan  A ")
-        click(app, "Save scenario")
-    saved = {one.name: len(one.open) for one in study(app).scenarios}
-    assert saved == {"Plan A": 3, "Plan A (2)": 4}
+def _loosely(instance, parameters, **_):
+    found = solve(instance, parameters)
+    return replace(found, lower_bound=(1 - 0.1224) * found.objective, gap=0.1224)
 
 
-def edited_towns():
-    places = bundled_network(7).places
-    return build_network(replace(places, demand=places.demand[::-1].copy()), "straight", "Edited")
+def test_an_accepted_gap_is_named_and_rounded_up(monkeypatch):
+    monkeypatch.setattr(solving, "solve_further", _loosely)
+    app = settled(opened("towns=10&p=3&gap=0.5"))
+    assert text(app, "status").startswith("Proven within 12.3 % of the optimum")
+
+
+def test_every_setting_of_the_library_has_a_control():
+    app = opened(f"towns=6&p=2&method=textbook&goal=reach&open={NITRA}&budget=5&time_limit=1")
+    app.session_state["by-name"] = True
+    labels = {one.label.replace("\\", "") for one in menu(app, "advanced") if hasattr(one, "label")}
+    declared = declarations(Parameters) | declarations(SearchOptions)
+    lacking = {name for name, one in declared.items() if one.label not in " ".join(labels)}
+    # The first two belong to other goals, and the last needs a second solver to be installed.
+    assert {"penalty", "rate"} <= lacking <= {"penalty", "rate", "backend"}
 
 
 @pytest.mark.parametrize(
-    ("make", "link"),
+    ("label", "typed", "name", "value"),
     [
-        (
-            lambda: with_capacity(bundled_network(7, "straight"), 7e5),
-            {"capacity", "costs"},
-        ),
-        (edited_towns, set()),
+        ("Capacity", "1,249,818", "capacity", 1_249_818),
+        ("Accepted gap", "0.07", "gap", 0.0007),
+        ("Demand lost", "−2", "theta", -2),
+        ("Time limit", "", "time_limit", 120),
+        ("Accepted gap", "101", "gap", 1e-4),
+        ("Sites to open", "many", "p", 3),
     ],
-    ids=["bundled", "own"],
 )
-def test_opening_a_scenario_restores_its_data_and_settings(make, link):
-    network, parameters = make(), Parameters(p=2, k=1, required=[2])
-    scenario = Scenario("Old", network, parameters, solve(network.instance, parameters))
-    app = settled(opened("towns=10&p=3&question=compare"))
-    click(edit(app, lambda one: one.saving(scenario)), "Reopen")
-    assert text(app, "sentence").startswith("Open ")
-    now = study(app)
-    assert (now.network.instance.digest, now.parameters) == (network.instance.digest, parameters)
-    assert set(app.query_params) - {"study", "p", "k", "required", "towns"} == link
+def test_a_box_reads_what_the_page_writes_or_says_why_not(label, typed, name, value):
+    app = menu(settled(opened("towns=6&p=3&k=0&time_limit=9")), "advanced")
+    app.session_state["advanced"] = True
+    next(one for one in app.text_input if one.label.startswith(label)).set_value(typed)
+    assert getattr(study(app.run()).settings, name) == value
+    refusals = [one.value for one in app.warning if label in one.value and typed in one.value]
+    assert len(refusals) == (typed in ("101", "many"))
+
+
+def test_the_fifth_slider_plans_for_a_regional_disaster(screen):
+    app = settled(opened("towns=10&p=3&k=0&theta=0&rho=0.5"))
+    assert app.select_slider[0].value is None
+    enter(app, "select_slider", "Radius", 50.0)
+    asked = Parameters(p=3, k=0, theta=0, rho=0.5, disaster_radius=50)
+    (drawn,) = screen.maps
+    optimum = BruteForce(bundled_network(10).instance, asked).optimum()
+    assert drawn.outcome.objective == pytest.approx(optimum)
+    assert drawn.outcome.shown.circle.radius == 50
+    assert "regional disaster of 50 km" in text(app, "sentence")
+    assert "confirmed by C&CG" in text(app, "status")
+
+
+def test_the_lowest_total_cost_is_given_in_money(screen):
+    network = bundled_network(8, "straight")
+    prices = np.linspace(9e4, 2e4, 8)
+    network = build_network(replace(network.places, opening_cost=prices), "straight", "Depots")
+    app = enter(settled(opened("towns=8&p=3&k=1")), "selectbox", "Goal", "cost")
+    assert "opening cost" in app.error[0].value.lower()
+    edit(app, lambda one: one.with_data(network).changed(p=3, k=1, theta=0, miles=True))
+    for label, typed in ("Transport rate", "0.02"), ("Currency", "$"), ("Period", "month"):
+        enter(app, "text_input", label, typed)
+    per_km = Parameters(p=3, k=1, theta=0, rate=0.02 / 1.609344)
+    optimum = BruteForce(network.instance, per_km).optimum()
+    assert screen.maps[0].outcome.objective == pytest.approx(optimum)
+    assert f"${optimum:,.0f}" in page_text(app)
+    assert "a month" in page_text(app) and " mi" in text(app, "sentence")

@@ -4,7 +4,7 @@ import weakref
 import streamlit as st
 
 from dashboard.page import state
-from tests.dashboard.page.running import change, click, edit, opened, settled, study, text
+from tests.dashboard.page.running import change, click, edit, opened, save, settled, study, text
 from tests.dashboard.study.samples import full_study
 
 
@@ -49,7 +49,7 @@ def test_a_closed_tab_lets_go_of_its_matrix_and_a_returning_one_gets_its_study_b
     gc.collect()
     assert matrix() is None
     session.connect()
-    assert "Proposal" in text(settled(app.run()), "sentence")
+    assert "Unsaved plan" in text(settled(app.run()), "sentence")
 
 
 def test_a_missing_study_is_never_replaced_by_the_bundled_towns():
@@ -62,7 +62,7 @@ def test_a_missing_study_is_never_replaced_by_the_bundled_towns():
 def test_a_store_that_fails_leaves_the_page_working_and_says_so(monkeypatch, tmp_path):
     (tmp_path / "studies.sqlite").write_bytes(b"not a database" * 100)
     monkeypatch.setenv("ROBUST_PMEDIAN_STORE", str(tmp_path))
-    app = click(settled(opened("towns=6&p=2")), "Save scenario")
+    app = save(settled(opened("towns=6&p=2")))
     assert "Not saved" in app.error[0].value
     assert "this tab only" in app.toast[0].value
     assert text(app, "sentence").startswith("Open ")
