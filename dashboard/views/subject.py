@@ -25,11 +25,6 @@ def title_of(scenario: Scenario) -> str:
     return network.title if network.bundled else _UNNAMED
 
 
-def data_notes(network: Network) -> list[str]:
-    """The notes on how the data was read, with no file named."""
-    return [note.text for note in network.notes]
-
-
 def with_today(scenario: Scenario) -> Scenario:
     """The scenario with today's network priced, if its parameters name one that can be."""
     network, parameters = scenario.network, scenario.parameters

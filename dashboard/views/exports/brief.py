@@ -9,8 +9,8 @@ from dashboard.views.findings import Section, Subject, findings
 from dashboard.views.maps import Scene, still
 from dashboard.views.plots import plot_svg
 
-# Sizes in pixels. A page is about 900 wide, at which a map's labels can still be read.
-_WIDE_MAP, _TALL_MAP, _EXHIBIT = (900, 375), (450, 560), (470, 250)
+# Sizes in pixels, at which a map's labels can still be read on A4.
+_PAGE_WIDTH, _MAPS_HEIGHT, _TABLE_HEIGHT, _EXHIBIT = 900, 750, 200, (470, 250)
 _MOST_ROWS, _MOST_BARS = 40, 6
 
 
@@ -19,11 +19,8 @@ def write(subject: Subject) -> bytes:
     lead, *rest = (section for section in findings(subject) if section.in_brief)
     maps = [scene for section in (lead, *rest) for scene in section.maps][:2]
     is_wide = still.aspect(subject.network) > 1.25
-    size = _WIDE_MAP if is_wide else _TALL_MAP
-    if len(maps) == 1:
-        size = (_WIDE_MAP[0], _TALL_MAP[1])
-    if lead.table is None:  # the maps take its room
-        size = (size[0], round(1.27 * size[1]))
+    height = _MAPS_HEIGHT + _TABLE_HEIGHT * (lead.table is None)
+    size = (_PAGE_WIDTH, height / len(maps)) if is_wide else (_PAGE_WIDTH / len(maps), height)
     data = {
         "title": unbroken(subject.heading),
         "author": unbroken(subject.author),

@@ -265,7 +265,7 @@ def _add_chart(slide: Any, box: _Box, plot: Plot) -> None:
         along.minimum_scale = 0
     largest = max(map(abs, values), default=0)
     digits = "#,##0" if largest >= 50 else "0.0" if largest >= 1 else "0.000"
-    if plot.kind != "bars" and largest >= 1e4:
+    if largest >= (1e6 if plot.kind == "bars" else 1e4):
         digits = '[>=1000000]0.0#,,"M";[>=1000]0,"k";0'
     along.visible = along.has_major_gridlines = plot.kind == "stack"
     if plot.kind == "stack":

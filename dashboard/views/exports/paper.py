@@ -36,7 +36,11 @@ def paper_table(table: pd.DataFrame, most_rows: int) -> PaperTable:
 
 def unbroken(text: str) -> str:
     """Printable text in which no line can end between a number and its unit."""
-    return re.sub(r"(?<=\d) (?=%|(min|km|mi|million)\b)", "\xa0", wording.printable(text))
+    return re.sub(
+        r"(?<=\d) (?=%|(min|km|mi|m|million)\b)|(?<=θ) (?==)|(?<=θ =) ",
+        "\xa0",
+        wording.printable(text),
+    )
 
 
 def byline(subject: Subject) -> str:

@@ -28,7 +28,8 @@ def failure(subject: Subject) -> Iterator[Section]:
         figures = wording.paired_failure_figures(network, today, proposal, subject.reach)
     notes = [
         wording.cut_off_note(network, proposal),
-        wording.left_out_note(network, parameters, proposal),
+        wording.left_out_note(network, parameters, proposal)
+        * bool(wording.recount(network, proposal)),
         _everyone_counted(subject),
     ]
     if today is not None and left_out(today) != left_out(proposal):

@@ -10,7 +10,7 @@ from dashboard.views.findings.section import PROPOSAL, TODAY, Section, Subject
 from dashboard.views.gains import Gains
 from dashboard.views.maps import Scene
 from dashboard.views.plots import AFTER, BEFORE, Plot, Series, band_plot
-from dashboard.views.subject import breakdown_of, data_notes, grouping_columns
+from dashboard.views.subject import breakdown_of, grouping_columns
 from solver.analysis import Breakdown, by_group, site_loads, without_route
 
 
@@ -22,6 +22,8 @@ def decision(subject: Subject) -> Iterator[Section]:
     sheets = {"Places": partial(tables.place_sheet, network, subject.proposal, subject.today)}
     if today is not None:
         sheets["Today and proposal"] = partial(tables.plan_table, network, worst, parameters, reach)
+    if _group_columns(subject):
+        sheets["Groups"] = partial(_group_sheet, subject)
     if without_route(proposal):
         sheets["No route"] = partial(tables.no_route_table, network, proposal)
     yield Section(
@@ -68,42 +70,27 @@ def changes(subject: Subject) -> Iterator[Section]:
 
 
 def groups(subject: Subject) -> Iterator[Section]:
-    """By the chosen column or, if none is chosen, by the coarsest that makes groups."""
-    network, proposal, today = subject.network, subject.proposal, subject.today
-    columns = list(dict.fromkeys([*filter(None, [subject.by]), *grouping_columns(network)]))
-    if not columns:
+    """By the chosen column or, if none is chosen, by the coarsest whose groups have names."""
+    network, proposal, columns = subject.network, subject.proposal, subject.network.places.columns
+    named = (one for one in _group_columns(subject) if any(map(_is_word, columns[one])))
+    if (column := subject.by or next(named, None)) is None:
         return
-
-    def before(column: str) -> Breakdown | None:
-        labels = network.places.columns[column]
-        return None if today is None else by_group(today, labels, subject.reach)
-
-    def table(column: str, header: str) -> pd.DataFrame:
-        found = breakdown_of(subject.plan, column)
-        return tables.group_table(network, proposal, found, header, before(column))
-
-    def sheet() -> pd.DataFrame:
-        each = pd.concat({column: table(column, "Group") for column in columns}, names=["Column"])
-        return each.reset_index(level=0)
-
-    column, case = columns[0], wording.situation(proposal)
-    found = breakdown_of(subject.plan, column)
-    old = before(column)
-    shares = [(case, AFTER, [one.scenario_share for one in found.groups])]
-    shares.insert(0, ("Normal day", BEFORE, [one.normal_share for one in found.groups]))
-    sentence = wording.group_sentence(network, proposal, found, column)
-    scene = subject.scene(proposal, "failure", case, groups=found)
-    if old is not None:
-        shares = [(TODAY, BEFORE, [one.normal_share for one in old.groups])]
-        shares.append((PROPOSAL, AFTER, [one.normal_share for one in found.groups]))
+    found, old = _breakdowns(subject, column)
+    table = tables.group_table(network, proposal, found, wording.capitalised(column), old)
+    normal, case = [one.normal_share for one in found.groups], wording.situation(proposal)
+    if old is None:
+        shares = {"Normal day": normal, case: [one.scenario_share for one in found.groups]}
+        sentence = wording.group_sentence(network, proposal, found, column)
+        scene = subject.scene(proposal, "failure", case, groups=found)
+    else:
+        shares = {TODAY: [one.normal_share for one in old.groups], PROPOSAL: normal}
         gain = wording.group_gain_sentence(network, old, found, column)
         sentence = f"{gain} {wording.group_sentence(network, proposal, found)}"
         scene = subject.scene(proposal, "normal", f"{PROPOSAL} · normal day", groups=found)
-    lowest = sorted(range(len(found.groups)), key=lambda at: shares[old is None][2][at] or 0.0)
-    on_paper = table(column, wording.capitalised(column))
-    if old is not None:  # a page has no room for both plans in both situations
-        on_paper = on_paper.iloc[:, [0, 1, 2, 3, 4, 7, 8]]
-    title = f"Within {wording.trip_text(network, found.limit)} (%)"
+        # A page has no room for both plans in both situations.
+        table = table.iloc[:, [0, 1, 2, 3, 4, 7, 8]]
+    bars = 100 * pd.DataFrame(shares, dtype=float).dropna()
+    bars = bars.sort_values(case if old is None else TODAY, kind="stable")
     yield Section(
         "groups",
         f"By {column}",
@@ -111,15 +98,14 @@ def groups(subject: Subject) -> Iterator[Section]:
         maps=[scene],
         plot=Plot(
             "bars",
-            title,
-            [wording.group_name(found.groups[at].label) for at in lowest],
+            f"Within {wording.trip_text(network, found.limit)} (%)",
+            [wording.group_name(found.groups[at].label) for at in bars.index],
             [
-                Series(name, [100 * (values[at] or 0.0) for at in lowest], colour)
-                for name, colour, values in shares
+                Series(name, bars[name].tolist(), one)
+                for name, one in zip(bars, (BEFORE, AFTER), strict=True)
             ],
         ),
-        table=on_paper,
-        sheets={"Groups": sheet},
+        table=table,
     )
 
 
@@ -142,7 +128,7 @@ def sites(subject: Subject) -> Iterator[Section]:
         ),
         table=tables.for_paper(tables.site_table(network, proposal, today)),
         sheets={"Sites": partial(tables.site_sheet, network, proposal, today)},
-        in_brief=False,
+        in_brief=not today,  # with sites today, the changes matter more
     )
 
 
@@ -170,11 +156,41 @@ def assumptions(subject: Subject) -> Iterator[Section]:
     """The data, the goal, the threats and the rules, and how sure the search is."""
     network, parameters, proposal = subject.network, subject.parameters, subject.proposal
     settings = tables.settings_table(network, parameters, proposal)
+    reading = pd.DataFrame(
+        {"Setting": "Note on the data", "Value": [one.text for one in network.notes]}
+    )
+    warnings = [one.text for one in network.notes if one.warning]
+    if len(warnings) < len(reading):
+        warnings.append("The workbook's Settings say how the data were read.")
     yield Section(
         "assumptions",
         "Assumptions",
         wording.assumptions_sentence(network, parameters, proposal),
-        notes=[wording.method_note(network, parameters), *data_notes(network)],
+        notes=[wording.method_note(network, parameters), *warnings],
         table=settings,
-        sheets={"Settings": lambda: settings},
+        sheets={"Settings": lambda: pd.concat([settings, reading])},
     )
+
+
+def _group_columns(subject: Subject) -> list[str]:
+    return list(dict.fromkeys([*filter(None, [subject.by]), *grouping_columns(subject.network)]))
+
+
+def _is_word(label: str) -> bool:
+    return any(map(str.isalpha, label))
+
+
+def _breakdowns(subject: Subject, column: str) -> tuple[Breakdown, Breakdown | None]:
+    """The proposal's, and today's if there is one."""
+    labels, today = subject.network.places.columns[column], subject.today
+    old = None if today is None else by_group(today, labels, subject.reach)
+    return breakdown_of(subject.plan, column), old
+
+
+def _group_sheet(subject: Subject) -> pd.DataFrame:
+    each = {
+        column: tables.group_table(subject.network, subject.proposal, found, "Group", old)
+        for column in _group_columns(subject)
+        for found, old in [_breakdowns(subject, column)]
+    }
+    return pd.concat(each, names=["Column"]).reset_index(level=0)

@@ -8,6 +8,7 @@ from typing import Any
 
 from dashboard.views.maps.paint import HATCHES
 from dashboard.views.maps.symbols import SYMBOLS, swatch
+from dashboard.views.wording import is_code
 
 Data = dict[str, Any]
 
@@ -33,11 +34,6 @@ def annotation(places: Data, plan: Data) -> Data:
         "lines": lines,
         "legend": _legend(places, plan, marks, lines),
     }
-
-
-def is_code(name: str) -> bool:
-    """Whether a name is only an id, such as a census tract's, which tells a reader nothing."""
-    return " " not in name and 3 * sum(map(str.isdigit, name)) >= len(name)
 
 
 def _marks(places: Data, plan: Data) -> dict[int, list[str]]:

@@ -10,7 +10,7 @@ import shapely
 
 from dashboard.study.memo import per_network
 from dashboard.views.maps import symbols
-from dashboard.views.maps.annotation import annotation, is_code
+from dashboard.views.maps.annotation import annotation
 from dashboard.views.maps.lines import packed_line
 from dashboard.views.maps.paint import (
     Paint,
@@ -21,7 +21,7 @@ from dashboard.views.maps.paint import (
     time_paint,
 )
 from dashboard.views.maps.roads import background_roads, route_data
-from dashboard.views.wording import display_names
+from dashboard.views.wording import display_names, is_code
 from solver import Event, Failure, Outcome, Parameters, Service
 from solver.analysis import Breakdown, moves, town_trips, usual_reach, without_route
 from solver.model.arrays import Floats

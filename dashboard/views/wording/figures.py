@@ -102,7 +102,9 @@ def decision_figures(
                 start and f"from {start}",
             ),
         ]
-        if has_threats(network, parameters):
+        if any(cuts_off(one) for one in (outcome, today) if one is not None):
+            found.append(_unserved(network, plan))  # an average would hide them
+        elif has_threats(network, parameters):
             found.append(_failure_pair(network, plan, reach)[parameters.within is None])
         if goal_rate(parameters) is not None:
             found = [total_cost(network, parameters, plan), *found[:2], found[-1]]

@@ -38,9 +38,14 @@ def listing(words: Sequence[str], most: int | None = None) -> str:
 
 
 def site_list(network: Network, sites: Iterable[int], most: int | None = None) -> str:
-    """The names of sites or places, the largest town first."""
+    """The names of sites or places, the largest town first.
+
+    A list that may be cut is cut at once if it holds only long codes, which tell a reader nothing.
+    """
     names, demand = display_names(network.places), network.instance.demand
-    return listing([names[site] for site in sorted(sites, key=lambda site: -demand[site])], most)
+    words = [names[site] for site in sorted(sites, key=lambda site: -demand[site])]
+    is_noise = most is not None and all(len(one) > 8 and is_code(one) for one in words)
+    return listing(words, 2 if is_noise else most)
 
 
 def plain(text: str) -> str:
@@ -72,3 +77,8 @@ def capitalised(text: str) -> str:
 
 def group_name(label: str) -> str:
     return label or "(blank)"
+
+
+def is_code(name: str) -> bool:
+    """Whether a name is only an id, such as a census tract's, which tells a reader nothing."""
+    return " " not in name and 3 * sum(map(str.isdigit, name)) >= len(name)

@@ -182,7 +182,7 @@ def cost_measure(network: Network) -> str:
 
 def _opening(network: Network, outcome: Outcome) -> str:
     sites = site_list(network, outcome.open, _MOST_OPEN)
-    if len(outcome.open) > _MOST_OPEN:
+    if sites != site_list(network, outcome.open):
         sites = f"{len(outcome.open):,} sites: {site_list(network, outcome.open, 6)}"
     if not isinstance(outcome, Result):
         return f"This plan opens {sites}"

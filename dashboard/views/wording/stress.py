@@ -12,7 +12,7 @@ from dashboard.views.wording.failure import (
     is_worst_case,
     threat_name,
 )
-from dashboard.views.wording.names import capitalised, group_name, listing, site_list
+from dashboard.views.wording.names import capitalised, group_name, is_code, listing, site_list
 from dashboard.views.wording.numbers import (
     counted,
     demand_text,
@@ -184,7 +184,8 @@ def hardship_sentence(network: Network, outcome: Outcome, hardship: Hardship) ->
         # The ranking counts demand too, so a smaller town on the map may show a longer detour.
         who = demand_text(network, town.demand)
         harm = f"the {trip_name(network)} {trend} for {who}"
-    return f"{shares} {site_list(network, [town.client])} is hit hardest: {harm}."
+    name = site_list(network, [town.client])
+    return f"{shares} {'Place ' * is_code(name)}{name} is hit hardest: {harm}."
 
 
 def lower_share_note(network: Network, outcome: Outcome, other: Outcome, reach: float) -> str:

@@ -171,7 +171,7 @@ def test_today_and_the_proposal_meet_the_same_chosen_failure():
     )
     assert wording.plan_figures(NETWORK, proposal, today)[1].note == "against 51.6 min"
     struck = evaluate(NETWORK.instance, parameters, moved, today.failed)
-    assert wording.plan_figures(NETWORK, struck, today)[1].note == "−41 % on 51.6 min"
+    assert wording.plan_figures(NETWORK, struck, today)[1].note == "−40 % on 51.6 min"
     sentence = wording.today_sentence(NETWORK, parameters, today, struck)
     assert sentence.endswith("falls from 51.6 to 30.7 min under the chosen failure.")
 

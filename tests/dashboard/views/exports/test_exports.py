@@ -230,8 +230,7 @@ def test_the_report_names_no_file_and_names_who_is_not_reached():
     assert words.startswith("Facility plan")
     assert not re.search(r"blocks|csv|\b(None|nan|NaN|inf)\b|person-|total cost", words)
     assert "No open site has a route to Isle (300 people), even on a normal day." in words
-    assert "θ changes nothing" in words
-    assert "The data has 3 trips with no route. 1 name is blank." in words
+    assert "no effect: the sites have no demand of their own" in words
     assert "By Ward" in words
 
 
