@@ -1,12 +1,13 @@
 """The far ends of the sliders, and the largest problems."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.cases import REFERENCE, describe, towns
 from benchmarks.measuring import Row, Run, outcome, size, timed, with_peak_memory
-from solver import Instance, Parameters
+from solver import Event, Instance, Parameters
 
 _SIX = [
     (150, Parameters(p=20, rho=0.75, k=3, theta=0)),
@@ -41,6 +42,13 @@ def many_places() -> Iterator[Row]:
         yield Row(work, f"{outcome(run)}; {size(peak)}")
 
 
+def many_events() -> Iterator[Row]:
+    for goal, within in (("short trips", None), ("a reach of 40 km", 40)):
+        run, peak = with_peak_memory(_solve_with_events, within)
+        work = "5,000 generated places, 500 sites, 20 events with their own trips"
+        yield Row(f"{work}, p 20, ϱ 0.5, k 0, θ 0, {goal}", f"{outcome(run)}; {size(peak)}")
+
+
 def generated_places(places: int, sites: int, seed: int = 0) -> Instance:
     """A country of 400 × 200 km: half the places cluster around 60 cities, and half lie anywhere.
 
@@ -54,7 +62,7 @@ def generated_places(places: int, sites: int, seed: int = 0) -> Instance:
     demand = rng.lognormal(5, 1, places).round()
     hosts = rng.choice(places, sites, replace=False, p=_normalised(demand))
     costs = np.hypot(*(points[:, None, axis] - points[hosts, axis] for axis in (0, 1)))
-    return Instance.from_arrays(costs, demand, hosts)
+    return Instance.from_arrays(costs, demand, hosts, positions=points, planar=True)
 
 
 def _normalised(weights: np.ndarray) -> np.ndarray:
@@ -63,6 +71,17 @@ def _normalised(weights: np.ndarray) -> np.ndarray:
 
 def _solve_generated(places: int) -> Run:
     return timed(generated_places(places, 500), _LARGE, gap=0.01, time_limit=60)
+
+
+def _solve_with_events(within: float | None) -> Run:
+    """Each event covers 40 km around one site, and makes the trips from there 50 % longer."""
+    instance, events = generated_places(5_000, 500), []
+    for column in range(20):
+        inside = instance.costs[:, column] <= 40
+        trips = instance.costs * np.where(inside, 1.5, 1.0)[:, None]
+        events.append(Event(f"Event {column}", np.flatnonzero(inside).tolist(), trips))
+    parameters = Parameters(p=20, rho=0.5, k=0, theta=0, within=within)
+    return timed(replace(instance, events=tuple(events)), parameters, gap=0.01, time_limit=25)
 
 
 def _positions(data: str, plain: Instance, room: float | None = None) -> Row:

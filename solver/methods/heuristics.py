@@ -45,6 +45,11 @@ def native_model(problem: Problem, tracker: Tracker) -> Model:
     return _models[problem]._replace(stop_flag=tracker.stop_flag)
 
 
+def release_model(problem: Problem) -> None:
+    """Free the compiled code's copy of the costs, which has a matrix for each event."""
+    _models.pop(problem, None)
+
+
 def start_plan(problem: Problem, preferred: Sequence[int]) -> Ints:
     """The plan itself, or as much of it as the budgets allow."""
     plan = preferred if problem.affords(preferred) else legal_plan(problem, preferred)

@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.evaluation.plans import assess
 from solver.methods.choice import Method
-from solver.methods.heuristics import swap_search
+from solver.methods.heuristics import release_model, swap_search
 from solver.model.arrays import Floats, largest_finite
 from solver.model.parameters import SearchOptions
 from solver.model.problem import Assessment, Columns, Problem
@@ -45,6 +45,7 @@ def shorten_trips(tracker: Tracker) -> None:
     weight = _trace(problem, best)
     if weight == 0:
         return
+    release_model(problem)
     for plan in reversed(_ever_shorter(_blend(problem, weight), best, tracker)):
         if plan == best.plan:
             return
