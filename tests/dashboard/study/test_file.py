@@ -10,7 +10,8 @@ from dashboard.study import file
 from dashboard.study.file import dump_study, load_study
 from dashboard.study.study import Study
 from solver import InputError
-from tests.dashboard.study.samples import assert_is_the_first_sample, essence, full_study, saving
+from tests.dashboard.study import samples
+from tests.dashboard.study.samples import essence, full_study, saving
 
 
 def rewritten(contents, **changes):
@@ -28,8 +29,16 @@ def test_a_study_reads_back_equal(make):
     assert essence(load_study(dump_study(make()))) == essence(make())
 
 
-def test_the_version_1_sample_opens():
-    assert_is_the_first_sample(load_study(Path(__file__).with_name("version-1.study").read_bytes()))
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("version-1", samples.assert_is_the_first_sample),
+        ("version-1-beyond-links", samples.assert_is_beyond_links),
+        ("version-2", samples.assert_is_the_second_sample),
+    ],
+)
+def test_the_sample_of_each_version_opens(name, check):
+    check(load_study(Path(__file__).with_name(f"{name}.study").read_bytes()))
 
 
 def test_a_corrupted_file_is_refused_or_reads_the_same():

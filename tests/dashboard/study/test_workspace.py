@@ -39,7 +39,7 @@ def begun(tab):
 def test_looking_at_the_bundled_towns_writes_nothing(tab, tmp_path):
     space = tab({"p": ["5"]})
     change(space, k=1, question="what-if", slide=2)
-    space.edit(lambda study: study.keeping((0, 1)))
+    space.edit(lambda study: study.changed(kept=["3060972"], plan="kept"))
     assert not list(tmp_path.iterdir())
     assert tab(space.address).study == space.study
 
@@ -70,6 +70,57 @@ def test_own_ids_stay_out_of_the_address_and_an_old_address_changes_nothing_stor
         ("depot 0", "depot 2"),
     )
     assert tab({"study": [space.id]}).study.settings.p == 2
+
+
+def test_an_old_address_overwrites_the_study_only_when_asked(tab):
+    space = begun(tab)
+    old = space.address
+    space.edit(lambda study: study.with_data(own_data(7)).changed(k=0))
+    earlier = tab(old)
+    change(earlier, p=2)
+    latest = tab({"study": [space.id]}).study
+    assert (earlier.is_latest, latest.settings.p, len(latest.data.places.ids)) == (False, 3, 7)
+    earlier.make_latest()
+    space.refresh()
+    assert (space.is_latest, space.study.settings.k) == (False, 0)
+    space.show_latest()
+    assert (space.is_latest, essence(space.study)) == (True, essence(earlier.study))
+
+
+def test_a_link_without_a_version_goes_over_the_study_and_can_change_it(tab):
+    space = tab({"study": [begun(tab).id], "p": ["2"]})
+    change(space, question="compare")
+    assert tab({"study": [space.id]}).study.settings.p == 3
+    change(space, k=0)
+    assert tab({"study": [space.id]}).study.settings == full_study().changed(p=2, k=0).settings
+
+
+def test_earlier_versions_go_when_asked_and_their_addresses_say_so(tab, tmp_path):
+    space = tab()
+    space.edit(lambda study: study.with_data(own_data()))
+    old = space.address
+    space.edit(lambda study: study.with_data(None))
+    assert space.has_earlier
+    space.forget_earlier()
+    assert not space.has_earlier
+    assert b"depot" not in (tmp_path / "studies.sqlite").read_bytes()
+    assert "not kept here" in tab(old).notices[0]
+
+
+def test_going_back_to_the_bundled_towns_loses_nothing(tab):
+    space = begun(tab)
+    key = space.id
+    space.back_to_bundled()
+    assert (space.id, space.study) == (None, Study().changed(question="data"))
+    assert essence(tab({"study": [key]}).study) == essence(full_study())
+
+
+def test_miles_change_the_unit_and_not_the_question():
+    km = Study().changed(costs="straight", towns=8, p=2, goal="reach", within=80.4672)
+    miles = km.changed(miles=True)
+    assert (miles.network.unit, miles.parameters.within) == ("mi", 50)
+    first, second = (solve(one.network.instance, one.parameters) for one in (km, miles))
+    assert first.objective == second.objective
 
 
 def test_a_study_that_is_not_there_is_said_to_be_missing(tab):
@@ -121,7 +172,7 @@ def test_back_restores_an_address_and_never_drops_the_study(tab):
     assert essence(space.study) == essence(full_study())
     space.follow(first)
     assert (space.id, space.study.settings.p, len(names(space))) == (key, 2, 2)
-    assert space.study.given_plans == full_study().given_plans
+    assert space.study.plans == full_study().plans
     space.start(Study())
     space.follow(second)
     assert essence(space.study) == essence(full_study())
@@ -172,7 +223,7 @@ def test_data_that_mark_todays_sites_bring_them_to_the_solver():
     data = own_data()
     marked = replace(data, places=replace(data.places, existing=np.arange(6) < 2))
     study = Study().with_data(marked).changed(p=3, max_new=1, goal="reach", within=20)
-    assert study.given_plans == {"today": (0, 1)}
+    assert study.pair.today.sites == (0, 1)
     now = study.parameters
     assert (now.existing, now.max_new, now.within) == ((0, 1), 1, 20)
     assert study.changed(goal="trips").parameters.within is None

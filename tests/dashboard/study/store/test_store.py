@@ -1,3 +1,5 @@
+import json
+import random
 import shutil
 import sqlite3
 from contextlib import closing
@@ -11,17 +13,19 @@ from dashboard.cli import main
 from dashboard.cli import page as serving
 from dashboard.study.store import (
     MissingStudyError,
+    ReadOnlyError,
     Store,
     StoreError,
     configured_store,
+    contents,
     database,
     location,
     schema,
 )
 from dashboard.study.study import Study
 from solver import InputError
+from tests.dashboard.study import samples
 from tests.dashboard.study.samples import (
-    assert_is_the_first_sample,
     essence,
     full_study,
     own_data,
@@ -55,14 +59,78 @@ def test_a_study_comes_back_whole(path):
     assert len(key) >= 32
 
 
-def test_the_version_1_sample_opens_and_can_be_changed(path):
-    shutil.copy(SAMPLE, path)
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("version-1", samples.assert_is_the_first_sample),
+        ("version-1-beyond-links", samples.assert_is_beyond_links),
+        ("version-2", samples.assert_is_the_second_sample),
+    ],
+)
+def test_the_sample_of_each_version_opens_and_can_be_changed(path, name, check):
+    shutil.copy(sample := SAMPLE.with_stem(name), path)
     store = restarted(path)
     (entry,) = store.entries("sample")
+    check(store.load(entry.share).study)
+    assert path.read_bytes() == sample.read_bytes()
     stored = store.load(entry.id)
-    assert_is_the_first_sample(stored.study)
-    store.save(stored, stored.study.without("Today"))
-    assert [one.name for one in restarted(path).load(entry.id).study.scenarios] == ["Proposal"]
+    store.save(stored, stored.study.named("Renamed"))
+    study = restarted(path).load(entry.share).study
+    assert study.name == "Renamed"
+    check(study.named(stored.study.name))
+
+
+def test_the_stakeholders_key_can_write_nothing(path):
+    store = restarted(path)
+    shared = store.load(store.create(full_study(), "mine").share)
+    before = path.read_bytes()
+    for attempt in (
+        lambda: store.save(shared._replace(share=""), shared.study.named("Taken")),
+        lambda: store.save(shared, shared.study.with_data(own_data(7)), as_latest=False),
+        lambda: store.forget_earlier(shared.id),
+        lambda: store.delete(shared.id),
+    ):
+        with pytest.raises(ReadOnlyError):
+            attempt()
+    assert path.read_bytes() == before
+    assert store.entries("mine")[0].id not in repr(shared)
+
+
+def test_no_lock_is_held_while_a_matrix_is_packed(path, monkeypatch):
+    store = restarted(path)
+    other, pack = store.create(Study("Other"), "theirs"), contents.pack
+
+    def slowly(costs):
+        store.save(other, Study("Renamed meanwhile"))
+        return pack(costs)
+
+    monkeypatch.setattr(database, "_BUSY_SECONDS", 0)
+    monkeypatch.setattr(contents, "pack", slowly)
+    store.create(full_study(), "mine")
+    assert {one.name for one in store.all_entries()} == {"Renamed meanwhile", "Žilina depots"}
+
+
+def test_long_fields_are_stored_once_for_all_edits(path):
+    data = own_data()
+    data = replace(data, places=replace(data.places, columns={"Note": ("long " * 5000,) * 6}))
+    store = restarted(path)
+    stored = store.create(Study(data=data), "mine")
+    store.save(stored, Study(data=replace(data, title="Edited")))
+    assert sql(path, "SELECT count(*), sum(length(record)) < 5000 FROM networks") == [(2, 1)]
+    assert restarted(path).load(stored.id).study.data.digest == data.digest
+
+
+def test_damage_anywhere_is_reported_or_harmless(path):
+    key = restarted(path).create(full_study(), "mine").id
+    whole, dice, expected = path.read_bytes(), random.Random(0), essence(full_study())
+    used = [at for at, byte in enumerate(whole) if byte and at >= 100]
+    for at in dice.sample(used, 150):
+        flipped = whole[:at] + bytes([whole[at] ^ 1 << dice.randrange(8)]) + whole[at + 1 :]
+        path.write_bytes(dice.choice([flipped, flipped, flipped, whole[: -1 - at % 5000]]))
+        try:
+            assert essence(restarted(path).load(key).study) == expected
+        except StoreError as fault:
+            assert "damaged" in str(fault)
 
 
 def test_a_migration_is_applied_whole_or_not_at_all(path, monkeypatch):
@@ -227,3 +295,15 @@ def test_a_file_is_refused_as_the_store(path, capsys):
     path.touch()
     assert main(["app", "--store", str(path)]) != 0
     assert "no folder" in capsys.readouterr().err
+
+
+def test_the_host_can_list_every_study(path, capsys):
+    stored = [restarted(path).create(Study(name), name) for name in ("First", "Second")]
+    assert main(["studies", "--store", str(path.parent), "--json"]) == 0
+    listed = [(one["name"], one["study"], one["share"]) for one in json.loads(capsys.readouterr().out)]
+    assert listed == [(one.study.name, one.id, one.share) for one in reversed(stored)]
+    assert main(["studies", "--store", str(path.parent)]) == 0
+    assert f"?study={stored[0].id}" in capsys.readouterr().out
+    path.write_bytes(b"no database" * 100)
+    assert main(["studies", "--store", str(path.parent)]) == 2
+    assert "damaged" in capsys.readouterr().err
