@@ -11,6 +11,9 @@ import pytest
 import solver
 from dashboard.cli import main
 from dashboard.cli.arguments import parse
+from dashboard.study import link
+from solver.model.parameters import Parameters, SearchOptions
+from solver.model.settings import Choice, declarations
 
 ROOT = Path(__file__).parents[1]
 FILES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -29,7 +32,7 @@ def has_examples(name):
 
 
 def can_run(arguments):
-    if arguments.command == "app" or getattr(arguments, "scheduler", None):
+    if arguments.command in ("app", "studies") or getattr(arguments, "scheduler", None):
         return False
     if arguments.router:
         return False
@@ -94,11 +97,44 @@ def test_the_public_names_exist_and_include_all_that_solver_exports():
         assert set(names) <= set(dir(importlib.import_module(module)))
 
 
-@pytest.mark.parametrize("command", ["app", "solve", "evaluate", "fewest", "costs", "sweep"])
+@pytest.mark.parametrize(
+    "command", ["app", "studies", "solve", "evaluate", "fewest", "costs", "sweep"]
+)
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     flags = set(re.findall(r"^  (--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE)) - {"-h"}
-    page = text_of("guides/hosting.md" if command == "app" else "reference/command-line.md")
+    page = text_of(
+        "guides/hosting.md" if command in ("app", "studies") else "reference/command-line.md"
+    )
     assert flags
     assert flags <= set(re.findall(r"`(--?[a-z-]+)", page))
+
+
+def rows_of(page):
+    """The cells of each row of a page's tables, by every name in backticks in its first cell."""
+    rows = [
+        line.strip("| ").split(" |") for line in text_of(page).splitlines() if line[:3] == "| `"
+    ]
+    return {name: row for row in rows for name in re.findall(r"`([\w-]+)[^`]*`", row[0])}
+
+
+def check_row(row, setting):
+    """Its default stands in the second cell, and it names every choice."""
+    usual = "" if setting.default in (None, ()) else setting.kind.write(setting.default)
+    assert row[1].strip(" `") == usual, setting.name
+    if isinstance(setting.kind, Choice):
+        assert set(setting.kind.choices) <= set(re.findall(r"`([\w-]+)`", " ".join(row)))
+
+
+def test_the_link_parameters_are_documented_as_they_are_declared():
+    rows = rows_of("reference/links.md")
+    assert rows.keys() == {*link.PARAMETERS, *link.ROW_LISTS, "study", "data"}
+    for name, setting in link.PARAMETERS.items():
+        check_row(rows[name], setting)
+
+
+def test_the_flags_of_the_model_and_the_search_are_documented_as_they_are_declared():
+    rows = rows_of("reference/command-line.md")
+    for setting in (declarations(Parameters) | declarations(SearchOptions)).values():
+        check_row(rows[setting.flag], setting)

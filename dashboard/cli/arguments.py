@@ -71,6 +71,7 @@ def parser() -> argparse.ArgumentParser:
     purpose = "find the fewest sites that keep a share within reach"
     command("fewest", purpose, _guarantee, _search, add_data_flags, _report)
     command("costs", "write the cost matrix", add_data_flags, _matrix_output)
+    command("studies", "list the studies that the page has stored", _listing)
     return top
 
 
@@ -113,7 +114,7 @@ def _guarantee(command: argparse.ArgumentParser) -> None:
     group.add_argument("--within", type=number, metavar="TRIP", required=True, help=about)
     about = "The share of all demand to keep within reach: 0.95 or 95%%. Default: 1."
     group.add_argument("--share", type=share, default=1.0, help=about)
-    _declared(group, Parameters, without=["p", "rho", "theta", "penalty", "within"])
+    _declared(group, Parameters, without=["p", "rho", "theta", "penalty", "within", "rate"])
 
 
 def _search(command: argparse.ArgumentParser) -> None:
@@ -176,6 +177,13 @@ def _serving(command: argparse.ArgumentParser) -> None:
     add("--router", metavar="URL", help="an OSRM server that visitors can take car minutes from")
 
 
+def _listing(command: argparse.ArgumentParser) -> None:
+    about = "folder that keeps the studies (default: as for app)"
+    command.add_argument("--store", metavar="DIR", help=about)
+    command.add_argument("--json", action="store_true", help="print JSON instead of text")
+    command.set_defaults(store_limit=None)
+
+
 def _spread(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("where to run").add_mutually_exclusive_group().add_argument
     add("--workers", type=whole, metavar="N", help="solves at once (default: fill all cores)")
@@ -185,6 +193,12 @@ def _spread(command: argparse.ArgumentParser) -> None:
 def _output(
     command: argparse.ArgumentParser, files: str = ".html, .xlsx, .geojson or .csv"
 ) -> None:
+    add = command.add_argument_group("units").add_argument
+    about = "turn trips in km into miles; --within, --reach, --rate and --penalty follow"
+    add("--miles", action="store_true", help=about)
+    add("--currency", default="", metavar="SIGN", help="of the money, such as € or USD")
+    about = "that the demand and the site costs cover, such as year"
+    add("--period", default="", metavar="WORD", help=about)
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of text")
     about = f"also write a {files} file; may be repeated"

@@ -1,10 +1,9 @@
 """What each command does. Each returns its exit status."""
 
-import json
-import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from dashboard.cli import questions, records, reporting, saving, terminal, text
 from dashboard.cli.costs import write_costs
 from dashboard.cli.flag_values import BEST
 from dashboard.cli.inputs import model_of, network_of, search_of
-from dashboard.cli.page import serve
+from dashboard.cli.page import list_studies, serve
 from dashboard.cli.progress import Meter, watch
 from dashboard.cli.sites import SiteFinder
 from dashboard.views import wording
@@ -23,6 +22,7 @@ from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, f
 from solver.model.parameters import SearchOptions
 from solver.model.settings import declarations, whole_number
 from solver.places import Network
+from solver.places.units import in_miles
 from solver.sweep import Run, sweep
 
 _SWEEP_FORMATS = ("html", "xlsx", "csv", "geojson")
@@ -39,6 +39,11 @@ def _on_network(command: Callable[[Namespace, Network], int]) -> Callable[[Names
     def run(arguments: Namespace) -> int:
         saving.check_targets(arguments, _SWEEP_FORMATS if command is _sweep else FORMATS)
         network = network_of(arguments)
+        network = replace(
+            in_miles(network) if arguments.miles else network,
+            currency=arguments.currency,
+            period=arguments.period,
+        )
         if "by" in arguments:
             reporting.column_of(arguments, network)
         try:
@@ -178,7 +183,7 @@ def _sweep(arguments: Namespace, network: Network) -> int:
             arguments.quiet,
         )
     if arguments.json:
-        terminal.show(_json([records.run_record(network, run) for run in runs]))
+        terminal.show(terminal.as_json([records.run_record(network, run) for run in runs]))
     else:
         terminal.show(text.sweep_text(network, runs))
     all_solved = _note_failures(runs)
@@ -214,7 +219,7 @@ def _deliver(
             fields |= records.answer_fields(network, answer)
         if column is not None:
             fields["groups"] = reporting.group_records(scenario(), column)
-        terminal.show(_json(fields))
+        terminal.show(terminal.as_json(fields))
     else:
         blocks = [more.text()] if more else []
         blocks.append(text.plan_text(network, parameters, outcome))
@@ -236,13 +241,9 @@ def _note_failures(runs: list[Run]) -> bool:
     return not reasons
 
 
-def _json(value: Any) -> str:
-    unicode = (sys.stdout.encoding or "").lower() == "utf-8"
-    return json.dumps(value, indent=2, ensure_ascii=not unicode, allow_nan=False)
-
-
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "app": serve,
+    "studies": list_studies,
     "solve": _on_network(_solve),
     "evaluate": _on_network(_evaluate),
     "sweep": _on_network(_sweep),

@@ -1,8 +1,9 @@
-"""`robust-pmedian app`: serve the page."""
+"""The host's commands: `app` serves the page, and `studies` lists what it has stored."""
 
 import os
 import socket
 from argparse import Namespace
+from datetime import datetime
 from pathlib import Path
 
 from dashboard.cli import terminal
@@ -22,6 +23,34 @@ def serve(arguments: Namespace) -> int:
     if arguments.host not in _THIS_MACHINE:
         terminal.note("The page has no login: anyone who can reach this address can use it.")
     cli.main(["run", str(_script()), *streamlit_options(arguments)], standalone_mode=False)
+    return terminal.DONE
+
+
+def list_studies(arguments: Namespace) -> int:
+    from dashboard.study.store import StoreError, configured_store
+
+    choose_store(arguments)
+    if (store := configured_store()) is None:
+        raise InputError("The store is none, so it has no studies. Give its folder with --store.")
+    try:
+        entries = store.all_entries()
+    except StoreError as fault:
+        raise InputError(str(fault)) from fault
+    times = [datetime.fromtimestamp(entry.changed).astimezone() for entry in entries]
+    if arguments.json:
+        records = [
+            {"name": one.name, "changed": time.isoformat(timespec="seconds")}
+            | {"plans": one.scenarios, "study": one.id, "share": one.share}
+            for one, time in zip(entries, times, strict=True)
+        ]
+        terminal.show(terminal.as_json(records))
+        return terminal.DONE
+    blocks = (
+        f"{one.name}\n  Changed {time:%Y-%m-%d %H:%M}. Saved plans: {one.scenarios}\n"
+        f"  To change it:  ?study={one.id}\n  Only to look:  ?study={one.share}"
+        for one, time in zip(entries, times, strict=True)
+    )
+    terminal.show("\n\n".join(blocks) or f"There is no study in {store.path}.")
     return terminal.DONE
 
 

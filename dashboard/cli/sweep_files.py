@@ -50,7 +50,7 @@ def export_sweep(network: Network, runs: Sequence[Run], extension: str) -> bytes
     return writers[extension](network, runs)
 
 
-def _columns(runs: Sequence[Run]) -> tuple[str, ...]:
+def _columns(network: Network, runs: Sequence[Run]) -> tuple[str, ...]:
     """The usual columns, and after them those of any further setting that the sweep uses."""
     used = [
         name
@@ -58,7 +58,9 @@ def _columns(runs: Sequence[Run]) -> tuple[str, ...]:
         if any(getattr(run.parameters, name) != setting.default for run in runs)
     ]
     decisions = _DECISIONS if set(used) & set(_DECISIONS) else ()
-    return tuple(dict.fromkeys([*_COLUMNS, *decisions, *used]))
+    money = ["site_cost"] * ("rate" in used)
+    threats = ["worst_threat"] * bool(network.instance.events or "disaster_radius" in used)
+    return tuple(dict.fromkeys([*_COLUMNS, *decisions, *used, *money, *threats]))
 
 
 def _flat(network: Network, run: Run, columns: Sequence[str]) -> Record:
@@ -77,14 +79,14 @@ def _joined(words: list[str]) -> str:
 
 
 def _csv(network: Network, runs: Sequence[Run]) -> bytes:
-    columns = _columns(runs)
+    columns = _columns(network, runs)
     table = pd.DataFrame((_flat(network, run, columns) for run in runs), dtype=object)
     table = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
     return str(table.to_csv(index=False, lineterminator="\r\n")).encode("utf-8-sig", "replace")
 
 
 def _workbook(network: Network, runs: Sequence[Run]) -> bytes:
-    contents, columns = io.BytesIO(), _columns(runs)
+    contents, columns = io.BytesIO(), _columns(network, runs)
     with Workbook(contents, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Sweep")
         # Otherwise a name such as "=1+1" becomes a formula.
@@ -111,7 +113,7 @@ def _page(network: Network, runs: Sequence[Run]) -> bytes:
 
 
 def _geojson(network: Network, runs: Sequence[Run]) -> bytes:
-    places, columns, features = network.places, _columns(runs), []
+    places, columns, features = network.places, _columns(network, runs), []
     for run in runs:
         if run.result is None:
             continue

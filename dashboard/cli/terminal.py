@@ -1,6 +1,7 @@
 """The two output streams, exit statuses and Ctrl-C."""
 
 import io
+import json
 import os
 import re
 import signal
@@ -29,6 +30,12 @@ def show(text: str) -> None:
         print(_printable(text), flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def as_json(value: Any) -> str:
+    """With escapes only where standard output could not show a letter."""
+    unicode = (sys.stdout.encoding or "").lower() == "utf-8"
+    return json.dumps(value, indent=2, ensure_ascii=not unicode, allow_nan=False)
 
 
 def note(text: str) -> None:

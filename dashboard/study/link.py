@@ -18,9 +18,7 @@ PARAMETERS = {
     for name, setting in declarations(Settings).items()
     if name not in LOCAL
 }
-_ROW_LISTS = {
-    f"{name}_rows": one.name for name, one in PARAMETERS.items() if one.name in SITE_LISTS
-}
+ROW_LISTS = {f"{name}_rows": one.name for name, one in PARAMETERS.items() if one.name in SITE_LISTS}
 # These mean something only on the data that they were chosen for.
 _OF_THE_DATA = ("circle", "radius", "closed", "by")
 _OWN_DATA = (
@@ -83,7 +81,7 @@ def rows_query(settings: Settings, places: Places) -> dict[str, list[str]]:
     rows = {one: str(row) for row, one in enumerate(places.ids)}
     lists = {
         name: [rows[one] for one in getattr(settings, setting) if one in rows]
-        for name, setting in _ROW_LISTS.items()
+        for name, setting in ROW_LISTS.items()
     }
     return {name: [",".join(found)] for name, found in lists.items() if found}
 
@@ -92,7 +90,7 @@ def with_rows(settings: Settings, query: Query, places: Places) -> tuple[Setting
     """`settings` with the lists that `rows_query` wrote, and a notice if a row is unknown."""
     ids = {str(row): one for row, one in enumerate(places.ids)}
     notices = []
-    for name, setting in _ROW_LISTS.items():
+    for name, setting in ROW_LISTS.items():
         rows = [row for text in query.get(name, ()) for row in text.split(",")]
         if not ids.keys() >= set(rows):
             notices.append(f"The link's {name} has a row that these data lack. It is left out.")

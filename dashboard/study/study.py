@@ -212,7 +212,7 @@ class Study:
         study = replace(self, settings=self.settings.with_sites(name, ids))
         if name != "existing":
             return study
-        return study.changed(baseline="today")._following_today(self)
+        return study.changed(baseline="today", a=None, b=None)._following_today(self)
 
     def toggled(self, name: str, site: str) -> "Study":
         """With this place added to the list `name`, or taken out if it was there."""
@@ -448,7 +448,7 @@ def _converted(settings: Settings, factor: float) -> dict[str, float]:
 _in_miles = per_network()(in_miles)
 
 
-@per_network(4)
+@per_network(8)
 def _as_set(
     network: Network, capacity: float | None, left_out: frozenset[str], currency: str, period: str
 ) -> Network:

@@ -86,8 +86,13 @@ class Workspace:
         if self.absence:
             return {"study": [self._sought]}
         study = self.study
-        if study.settings.question == "compare" and study.scenarios and study.compared:
-            # The usual pair depends on which plan was saved last, and that can change.
+        if (
+            self.id
+            and study.settings.question == "compare"
+            and study.compared
+            and not study.pair.today
+        ):
+            # The usual pair then depends on which plan was saved last, and that can change.
             study = study.changed(a=study.compared[0].key, b=study.compared[1].key)
         return ({"study": [self.id]} if self.id else {}) | self._view(study)
 

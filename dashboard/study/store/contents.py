@@ -20,7 +20,10 @@ from solver.scenarios.plans import plan_record, read_plan
 
 # A longer field of a network, such as its shapes, is stored once for all edits of that network.
 _LONGEST_FIELD = 20_000
-DAMAGED = "It is damaged: its contents have changed since they were saved."
+
+
+class NewerError(InputError):
+    """A record is of a version that this installation cannot read."""
 
 
 class Packed(NamedTuple):
@@ -154,7 +157,7 @@ def _has(connection: sqlite3.Connection, table: str, digest: str) -> bool:
 def _one(connection: sqlite3.Connection, column: str, table: str, digest: str) -> Any:
     row = connection.execute(f"SELECT {column} FROM {table} WHERE digest = ?", (digest,)).fetchone()
     if row is None:
-        raise InputError("It is damaged: part of its data is missing.")
+        raise InputError("Part of its data is missing.")
     return row[0]
 
 
@@ -165,7 +168,7 @@ def _dumped(record: dict[str, Any]) -> str:
 def _parsed(text: str) -> Any:
     document = json.loads(text)
     if document["version"] > VERSION:
-        raise InputError("A newer robust-pmedian saved it. Upgrade this one.")
+        raise NewerError("A newer robust-pmedian saved it. Upgrade this one.")
     return document["record"]
 
 
@@ -175,4 +178,4 @@ def _digest(text: str) -> str:
 
 def _check(text: str, digest: str) -> None:
     if _digest(text) != digest:
-        raise InputError(DAMAGED)
+        raise InputError("Its contents have changed since they were saved.")

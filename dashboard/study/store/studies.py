@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from dashboard.study import link
 from dashboard.study.plans import key_of
-from dashboard.study.store.contents import DAMAGED, Contents, Packed, drop_unused, matrices_in
+from dashboard.study.store.contents import Contents, NewerError, Packed, drop_unused, matrices_in
 from dashboard.study.store.database import Database, StoreError
 from dashboard.study.store.schema import share_key
 from dashboard.study.study import UNTITLED, Study, free_name
@@ -82,6 +82,7 @@ class Store:
     def __init__(self, folder: Path, limit: int) -> None:
         self._database = Database(folder, limit)
         self._contents = Contents()
+        self.path = self._database.path
 
     def create(self, study: Study, browser: str) -> Stored:
         """Store a new study, under a key that cannot be guessed."""
@@ -124,13 +125,13 @@ class Store:
             ).fetchall()
             query = "SELECT checksum FROM study_keys WHERE study = ?"
             if _column(connection, query, own) - {None, _checksum(connection, own)}:
-                raise InputError(DAMAGED)
+                raise ValueError("Its checksum or its data are wrong.")
             matrices = matrices_in(connection)
             plans = tuple(self._contents.scenario(connection, row, matrices) for row in rows)
             study = Study(name, None, link.from_record(json.loads(settings)), plans)
             whole = self._with_data(connection, own, study, network) if network else study
             if whole is None:
-                raise InputError(DAMAGED)
+                raise ValueError("Its checksum or its data are wrong.")
             return Stored(key, revision, whole, share_key(own), *_earlier(connection, own))
 
     def version_of(self, data: Network | None) -> str | None:
@@ -195,8 +196,8 @@ class Store:
                 raise MissingStudyError
             try:
                 yield connection, found.pop()
-            except (InputError, ValueError, TypeError, zlib.error) as fault:
-                cause = fault if isinstance(fault, InputError) else DAMAGED
+            except (InputError, ValueError, TypeError, AttributeError, zlib.error) as fault:
+                cause = fault if isinstance(fault, NewerError) else "It is damaged."
                 raise StoreError(
                     f"This study cannot be read, and has been left as it is. {cause} "
                     "If you have its file, open that."

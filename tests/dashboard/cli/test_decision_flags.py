@@ -1,9 +1,11 @@
 """The decisions on the command line, on the four towns of conftest.py."""
 
+import csv
 from pathlib import Path
 
 import pytest
 
+from dashboard.cli import main
 from tests.dashboard.cli.conftest import PLACES
 
 NORMAL = "--rho 0 -k 1 --theta 0"
@@ -87,3 +89,14 @@ def test_each_answer_is_printed_and_saved(run, line):
 def test_the_report_by_a_column(run):
     assert len(run("solve slovakia-40 --by region --reach 30 --json").json["groups"]) == 8
     assert "--by" in run("fewest slovakia-40 --within 90 --by colour").err
+
+
+def test_every_number_of_the_model_reaches_a_sweep_and_its_file(tmp_path, capsys):
+    target = tmp_path / "sweep.csv"
+    flags = "-p 2 -k 0 --disaster-radius 10,80 --penalty 500,900 --workers 1 --costs straight"
+    assert main(["sweep", "slovakia-6", *flags.split(), "--miles", "--out", str(target)]) == 0
+    rows = list(csv.DictReader(target.read_text(encoding="utf-8-sig").splitlines()))
+    assert {
+        (float(row["disaster_radius"]), float(row["penalty"]), row["unit"]) for row in rows
+    } == {(radius, penalty, "mi") for radius in (10, 80) for penalty in (500, 900)}
+    assert "disaster_radius" in capsys.readouterr().out

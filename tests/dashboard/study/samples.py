@@ -46,7 +46,10 @@ def assert_is_the_first_sample(study):
     """What `full_study` was when the version 1 samples were written."""
     now = study.settings
     assert (study.name, now.p, now.k, now.theta, now.within) == ("Žilina depots", 3, 1, 0.5, 45)
-    assert [(plan.key, plan.sites) for plan in study.pair] == [("today", (0, 2)), ("kept", (1, 3, 4))]
+    assert [(plan.key, plan.sites) for plan in study.pair] == [
+        ("today", (0, 2)),
+        ("kept", (1, 3, 4)),
+    ]
     assert (study.shown.key, study.failure.sites, now.protected) == ("kept", (3,), ("depot 1",))
     assert study.data.places.names[:2] == ("Bratislava", "Košice")
     assert study.data.instance.costs.shape == (6, 6)
@@ -73,6 +76,9 @@ def edited_study():
 
 def assert_is_the_second_sample(study):
     assert (len(study.data.places.ids), len(study.original.places.ids)) == (5, 6)
-    assert [(plan.name, plan.sites) for plan in study.pair] == [("Today's network", (0,)), ("Dry", (0, 1))]
+    assert [(plan.name, plan.sites) for plan in study.pair] == [
+        ("Today's network", (0,)),
+        ("Dry", (0, 1)),
+    ]
     assert study.failure.event == study.scenarios[0].failure.event == Event("Flood", [1, 2])
     assert study.network.currency == "€"

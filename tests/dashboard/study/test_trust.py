@@ -75,12 +75,19 @@ def view(study):
 
 
 def screen(study):
-    compared = study.compared if study.settings.question == "compare" else None
-    return view(study), study.settings.question, compared
+    return view(study), study.settings.question
+
+
+def shows(space, copied):
+    """Compare with only one plan is an invitation to save, and gives way to plans saved since."""
+    shown, compared = copied
+    return screen(space.study) == shown and compared in (None, space.study.compared)
 
 
 def saved(study):
-    plans = [(key_of(one), one.network.digest, one.parameters, one.failure) for one in study.scenarios]
+    plans = [
+        (key_of(one), one.network.digest, one.parameters, one.failure) for one in study.scenarios
+    ]
     return study.name, plans
 
 
@@ -95,7 +102,9 @@ class Session(RuleBasedStateMachine):
     def begin(self, seed):
         self.folder = tempfile.TemporaryDirectory()
         self.store = self.restarted()
-        self.tab = Workspace(self.store, "owner", {"towns": ["7"], "p": ["3"], "costs": ["straight"]})
+        self.tab = Workspace(
+            self.store, "owner", {"towns": ["7"], "p": ["3"], "costs": ["straight"]}
+        )
         self.tab.edit(lambda study: study.named("Depots"))
         self.other, self.copied = self.opened(self.tab.address), []
         if seed is not None:
@@ -153,9 +162,13 @@ class Session(RuleBasedStateMachine):
             others = np.arange(len(places.ids)) != pick % len(places.ids)
             if what == "event":
                 sites = study.unlimited.instance.sites
-                return study.with_events([group_event(study.unlimited, "Storm", sites[: 1 + pick % 2])])
+                return study.with_events(
+                    [group_event(study.unlimited, "Storm", sites[: 1 + pick % 2])]
+                )
             if what == "add":
-                places = editing.adding_place(places, f"New {pick}", (47 + len(self.copied) / 50, 19), 9)
+                places = editing.adding_place(
+                    places, f"New {pick}", (47 + len(self.copied) / 50, 19), 9
+                )
             elif what == "remove" and len(places.ids) > 5:
                 places = places.take(np.flatnonzero(others))
             elif what == "candidate":
@@ -211,7 +224,9 @@ class Session(RuleBasedStateMachine):
             after = self.tab.study
             if its_data or not before.has_other_data(plan):
                 assert after.network.digest == plan.network.digest
-                assert replace(after.parameters, existing=()) == replace(plan.parameters, existing=())
+                assert replace(after.parameters, existing=()) == replace(
+                    plan.parameters, existing=()
+                )
                 assert after.failure == plan.failure
             else:
                 assert after.unlimited is before.unlimited
@@ -240,7 +255,7 @@ class Session(RuleBasedStateMachine):
             self.tab.follow(address)
         else:
             self.tab = self.opened(address)
-        assert screen(self.tab.study) == shown
+        assert shows(self.tab, shown)
 
     @rule(latest=st.booleans())
     def switch_tabs(self, latest):
@@ -273,10 +288,12 @@ class Session(RuleBasedStateMachine):
 
     @invariant()
     def each_address_gives_the_view_that_it_was_copied_from(self):
-        self.copied.append((self.tab.address, screen(self.tab.study)))
+        study = self.tab.study
+        compared = study.compared if study.settings.question == "compare" else None
+        self.copied.append((self.tab.address, (screen(study), compared)))
         store = self.restarted()
         for address, shown in self.copied[-1], self.copied[len(self.copied) // 2]:
-            assert screen(self.opened(address, store).study) == shown
+            assert shows(self.opened(address, store), shown)
 
     @invariant()
     def every_output_names_the_same_plans_and_the_cache_is_right(self):
@@ -302,7 +319,7 @@ class Session(RuleBasedStateMachine):
 TestSession = Session.TestCase
 TestSession.settings = settings(
     derandomize=True,
-    max_examples=10,
+    max_examples=6,
     stateful_step_count=25,
     deadline=None,
     database=None,

@@ -300,7 +300,9 @@ def test_a_file_is_refused_as_the_store(path, capsys):
 def test_the_host_can_list_every_study(path, capsys):
     stored = [restarted(path).create(Study(name), name) for name in ("First", "Second")]
     assert main(["studies", "--store", str(path.parent), "--json"]) == 0
-    listed = [(one["name"], one["study"], one["share"]) for one in json.loads(capsys.readouterr().out)]
+    listed = [
+        (one["name"], one["study"], one["share"]) for one in json.loads(capsys.readouterr().out)
+    ]
     assert listed == [(one.study.name, one.id, one.share) for one in reversed(stored)]
     assert main(["studies", "--store", str(path.parent)]) == 0
     assert f"?study={stored[0].id}" in capsys.readouterr().out
