@@ -191,11 +191,13 @@ class Store:
             if connection is None:
                 raise MissingStudyError
             query = "SELECT study FROM study_keys WHERE study = ? OR share = ?"
-            if not (found := _column(connection, query, key, key)):
-                self._database.check(connection)  # Damage must not pass for a deletion.
-                raise MissingStudyError
             try:
+                if not (found := _column(connection, query, key, key)):
+                    raise MissingStudyError
                 yield connection, found.pop()
+            except MissingStudyError:
+                self._database.check(connection)  # Damage must not pass for a deletion.
+                raise
             except (InputError, ValueError, TypeError, AttributeError, zlib.error) as fault:
                 cause = fault if isinstance(fault, NewerError) else "It is damaged."
                 raise StoreError(
