@@ -36,7 +36,8 @@ def can_run(arguments):
         return False
     if arguments.router:
         return False
-    sources = filter(None, (arguments.places, arguments.costs, arguments.sites, arguments.roads))
+    files = (arguments.places, arguments.costs, arguments.sites, arguments.roads, *arguments.hazard)
+    sources = filter(None, files)
     return all(
         re.fullmatch(r"slovakia-\w+|straight|driving", one) or Path(one).exists() for one in sources
     )

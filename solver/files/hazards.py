@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -175,13 +176,15 @@ def _polygon_areas(
     source = read_source(file, MAX_PLACES_BYTES)
     source = replace(source, sheet=answers.layer, encoding=source.encoding or answers.encoding)
     table = open_table(_as_features(source), _has_polygons, "hazard_layer")
-    rows = list(table.rows_from(1))
+    rows = list(table.rows_from(0))
     if (column := _shape_column(rows)) is None:
         raise InputError(
             f"{table.name} has no polygon. Give the hazard's area as polygons, or as a GeoTIFF. "
             "For points or lines, make a buffer around them in a GIS program."
         )
-    headers = [tidy(cell) for cell in table.head[0].cells]
+    # Titles leave the polygons' column blank. A table may also have no header.
+    rows = list(dropwhile(lambda row: not row.cell(column).strip(), rows))
+    headers = [] if _shape(rows[0].cell(column)) else [tidy(cell) for cell in rows.pop(0).cells]
     by = _split_column(table, headers, column, answers.by)
     with np.errstate(all="ignore"):
         shapes = np.array([_shape(row.cell(column)) for row in rows], object)
@@ -254,7 +257,7 @@ def _shape_column(rows: Sequence[Row]) -> int | None:
 
 
 def _has_polygons(table: Table) -> bool:
-    return _shape_column(table.head[1:]) is not None
+    return _shape_column(table.head) is not None
 
 
 def _split_column(table: Table, headers: list[str], shapes: int, wanted: str | None) -> int | None:

@@ -86,9 +86,10 @@ def test_every_format_gives_the_same_area(tmp_path):
         *(tmp_path / name for name in ("a.gpkg", "b.kml", "c.zip")),
         geojson(shapely.force_3d(ring)),
         Source("flood.json", shapely.to_geojson(ring).encode()),
-        Source("d.csv", f'id,WKT\n1,"{ring.wkt}"\n'.encode()),
+        Source("d.csv", f'Zones\nid,WKT\n1,"{ring.wkt}"\n'.encode()),
+        Source("e.csv", f'1,"{ring.wkt}"\n2,"{box(4, 4.5).wkt}"\n'.encode()),
     )
-    assert found == {name: [2, 4, 5] for name in ("a", "b", "c", "flood", "flood (2)", "d")}
+    assert found == {name: [2, 4, 5] for name in ("a", "b", "c", "flood", "flood (2)", "d", "e")}
 
 
 def test_a_column_splits_a_map_into_events():
