@@ -7,7 +7,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from data.recipes import borders, packages, roads, towns
+from data.recipes import borders, packages, roads, towns, world
 
 HERE = Path(__file__).parent
 
@@ -27,6 +27,14 @@ def rebuild(downloads: Path, out: Path) -> None:
     countries = borders.read_countries(packages.world_atlas(downloads))
     slovakia = countries["Slovakia"]
     towns.write(packages.geonames(downloads), out / "towns.csv")
+    world.write(
+        packages.geonames(downloads),
+        packages.geonames_countries(downloads),
+        packages.geonames_kinds(downloads),
+        packages.geonames_regions(downloads),
+        out / "towns.csv",
+        out / "world.zip",
+    )
     roads.write(packages.highways(downloads), slovakia, out / "roads.json")
     borders.write_countries(countries, out / "countries.npz")
     borders.write_features(packages.natural_earth(downloads), slovakia, out / "features.npz")

@@ -7,7 +7,7 @@ from solver.files.headers import PLACE_ROLES, TRIP_ROLES
 
 
 def add_data_flags(command: argparse.ArgumentParser) -> None:
-    about = "a file, slovakia-N for the N largest bundled towns, or slovakia-all"
+    about = "a file, or a country's largest towns, as in slovakia-40 or united-states-all"
     command.add_argument("places", metavar="PLACES", help=about)
     add = command.add_argument_group("data").add_argument
     about = "straight, driving or a file (default: driving for bundled towns, otherwise straight)"
@@ -16,6 +16,8 @@ def add_data_flags(command: argparse.ArgumentParser) -> None:
     add("--roads", metavar="FILE", help="car minutes on this OpenStreetMap extract (.osm.pbf)")
     add("--router", metavar="URL", help="car minutes from your own OSRM server")
     add("--capacity", type=_capacity, metavar="AMOUNT", help="one for every site, or none")
+    about = "look up the places that have no coordinates by name: an ISO code or an English name"
+    add("--country", metavar="NAME", help=about)
     add("--unit", help="unit of a cost file, such as min")
     about = "merge a GeoTIFF of population, or a long list of places, into at most N places"
     add("--cells", type=whole, metavar="N", help=about)
@@ -35,6 +37,8 @@ def add_data_flags(command: argparse.ArgumentParser) -> None:
         add(flag, action="append", type=_column, default=[], metavar="ROLE=HEADER", help=about)
     about = "skip leaves out the rows that cannot be used, and stray places, and lists them"
     add("--bad-rows", choices=("ask", "skip"), help=about)
+    about = "which of several places of one name is meant; may be repeated"
+    add("--namesake", action="append", metavar="NAME=ID", help=about)
     about = "order: the costs follow the order of the other files, or number them"
     add("--match", choices=("labels", "order"), help=about)
     for flag, file in (("header", "places"), ("site-header", "sites"), ("cost-header", "cost")):

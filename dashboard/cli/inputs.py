@@ -41,6 +41,8 @@ def network_of(arguments: Namespace) -> Network:
             hazard_layer=arguments.hazard_layer,
             cells=arguments.cells,
             progress=progress,
+            country=arguments.country,
+            namesake=arguments.namesake,
             bad_rows=arguments.bad_rows,
             match=arguments.match,
             header_row=arguments.header_row,

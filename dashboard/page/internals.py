@@ -3,6 +3,8 @@
 This is why pyproject.toml holds Streamlit to one minor version.
 """
 
+from typing import Any
+
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
@@ -23,13 +25,20 @@ def serve_json(content: bytes, slot: str) -> str:
 
 
 def take_upload(key: str) -> Source | None:
+    """`take_uploads` for a box that holds one file."""
+    return next(iter(take_uploads(key)), None)
+
+
+def take_uploads(key: str) -> list[Source]:
     """The box must then get a new key. A late message can name a file that is already taken."""
-    upload = st.session_state.get(key)
-    if upload is None or not hasattr(upload, "getvalue"):
-        return None
-    source = Source(upload.name, upload.getvalue())
+    held = st.session_state.get(key)
+    uploads: list[Any] = [
+        one for one in (held if isinstance(held, list) else [held]) if hasattr(one, "getvalue")
+    ]
+    sources = [Source(upload.name, upload.getvalue()) for upload in uploads]
     # Streamlit would hold every upload until long after the tab is closed.
     context = get_script_run_ctx()
     if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)
-    return source
+        for upload in uploads:
+            context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)
+    return sources

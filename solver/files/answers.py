@@ -7,6 +7,7 @@ from typing import Any
 from solver.files.no_route import each_of
 from solver.files.source import SETTINGS, AmbiguityError, Source
 
+REPEATABLE = ("no_route", "namesake")
 _OF_ONE_FILE = ("encoding", "decimal", "crs", "header_row", "sheet", "site_sheet", "cost_sheet")
 
 
@@ -17,9 +18,9 @@ def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any
     """
     option, slot = question.option, question.file or "places"
     file = arguments.get(slot)
-    if option in ("no_route", "namesake"):
+    if option in REPEATABLE:
         return {**arguments, option: (*each_of(arguments.get(option)), answer)}
-    if option == "header_row":
+    if option in ("header_row", "cells"):
         answer = int(answer)
     if option not in SETTINGS:
         key = "site_columns" if slot == "sites" else "columns"

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from solver.errors import InputError
-from solver.files.source import AmbiguityError, Slot, Unusable
+from solver.files.source import AmbiguityError, Slot, Unusable, listing
 from solver.places.notes import Note
 
 SKIP = "skip"
-_MOST_LISTED = 20
 T = TypeVar("T")
 
 
@@ -47,27 +46,11 @@ def for_each_row(numbers: Iterable[int], read: Callable[[int], T]) -> list[T]:
 
 def question(cause: str, rows: Sequence[Unusable], file: Slot | None = None) -> AmbiguityError:
     """Ask whether to leave the rows out. `cause` describes the first, and how to correct it."""
-    rest = f" In all, {len(rows):,} cannot be used: {listing(rows)}." if len(rows) > 1 else ""
     them = "them" if len(rows) > 1 else "it"
-    return AmbiguityError(
-        f"{cause}{rest} Or leave {them} out?",
-        "bad_rows",
-        {SKIP: f"leave {them} out"},
-        file,
-        rows=rows,
-    )
+    rest = f" In all, {len(rows):,} cannot be used." * (len(rows) > 1)
+    return AmbiguityError(cause + rest, "bad_rows", {SKIP: f"leave {them} out"}, file, rows=rows)
 
 
 def left_out(what: str, rows: Sequence[Unusable], file: str) -> Note:
     """The note that counts and lists the rows, such as "rows that cannot be used"."""
     return Note(f"{what} were left out: {len(rows):,}. {listing(rows)}.", file, warning=True)
-
-
-def listing(rows: Sequence[Unusable]) -> str:
-    """The first rows with their problems, and how many more there are."""
-    shown = [
-        f"{row.where}{f' ({row.name[:60]})' * bool(row.name)}: {row.problem}"
-        for row in rows[:_MOST_LISTED]
-    ]
-    rest = f"; and {len(rows) - len(shown):,} more" if len(rows) > len(shown) else ""
-    return "; ".join(shown) + rest

@@ -54,7 +54,11 @@ def open_table(
         sheet_option: The option to ask for if that leaves a choice.
         otherwise: Picks among them if none suits.
     """
-    tables = [table for table in tables_of(source) if table.head]
+    try:
+        tables = [table for table in tables_of(source) if table.head]
+    except AmbiguityError as raised:
+        raised.option = sheet_option if raised.option == "sheet" else raised.option
+        raise
     if not tables:
         raise InputError(f"{source.name} is empty. Check that the right file was saved.")
     table, kind = tables[0], "layer" if tables[0].row_word == "feature" else "sheet"

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from solver.children import Child
+from solver.children import Child, CrashError
 from solver.files import guarded_child
+from solver.stopping import StoppedError
 
 MAX_SECONDS = 120
 MAX_MEMORY_BYTES = 2_000_000_000
@@ -23,6 +24,10 @@ _SETTINGS = {
 }
 
 
+class OverLimitError(Exception):
+    """The child ran out of time or memory, or crashed. The file must not be tried in the server."""
+
+
 def guarded() -> Child:
     """A child with a limit on its memory, in which GDAL reaches no server and loads no plug-in."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("OGR_")}
@@ -30,9 +35,12 @@ def guarded() -> Child:
 
 
 def read_guarded(job: str, files: Mapping[str, bytes], argument: object) -> Any:
-    """What the child's `job` makes of a folder of these files. None if it fails or takes too long.
+    """What the child's `job` makes of a folder of these files. None if it cannot read them.
 
     The names in `files` must be the caller's own, never those of an upload.
+
+    Raises:
+        OverLimitError: The child passed a limit.
     """
     reader = getattr(guarded_child, job)
     with tempfile.TemporaryDirectory(prefix="robust-pmedian-") as folder, guarded() as child:
@@ -42,5 +50,7 @@ def read_guarded(job: str, files: Mapping[str, bytes], argument: object) -> Any:
             return child.call(
                 reader, Path(folder), argument, time_limit=MAX_SECONDS, standalone=True
             )
-        except Exception:  # a bad file can make these libraries raise anything, or crash
+        except (CrashError, StoppedError, MemoryError) as error:
+            raise OverLimitError from error
+        except Exception:  # A bad file can make these libraries raise anything.
             return None

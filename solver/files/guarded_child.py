@@ -25,36 +25,54 @@ def workbook(folder: Path, wanted: str | None) -> list[tuple[str, bool, Any]]:
     return sheets
 
 
-def layers(folder: Path, most_features: int) -> list[dict[str, Any]]:
-    """Every layer of every file. Text in an unknown encoding is passed on byte for byte."""
+def layers(folder: Path, request: tuple[int, str | None, bool]) -> list[dict[str, Any]]:
+    """Every layer of every file, with its features if it is wanted and they are few enough.
+
+    `request` has the most features to read, the wanted layer if one is named, and whether the
+    caller knows the encoding. Text in a shapefile is then passed on byte for byte.
+    """
+    most, wanted, knows_encoding = request
     pyogrio = _restricted_gdal()
-    found = []
-    for path in sorted(folder.iterdir()):
-        if path.suffix not in (".shp", ".gpkg", ".kml"):
-            continue
-        raw = path.suffix == ".shp" and not path.with_suffix(".cpg").exists()
-        raw = raw and path.with_suffix(".dbf").read_bytes()[29:30] in _VAGUE_LANGUAGES
-        for name, _ in pyogrio.list_layers(path):
-            about, ids, shapes, fields = pyogrio.raw.read(
-                path,
-                layer=name,
-                encoding="ISO-8859-1" if raw else None,
-                force_2d=True,
-                max_features=most_features,
-                return_fids=True,
-                datetime_as_string=True,
-            )
-            columns = {
-                str(key): cells.tolist() for key, cells in zip(about["fields"], fields, strict=True)
-            }
-            if path.suffix == ".gpkg":  # Its key is no field to GDAL, and may hold the user's ids.
-                columns.setdefault(
-                    pyogrio.read_info(path, layer=name)["fid_column"] or "fid", ids.tolist()
-                )
-            shapes = None if shapes is None else shapes.tolist()
-            layer = {"name": str(name), "crs": about["crs"], "columns": columns, "shapes": shapes}
-            found.append({**layer, "file": path.name, "raw": raw})
-    return found
+    found = [
+        {"path": path, "name": str(name), **_about(pyogrio, path, name)}
+        for path in sorted(folder.iterdir())
+        if path.suffix in (".shp", ".gpkg", ".kml")
+        for name, _ in pyogrio.list_layers(path)
+    ]
+    named = [one for one in found if wanted and one["name"].casefold() == wanted.casefold()]
+    needed = [one for one in named or found if one["features"] <= most]
+    if not wanted and sum(one["features"] for one in found) > most:
+        needed = []
+    return [
+        {"name": one["name"], "file": one["path"].name, "count": one["features"]}
+        | (_features(pyogrio, one, knows_encoding) if any(one is own for own in needed) else {})
+        for one in found
+    ]
+
+
+def _about(pyogrio: Any, path: Path, name: str) -> Any:
+    encoding = "ISO-8859-1" if path.suffix == ".shp" else None  # Any bytes are valid in it.
+    return pyogrio.read_info(path, name, encoding=encoding, force_feature_count=True)
+
+
+def _features(pyogrio: Any, layer: dict[str, Any], knows_encoding: bool) -> dict[str, Any]:
+    path = layer["path"]
+    raw = path.suffix == ".shp" and (
+        knows_encoding or path.with_suffix(".dbf").read_bytes()[29:30] in _VAGUE_LANGUAGES
+    )
+    about, ids, shapes, fields = pyogrio.raw.read(
+        path,
+        layer=layer["name"],
+        encoding="ISO-8859-1" if raw else None,
+        force_2d=True,
+        return_fids=True,
+        datetime_as_string=True,
+    )
+    columns = {str(key): cells.tolist() for key, cells in zip(about["fields"], fields, strict=True)}
+    if path.suffix == ".gpkg":  # Its key is no field to GDAL, and may hold the user's ids.
+        columns.setdefault(layer["fid_column"] or "fid", ids.tolist())
+    shapes = None if shapes is None else shapes.tolist()
+    return {"crs": about["crs"], "columns": columns, "shapes": shapes, "raw": raw}
 
 
 def _restricted_gdal() -> Any:

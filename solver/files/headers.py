@@ -12,7 +12,7 @@ from solver.files.table import Row, Table, column_letter, tidy
 
 SITE_FACTS = ("candidate", "capacity", "existing", "opening_cost")
 AXES = ("latitude", "longitude")
-PLACE_ROLES = ("id", "name", *AXES, "geometry", "demand", *SITE_FACTS)
+PLACE_ROLES = ("id", "name", *AXES, "geometry", "demand", "region", *SITE_FACTS)
 SITE_ROLES = tuple(role for role in PLACE_ROLES if role != "demand")
 DEMAND_ROLES = tuple(role for role in PLACE_ROLES if role not in SITE_FACTS)
 TRIP_ROLES = ("from", "to", "cost")
@@ -88,6 +88,9 @@ _PATTERNS = {
         _containing(f"{_LONGITUDE}|(gps|zem) (dlzka|long)|long (deg|dd|degrees)"),
         "(point |gps )?x",
         _on_a_grid("x|east(ings?)?|rechtswert|(?<=utm )e"),
+    ],
+    "region": [
+        _containing("state|region|province|kraj|megye|varmegye|bundesland|canton|estado|provincia")
     ],
     "geometry": ["geometry|geom|the geom|wkt|wkb|shape|coordinates|coords|gps|lat lon|lat lng"],
     "demand": [_an_amount(f"{_containing(f'{_DEMAND}|{_PEOPLE}')}|weight|vaha|suly")],

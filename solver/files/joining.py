@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.files.bad_rows import left_out, listing
+from solver.files.bad_rows import left_out
 from solver.files.place_index import PlacesFile
-from solver.files.source import AmbiguityError, Unusable
+from solver.files.source import AmbiguityError, Unusable, listing
 from solver.files.systems import DEGREES
 from solver.model.arrays import Floats, frozen
 from solver.places import Note, Places

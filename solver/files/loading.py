@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
+import numpy as np
+
 from solver.errors import InputError
 from solver.files.bad_rows import SKIP
 from solver.files.cost_matrix import SITES_ARE_PLACES
@@ -24,7 +26,7 @@ from solver.files.headers import (
 )
 from solver.files.joining import joined, without_strays
 from solver.files.matching import Ends
-from solver.files.no_route import NoRoute
+from solver.files.no_route import NoRoute, each_of
 from solver.files.place_cells import PlaceAnswers
 from solver.files.place_index import PlaceIndex, PlacesFile
 from solver.files.places_file import read_places
@@ -40,16 +42,18 @@ from solver.files.source import (
 )
 from solver.files.systems import system_named
 from solver.files.table import tidy
-from solver.places import Network, Note, Places, build_network, bundled_network
+from solver.model.arrays import frozen
+from solver.places import Network, Note, Places, build_network, bundled_network, country_key
 from solver.places.building import MEASURES, check_sites, instance_of
+from solver.places.gazetteer import find_country
 from solver.places.network import CostSource
+from solver.places.towns import HOME
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 File: TypeAlias = Union[str, Path, Source, "DataFrame"]
-_BUNDLED = re.compile(r"slovakia-(\d{1,9}|all)", re.IGNORECASE)
-_MISSPELT = re.compile(r"slovakia[-\w ]*", re.IGNORECASE)
+_BUNDLED = re.compile(r"([-\w ]+?)([-_ ]?)(\d{1,9}|all)?", re.IGNORECASE)
 
 
 def load_network(
@@ -75,6 +79,8 @@ def load_network(
     hazard_layer: str | None = None,
     cells: int | None = None,
     progress: Report | None = None,
+    country: str | None = None,
+    namesake: str | Iterable[str] | None = None,
     bad_rows: str | None = None,
     match: str | None = None,
     header_row: int | None = None,
@@ -100,6 +106,7 @@ def load_network(
         hazard_above: The value above which a GeoTIFF's cell is part of the hazard.
         hazard_layer: The layer to read, in a hazard map that has several.
         cells: Merge the places, or a GeoTIFF of population, into at most this many.
+        country: Where to look up the rows that have no coordinates: an ISO code or an English name.
         progress: Is told what is being done, and the share done or None. It may raise to stop.
         columns, site_columns: A header for any role. None or "" says that there is no such column.
         header_row, site_header_row, cost_header_row: The header's row from 1, or 0 for none.
@@ -108,6 +115,7 @@ def load_network(
         decimal: "." or ",", for numbers such as 1,234 where their own column does not show it.
         crs: The coordinates' system, such as "EPSG:27700", "radians", or "planar" for x and y.
         no_route: A cost that means no route, or several. "none" says that every number is real.
+        namesake: Choices between places of one name, each such as "Springfield=4250542".
         bad_rows: "skip" leaves out the rows that cannot be used, and stray places, and lists them.
         match: "order" says that a cost file follows the order of the other files, or numbers them.
 
@@ -171,7 +179,12 @@ def load_network(
         _check_unused(columns, SITE_FACTS, None, "the sites have a file of their own")
 
     skip = bad_rows == SKIP
-    said = PlaceAnswers(cost_file is not None, skip)
+    said = PlaceAnswers(
+        cost_file is not None,
+        skip,
+        country and country_key(country),
+        tuple(map(str, each_of(namesake))),
+    )
 
     def read(file: File, sheet: str | None, named: Columns, roles: tuple[str, ...]) -> PlacesFile:
         header = header_row if "demand" in roles else site_header_row
@@ -180,19 +193,17 @@ def load_network(
         with asking_about("places" if "demand" in roles else "sites"):
             return read_places(source, named, roles, said)
 
-    if isinstance(places, str) and (bundled := _BUNDLED.fullmatch(places)):
+    if isinstance(places, str) and (bundled := _bundled(places)):
         _check_unused(columns, PLACE_ROLES, sheet, f"{places} means bundled towns, not a file")
-        count = int(bundled[1]) if bundled[1].isdigit() else None
-        measure = measure or "driving"
+        home, count = bundled
+        measure = measure or ("driving" if home == HOME else "straight")
         if all(other is None for other in (cost_file, site_file, roads, router, most)):
-            network = _in_unit(bundled_network(count, measure), unit)
+            network = _in_unit(bundled_network(count, measure, home), unit)
             return with_hazards(network, maps, about_maps, report)
-        file = PlacesFile(places, bundled_network(count, "straight").places, {})
-    elif isinstance(places, str) and _MISSPELT.fullmatch(places) and not Path(places).exists():
-        raise InputError(
-            f"There is no file {quoted(places)}. For the bundled towns, give slovakia-40 for the "
-            "40 largest, or slovakia-all."
-        )
+        towns = bundled_network(count, "straight", home)
+        # A cost file says by itself which towns are sites.
+        every = frozen(towns.places.candidate | (cost_file is not None), np.bool_)
+        file = PlacesFile(places, replace(towns.places, candidate=every), {}, towns.notes[:1])
     elif most is not None and is_geotiff(places):
         _check_unused(columns, PLACE_ROLES, sheet, "the places are a population grid")
         file = read_grid(places, most, system, report, as_sites=site_file is None)
@@ -218,6 +229,32 @@ def load_network(
         with asking_about("costs"):
             network = network_with_costs(ends, cost_file, answers, report)
     return with_hazards(replace(network, notes=notes + network.notes), maps, about_maps, report)
+
+
+def _bundled(name: str) -> tuple[str, int | None] | None:
+    """The country and the count in a name such as "hungary-40". None if it names a file."""
+    if (parts := _BUNDLED.fullmatch(name)) is None:
+        return None
+    words, dash, count = parts.groups()
+    is_whole = dash == "-" and count is not None
+    if is_whole and words.lower() == HOME:
+        key = HOME
+    elif Path(name).is_file():
+        return None
+    elif country := find_country(words):
+        key = country.key
+    elif is_whole:
+        key = country_key(words)  # It raises, and suggests a country.
+    elif words.lower().startswith(HOME):
+        key = HOME
+    else:
+        return None
+    if not is_whole:
+        raise InputError(
+            f"There is no file {quoted(name)}. For the bundled towns, give {key}-40 for the "
+            f"40 largest, or {key}-all."
+        )
+    return key, int(count) if count.isdigit() else None
 
 
 def _driven(

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import pyarrow as pa
 
@@ -11,6 +12,11 @@ from solver.files.table import Batch, Row, Table, stored_cell
 
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
 HEADERS_KEY = b"robust-pmedian headers"
+_GEOARROW = {
+    kind.lower(): kind
+    for single in ("Point", "LineString", "Polygon")
+    for kind in (single, f"Multi{single}")
+}
 _BATCH_CELLS = 1_000_000
 _ROWS_AT_ONCE = 500
 
@@ -34,6 +40,9 @@ def parquet_table(source: Source) -> Table:
         geo = json.loads((schema.metadata or {}).get(b"geo", "{}"))
         shape = geo.get("primary_column")
         system = geo["columns"][shape].get("crs", "EPSG:4326") if shape else None
+        kind = geo["columns"][shape].get("encoding", "WKB").lower() if shape else "wkb"
+        # GeoArrow stores a geometry as nested lists of x and y.
+        nested = None if kind == "wkb" else (names.index(shape), _GEOARROW[kind])
 
     def batches(skip: int, width: int = 0) -> Iterator[Batch]:
         first = 2
@@ -42,7 +51,10 @@ def parquet_table(source: Source) -> Table:
                 batch.validate(full=True)
                 cut = min(max(skip + 1 - first, 0), len(batch))
                 cells = pa.Table.from_batches([batch]).select(order).slice(cut)
-                rows, share = partial(_rows, damaged, cells, first + cut), first / about.num_rows
+                rows, share = (
+                    partial(_rows, damaged, cells, first + cut, nested),
+                    first / about.num_rows,
+                )
                 plain = all(map(_is_plain, cells.schema.types))
                 if len(cells):
                     yield Batch(first + cut, cells if plain else None, rows, min(share, 1))
@@ -68,9 +80,23 @@ def _is_plain(kind: pa.DataType) -> bool:
     return bool(pa.types.is_primitive(kind) or kind in (pa.string(), pa.large_string(), pa.null()))
 
 
-def _rows(damaged: str, cells: pa.Table, first: int) -> Iterator[Row]:
+def _rows(
+    damaged: str, cells: pa.Table, first: int, nested: tuple[int, str] | None
+) -> Iterator[Row]:
     with refusing(damaged):
         for start in range(0, len(cells), _ROWS_AT_ONCE):
-            columns = (column.to_pylist() for column in cells.slice(start, _ROWS_AT_ONCE).columns)
+            columns = [column.to_pylist() for column in cells.slice(start, _ROWS_AT_ONCE).columns]
+            if nested:
+                at, kind = nested
+                columns[at] = [
+                    value and json.dumps({"type": kind, "coordinates": _coordinates(value)})
+                    for value in columns[at]
+                ]
             for number, values in enumerate(zip(*columns, strict=True), first + start):
                 yield Row(number, list(map(stored_cell, values)))
+
+
+def _coordinates(value: Any) -> Any:
+    if isinstance(value, dict):
+        return [value["x"], value["y"]]
+    return list(map(_coordinates, value)) if isinstance(value, list) else value

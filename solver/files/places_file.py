@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -20,12 +22,15 @@ from solver.files.evidence import (
 )
 from solver.files.header_row import only_places, open_places
 from solver.files.headers import AXES, PLACE_ROLES, Columns, Header
+from solver.files.lookup import MATCH_COLUMN, looked_up
+from solver.files.numbers import NO_VALUE
 from solver.files.place_cells import PlaceAnswers, PlaceCells, filled
 from solver.files.place_index import PlacesFile
 from solver.files.positions import Positions, holds_position, read_positions
 from solver.files.source import AmbiguityError, Source, Unusable, listed, quoted
 from solver.files.table import Row, Table, tidy
 from solver.model.arrays import Floats, frozen
+from solver.places.gazetteer import likely_countries
 from solver.places.limits import MAX_PLACES
 from solver.places.network import Places
 
@@ -213,12 +218,20 @@ def _find_positions(
         raise header.question("latitude", options, "No header says so.", optional=needless)
     if needless:
         return
-    raise header.question("latitude", [], "")
+    label = header.roles.get("name", header.roles.get("id", 0))
+    countries = likely_countries(_sample(rows, label))
+    raise AmbiguityError(
+        f"{header.table.name} has no column for the latitude. Its columns are "
+        f"{listed(header.names, 12)}. Add the coordinates, or give a cost file. Or to look the "
+        "places up by name, which country are they in?",
+        "country",
+        {country.code: country.name for country in countries},
+    )
 
 
 def _read(cells: PlaceCells) -> PlacesFile:
     header, table = cells.header, cells.header.table
-    at = read_positions(cells)
+    at, matches = _positions(cells)
     check_encoding(table, at)
     ids, names = cells.ids_and_names()
     demand, people = frozen(np.zeros(len(ids)), np.float64), False
@@ -241,7 +254,7 @@ def _read(cells: PlaceCells) -> PlacesFile:
         demand_unit="people" if people else "units",
         existing=existing,
         opening_cost=opening_cost,
-        columns=shown,
+        columns=shown | ({MATCH_COLUMN: matches} if matches else {}),
         shapes=at.shapes,
         planar=at.planar,
         schematic=at.unknown,
@@ -263,6 +276,35 @@ def _read(cells: PlaceCells) -> PlacesFile:
         numbered=not {"id", "name"} & set(header.roles),
         rows=tuple(row.number for row in cells.rows),
     )
+
+
+def _positions(cells: PlaceCells) -> tuple[Positions, tuple[str, ...]]:
+    """The positions, and what each row was matched to, if any were looked up by name."""
+    if cells.answers.country is None:
+        return read_positions(cells), ()
+    header, rows = cells.header, cells.rows
+    own = [header.roles[role] for role in (*AXES, "geometry") if role in header.roles]
+    blank = np.array([all(row.cell(at).strip().lower() in NO_VALUE for at in own) for row in rows])
+    if not blank.any():
+        return read_positions(cells), ()
+    towns = looked_up(cells, list(compress(rows, blank)))
+    points, matches = np.zeros((2, len(rows))), np.full(len(rows), "", object)
+    points[:, blank] = np.transpose([(town.latitude, town.longitude) for town in towns])
+    matches[blank] = list(map(str, towns))
+    shapes = np.full(len(rows), None)
+    if not blank.all():
+        placed = copy(cells)
+        placed.rows = list(compress(rows, ~blank))
+        at = read_positions(placed)
+        if at.planar:
+            raise InputError(
+                f"{header.table.name} has plain x and y, so its other rows cannot be looked up on "
+                "a map. Name their coordinate system."
+            )
+        cells.decimal_marks = placed.decimal_marks
+        points[:, ~blank], shapes[~blank] = (at.latitude, at.longitude), at.shapes or None
+    latitude, longitude = (frozen(axis, np.float64) for axis in points)
+    return Positions(latitude, longitude, shapes=tuple(shapes)), tuple(matches)
 
 
 def _demand(cells: PlaceCells, at: Positions, labels: list[tuple[str, ...]]) -> tuple[Floats, bool]:

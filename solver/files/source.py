@@ -21,11 +21,11 @@ STREAMED_BYTES = 30 * MEGABYTE
 SETTINGS = (
     *("encoding", "decimal", "crs", "header_row", "sheet", "site_sheet", "cost_sheet"),
     *("no_route", "sites", "bad_rows", "match", "unit", "country", "namesake"),
-    *("hazard_above", "hazard_layer"),
+    *("hazard_above", "hazard_layer", "cells"),
 )
 SHAPEFILE_START = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_MOST_ANSWERS = 16
+_MOST_ANSWERS, _MOST_LISTED = 16, 20
 _ANY_ANSWER = {"crs": "EPSG:NUMBER", "sites": "FILE", "country": "NAME", "hazard_above": "NUMBER"}
 
 Slot = Literal["places", "sites", "costs", "hazards"]
@@ -148,7 +148,8 @@ class AmbiguityError(InputError):
             answers.append(f"one of {rest:,} more")
         if free := _ANY_ANSWER.get(self.option):
             answers.insert(0, flag + free)
-        return f"{self.question} Answer with {' or '.join(answers)}."
+        rows = f" They are: {listing(self.rows)}." * (len(self.rows) > 1)
+        return f"{self.question}{rows} Answer with {' or '.join(answers)}."
 
 
 @contextmanager
@@ -173,6 +174,8 @@ def refusing(message: str) -> Iterator[None]:
 
 def read_source(file: str | Path | Source, limit: int) -> Source:
     """The file's content, unless it has more than `limit` bytes."""
+    if str(file.name if isinstance(file, Source) else file).lower().endswith(".gpkg"):
+        limit = max(limit, MAX_COSTS_BYTES)  # It may hold large layers that are never read.
     if isinstance(file, Source):
         _check_size(file.name, file.size, limit)
         return file
@@ -223,6 +226,16 @@ def check_unpacked(source: Source, size: int, limit: int) -> None:
 
 def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}…'"
+
+
+def listing(rows: Sequence[Unusable]) -> str:
+    """The first rows with their problems, and how many more there are."""
+    shown = [
+        f"{row.where}{f' ({row.name[:60]})' * bool(row.name)}: {row.problem}"
+        for row in rows[:_MOST_LISTED]
+    ]
+    rest = f"; and {len(rows) - len(shown):,} more" if len(rows) > len(shown) else ""
+    return "; ".join(shown) + rest
 
 
 def listed(texts: Iterable[str], most: int = 5) -> str:

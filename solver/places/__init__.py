@@ -3,7 +3,13 @@
 from solver.places.building import build_network, with_capacity
 from solver.places.network import Network, Places
 from solver.places.notes import Note
-from solver.places.towns import bundled_count, bundled_network
+from solver.places.towns import (
+    bundled_count,
+    bundled_countries,
+    bundled_network,
+    country_key,
+    share_note,
+)
 
 __all__ = [
     "Network",
@@ -11,6 +17,9 @@ __all__ = [
     "Places",
     "build_network",
     "bundled_count",
+    "bundled_countries",
     "bundled_network",
+    "country_key",
+    "share_note",
     "with_capacity",
 ]

@@ -58,11 +58,16 @@ def home_country(latitude: Floats, longitude: Floats) -> str | None:
     return counts[0][0] if counts and counts[0][1] >= _NEARLY_ALL * len(near) else None
 
 
+def with_article(name: str) -> str:
+    """A country's name as it stands in a sentence, such as "the Netherlands"."""
+    return _WITH_ARTICLE.sub(r"the \g<0>", name)
+
+
 def whereabouts(latitude: Floats, longitude: Floats) -> str:
     """Where most of the points lie, as in "in Slovakia"."""
     for degrees, side in ((0.0, "in"), (_COAST_DEGREES, "in or near")):
         near = nearby_countries(latitude, longitude, degrees)
-        names = (_WITH_ARTICLE.sub(r"the \g<0>", name) for one in near for name in sorted(one))
+        names = (with_article(name) for one in near for name in sorted(one))
         counts = Counter(names).most_common(_MOST_NAMED)
         if 2 * sum(map(bool, near)) > len(near):
             if 2 * counts[0][1] > len(near):

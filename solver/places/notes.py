@@ -9,7 +9,7 @@ class Note(str):
         file: The name of the file that it is about, or "".
         where: The sheet, row or column in that file, or "".
         warning: Whether the result may be wrong unless the user acts on it.
-        flags: What a user of the command line can do about it, or "".
+        flags: What the command line adds, such as the flag that answers a warning, or "".
     """
 
     text: str

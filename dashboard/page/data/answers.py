@@ -5,13 +5,25 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.page.data import preview
 from dashboard.page.data.draft import Draft, Question
 from dashboard.page.data.memory import revise, tie
 from dashboard.page.data.reading import Reading
-from dashboard.page.markup import markdown_text
+from dashboard.page.markup import markdown_text, paragraph
+from solver.files.bad_rows import SKIP
+from solver.files.cost_order import BY_LABELS, BY_ORDER
 from solver.files.encodings import CODE_PAGES
-from solver.files.headers import DEMAND_ROLES, PLACE_ROLES, REQUIRED_ROLES, SITE_ROLES, TRIP_ROLES
+from solver.files.headers import (
+    AXES,
+    DEMAND_ROLES,
+    PLACE_ROLES,
+    REQUIRED_ROLES,
+    SITE_ROLES,
+    TRIP_ROLES,
+)
 from solver.files.source import Layout, Slot
+from solver.places.gazetteer import all_countries
+from solver.places.limits import MAX_PLACES
 
 _AUTOMATIC = "automatic"
 _WIDTH = 165
@@ -25,6 +37,7 @@ _ROLES = {
     "to": "Site (to)",
 }
 _ENCODINGS = {"utf-8": "UTF-8"} | {page: f"{page}, {where}" for page, where in CODE_PAGES.items()}
+_MATCHES = {BY_LABELS: "by id or name", BY_ORDER: "by their order"}
 _MARKS = {".": "point: 1,234.5", ",": "comma: 1.234,5"}
 
 
@@ -32,51 +45,116 @@ def questions(draft: Draft, reading: Reading, slot: Slot) -> None:
     """Those that have been answered stay, so that an answer can be changed."""
     given = {one.subject: (one, value) for one, value in draft.answers_in_force.items() if one.text}
     for question, answer in given.values():
-        if question.slot == slot:
+        if question.slot == slot and question.option != "bad_rows":
             _ask(question, answer)
-    if (open_one := reading.question) and open_one.slot == slot and open_one.subject not in given:
+    if not (asked := reading.question) or asked.slot != slot:
+        return
+    if asked.option == "bad_rows":
+        _unusable_rows(asked)
+    elif asked.subject in given:
+        st.warning(markdown_text(asked.text))
+    else:
         with st.container(border=True):
-            _ask(open_one, None)
-    elif open_one and open_one.slot == slot:
-        st.warning(markdown_text(open_one.text))
+            _ask(asked, None)
+            if asked.option not in ("namesake", "encoding", "no_route", "country"):
+                preview.first_rows(reading.layouts[slot], _ROLES)
 
 
 def _ask(question: Question, answer: str | None) -> None:
     takes_any = question.option == "crs"
     hint = "Choose one, or type a code such as EPSG:27700" if takes_any else "Choose one to go on"
+    choices = dict(question.choices)
+    if question.option == "country":
+        choices |= _countries()  # The likely ones stay first.
     label = markdown_text(question.text)
-    _choice(label, question, dict(question.choices), answer, hint, accept_new_options=takes_any)
+    _choice(label, question, choices, answer, hint, accept_new_options=takes_any)
+
+
+def _unusable_rows(question: Question) -> None:
+    count = len(question.rows)
+    st.warning(markdown_text(question.text))
+    if count > 1:
+        preview.unusable(question.rows)
+    these = f"these {count:,}" if count > 1 else "this one"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(f"Leave out {these}", on_click=leave_out, args=(question.slot,), type="primary")
+        paragraph("Or correct the file, and drop it here.", "note")
+
+
+def leave_out(slot: Slot) -> None:
+    revise(Draft.with_answer, Question(slot, "bad_rows"), SKIP)
+
+
+def put_back() -> None:
+    for slot in ("places", "sites", "costs"):
+        revise(Draft.with_answer, Question(slot, "bad_rows"), None)
+
+
+def merging(draft: Draft, placeholder: str) -> None:
+    """The control that merges a population grid, or a long list, into fewer places."""
+
+    def store(new: int | None) -> None:
+        revise(Draft.with_answer, Question("places", "cells"), None if new is None else str(new))
+
+    cells = int(answer) if (answer := draft.answer("places", "cells")) else None
+    st.number_input(
+        "Merge into at most this many places",
+        1,
+        MAX_PLACES,
+        cells,
+        500,
+        placeholder=placeholder,
+        width=2 * _WIDTH,
+        **tie("places", "cells", cells, store),
+    )
 
 
 def overrides(draft: Draft, reading: Reading, slot: Slot) -> None:
+    """The table as it stands in the file, and every setting that says how to read it."""
     layout = reading.layouts.get(slot, Layout())
+
+    def setting(
+        label: str,
+        option: str,
+        choices: Mapping[str, str],
+        found: str | None = None,
+        **options: Any,
+    ) -> None:
+        answer = draft.answer(slot, option)
+        shown = found if answer is None else answer
+        _choice(label, Question(slot, option), choices, shown, width=_WIDTH, **options)
+
+    preview.first_rows(layout, _ROLES)
     with st.container(horizontal=True):
         if len(layout.sheets) > 1:
-            sheets = {name: name for name in layout.sheets}
-            sheet = draft.answer(slot, "sheet") or layout.sheet
-            _choice("Sheet or layer", Question(slot, "sheet"), sheets, sheet, width=_WIDTH)
+            setting("Sheet or layer", "sheet", {name: name for name in layout.sheets}, layout.sheet)
+        if layout.first_rows and 0 not in layout.first_rows:
+            rows = {str(number): f"row {number}" for number in layout.first_rows}
+            found = None if layout.header_row is None else str(layout.header_row)
+            setting("Header", "header_row", {"0": "(none)", **rows}, found)
+        if slot == "costs":
+            setting("Matched to the places", "match", _MATCHES)
         for role in _roles(draft, layout, slot):
-            headers = {} if role in REQUIRED_ROLES else {"": "(none)"}
-            headers |= {header: header for header in layout.headers}
-            header = draft.answer(slot, role)
-            if header is None:
-                header = layout.chosen.get(role, "" if reading.network and "" in headers else None)
-            label = _ROLES.get(role, role.capitalize())
-            _choice(label, Question(slot, role), headers, header, width=_WIDTH)
+            optional = role not in REQUIRED_ROLES or (role in AXES and draft.measure == "file")
+            headers = {"": "(none)"} if optional else {}
+            elsewhere = layout.other_columns if role == "demand" else ()
+            headers |= {header: header for header in (*layout.headers, *elsewhere)}
+            lacking = (
+                "" if reading.network and optional and not elsewhere and role != "region" else None
+            )
+            setting(
+                _ROLES.get(role, role.capitalize()), role, headers, layout.chosen.get(role, lacking)
+            )
     with st.container(horizontal=True):
-        for option, label, choices in (
-            ("encoding", "Encoding", _ENCODINGS),
-            ("decimal", "Decimal mark", _MARKS),
-        ):
-            answer, free = draft.answer(slot, option), option == "encoding"
-            question = Question(slot, option)
-            _choice(label, question, choices, answer, width=_WIDTH, accept_new_options=free)
+        setting("Encoding", "encoding", _ENCODINGS, accept_new_options=True)
+        setting("Decimal mark", "decimal", _MARKS)
         if slot == "costs":
             hint = "Such as 9999, or several: 9999; -1. Write none if every number is a real cost."
             _typed(draft, Question(slot, "no_route"), "Means no route", hint)
         else:
-            hint = "A code such as EPSG:27700, or planar for plain x and y."
+            hint = "A code such as EPSG:27700, radians, or planar for plain x and y."
             _typed(draft, Question(slot, "crs"), "Coordinate system", hint)
+            setting("Look up names in", "country", _countries(), placeholder="no country")
     if any(question.slot == slot for question in draft.answers):
         st.button(
             "Forget my answers",
@@ -87,12 +165,18 @@ def overrides(draft: Draft, reading: Reading, slot: Slot) -> None:
         )
 
 
+def _countries() -> dict[str, str]:
+    return {country.code: country.name for country in all_countries().values()}
+
+
 def _roles(draft: Draft, layout: Layout, slot: Slot) -> tuple[str, ...]:
     if not layout.headers:
         return ()
     if slot == "costs":
         return TRIP_ROLES if len(layout.headers) >= len(TRIP_ROLES) else ("cost",)
-    return SITE_ROLES if slot == "sites" else DEMAND_ROLES if draft.separate_sites else PLACE_ROLES
+    roles = SITE_ROLES if slot == "sites" else DEMAND_ROLES if draft.separate_sites else PLACE_ROLES
+    looks_up = any(question.option == "country" for question in draft.answers)
+    return tuple(role for role in roles if role != "region" or looks_up)
 
 
 def _choice(

@@ -5,15 +5,16 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard.page.data.memory import memory
-from dashboard.page.internals import take_upload
+from dashboard.page.internals import take_uploads
 from solver.files import Source
-from solver.files.source import MEGABYTE
+from solver.files.source import MEGABYTE, SHAPEFILE_PARTS, joined_parts
 
 
 def drop_box(name: str, label: str, most_bytes: int, receive: Callable[[Source], None]) -> None:
     key = f"own-file-{name}-{memory().uploads[name]}"
     st.file_uploader(
         label,
+        accept_multiple_files=name in ("places", "sites"),  # A shapefile is several files.
         key=key,
         on_change=_take,
         args=(name, key, receive),
@@ -24,6 +25,12 @@ def drop_box(name: str, label: str, most_bytes: int, receive: Callable[[Source],
 
 def _take(name: str, key: str, receive: Callable[[Source], None]) -> None:
     """Leaves an empty box for the next file."""
-    if source := take_upload(key):
-        memory().uploads[name] += 1
-        receive(source)
+    if not (sources := take_uploads(key)):
+        return
+    memory().uploads[name] += 1
+    if len(sources) == 1:
+        receive(sources[0])
+    elif any(source.name.lower().endswith(SHAPEFILE_PARTS) for source in sources):
+        receive(joined_parts(sources))
+    else:
+        st.toast("This box takes one file, or the parts of one shapefile.")

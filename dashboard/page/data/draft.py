@@ -4,11 +4,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from solver.files import AmbiguityError, Source, answered
-from solver.files.headers import SITE_FACTS, TRIP_ROLES
-from solver.files.source import Slot
+from solver.files.answers import REPEATABLE
+from solver.files.headers import PLACE_ROLES, SITE_FACTS, TRIP_ROLES
+from solver.files.source import Slot, Unusable
 
 Upload = Slot | Literal["roads"]
 _COST_FILES: dict[str, Upload] = {"file": "costs", "roads": "roads"}
+_COLUMNS = (*PLACE_ROLES, *TRIP_ROLES)
 _RIVALS = {
     "geometry": {"latitude", "longitude"},
     "latitude": {"geometry"},
@@ -23,18 +25,19 @@ class Question(NamedTuple):
     option: str
     text: str = ""
     choices: tuple[tuple[str, str], ...] = ()
+    rows: tuple[Unusable, ...] = ()
 
     @classmethod
     def of(cls, raised: AmbiguityError) -> "Question":
         about_costs = raised.option in (*TRIP_ROLES, "no_route", "sites")
         slot = "costs" if about_costs else raised.file or "places"
         option = "sheet" if raised.option.endswith("sheet") else raised.option
-        return cls(slot, option, raised.question, tuple(raised.choices.items()))
+        return cls(slot, option, raised.question, tuple(raised.choices.items()), raised.rows)
 
     @property
     def subject(self) -> tuple[str, ...]:
-        """A later answer replaces one on the same subject. Several values can mean no route."""
-        return self.slot, self.option, self.text if self.option == "no_route" else ""
+        """A later answer replaces one on the same subject. Some options take several answers."""
+        return self.slot, self.option, self.text if self.option in REPEATABLE else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,15 @@ class Draft:
         slot, option = question.slot, question.option
         same = next((one for one in self.answers if one.subject == question.subject), question)
         draft = self.forgetting(slot) if option == "sheet" else self
+        if option in ("header_row", "country"):
+            # Columns and namesakes were chosen under the old header or country.
+            stale = _COLUMNS if option == "header_row" else ("namesake",)
+            kept = {
+                one: value
+                for one, value in self.answers.items()
+                if one.slot != slot or one.option not in stale
+            }
+            draft = replace(self, answers=kept)
         answers = {
             one: value
             for one, value in {**draft.answers, same: answer}.items()

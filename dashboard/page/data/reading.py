@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from dashboard.page.data.draft import Draft, Question, Upload
 from dashboard.study import hosting
 from solver import InputError, SolveError
 from solver.files import AmbiguityError, Source, load_network
-from solver.files.source import Layout, Report
+from solver.files.source import Layout, Report, Slot
 from solver.places import Network
 from solver.places.summary import Summary, summarise
 from solver.stopping import Cancel, StoppedError
@@ -53,6 +53,9 @@ def read(draft: Draft, *, progress: Callable[[Step], None], cancel: Cancel) -> R
         if cancel():
             raise
         return replace(reading, error=str(failure), may_pass=True)
+    for slot, layout in reading.layouts.items():
+        for doubt in layout.doubts:
+            return replace(reading, question=Question.of(doubt)._replace(slot=cast(Slot, slot)))
     return replace(reading, network=network, summary=summarise(network))
 
 

@@ -15,9 +15,12 @@ from dashboard.page.data.waiting import show_progress
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study import hosting
 from dashboard.study.study import Study
+from solver.files.bad_rows import SKIP
 from solver.files.costs_file import NO_UNIT
+from solver.files.grids import DEFAULT_CELLS
 from solver.files.loading import cost_unit
-from solver.files.source import MAX_COSTS_BYTES, MAX_PLACES_BYTES
+from solver.files.rasters import is_geotiff
+from solver.files.source import MAX_COSTS_BYTES
 from solver.places import Network
 
 _SITES = {False: "At the places", True: "At the sites in a second file"}
@@ -35,13 +38,15 @@ _LABELS: dict[Upload, str] = {
     "roads": "Road extract",
 }
 _ABOUT = {
-    "places": "One row a place, with its name and position, and perhaps its demand. CSV, Excel, "
-    "ODS, Parquet, GeoJSON, GeoPackage, KML or a zipped shapefile.",
+    "places": "One row a place: its name, and perhaps its position and demand. CSV, Excel, "
+    "ODS, Parquet, JSON, GeoPackage, KML or a shapefile's parts. Or a GeoTIFF of population.",
     "sites": "One row a site, with its name and position, in any format that places can have. "
     "Capacity, opening cost and a mark for today's sites are optional.",
     "costs": "A matrix with a row for each place and a column for each site, or three columns: "
     "from, to and cost. CSV, Excel, ODS, Parquet or OSRM's table JSON.",
 }
+# A file this large may hold more places than can all be candidates.
+_LONG_LIST_BYTES = 100_000
 _UNCHANGED = "The data on the map have not changed."
 
 
@@ -121,15 +126,22 @@ def _file(draft: Draft, reading: Reading, slot: Upload) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             paragraph(f"{_LABELS[slot]}: {source.name}" if source else _LABELS[slot])
             _file_buttons(draft, reading, slot, has_file=source is not None)
-        if source is None or reading.at_fault == slot:
-            about, limit = _about(slot)
-            if source is None:
-                paragraph(about, "note")
-            else:
-                st.error(markdown_text(f"{reading.error} {_UNCHANGED}"))
-            drop_box(slot, _LABELS[slot], limit, partial(revise, Draft.with_file, slot))
+        about, limit = _about(slot)
+        if source is None:
+            paragraph(about, "note")
+        elif reading.at_fault == slot:
+            st.error(markdown_text(f"{reading.error} {_UNCHANGED}"))
         if source is not None and slot != "roads":
             answers.questions(draft, reading, slot)
+        asked = reading.question
+        has_bad_rows = asked is not None and asked.slot == slot and bool(asked.rows)
+        if source is None or reading.at_fault == slot or has_bad_rows:
+            drop_box(slot, _LABELS[slot], limit, partial(revise, Draft.with_file, slot))
+        if source is not None and slot == "places":
+            if is_geotiff(source):
+                answers.merging(draft, f"{DEFAULT_CELLS:,}")
+            elif draft.answer(slot, "cells") or source.size > _LONG_LIST_BYTES:
+                answers.merging(draft, "no merging")
 
 
 def _file_buttons(draft: Draft, reading: Reading, slot: Upload, *, has_file: bool) -> None:
@@ -152,7 +164,7 @@ def _file_buttons(draft: Draft, reading: Reading, slot: Upload, *, has_file: boo
 
 def _about(slot: Upload) -> tuple[str, int]:
     if slot != "roads":
-        return _ABOUT[slot], MAX_COSTS_BYTES if slot == "costs" else MAX_PLACES_BYTES
+        return _ABOUT[slot], MAX_COSTS_BYTES  # The reader knows each format's own limit.
     from solver.roads import EXTRACT_SOURCES, MAX_EXTRACT_BYTES  # Slow to import.
 
     return EXTRACT_SOURCES, MAX_EXTRACT_BYTES
@@ -175,12 +187,27 @@ def _verdict(reading: Reading | None, study: Study) -> None:
         network = _in_unit(reading.network)
         with st.container(border=True, gap="xsmall"):
             preview.understood(network, replace(reading.summary, unit=network.unit))
+            preview.small_map(reading.network)
+            preview.matches(network)
+            preview.warnings(network)
+            _left_out(reading, network)
             if reading.network.unit == NO_UNIT:
                 _unit_box()
             replacing.offer(study, reading.network)
         preview.notes(network)
     if kept.reader.stopped or (reading and reading.may_pass):
         st.button("Read again", on_click=revise, args=(replace,), icon=":material/replay:")
+
+
+def _left_out(reading: Reading, network: Network) -> None:
+    """The whole list of what was left out, and the way back. Or the offer to leave strays out."""
+    if any(question.option == "bad_rows" for question in memory().draft.answers_in_force):
+        if len(rows := [row for one in reading.layouts.values() for row in one.left_out]) > 20:
+            preview.unusable(rows)
+        st.button("Leave nothing out", on_click=answers.put_back, type="tertiary")
+    elif any(SKIP in note.flags for note in network.notes if note.warning):
+        slot = "places" if "places" in reading.layouts else "sites"
+        st.button("Leave out those far from the rest", on_click=answers.leave_out, args=(slot,))
 
 
 def _unit_box() -> None:

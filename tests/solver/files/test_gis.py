@@ -11,9 +11,9 @@ import shapely
 from pyarrow import parquet
 
 from solver import InputError
-from solver.files import AmbiguityError, formats
+from solver.files import AmbiguityError, Source, formats, guard, load_network
 from solver.files.guard import read_guarded
-from tests.solver.files.samples import load, text
+from tests.solver.files.samples import load, text, workbook
 from tests.solver.files.studies import geojson, gis_files, labels, points, study, table, zipped
 
 ONE = study(0)
@@ -184,7 +184,7 @@ def test_gdal_follows_no_reference_to_another_file(tmp_path):
     (other := tmp_path / "other.geojson").write_text(geojson(ONE, POINTS))
     (disguised := tmp_path / "a.kml").write_bytes(reference_to(other))
     assert pyogrio.read_info(disguised)["features"] == len(POINTS)  # Unguarded, it does.
-    assert read_guarded("layers", {"0.kml": disguised.read_bytes()}, 100) is None
+    assert read_guarded("layers", {"0.kml": disguised.read_bytes()}, (100, None, False)) is None
     with pytest.raises(InputError, match="is damaged"):
         load(zipped({"a.kml": disguised.read_bytes()}))
 
@@ -222,3 +222,55 @@ def test_pairs_that_lie_on_land_only_the_other_way_round_are_asked_about():
         load(brazil)
     assert load(brazil, crs="OGC:CRS84").places.latitude.tolist() == [-23.55, -22.91]
     assert load(brazil, crs="EPSG:4326").places.latitude.tolist() == [-46.63, -43.17]
+
+
+@pytest.mark.parametrize(
+    "written, declared, told",
+    [("utf-8", "65001", None), ("cp1250", "ANSI 1250", None), ("iso-8859-2", "88592", None),
+     ("cp1250", "1252", "cp1250"), ("cp1250", "UTF-8", None)],
+)  # fmt: skip
+def test_a_shapefiles_names_follow_its_cpg_file_or_the_user(written, declared, told):
+    files = gis_files(ONE, "shp", POINTS, encoding=written) | {"places.cpg": declared}
+    assert list(load(zipped(files), encoding=told).places.names) == labels(ONE.places)
+
+
+def test_a_huge_layer_beside_the_places_is_left_unread(tmp_path):
+    import pyogrio
+
+    path = tmp_path / "places.gpkg"
+    path.write_bytes(gis_files(ONE, "gpkg", POINTS)["places.gpkg"])
+    many = shapely.to_wkb(np.tile(POINTS, 5))
+    pyogrio.raw.write(path, many, [], [], layer="houses", geometry_type="Point", crs="EPSG:4326")
+    file = Source(path.name, path.read_bytes(), most_places=20)
+    with pytest.raises(AmbiguityError, match="houses, with 40 features"):
+        load_network(file)
+    assert load_network(file, sheet="places").places.count == 8
+    with pytest.raises(InputError, match="more than 20 places"):
+        load_network(file, sheet="houses")
+
+
+@pytest.mark.parametrize("shapes", [POINTS, shapely.buffer(POINTS, 0.01)], ids=["points", "areas"])
+def test_geoarrow_is_read(shapes):
+    geopandas, stream = pytest.importorskip("geopandas"), io.BytesIO()
+    frame = geopandas.GeoDataFrame({"name": labels(ONE.places)}, geometry=shapes, crs=4326)
+    frame.to_parquet(stream, geometry_encoding="geoarrow")
+    np.testing.assert_allclose(load(stream.getvalue()).places.longitude, shapely.get_x(POINTS))
+
+
+def test_a_grid_whose_x_points_north_gets_a_warning_and_can_be_swapped():
+    towns = np.array([[52.23, 21.01], [50.06, 19.94], [54.35, 18.65]])
+    official = np.transpose(pyproj.Transformer.from_crs(4326, 2180).transform(*towns.T))
+    content = text(
+        [["name", "X", "Y"], *([at, *row] for at, row in zip("ABC", official, strict=True))]
+    )
+    (warning,) = (note for note in load(content, crs="2180").notes if note.warning)
+    assert 'longitude="Y"' in warning.flags
+    swapped = load(content, crs="2180", columns={"longitude": "Y"})
+    np.testing.assert_allclose(swapped.places.points, towns, atol=1e-6)
+    assert not any(note.warning for note in swapped.notes)
+
+
+def test_a_workbook_that_passes_the_childs_limit_is_not_opened_in_the_server(monkeypatch):
+    monkeypatch.setattr(guard, "MAX_SECONDS", 1e-6)
+    with pytest.raises(InputError, match="not a workbook of usable size"):
+        load(workbook(Data=table(ONE)))

@@ -1,18 +1,10 @@
 """From uploads and answers to a network, with no page."""
 
-import csv
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import pytest
-
 from dashboard.page.data.draft import Draft, Question
 from dashboard.page.data.reading import read
-from dashboard.page.data.templates import SITES, TOWNS, template
-from solver import Parameters, solve
-from solver.places import bundled_network
 from tests.solver.files.samples import CLEAN, source, workbook
 
 KINDS = Path(__file__).parents[3] / "solver" / "files" / "kinds"
@@ -34,43 +26,18 @@ def answering(draft, answer):
     return draft.with_answer(reading(draft).question, answer)
 
 
-def test_each_kind_of_file_gives_its_answer():
-    replies = {
-        "demand-from-wrong-column": ("demand", "Calls"),
-        "planar-xy": ("crs", "planar"),
-        "projected-columns": ("crs", "27700"),
-        "sites-file-forgotten": ("sites", None),
-    }
-    cases = list(csv.DictReader((KINDS / "expected.csv").read_text().splitlines()))
-    assert len(cases) == 23
-    for case in cases:
-        kind, (places, *words) = case["kind"], shlex.split(case["arguments"])
-        flags = dict(zip((flag.lstrip("-") for flag in words[::2]), words[1::2], strict=True))
-        names = {"places": places} | {one: flags[one] for one in ("sites", "costs") if one in flags}
-        draft = uploaded(
-            **{slot: (KINDS / kind / name).read_bytes() for slot, name in names.items()}
-        )
-        if kind in replies:
-            assert reading(draft).question.option == replies[kind][0], kind
-            if not case["objective"]:
-                continue
-            draft = answering(draft, replies[kind][1])
-        network = reading(draft).network
-        rho, theta = float(flags.get("rho", 0.25)), float(flags.get("theta", 1))
-        plan = solve(network.instance, Parameters(int(flags["p"]), rho, int(flags["k"]), theta))
-        assert plan.objective == pytest.approx(float(case["objective"]), rel=2e-6), kind
-        if case["open"]:
-            assert {network.places.names[row] for row in plan.open} == set(case["open"].split("|"))
+def test_namesakes_are_answered_one_by_one_and_forgotten_with_the_country():
+    draft = answering(uploaded(places="name\nSpringfield\nPortland\nChicago\n"), "US")
+    for _ in range(2):
+        draft = answering(draft, reading(draft).question.choices[0][0])
+    assert reading(draft).network.places.columns["Matched to"][1].startswith("Portland, Oregon")
+    assert len(draft.with_answer(Question("places", "country"), "CA").answers) == 1
 
 
-@pytest.mark.parametrize("slots", [("places", "costs"), ("places", "sites", "costs")])
-def test_the_templates_load_together(slots):
-    separate = "sites" in slots
-    network = reading(uploaded(**{slot: template(slot, separate) for slot in slots})).network
-    towns = bundled_network(TOWNS)
-    assert network.places.names[:TOWNS] == towns.places.names
-    expected = towns.instance.costs[:, : SITES if separate else TOWNS]
-    assert np.abs(network.instance.costs[:TOWNS] - expected).max() <= 0.5
+def test_the_page_asks_which_axis_points_east():
+    draft = uploaded(places="name,X,Y\nA,486000,637000\nB,244000,567000\n")
+    draft = answering(answering(draft, "2180"), "Y")
+    assert reading(draft).network.places.latitude.round(1).tolist() == [52.2, 50.1]
 
 
 def test_questions_come_in_turn_and_an_answer_can_be_changed():
@@ -92,14 +59,14 @@ def test_answers_do_not_carry_over_to_another_file():
 def test_a_column_that_causes_an_error_can_be_set_aside():
     draft = uploaded(places=CLEAN.replace("KE", "ZA"))
     refused = reading(draft)
-    assert "repeated" in refused.error
+    assert "repeated" in refused.question.text
     assert refused.layouts["places"].chosen["id"] == "id"
     draft = draft.with_answer(Question("places", "id"), "")
     assert reading(draft).network.places.ids[0] == "Žilina"
 
 
 def test_an_error_belongs_to_its_file_and_answers_to_their_choice():
-    draft = uploaded(places=CLEAN, costs="id,ZA\nZA,1\nXX,2\n")
+    draft = uploaded(places=CLEAN, costs="id,ZA\nZA,1\nZA,2\n")
     draft = draft.with_answer(Question("costs", "no_route"), "9999")
     assert reading(draft).at_fault == "costs"
     assert reading(replace(draft, measure="straight")).network.unit == "km"

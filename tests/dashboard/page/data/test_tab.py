@@ -96,7 +96,7 @@ def test_a_bad_file_loses_nothing_and_a_unit_reads_nothing_again():
     assert (study(app).data.unit, kept.reader.job) == ("€", job)
     app.button("own-remove-costs").click()
     upload(settled(app.run()), "Cost file", "bad.csv", COSTS.replace("6", "-6"))
-    assert "row 3" in app.error[0].value
+    assert "row 3" in app.warning[0].value
     assert study(app).data.instance is before.data.instance
     upload(app, "Cost file", "gaps.csv", COSTS.replace("9,8,0", ",,").replace("0,5,9", "0,5,"))
     assert "no route for 4 trips" in text(app, "plain")
