@@ -10,9 +10,16 @@ from solver.files.place_cells import PlaceCells
 from solver.files.source import AmbiguityError, quoted
 from solver.files.table import Row, tidy
 from solver.places.countries import with_article
-from solver.places.gazetteer import Country, Town, country_named, folded, towns_called, towns_of
+from solver.places.gazetteer import (
+    MATCH_COLUMN,
+    Country,
+    Town,
+    country_named,
+    folded,
+    towns_called,
+    towns_of,
+)
 
-MATCH_COLUMN = "Matched to"
 _MOST_NOTED = 40
 _KIND_OF_REGION = re.compile(
     r"\b(region|county|province|state|oblast|district|department|prefecture|governorate|canton"

@@ -22,7 +22,7 @@ from solver.files.evidence import (
 )
 from solver.files.header_row import only_places, open_places
 from solver.files.headers import AXES, PLACE_ROLES, Columns, Header
-from solver.files.lookup import MATCH_COLUMN, looked_up
+from solver.files.lookup import looked_up
 from solver.files.numbers import NO_VALUE
 from solver.files.place_cells import PlaceAnswers, PlaceCells, filled
 from solver.files.place_index import PlacesFile
@@ -30,7 +30,7 @@ from solver.files.positions import Positions, holds_position, read_positions
 from solver.files.source import AmbiguityError, Source, Unusable, listed, quoted
 from solver.files.table import Row, Table, tidy
 from solver.model.arrays import Floats, frozen
-from solver.places.gazetteer import likely_countries
+from solver.places.gazetteer import MATCH_COLUMN, likely_countries
 from solver.places.limits import MAX_PLACES
 from solver.places.network import Places
 

@@ -15,6 +15,8 @@ from solver.errors import InputError
 from solver.places.data_files import data_file
 
 INDEX = "countries"
+# The column of `Places` that tells which town each looked-up name was taken to mean.
+MATCH_COLUMN = "Matched to"
 _OTHER_NAMES = {
     "uk": "GB",
     "great britain": "GB",

@@ -12,10 +12,10 @@ from dashboard.page.data.frames import column_settings, parts, places_frame
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.memo import per_network
 from dashboard.views.maps import Scene, still
-from solver.files.lookup import MATCH_COLUMN
 from solver.files.source import Layout, Unusable, listed
 from solver.files.table import column_letter, tidy
 from solver.places import Network
+from solver.places.gazetteer import MATCH_COLUMN
 from solver.places.strays import strays
 from solver.places.summary import Summary
 

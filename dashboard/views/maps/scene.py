@@ -27,6 +27,7 @@ from solver.analysis import Breakdown, moves, town_trips, usual_reach, without_r
 from solver.model.arrays import Floats
 from solver.places import bundled_network
 from solver.places.base_map import base_map, home_land
+from solver.places.gazetteer import MATCH_COLUMN
 from solver.places.network import Network
 from solver.places.projection import Projection, map_points
 from solver.places.territories import rings_of
@@ -131,6 +132,7 @@ def places_data(network: Network) -> dict[str, Any]:
         "symbols": symbols.marks(),
         "meanings": {kind: meaning for kind, (_, meaning) in symbols.SYMBOLS.items()},
         "geoNames": network.bundled is not None
+        or MATCH_COLUMN in places.columns
         or not _bundled_towns().isdisjoint(zip(places.ids, places.names, strict=True)),
     }
 
