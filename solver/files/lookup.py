@@ -134,12 +134,11 @@ def _region_column(cells: PlaceCells, rows: list[Row], regions: _Regions) -> int
 
 def _called(country: Country, name: str, region: str) -> tuple[list[Town], str]:
     """The places of this name, and the region, which may stand in the name's own cell."""
-    if towns := towns_called(country, name):
-        return towns, region
-    if parts := _WITH_REGION.fullmatch(name):
+    if not towns_called(country, name) and (parts := _WITH_REGION.fullmatch(name)):
         name, region = parts[1], region or parts[2] or parts[3]
-    return towns_called(country, name) or towns_called(
-        country, _KIND_OF_PLACE.sub("", name)
+    spellings = (name, _KIND_OF_PLACE.sub("", name))
+    return list(
+        dict.fromkeys(town for one in spellings for town in towns_called(country, one))
     ), region
 
 

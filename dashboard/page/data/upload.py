@@ -22,6 +22,7 @@ from solver.files.loading import cost_unit
 from solver.files.rasters import is_geotiff
 from solver.files.source import MAX_COSTS_BYTES
 from solver.places import Network
+from solver.places.towns import HOME
 
 _SITES = {False: "At the places", True: "At the sites in a second file"}
 _MEASURES = {
@@ -94,7 +95,8 @@ def _reading(draft: Draft) -> Reading | None:
 
 
 def _start_from(towns: str | None) -> None:
-    revise(replace, towns=towns, measure="driving" if towns else "straight")
+    in_slovakia = towns is not None and towns.startswith(HOME)
+    revise(replace, towns=towns, measure="driving" if in_slovakia else "straight")
 
 
 def _choices(draft: Draft) -> None:
