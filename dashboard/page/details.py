@@ -19,11 +19,11 @@ _SHORT_TEXT, _LONG_TEXT = 12, 40
 def plan_details(plan: Scenario) -> None:
     network, outcome = plan.network, plan.outcome
     heading("Sites and their load")
-    table(tables.site_table(network, outcome))
+    table(tables.site_table(network, outcome, plan.today.open if plan.today else ()))
     towns = st.expander("Every town, and who serves it", key="towns", on_change="rerun")
     if towns.open:
         with towns:
-            _grid(tables.town_table(network, outcome))
+            _grid(tables.town_table(network, outcome, plan.today))
     for note in network.notes:
         paragraph(note, "note")
 

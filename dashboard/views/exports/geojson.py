@@ -34,7 +34,7 @@ def write(subject: Subject) -> bytes:
     places = scenario.network.places
     position = list(position_columns(places))
     rows, flows = place_records(scenario), flow_records(scenario, by).drop(columns=position)
-    spots = rows[position].to_numpy().tolist()
+    spots = places.points[:, ::-1].tolist()
     points = [{"type": "Point", "coordinates": spot} for spot in spots]
     rows, count = rows.drop(columns=position), places.count
     sites = rows[count:].drop(columns=_OF_DEMAND)
@@ -52,6 +52,8 @@ def write(subject: Subject) -> bytes:
         *_features("shape", rows.iloc[shaped], outlines),
         *_hazard(scenario),
     ]
+    if places.schematic:  # a layout of the costs says nothing about where anything is
+        features = [feature | {"geometry": None} for feature in features]
     summary = _summary(scenario) | ({} if by is None else {"groups": group_records(scenario, by)})
     collection = {"type": "FeatureCollection", "scenario": summary, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode("utf-8", "replace")
@@ -67,14 +69,18 @@ def _feature(kind: str, shape: dict[str, Any], record: dict[Any, Any]) -> Featur
 
 
 def _hazard(scenario: Scenario) -> list[Feature]:
-    hazard, features = scenario.hazard, []
+    network, hazard, features = scenario.network, scenario.outcome.shown, []
     if hazard.circle is not None:
-        rim = Projection(scenario.network.places.planar).rim(hazard.circle)
+        rim = Projection(network.places.planar).rim(hazard.circle)
         features.append(_feature("circle", _area(shapely.Polygon(rim[:-1])), asdict(hazard.circle)))
     for road in hazard.roads:
         lines = [[point[::-1] for point in line] for line in road.shape]
         shape = {"type": "MultiLineString", "coordinates": lines}
         features.append(_feature("closed_road", shape, {"name": road.name}))
+    for event in dict.fromkeys([*network.instance.events, *filter(None, [hazard.event])]):
+        if event.outline is not None:
+            about = {"name": event.name, "shown": event == hazard.event}
+            features.append(_feature("event", _area(shapely.from_wkb(event.outline)), about))
     return features
 
 
@@ -109,7 +115,14 @@ def _summary(scenario: Scenario) -> dict[str, Any]:
         "today": [network.places.ids[site] for site in today_sites(scenario)],
         **{
             name: getattr(outcome, name)
-            for name in ("objective", "normal_cost", "worst_cost", "scenario_cost", "worst_proven")
+            for name in (
+                "objective",
+                "site_cost",
+                "normal_cost",
+                "worst_cost",
+                "scenario_cost",
+                "worst_proven",
+            )
         },
         **{
             name: [network.places.ids[site] for site in getattr(outcome, name)]

@@ -96,6 +96,8 @@ def group_records(scenario: Scenario, column: str) -> list[dict[str, Any]]:
 
 def _positions(places: Places, rows: Ints) -> dict[str, Floats]:
     east, north = position_columns(places)
+    if places.schematic:
+        return dict.fromkeys((north, east), np.full(len(rows), np.nan))
     return {north: places.latitude[rows], east: places.longitude[rows]}
 
 

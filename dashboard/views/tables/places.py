@@ -66,8 +66,19 @@ def site_table(
     return with_own_columns(network, pd.DataFrame(columns, index=rows))
 
 
-def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
-    """Every place, with who serves it. Split demand shows each site's share."""
+def town_table(network: Network, outcome: Outcome, today: Outcome | None = None) -> pd.DataFrame:
+    """Every place and who serves it, also `today`. Split demand shows each site's share."""
+    table = _service_table(network, outcome)
+    if today is not None and today.open != outcome.open:
+        old = _service_table(network, today)
+        change = table.iloc[:, 3] - old.iloc[:, 3]
+        table[f"Change in {trip_name(network)}, normal day ({network.unit})"] = change
+        for name in old.columns[[2, 3, 5, 6]]:
+            table[f"Today: {name[0].lower()}{name[1:]}"] = old[name]
+    return with_own_columns(network, table)
+
+
+def _service_table(network: Network, outcome: Outcome) -> pd.DataFrame:
     unit, case = network.places.demand_unit, _case(outcome)
     table = pd.DataFrame(
         {
@@ -91,7 +102,7 @@ def town_table(network: Network, outcome: Outcome) -> pd.DataFrame:
         gone,
         [f"Served from, {case}", f"{capitalised(trip_name(network))}, {case} ({network.unit})"],
     ] = "left out", np.nan
-    return with_own_columns(network, table[~network.places.site_only])
+    return table[~network.places.site_only]
 
 
 def no_route_table(network: Network, outcome: Outcome) -> pd.DataFrame:
@@ -139,16 +150,9 @@ def group_table(
 
 
 def place_sheet(network: Network, outcome: Outcome, today: Outcome | None) -> pd.DataFrame:
-    """`town_table` with each place's id, and with today's service beside the proposal's."""
-    table = town_table(network, outcome)
+    """`town_table`, with each place's id."""
+    table = town_table(network, outcome, today)
     table.insert(0, free_header("Id", table), [network.places.ids[row] for row in table.index])
-    if today is None:
-        return table
-    old, trip = town_table(network, today), f"{trip_name(network)}, normal day ({network.unit})"
-    added = {f"Today: {name[0].lower()}{name[1:]}": old[name] for name in old.columns[[2, 3, 5, 6]]}
-    added[f"Change in {trip}"] = table.iloc[:, 4] - old.iloc[:, 3]
-    for position, (name, column) in enumerate(added.items(), 9):
-        table.insert(position, free_header(name, table), column)
     return table
 
 
@@ -176,15 +180,6 @@ def gains_table(network: Network, gains: Gains, count: int = 5) -> pd.DataFrame:
         f"{trip}, proposal ({network.unit})": finite_or_blank(gains.after[rows]),
     }
     return pd.DataFrame(columns, index=rows)
-
-
-def split_table(network: Network, outcome: Outcome) -> pd.DataFrame:
-    """The rows of `town_table` whose demand is split between sites, or partly unserved."""
-    count = len(network.places.ids)
-    split = outcome.scenario.unserved > 0
-    for service in outcome.normal, outcome.scenario:
-        split |= np.bincount(service.client, minlength=count) > 1
-    return town_table(network, outcome)[split[~network.places.site_only]]
 
 
 def hardest_hit_table(network: Network, hardship: Hardship) -> pd.DataFrame:

@@ -54,18 +54,6 @@ def today_sentence(
     return f"{_proposal(network, today, proposal)} {change}"
 
 
-def today_normal_sentence(
-    network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
-) -> str:
-    """The moves, and what they change on a normal day."""
-    if today.open == proposal.open:
-        return _NO_MOVES
-    reach = goal_reach(parameters)
-    trend = _step(network, today.normal, proposal.normal, reach)
-    subject = _subject(network, reach, today.normal, proposal.normal)
-    return f"{_proposal(network, today, proposal)} On a normal day the {subject} {trend}."
-
-
 def today_failure_sentence(
     network: Network, parameters: Parameters, today: Outcome, proposal: Outcome
 ) -> str:

@@ -10,9 +10,7 @@ from dashboard.views.wording.numbers import (
     demand_text,
     everyone,
     goal_rate,
-    goal_reach,
     is_money,
-    longest_name,
     money,
     objective_label,
     percent,
@@ -39,28 +37,6 @@ _RULES = {"required": "Must open", "forbidden": "Cannot open", "protected": "Pro
 def plan_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """The headline: what to open, what the failure is, and what it does."""
     return f"{_opening(network, outcome)}. {failure_sentence(network, parameters, outcome)}"
-
-
-def normal_sentence(
-    network: Network, outcome: Outcome, parameters: Parameters | None = None
-) -> str:
-    normal = trips(outcome.normal)
-    if normal.longest_from is None:
-        fact = "Nobody is served." if normal.unserved else "There is no demand to serve."
-    elif (reach := goal_reach(parameters)) is not None:
-        fact = (
-            f"On a normal day it keeps {percent(coverage(outcome.normal, reach))} of "
-            f"{everyone(network)} within {trip_text(network, reach)}, and the average "
-            f"{trip_name(network)} is {trip_text(network, normal.average)}."
-        )
-    else:
-        fact = (
-            f"On a normal day the average {trip_name(network)} is "
-            f"{trip_text(network, normal.average)}, and the {longest_name(network).split()[0]} "
-            f"{trip_text(network, normal.longest)}, from "
-            f"{site_list(network, [normal.longest_from])}."
-        )
-    return f"{_opening(network, outcome)}. {fact} {no_route_note(network, outcome)}".strip()
 
 
 def no_route_note(network: Network, outcome: Outcome) -> str:

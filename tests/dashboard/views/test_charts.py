@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import vl_convert
 
 from dashboard.views import charts
+from dashboard.views.plots import Plot, Series
 from solver import Iteration, Parameters
-from solver.analysis import Curve, TradeOff, cost_by_p, site_damage, trade_off
+from solver.analysis import Curve, TradeOff, cost_by_p, trade_off
 from tests.scenario_cases import AWKWARD_NAMES, awkward_scenario, line_scenario
 
 
@@ -60,6 +61,6 @@ def test_bounds_skip_an_unknown_plan_and_close_values_get_distinct_ticks():
 
 def test_names_and_units_stay_text():
     one = awkward_scenario()
-    ranking = site_damage(one.network.instance, one.parameters, one.outcome)
-    assert set(AWKWARD_NAMES) <= drawn(charts.damage_chart(one.network, ranking))[0]
+    plot = Plot("bars", "Load", AWKWARD_NAMES, [Series("Load", range(len(AWKWARD_NAMES)))])
+    assert set(AWKWARD_NAMES) <= drawn(charts.drawn(plot))[0]
     assert f"Trip ({one.network.unit})" in drawn(charts.coverage_chart(one.network, one.outcome))[0]

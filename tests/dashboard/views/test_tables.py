@@ -27,7 +27,7 @@ def test_capacities_show_utilisation_and_split_and_unserved_demand():
     sites = tables.formatted(tables.site_table(one.network, one.outcome))
     assert sites["Capacity (people)"].tolist() == ["600", "–"]
     assert sites["Utilisation, worst case (%)"].tolist() == ["100", "–"]
-    assert cells(tables.split_table(one.network, one.outcome)) == [
+    assert cells(tables.town_table(one.network, one.outcome))[2:] == [
         ["Cedar", "200", "Ash (50 %), Dell (50 %)", "35", "200", "Ash (50 %)", "30", "100"],
         ["Dell", "300", "Dell", "0", "300", "none", "–", "300"],
     ]

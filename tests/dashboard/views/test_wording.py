@@ -194,7 +194,7 @@ def test_every_odd_case_reads_as_sentences(seed):
     labels = [str(row % 2) for row in range(len(instance.demand))]
     sentences = [
         wording.plan_sentence(network, parameters, outcome),
-        wording.normal_sentence(network, outcome, parameters),
+        wording.achievement_sentence(network, parameters, outcome, other, 10),
         wording.what_if_sentence(network, outcome, parameters),
         wording.today_sentence(network, parameters, other, outcome),
         wording.weak_points_sentence(

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
+import shapely
 from openpyxl.utils.escape import unescape
 from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
@@ -15,7 +16,7 @@ from shapely.geometry import shape
 from dashboard.views.exports import export, report, sheet_rows
 from dashboard.views.exports.records import flow_records
 from dashboard.views.findings import section
-from solver import InputError
+from solver import Event, InputError
 from solver.model.failure import Circle, Failure, Road
 from tests.capacity_brute_force import capacitated_case
 from tests.dashboard.views.cases import depot_scenario
@@ -279,3 +280,13 @@ def test_geojson_has_sites_shapes_groups_and_the_hazard():
 def test_an_unknown_column_is_refused_with_the_known_ones():
     with pytest.raises(InputError, match=r"'Type'.*Choose one of: 'Ward' and 'status'"):
         export(depot_scenario(), "csv", "Type")
+
+
+def test_geojson_outlines_events_and_places_nothing_of_a_schematic_layout():
+    one, flood = depot_scenario(), Event("Flood", [0], outline=shapely.box(0, 0, 2, 3).wkb)
+    network = replace(one.network, instance=replace(one.network.instance, events=[flood]))
+    (event,) = features_of(replace(one, network=network), "event")
+    assert (event["properties"]["name"], shape(event["geometry"]).area) == ("Flood", 6)
+    schematic = with_places(one, schematic=True)
+    assert [place["geometry"] for place in features_of(schematic, "place")] == [None] * 4
+    assert {row["x"] for row in rows_of(schematic)} == {""}
