@@ -8,7 +8,7 @@ from typing import Any
 
 from dashboard.views.maps.paint import HATCHES
 from dashboard.views.maps.symbols import SYMBOLS, swatch
-from dashboard.views.wording import is_code
+from dashboard.views.wording import is_code, is_long_code
 
 Data = dict[str, Any]
 
@@ -73,7 +73,7 @@ def _labels(places: Data, plan: Data, marks: dict[int, list[str]]) -> list[list[
             words += f" · {round(100 * plan['loads'][place] / capacity)} % full"
         if set(kinds) & set(_NAMED_FIRST) and len(first) < _MOST_NAMED_FIRST:
             first.append([place, words, style, True])
-        elif not is_code(words):
+        elif not is_long_code(words):
             rest.append([place, words, style, False])
     groups = [[*label, "group", False] for label in (plan["paint"] or {}).get("labels", ())]
     if groups:

@@ -44,7 +44,7 @@ def site_list(network: Network, sites: Iterable[int], most: int | None = None) -
     """
     names, demand = display_names(network.places), network.instance.demand
     words = [names[site] for site in sorted(sites, key=lambda site: -demand[site])]
-    is_noise = most is not None and all(len(one) > 8 and is_code(one) for one in words)
+    is_noise = most is not None and all(map(is_long_code, words))
     return listing(words, 2 if is_noise else most)
 
 
@@ -82,3 +82,8 @@ def group_name(label: str) -> str:
 def is_code(name: str) -> bool:
     """Whether a name is only an id, such as a census tract's, which tells a reader nothing."""
     return " " not in name and 3 * sum(map(str.isdigit, name)) >= len(name)
+
+
+def is_long_code(name: str) -> bool:
+    """Whether an id is too long to be said. People do call a site by a short one, such as "W12"."""
+    return len(name) > 8 and is_code(name)
