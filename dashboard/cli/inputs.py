@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.cli import terminal
 from dashboard.cli.arguments import given
-from dashboard.cli.reading_progress import reading_progress
+from dashboard.cli.progress import reading_progress
 from dashboard.cli.sites import SiteFinder
 from solver import InputError, Parameters
 from solver.files import load_network

@@ -7,6 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from dashboard.cli import terminal
+from dashboard.study import hosting
+from dashboard.study.store import StoreError
 from solver import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -27,10 +29,8 @@ def serve(arguments: Namespace) -> int:
 
 
 def list_studies(arguments: Namespace) -> int:
-    from dashboard.study.store import StoreError, configured_store
-
     choose_store(arguments)
-    if (store := configured_store()) is None:
+    if (store := hosting.configured_store()) is None:
         raise InputError("The store is none, so it has no studies. Give its folder with --store.")
     try:
         entries = store.all_entries()
@@ -56,21 +56,17 @@ def list_studies(arguments: Namespace) -> int:
 
 def choose_store(arguments: Namespace) -> None:
     """The page's script takes no arguments, so the flags reach it through the environment."""
-    from dashboard.study.store import location
-
     if arguments.store is not None:
         folder = arguments.store.strip()
         if not folder or (folder.lower() != "none" and Path(folder).expanduser().is_file()):
             raise InputError(f"--store is {folder!r}, which is no folder. Give a folder, or none.")
-        os.environ[location.FOLDER_VARIABLE] = folder
+        os.environ[hosting.FOLDER_VARIABLE] = folder
     if arguments.store_limit is not None:
-        os.environ[location.LIMIT_VARIABLE] = str(arguments.store_limit)
-    location.configured_store()  # refuses a bad limit now, and not at the first visit
+        os.environ[hosting.LIMIT_VARIABLE] = str(arguments.store_limit)
+    hosting.configured_store()  # refuses a bad limit now, and not at the first visit
 
 
 def choose_router(arguments: Namespace) -> None:
-    from dashboard.study import hosting
-
     if (url := hosting.router() if arguments.router is None else arguments.router) is not None:
         from solver.roads import check_router  # Slow to import.
 

@@ -4,8 +4,9 @@ import math
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Generic, NamedTuple, TypeVar
 
 from tqdm import tqdm
@@ -14,6 +15,7 @@ from dashboard.cli import terminal
 from dashboard.views.wording import amount, percent, site_list
 from solver import Progress
 from solver.compiling import MANAGER, code_to_solve, is_compiled
+from solver.files.source import Report
 from solver.places import Network
 from solver.stopping import Cancel
 
@@ -23,6 +25,7 @@ _TICK_SECONDS = 0.1
 _QUIET_START_SECONDS = 1.0
 # A log gets a line now and then, where a terminal gets one line that is redrawn.
 _LOG_SECONDS = 5.0
+_STAGE_WIDTH = 70
 _STOPPING = "Stopping with the best found so far. Press Ctrl-C again to quit without it."
 
 
@@ -74,6 +77,27 @@ def watch(work: Callable[[Cancel], Value], meter: Meter, quiet: bool) -> Finishe
         if pressed.is_set():
             terminal.note(_STOPPING)
         return Finished(running.result(), pressed.is_set())
+
+
+@contextmanager
+def reading_progress(quiet: bool) -> Iterator[Report | None]:
+    """A sign of life while large files are read."""
+    redraw = tqdm.status_printer(sys.stderr) if sys.stderr.isatty() and not quiet else None
+    due = time.monotonic() + _QUIET_START_SECONDS
+
+    def report(stage: str, share: float | None) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            line = "".join(filter(str.isprintable, stage))[:_STAGE_WIDTH]
+            (redraw or terminal.note)(line if share is None else f"{line}: {100 * share:.0f} %")
+            due = time.monotonic() + (_TICK_SECONDS if redraw else _LOG_SECONDS)
+
+    try:
+        yield None if quiet else report
+    finally:
+        if redraw:
+            redraw("")
+            print(end="\r", file=sys.stderr, flush=True)
 
 
 def finish_compiling() -> None:

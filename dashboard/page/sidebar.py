@@ -20,6 +20,7 @@ from solver.methods.ccg import installed_backends
 from solver.model.parameters import SearchOptions
 from solver.model.settings import Sites, declarations
 from solver.places import Network, bundled_count
+from solver.places.towns import HOME
 
 _TOWN_COUNTS = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
 _KM_PER_MILE = 1.609344
@@ -139,12 +140,14 @@ def _data(study: Study) -> None:
     if study.data is not None:
         st.caption(f"Data: {markdown_text(study.data.title)}")
         return
-    total, towns = bundled_count(), study.settings.towns
+    total, towns = bundled_count(study.settings.country), study.settings.towns
+    if total <= _TOWN_COUNTS[0]:
+        return
     st.select_slider(
         fields.label_of("towns"),
         sorted({*(count for count in _TOWN_COUNTS if count < total), towns, total}),
         towns,
-        format_func=lambda count: f"All {count}" if count == total else str(count),
+        format_func=lambda count: f"All {total}" if count >= total else str(count),
         **fields.tied(study, "towns"),
     )
 
@@ -155,7 +158,7 @@ def _advanced(study: Study) -> None:
     penalty = f"{wording.amount(network.instance.default_penalty)}, twice the longest trip"
     # What a declaration cannot know. None hides a setting that would have no effect now.
     details: dict[str, dict[str, Any] | None] = {
-        "costs": {} if study.data is None else None,
+        "costs": {} if study.data is None and now.country == HOME else None,
         "miles": {} if study.unlimited.unit == "km" else None,
         "capacity": {"unit": network.places.demand_unit, "placeholder": "As in the data"},
         "penalty": None if now.goal == "reach" else {"unit": network.unit, "placeholder": penalty},

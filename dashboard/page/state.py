@@ -9,8 +9,8 @@ import streamlit as st
 
 from dashboard.page.internals import came_by_back_or_forward
 from dashboard.page.session import Session, session, watch
+from dashboard.study.hosting import configured_store
 from dashboard.study.jobs.registry import Finished, Registry
-from dashboard.study.store import configured_store
 from dashboard.study.study import Study
 from dashboard.study.workspace import Workspace
 

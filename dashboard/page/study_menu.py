@@ -101,7 +101,7 @@ def _earlier_view(space: Workspace) -> None:
     if space.can_change:
         text += " What you change here stays in this address."
     with st.container(key="earlier-view", horizontal=True, vertical_alignment="center"):
-        paragraph(text, "note")
+        paragraph(text)
         offers = {"Show the latest": Workspace.show_latest}
         if space.can_change:
             offers["Make this the latest"] = Workspace.make_latest
@@ -176,7 +176,8 @@ def _sharing(space: Workspace) -> None:
     paragraph("Link for stakeholders" if space.id else "Link to this view", "plain")
     query = urlencode(address, doseq=True, safe=",")
     with st.container(key="shared-link"):
-        st.code(f"{st.context.url or ''}?{query}".removesuffix("?"), None)
+        page = (st.context.url or "").removesuffix("/")
+        st.code(f"{page}/?{query}".removesuffix("?"), None, wrap_lines=True, width=470)
     if space.id:
         note = "It opens this very view. It can explore and copy the study, with its data, but"
         paragraph(f"{note} cannot change or delete it.", "note")

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from dashboard.study.settings import LOCAL, NAVIGATION, SITE_LISTS, Settings, Texts
+from dashboard.study.settings import FEWEST_TOWNS, LOCAL, NAVIGATION, SITE_LISTS, Settings, Texts
 from solver import InputError
 from solver.model.settings import Setting, declarations
 from solver.places import Places, bundled_count, bundled_network
+from solver.places.towns import HOME
 
 Query = Mapping[str, Sequence[str]]
 
@@ -27,22 +28,13 @@ _OWN_DATA = (
 )
 
 
-def read(name: str, text: str) -> Any:
-    """One setting from text. The ValueError says what was expected."""
-    kind = declarations(Settings)[name].kind
-    try:
-        return kind.parse(text)
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(kind.expected) from None
-
-
 def to_query(settings: Settings, *, own_data: bool = False) -> dict[str, list[str]]:
     """Only what differs from the defaults. Ids of a person's own places stay out of the link."""
     query = {}
     for name, setting in PARAMETERS.items():
         value = getattr(settings, setting.name)
         if setting.name in SITE_LISTS:
-            value = tuple(one for one in value if not own_data and one in _town_ids())
+            value = tuple(one for one in value if not own_data and _is_town(one, settings.country))
         if value != setting.default:
             query[name] = _texts(setting, value)
     # Where the reader would assume something from a parameter's absence, the default is spelt out.
@@ -55,21 +47,29 @@ def from_query(
     query: Query, start: Settings | None = None, *, own_data: bool = False
 ) -> tuple[Settings, list[str]]:
     """`start` with what the query gives, and a notice for each value that could not be used."""
-    values, notices = _values(query)
+    start = start or Settings()
+    values, notices = _values(query, start.country)
+    country = values.get("country", start.country)
+    if values.get("towns", 0) > (most := bundled_count()) and country == HOME:
+        del values["towns"]
+        notices.append(
+            f"The link's towns is “{query['towns'][-1][:40]}”, but must be at most {most}, or all. "
+            "The default is used."
+        )
     if "data" in query and not own_data:
         notices.insert(0, _OWN_DATA)
         values = {name: value for name, value in values.items() if name not in _OF_THE_DATA}
     for name, setting in PARAMETERS.items():
         if setting.name not in SITE_LISTS or not (ids := values.pop(setting.name, ())) or own_data:
             continue
-        if unknown := [one for one in ids if one not in _town_ids()]:
+        if unknown := [one for one in ids if not _is_town(one, country)]:
             notices.append(
                 f"The link's {name} names “{unknown[0][:40]}”, which is no town's id. "
                 "Unknown ids are left out."
             )
-        values[setting.name] = tuple(one for one in ids if one in _town_ids())
+        values[setting.name] = tuple(one for one in ids if one not in unknown)
     usable = {name: texts for name, texts in query.items() if _is_usable(name, values)}
-    settings = replace(start or Settings(), **_implied(usable) | values)
+    settings = replace(start, **_implied(usable) | values)
     if set(settings.required) & set(settings.forbidden):
         notices.append("The link both requires and forbids a site. It stays required.")
         settings = settings.with_sites("required", settings.required)
@@ -98,15 +98,6 @@ def with_rows(settings: Settings, query: Query, places: Places) -> tuple[Setting
     return settings, notices
 
 
-def beyond_link(settings: Settings, *, own_data: bool) -> Settings:
-    """Only what an address does not carry. The rest goes back to its default."""
-    lists: dict[str, Any] = {
-        name: tuple(one for one in getattr(settings, name) if own_data or one not in _town_ids())
-        for name in SITE_LISTS
-    }
-    return replace(Settings().taking(LOCAL, settings), **lists)
-
-
 def to_record(settings: Settings) -> dict[str, list[str]]:
     """For the store and the study file: defaults too, and all ids. An unset value is empty."""
     return {
@@ -129,37 +120,32 @@ def from_record(record: object) -> Settings:
         for texts in record.values()
     ):
         raise InputError("The settings are not lists of text.")
-    values, faults = _values(record)
+    values, faults = _values(record, HOME)
     if faults:
         raise InputError("A setting has a value that this installation does not know.")
     settings = Settings(**_implied(record) | values)
     return settings.with_sites("required", settings.required)
 
 
-def _values(query: Query) -> tuple[dict[str, Any], list[str]]:
-    values, notices = {}, []
+def _values(query: Query, country: str) -> tuple[dict[str, Any], list[str]]:
+    values: dict[str, Any] = {}
+    notices = []
     for name, setting in PARAMETERS.items():
         if not (texts := query.get(name)):
             continue
+        kind = setting.kind
+        if name == "towns" and texts[-1] == "all":
+            texts = [str(max(bundled_count(values.get("country", country)), FEWEST_TOWNS))]
         try:
-            values[setting.name] = _value(setting, texts)
-        except ValueError as expected:
+            value = kind.accept(texts) if isinstance(kind, Texts) else kind.parse(texts[-1])
+        except (TypeError, ValueError, OverflowError):
             notices.append(
-                f"The link's {name} is “{texts[-1][:40]}”, but must be {expected}. "
+                f"The link's {name} is “{texts[-1][:40]}”, but must be {kind.expected}. "
                 "The default is used."
             )
+        else:
+            values[setting.name] = value
     return values, notices
-
-
-def _value(setting: Setting, texts: Sequence[str]) -> Any:
-    if isinstance(setting.kind, Texts):
-        return setting.kind.accept(texts)
-    if setting.name != "towns":
-        return read(setting.name, texts[-1])
-    count = bundled_count() if texts[-1] == "all" else read("towns", texts[-1])
-    if count > bundled_count():
-        raise ValueError(f"at most {bundled_count()}, or all")
-    return count
 
 
 def _texts(setting: Setting, value: Any) -> list[str]:
@@ -186,6 +172,11 @@ def _implied(query: Query) -> dict[str, Any]:
     if last("rate"):
         meant["goal"] = "cost"
     return {name: value for name, value in meant.items() if not last(name)}
+
+
+def _is_town(place: str, country: str) -> bool:
+    """Other countries have too many towns to load for this, and every GeoNames id is a number."""
+    return place in _town_ids() if country == HOME else place.isdecimal()
 
 
 @cache

@@ -24,12 +24,14 @@ from solver.model.settings import (
     declarations,
     setting,
 )
-from solver.places import Network
+from solver.places import Network, bundled_count, bundled_network, country_key
+from solver.places.towns import HOME
 from solver.scenarios import Scenario
 
 RULES = ("required", "forbidden", "protected")
 COSTS = {"driving": "Driving minutes (estimated)", "straight": "Straight-line km"}
 GOALS = {"trips": "Short trips", "reach": "Within reach", "cost": "Lowest total cost"}
+FEWEST_TOWNS = 5
 USUAL_REACH = 30.0
 # The setting of the model that a goal switches on, and its value until a person gives one.
 _OF_GOAL = {"reach": ("within", USUAL_REACH), "cost": ("rate", 1.0)}
@@ -91,6 +93,17 @@ class Positions(Kind):
         return ";".join(map(Position().write, value))
 
 
+class Country(Kind):
+    """A country with bundled towns, kept as its key."""
+
+    @property
+    def expected(self) -> str:
+        return "a country's English name or ISO code, such as hungary or US"
+
+    def accept(self, value: Any) -> Any:
+        return country_key(value)
+
+
 class PlanKey(Kind):
     """The key of one of a study's plans: see `dashboard.study.plans`."""
 
@@ -129,8 +142,9 @@ class Settings(Parameters, SearchOptions):
     # A shared server needs every search to end.
     time_limit: float = _on_the_page(SearchOptions, "time_limit", Number(1, 86_400), 120.0)
 
+    country: str = setting(Country(), HOME, "Country", "Whose largest towns are shown.")
     towns: int = setting(
-        WholeNumber(5),
+        WholeNumber(FEWEST_TOWNS),
         40,
         "Number of towns",
         "The country's largest towns. Each needs service, and each could host a site.",
@@ -215,6 +229,11 @@ class Settings(Parameters, SearchOptions):
     def __post_init__(self) -> None:
         # Rules may contradict p here, so that the page can show them and one can be lifted.
         check_settings(self)
+
+    def bundled(self) -> Network:
+        """The bundled towns that these settings name. Only Slovakia has driving minutes."""
+        count = min(self.towns, bundled_count(self.country))
+        return bundled_network(count, self.costs if self.country == HOME else None, self.country)
 
     def parameters(self, network: Network) -> Parameters:
         """The model's settings on this network. Raises `InputError` if the rules conflict."""

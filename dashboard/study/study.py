@@ -14,10 +14,17 @@ from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
 from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
 from dashboard.study.recognition import GONE, same_places, same_sites
-from dashboard.study.settings import SITE_LISTS, Settings, explained, site_ids
+from dashboard.study.settings import (
+    FEWEST_TOWNS,
+    NO_FAILURE,
+    SITE_LISTS,
+    Settings,
+    explained,
+    site_ids,
+)
 from dashboard.study.solving import Request, is_optimal
 from solver import Event, Failure, InputError, Outcome, Parameters
-from solver.places import Network, bundled_count, bundled_network, with_capacity
+from solver.places import Network, with_capacity
 from solver.places.building import with_events
 from solver.places.units import KM_PER_MILE, in_miles
 from solver.scenarios import Scenario
@@ -63,7 +70,7 @@ class Study:
     @property
     def unlimited(self) -> Network:
         """The data, before the settings give them a capacity, other units or fewer events."""
-        return self.data or bundled_network(self.settings.towns, self.settings.costs)
+        return self.data or self.settings.bundled()
 
     @cached_property
     def network(self) -> Network:
@@ -206,6 +213,11 @@ class Study:
 
     def named(self, name: str) -> "Study":
         return replace(self, name=tidy_name(name))
+
+    def in_country(self, country: str) -> "Study":
+        """On the bundled towns of another country, where the old marks would mean nothing."""
+        cleared = dict.fromkeys(SITE_LISTS, ()) | NO_FAILURE
+        return self.changed(country=country, max_new=None, radius=None, **cleared)
 
     def with_sites(self, name: str, ids: Iterable[str]) -> "Study":
         """With these places in the list `name`, which is one of `SITE_LISTS`."""
@@ -351,7 +363,16 @@ class Study:
         )
         if not fitting and not its_data:
             carried = study.with_data(self.unlimited).settings
-            own = ("towns", "costs", "capacity", "what_if_only", "miles", "existing", "kept")
+            own = (
+                "country",
+                "towns",
+                "costs",
+                "capacity",
+                "what_if_only",
+                "miles",
+                "existing",
+                "kept",
+            )
             study = replace(self, settings=carried.taking(own, self.settings))
         # Under the reach goal many plans tie, and solving again could give another.
         elif is_optimal(scenario.outcome) and scenario.parameters.within is None:
@@ -376,8 +397,13 @@ class Study:
             "miles": network.unit == "mi",
             "what_if_only": [event.name for event in self.events if event.name not in threats],
         }
-        if self.data is None and count <= bundled_count():
-            values |= {"towns": count, "costs": network.cost_source}
+        if self.data is None and network.bundled:
+            country = network.bundled.rpartition("-")[0]
+            values |= {
+                "country": country,
+                "towns": max(count, FEWEST_TOWNS),
+                "costs": network.cost_source,
+            }
         for capacity in (None,) if limits is None else (None, float(limits.min())):
             with suppress(InputError):
                 settings = replace(self.settings, capacity=capacity, **values)
@@ -408,11 +434,6 @@ class Study:
 
     def keeping(self, sites: Iterable[int]) -> "Study":
         return self.changed(kept=site_ids(self.network, sites), plan="kept")
-
-    def counting_everyone(self, sites: Iterable[int]) -> "Study":
-        kept = site_ids(self.network, sites) or self.settings.kept
-        plan = "today" if self.hand == "today" else "kept"
-        return self.changed(theta=0.0, kept=kept, plan=plan, proposal="kept")
 
 
 def suggested_name(scenario: Scenario) -> str:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from dashboard.study import link
 from dashboard.study.history import History
 from dashboard.study.plans import key_of
-from dashboard.study.settings import LOCAL, PLAN_CHOICES, Settings, explained
+from dashboard.study.settings import LOCAL, PLAN_CHOICES, SITE_LISTS, Settings, explained
 from dashboard.study.store import MissingStudyError, Store, Stored, StoreError
 from dashboard.study.study import LONGEST_NAME, UNTITLED, Study
 from solver import InputError
@@ -143,7 +143,8 @@ class Workspace:
             return
         now, own = self.study, self.study.data is not None
         if not (sought and self._stored):
-            start = link.beyond_link(now.settings, own_data=own)
+            # Such an address cannot name a person's own places, so their marks stay.
+            start = Settings().taking((*LOCAL, *(SITE_LISTS if own else ())), now.settings)
             settings, _ = link.from_query(address, start, own_data=own)
             self.edit(lambda study: replace(study, settings=settings))
             return

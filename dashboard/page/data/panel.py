@@ -8,12 +8,13 @@ from dashboard.page.data.editor import data_editor
 from dashboard.page.data.hazards import hazard_form
 from dashboard.page.data.memory import memory
 from dashboard.page.data.upload import upload_form
-from dashboard.page.markup import paragraph
+from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.memo import per_network
 from dashboard.study.study import Study
 from dashboard.study.workspace import Workspace
-from solver.places import Network
+from solver.places import Network, bundled_countries, share_note
 from solver.places.summary import summarise
+from solver.places.towns import HOME
 
 _WAYS = {"upload": "Upload your own", "edit": "Edit the data in use", "hazards": "Hazards"}
 
@@ -39,6 +40,8 @@ def data_panel(study: Study) -> None:
                     args=(Workspace.back_to_bundled,),
                 )
         with st.container(key="own-in-use", gap="xsmall"):
+            if study.data is None and way == "upload":
+                _country(study)
             paragraph(f"In use: {shown.title}. {_summary(shown)}", "note")
             if shown.roads:
                 lost_roads.ask_if_gone(shown.roads)
@@ -48,6 +51,24 @@ def data_panel(study: Study) -> None:
             hazard_form(study)
         else:
             data_editor(study)
+
+
+def _country(study: Study) -> None:
+    country, names = study.settings.country, bundled_countries()
+    st.selectbox(
+        "Start from a country's largest towns",
+        names,
+        list(names).index(country),
+        names.__getitem__,
+        width=300,
+        **state.tie("country", country, lambda new: new and state.edit(Study.in_country, new)),
+    )
+    note = share_note(study.unlimited.places.count, country)
+    # The first screen's towns are an example, which needs no alarm.
+    if note.warning and country != HOME:
+        st.warning(markdown_text(note))
+    else:
+        paragraph(note, "note")
 
 
 @per_network()

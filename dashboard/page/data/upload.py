@@ -65,7 +65,7 @@ def upload_form(study: Study) -> None:
         st.button(
             "Or keep the bundled towns, and bring sites, costs or roads",
             on_click=_start_from,
-            args=(f"slovakia-{study.settings.towns}",),
+            args=(study.settings.bundled().bundled,),
             type="tertiary",
         )
         return

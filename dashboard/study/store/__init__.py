@@ -1,7 +1,6 @@
 """Where studies are kept: one SQLite file, described in docs/reference/studies.md."""
 
 from dashboard.study.store.database import StoreError
-from dashboard.study.store.location import configured_store
 from dashboard.study.store.studies import Entry, MissingStudyError, ReadOnlyError, Store, Stored
 
 __all__ = [
@@ -11,5 +10,4 @@ __all__ = [
     "Store",
     "StoreError",
     "Stored",
-    "configured_store",
 ]

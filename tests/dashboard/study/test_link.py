@@ -10,6 +10,7 @@ from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from solver.model.settings import Choice, Number, WholeNumber
 from solver.places import bundled_count
+from tests.dashboard.study.samples import saving
 
 BRATISLAVA, KOSICE, NITRA = "3060972", "724443", "3058531"
 # Links are kept and sent, so this one must open the same view in every later version.
@@ -75,6 +76,17 @@ def test_the_defaults_need_no_query():
     assert to_query(Settings()) == {}
 
 
+def test_a_link_names_any_country_and_its_towns():
+    settings, notices = from_query({"country": ["HU"], "towns": ["all"], "required": ["3054643"]})
+    study = Study(settings=settings)
+    assert (study.network.bundled, study.network.unit, notices) == ("hungary-all", "km", [])
+    assert study.network.places.names[study.parameters.required[0]] == "Budapest"
+    assert to_query(settings)["country"] == ["hungary"]
+    small = Study().in_country("liechtenstein")
+    assert small.network.bundled == "liechtenstein-all"
+    assert saving(small, "A").in_country("slovakia").reopening("A").network is small.network
+
+
 def test_all_towns():
     assert from_query({"towns": ["all"]})[0].towns == bundled_count()
 
@@ -93,6 +105,7 @@ def test_all_towns():
             "slide=-1",
             "open=x",
             "goal=x",
+            "country=x",
             "max_new=-1",
             "plan=x",
             "everyone=2",
@@ -140,6 +153,7 @@ def values_of(kind):
         return st.sampled_from(list(kind.choices))
     return {
         "Switch": st.booleans(),
+        "Country": st.sampled_from(["slovakia", "hungary"]),
         "Text": st.text(max_size=5),
         "Texts": st.lists(st.text(max_size=5), max_size=2),
         "PlaceIds": st.lists(st.sampled_from([BRATISLAVA, KOSICE, NITRA]), max_size=2),

@@ -11,15 +11,15 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.cli import page as serving
+from dashboard.study import hosting
+from dashboard.study.hosting import configured_store
 from dashboard.study.store import (
     MissingStudyError,
     ReadOnlyError,
     Store,
     StoreError,
-    configured_store,
     contents,
     database,
-    location,
     schema,
 )
 from dashboard.study.study import Study
@@ -276,7 +276,7 @@ def test_the_flag_beats_the_variable_which_beats_the_users_folder(tmp_path, monk
         )
         return found
 
-    monkeypatch.setattr(location, "user_data_path", lambda *_, **__: tmp_path / "user")
+    monkeypatch.setattr(hosting, "user_data_path", lambda *_, **__: tmp_path / "user")
     monkeypatch.setenv("ROBUST_PMEDIAN_STORE", "")
     monkeypatch.setenv("ROBUST_PMEDIAN_STORE_MB", "")
     assert folder_used() == "user"
