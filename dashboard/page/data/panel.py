@@ -61,7 +61,7 @@ def _country(study: Study) -> None:
         list(names).index(country),
         names.__getitem__,
         width=300,
-        **state.tie("country", country, lambda new: new and state.edit(Study.in_country, new)),
+        **state.tie("country", country, lambda new: state.edit(Study.in_country, new or HOME)),
     )
     note = share_note(study.unlimited.places.count, country)
     # The first screen's towns are an example, which needs no alarm.
