@@ -1,7 +1,7 @@
 """Uses the page as a person does, and reads what it shows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
@@ -153,6 +153,20 @@ class App:
         if takes_many:
             self.page.keyboard.press("Escape")
 
+    def mark_today(self, towns: Iterable[str]) -> None:
+        """Click each town on Plan's first map."""
+        for town in towns:
+            self.settle().map().element.wait_for()
+            self.map().click(town)
+            today = self.map().frame.locator(".plan-map", has_text="Today's network")
+            today.locator(f".mark[data-name='{town}']").first.wait_for()
+        self.settle()
+
+    def click_point(self, description: str) -> None:
+        """A point of the chart, by part of its text for screen readers."""
+        points = f".st-key-side [role='graphics-symbol'][aria-label*='{description}']"
+        self.page.locator(points).first.click(force=True)
+
     def study_menu(self) -> None:
         self.page.locator(".st-key-study-menu button").first.click()
         self.page.get_by_label("Name of this study").wait_for()
@@ -175,7 +189,8 @@ class App:
 
     def save(self, name: str) -> None:
         self.button("Save").click()
-        self.page.get_by_label("Name of this scenario").fill(name)
-        self.button("Save scenario").click()
+        self.page.get_by_label("Name of this plan").fill(name)
+        self.button("Save plan").click()
         self.page.get_by_test_id("stToast").filter(has_text="Saved as").last.wait_for()
-        self.page.keyboard.press("Escape")
+        self.page.get_by_label("Name of this plan").wait_for(state="detached")
+        self.settle()

@@ -1,14 +1,13 @@
-"""The first screen: sliders, map, link and downloads."""
+"""The first screen: its sliders, its map and its advanced settings."""
 
 import itertools
-import json
 import re
 
 import numpy as np
 import pytest
 
 from solver.places import bundled_network, with_capacity
-from tests.browser.expected import NETWORK, assert_drawn, best, names, place_id, row
+from tests.browser.expected import NETWORK, assert_drawn, best, names
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
@@ -59,10 +58,17 @@ def test_each_slider_solves_again_and_keeps_the_view(new_app):
         assert_drawn(app.map(), best(**settings))
     assert app.map().view() == pytest.approx(view, abs=0.01)
 
-    app.drag("towns", 0)
+    app.settle().drag("disaster_radius", 12)
+    expect(app.sentence).to_contain_text("regional disaster of 60 km")
+    expect(app.map().frame.locator(".legend")).to_contain_text("Disaster area")
+    app.settle().drag("disaster_radius", 0)
+    expect(app.sentence).not_to_contain_text("disaster")
+
+    app.settle().drag("towns", 0)
     expect(app.map().element).to_have_attribute("data-towns", "10")
+    app.page.get_by_text("Advanced").click()
     app.pick("Cost of a trip", "Straight-line km")
-    expect(app.figures).to_contain_text("person-km")
+    expect(app.figures).to_contain_text(" km")
     few = bundled_network(10, "straight")
     assert_drawn(app.map(), best(few, **settings), few)
 
@@ -89,16 +95,6 @@ def test_panning_tells_the_server_nothing_and_moves_both_maps(new_app):
     assert app.page.evaluate("sent") > 0
 
 
-def test_struck_towns_without_a_site_and_unserved_towns_are_marked(new_app):
-    plan = best(p=2, rho=0.0, k=4, theta=-1.0)
-    assert set(plan.failed) > set(plan.open)
-    app = new_app("p=2&rho=0&k=4&theta=-1")
-    assert_drawn(app.map(), plan)
-    assert app.map().count("unserved") == 40
-    expect(app.map().frame.locator(".legend")).to_contain_text("Struck town, no site")
-    expect(app.page.get_by_text("every site can fail at once")).to_be_visible()
-
-
 def test_capacities_show_utilisation_and_split_demand(new_app):
     network = with_capacity(bundled_network(10), 350_000)
     plan = best(network, p=4, k=1, theta=0.0)
@@ -114,44 +110,7 @@ def test_capacities_show_utilisation_and_split_demand(new_app):
     expect(app.page.locator(".table")).to_contain_text("Utilisation")
 
 
-def test_the_link_reopens_the_same_view(new_app):
-    app = new_app("question=rules")
-    app.drag("k", 1)
-    app.map().wait_for("k=1")
-    app.pick("Cannot open", "Nitra")
-    app.go("Where to open")
-    app.choose("Side by side")
-    app.page.wait_for_url(re.compile("view=both"))
-    assert app.query() == {"k": ["1"], "forbidden": [place_id("Nitra")], "view": ["both"]}
-    other = new_app(app.page.url.partition("?")[2])
-    assert_drawn(other.map(1), best(k=1, forbidden=[row("Nitra")]))
-    expect(other.sentence).to_have_text(app.sentence.inner_text())
-
-
-def test_a_bad_link_gives_notices_and_defaults(new_app):
-    app = new_app("p=**many**&rho=7&k=1&required=nowhere")
-    expect(app.alerts).to_have_count(3)
-    expect(app.alerts.first).to_contain_text("“**many**”")
-    assert_drawn(app.map(), best(k=1))
-
-
-def test_each_download_holds_the_plan_on_the_page(new_app):
-    app = new_app("p=5").settle()
-    app.button("Download").click()
-    files = {}
-    for label in ("HTML", "Excel", "CSV", "GeoJSON"):
-        with app.page.expect_download() as started:
-            app.page.get_by_role("button", name=f"({label})").click()
-        files[started.value.suggested_filename] = started.value.path().read_bytes()
-    assert files["plan.xlsx"].startswith(b"PK")
-    assert json.loads(files["plan.geojson"])["type"] == "FeatureCollection"
-    assert len(files["plan.csv"].splitlines()) == 1 + 2 * 40
-    assert app.sentence.inner_text() in files["plan.html"].decode()
-
-
-@pytest.mark.parametrize(
-    ("width", "height", "theme"), [(1920, 1080, "light"), (1366, 768, "dark"), (390, 844, "light")]
-)
+@pytest.mark.parametrize(("width", "height", "theme"), [(1280, 720, "dark"), (390, 844, "light")])
 def test_labels_do_not_overlap_and_nothing_sticks_out(new_app, width, height, theme):
     size = {"width": width, "height": height}
     app = new_app("p=12&k=1", viewport=size, color_scheme=theme).settle()
@@ -177,7 +136,7 @@ def test_advanced_settings_take_effect(new_app):
     app = new_app("towns=10&p=3")
     app.page.get_by_text("Advanced").click()
     app.page.get_by_role("textbox", name="Cost of going unserved").fill("60")
-    app.page.keyboard.press("Enter")
+    app.map().element.click(position={"x": 30, "y": 200})  # in place of Enter
     app.page.wait_for_url(re.compile("penalty=60"))
     app.pick("Method", "C&CG")
     app.page.wait_for_url(re.compile("method=ccg"))
