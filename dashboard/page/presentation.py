@@ -17,19 +17,20 @@ from solver.analysis import left_out
 
 
 def present(study: Study, stage: Stage, work: Work) -> None:
-    """Draw the slide that the settings name, or the last one if there are fewer."""
+    """Draw the slide that the settings name."""
     subject = plans.subject(study, work)
     if subject is None:
         with stage.top:
-            _steering(study.title, "", 1, 1)
+            _steering(study.title, "", 1, [""])
         stage.say(work.waiting())
         stage.maps(scene(study, None, "normal"))
         return
     sections = findings(subject)
-    slide = min(study.settings.slide, len(sections))
+    keys = [section.key for section in sections]
+    slide = _number(study, keys)
     section = sections[slide - 1]
     with stage.top:
-        _steering(subject.heading, section.heading, slide, len(sections))
+        _steering(subject.heading, section.heading, slide, keys)
     _slide(study, stage, section)
     failures = [one.outcome for one in section.maps if one.outcome and one.view == "failure"]
     with stage.sentence:
@@ -37,6 +38,19 @@ def present(study: Study, stage: Stage, work: Work) -> None:
             paragraph(notes, "note")
         if failures and (study.settings.everyone or any(map(left_out, failures))):
             remarks.everyone_switch()
+
+
+def _number(study: Study, keys: list[str]) -> int:
+    """Slides come and go as answers arrive, so the address names its finding, which wins.
+
+    A link with a number alone counts the normal day, the failure, the chosen groups and then the
+    saved plans, as it always has.
+    """
+    now = study.settings
+    counted = ["decision", "failure", *["groups"] * bool(study.grouping(study.network))]
+    counted += [key for key in keys if key.startswith("saved-")]
+    key = now.finding or counted[min(now.slide, len(counted)) - 1]
+    return keys.index(key) + 1 if key in keys else min(now.slide, len(keys))
 
 
 def _slide(study: Study, stage: Stage, section: Section) -> None:
@@ -52,10 +66,13 @@ def _slide(study: Study, stage: Stage, section: Section) -> None:
                 table(section.table)
 
 
-def _steering(study: str, title: str, slide: int, count: int) -> None:
+def _steering(study: str, title: str, slide: int, keys: list[str]) -> None:
+    count = len(keys)
+
     def button(label: str, target: int, *, disabled: bool = False) -> None:
         key = f"slide-{label.lower()}"  # page.js presses it for the arrow keys and Esc
-        st.button(label, key, on_click=state.change, kwargs={"slide": target}, disabled=disabled)
+        move = {"slide": target, "finding": keys[target - 1] if 0 < target <= count else ""}
+        st.button(label, key, on_click=state.change, kwargs=move, disabled=disabled)
 
     with st.container(key="presenting", horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):

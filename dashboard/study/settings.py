@@ -36,7 +36,18 @@ USUAL_REACH = 30.0
 # The setting of the model that a goal switches on, and its value until a person gives one.
 _OF_GOAL = {"reach": ("within", USUAL_REACH), "cost": ("rate", 1.0)}
 # Where a person is looking. These are in the address, but are neither stored nor undone.
-NAVIGATION = ("question", "view", "colour", "curve", "tool", "slide", "everyone", "a", "b")
+NAVIGATION = (
+    "question",
+    "view",
+    "colour",
+    "curve",
+    "tool",
+    "slide",
+    "finding",
+    "everyone",
+    "a",
+    "b",
+)
 # These belong to one machine. A link must never switch on street tiles, which reach another host.
 LOCAL = ("backend", "streets")
 # With these, a plan shows its worst case.
@@ -214,6 +225,9 @@ class Settings(Parameters, SearchOptions):
     curve: str = setting(Choice(CURVES), "rho", "Curve", "The setting that a curve varies.")
     tool: str = setting(Choice(TOOLS), "site", "What goes wrong", "What a click on the map does.")
     slide: int = setting(WholeNumber(0), 0, "Slide", "From 1 on, the presentation is open.")
+    finding: str = setting(
+        Text(), "", "Finding", "What the slide is about. It overrides its number."
+    )
     everyone: bool = setting(
         Switch(), False, "Everyone counted", "Shows every plan with θ at 0, and changes none."
     )

@@ -28,7 +28,9 @@ def test_today_is_marked_one_move_is_allowed_and_the_result_is_presented_and_sen
     app.mark_today(towns[:2])
     app.button("By name").click()
     app.pick("Open today", "Prešov", typed="presov")
-    expect(app.page.get_by_test_id("stMultiSelect").first).to_have_text("".join(towns))
+    expect(app.page.get_by_test_id("stMultiSelect").first).to_have_text(
+        f"Open today{''.join(towns)}"
+    )
     app.settle().button("By name").click()
     app.go("Move", "Worst case")
     sites, settings = sorted(map(row, towns)), {"k": 1, "theta": 0.0}
@@ -118,7 +120,7 @@ def test_saved_plans_are_compared_deleted_once_and_reopened_at_the_top(new_app):
     for content in whole[:-200], whole:
         upload = {"name": "sent.json", "mimeType": "", "buffer": content}
         app.settle().page.locator("input[type=file]").set_input_files(upload)
-        expect(app.alerts.filter(has_text="damaged")).to_have_count(content != whole)
+        expect(app.alerts.filter(has_text="damaged")).to_have_count(int(content != whole))
     expect(app.button("Delete")).to_have_count(3)
     app.page.keyboard.press("Escape")
     app.settle().button("Delete").first.click()

@@ -143,11 +143,15 @@ def test_slides_and_the_report_carry_the_studys_name_and_no_file_name(screen):
     report = screen.download(change(app, within=47.0, author="Planning office"), "html").decode()
     assert all(words in report for words in ("<title>Depots", "47 min", "Planning office"))
     assert "depots.csv" not in report
-    headings = []
-    while len(headings) == len(set(headings)):
-        headings.append(text(change(app, slide=len(headings) + 1), "slide-title"))
+    change(edit(app, lambda one: saving(one, "Old")), slide=3)
+    assert text(app, "slide-title") == "Old"
+    headings = [text(change(app, slide=1), "slide-title")]
+    while not app.button(key="slide-next").disabled:
+        headings.append(text(click(app, "Next"), "slide-title"))
         assert text(app, "study-title") == "Depots" and "depots.csv" not in page_text(app)
-    assert app.text[0].value == "{0} of {0}".format(len(headings) - 1)
+    assert app.text[0].value == f"{len(headings)} of {len(set(headings))}"
+    # Another slide before it does not change what the address shows.
+    assert text(edit(app, lambda one: saving(one, "New", (2, 3))), "slide-title") == headings[-1]
 
 
 def test_a_renderer_that_fails_is_an_error_for_that_visitor(screen, monkeypatch):
