@@ -12,6 +12,7 @@ from dashboard.page.markup import file_stem, markdown_text, paragraph
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.plans import PLANS
+from dashboard.study.settings import Settings
 from dashboard.study.study import Study, suggested_name, tidy_name
 from dashboard.views.exports import FORMATS, export, file_name
 from dashboard.views.findings.section import ask_now
@@ -19,7 +20,7 @@ from dashboard.views.maps import Scene, still
 from solver import InputError
 from solver.scenarios import Scenario
 
-_PICTURES = {"png": "image/png", "svg": "image/svg+xml"}
+_PICTURES = ("png", "svg")
 
 
 def offer(study: Study, shown: plans.Shown, stage: Stage, work: Work) -> None:
@@ -94,20 +95,16 @@ def _downloads(study: Study, stage: Stage, work: Work) -> None:
     against = f", against “{today.name}”" if today else ""
     paragraph(f"“{proposal.name}”{against}", "note")
     # A file is made on a thread of its own, where the page's jobs cannot be asked.
-    title = study.title
-    held = state.held("to-download", (replace(subject, ask=ask_now), state.workspace()))
+    held, title = state.held("to-download", replace(subject, ask=ask_now)), study.title
 
-    def contents(extension: str) -> bytes:
-        about, space = held()
-        now = space.study.settings  # A box that was left by this very click is stored by now.
-        about = replace(about, title=now.title or title, author=now.author, note=now.note)
+    def document(extension: str, now: Settings) -> bytes:
+        about = replace(held(), title=now.title or title, author=now.author, note=now.note)
         return export(about, extension)
 
     with st.container(key="downloads", gap=None, width=340):
         for extension, kind in FORMATS.items():
             if extension not in _PICTURES:
-                name = file_name(subject, extension)
-                _download(kind.label, partial(contents, extension), name, kind.media_type)
+                _download(kind.label, partial(document, extension), file_name(subject, extension))
         _pictures(stage.scenes, file_name(subject, "png").removesuffix(".png"))
     with st.expander("Title, author and note", width=340):
         fields.field(study, "title", placeholder=study.title)
@@ -119,35 +116,36 @@ def _pictures(scenes: Sequence[Scene], stem: str) -> None:
     """The maps that are on the screen, whichever view drew them."""
     held = state.held("to-draw", scenes)
 
-    def picture(position: int, extension: str) -> bytes:
+    def picture(position: int, extension: str, _: Settings) -> bytes:
         scene = held()[position]
         return still.png(scene) if extension == "png" else still.svg(scene).encode()
 
+    sides = ["This map"] if len(scenes) == 1 else ["The first map", "The second map"]
     for position, scene in enumerate(scenes):
-        which = "This map" if len(scenes) == 1 else f"The map “{scene.title.partition(' · ')[0]}”"
-        for extension, media_type in _PICTURES.items():
+        for extension in _PICTURES:
             name = f"{stem}-{file_stem(scene.title.lower(), 'map')}.{extension}"
-            label = markdown_text(f"{which} ({extension.upper()})")
-            _download(label, partial(picture, position, extension), name, media_type)
+            label = f"{sides[position]} ({extension.upper()})"
+            _download(label, partial(picture, position, extension), name)
 
 
-def _download(label: str, contents: Callable[[], bytes], name: str, media_type: str) -> None:
+def _download(label: str, contents: Callable[[Settings], bytes], name: str) -> None:
     """The file is made only when it is asked for. If that fails, only this visitor hears of it."""
-    space = state.held("workspace", state.workspace())
+    latest = state.for_download()
 
     def made() -> bytes:
+        space = latest()
         try:
-            return contents()
+            return contents(space.study.settings)
         except InputError as refusal:
-            space().notices = [str(refusal)]  # The button itself says only that it failed.
+            space.notices = [str(refusal)]  # The button itself says only that it failed.
             raise
 
     st.download_button(
         label,
         made,
         name,
-        media_type,
-        key=f"download-{name}-{label}",
+        FORMATS[name.rpartition(".")[2]].media_type,
+        key=f"download-{label}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",

@@ -5,6 +5,9 @@ This is why pyproject.toml holds Streamlit to one minor version.
 
 from typing import Any
 
+import time
+from collections.abc import Callable
+
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
@@ -12,11 +15,30 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from solver.files import Source
 
+_LONGEST_WAIT_SECONDS = 5.0
+
 
 def came_by_back_or_forward() -> bool:
     """The address cannot tell: a click may arrive with one that the server has just replaced."""
     context = get_script_run_ctx()
     return context is not None and context.is_history_navigation
+
+
+def end_of_run() -> Callable[[], None]:
+    """A function for another thread, which waits until this tab's page is no longer being run."""
+    context = get_script_run_ctx()
+    identity = context.session_id if context else ""
+
+    def wait() -> None:
+        sessions = (
+            getattr(runtime.get_instance(), "_session_mgr", None) if runtime.exists() else None
+        )
+        found = sessions and sessions.get_active_session_info(identity)
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+        while found and found.session._scriptrunner and time.monotonic() < deadline:
+            time.sleep(0.02)
+
+    return wait
 
 
 def serve_json(content: bytes, slot: str) -> str:

@@ -51,8 +51,10 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     else:
         step = history[position]
         plan = study.scenario(f"Iteration {step.number}", request.replay(step))
+    plan = plans.as_counted(plan, study.settings, work) if position is not None else plan
+    if plan and position not in (None, _BEST):
         stage.say(
-            f"{plan.name} examines {wording.site_list(plan.network, step.open, 8)}. "
+            f"{plan.name} examines {wording.site_list(plan.network, plan.open, 8)}. "
             f"{wording.failure_sentence(plan.network, plan.parameters, plan.outcome)}"
         )
     shown = plans.present_ones(plan)
@@ -62,7 +64,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         with stage.switch:
             stage.maps(scene(study, plan, view_switch(study.settings.view)))
         with stage.sentence:
-            remarks.left_out_of_optimised(shown)
+            remarks.left_out_of(shown)
     if run:
         stage.figures(_figures(request, run, by_pulp))
     if history:

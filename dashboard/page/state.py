@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard.page.internals import came_by_back_or_forward
+from dashboard.page.internals import came_by_back_or_forward, end_of_run
 from dashboard.page.session import Session, session, watch
 from dashboard.study.hosting import configured_store
 from dashboard.study.jobs.registry import Finished, Registry
@@ -117,6 +117,17 @@ def held(name: str, value: Value) -> Callable[[], Value]:
         assert current.memory is not None
         kept: Value = current.memory.remembered[name]
         return kept
+
+    return fetch
+
+
+def for_download() -> Callable[[], Workspace]:
+    """For a download's callback. It gives the workspace once a box that the click left is stored."""
+    space, wait = held("workspace", workspace()), end_of_run()
+
+    def fetch() -> Workspace:
+        wait()
+        return space()
 
     return fetch
 

@@ -126,13 +126,14 @@ def _this_study(study: Study, space: Workspace) -> None:
         named = state.tie("study-name", study.name, lambda new: state.edit(Study.named, new))
         st.text_input("Name of this study", study.name, placeholder=UNTITLED, **named)
     paragraph(_keeping(space), "note")
-    current = state.held("workspace", space)
+    current = state.for_download()
     with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "Download the study",
             lambda: dump_study(current().study),
             f"{file_stem(study.name, 'study')}.{EXTENSION}",
             "application/octet-stream",
+            key="study-file",  # so that a new name does not replace the button during its click
             on_click="ignore",
         )
         # Leaving a study that is not on disk would lose it.

@@ -52,7 +52,7 @@ def test_today_is_marked_one_move_is_allowed_and_the_result_is_presented_and_sen
         "(PDF)": b"%PDF",
         "(PowerPoint)": b"PK",
         "(Excel)": b"PK",
-        "Proposal” (PNG)": b"\x89P",
+        "second map (PNG)": b"\x89P",
     }
     for label, start in starts.items():
         assert app.settle().download(label).path().read_bytes().startswith(start)
@@ -88,6 +88,9 @@ def test_a_plan_is_stressed_and_its_proof_is_followed(new_app):
     assert_drawn(app.map(), plan)
     app.settle().page.get_by_text("Everyone counted", exact=True).click()
     assert_drawn(app.map(), outcome_of(plan.open, theta=0.0))
+
+    app.settle().page.get_by_text("Everyone counted", exact=True).click()
+    assert_drawn(app.map(), plan)
 
     history = solve(NETWORK.instance, Parameters(), "ccg").history
     app.go("How sure?", "Solver")
