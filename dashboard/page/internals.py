@@ -3,10 +3,9 @@
 This is why pyproject.toml holds Streamlit to one minor version.
 """
 
-from typing import Any
-
 import time
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 from streamlit import runtime

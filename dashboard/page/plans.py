@@ -23,15 +23,16 @@ from solver.scenarios import Scenario
 # The plans on the screen, which are the ones that Save offers.
 Shown = list[Scenario]
 # A person who changes these is watching the plan move, and needs no message about it.
-_PLAIN_TO_SEE = ("p", "rho", "k", "theta", "disaster_radius", "existing", "max_new", *NAVIGATION)
+_PLAIN_TO_SEE = ("p", "rho", "k", "theta", "existing", "max_new", *NAVIGATION)
 _MOST_NAMED = 5
 
 
 @dataclass
 class _LastBest:
-    """The best plan that this tab showed last, with the places and settings that it was for."""
+    """The best plan that this tab showed last, with the data and settings that it was for."""
 
     ids: tuple[str, ...] = ()
+    digest: str = ""
     settings: Settings = field(default_factory=Settings)
     sites: tuple[int, ...] = ()
 
@@ -143,9 +144,11 @@ def _as_planned(study: Study, work: Work, key: str) -> Outcome | None:
 
 
 def _name_moves(study: Study, sites: tuple[int, ...]) -> None:
-    """Say which sites moved when anything but a slider, such as a rule, changed the best plan."""
+    """Say which sites moved when a rule, a threat or an edit changed the best plan."""
     last, ids = state.remembered(_LastBest), study.network.places.ids
-    if last.ids == ids and last.settings.taking(_PLAIN_TO_SEE, study.settings) != study.settings:
+    now, digest = study.settings, study.network.instance.digest
+    is_plain = (last.digest, last.settings.taking(_PLAIN_TO_SEE, now)) == (digest, now)
+    if last.ids == ids and not is_plain:
         steps = moves(last.sites, sites)
         told = [
             f"{verb} {wording.site_list(study.network, rows, _MOST_NAMED)}"
@@ -154,7 +157,7 @@ def _name_moves(study: Study, sites: tuple[int, ...]) -> None:
         ]
         if told:
             st.toast(markdown_text(f"The best plan now {', and '.join(told)}."), duration="long")
-    last.ids, last.settings, last.sites = ids, study.settings, sites
+    last.ids, last.digest, last.settings, last.sites = ids, digest, now, sites
 
 
 def present_ones(*scenarios: Scenario | None) -> Shown:

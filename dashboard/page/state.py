@@ -122,7 +122,7 @@ def held(name: str, value: Value) -> Callable[[], Value]:
 
 
 def for_download() -> Callable[[], Workspace]:
-    """For a download's callback. It gives the workspace once a box that the click left is stored."""
+    """For a download's callback: the workspace, once a box that the click left is stored."""
     space, wait = held("workspace", workspace()), end_of_run()
 
     def fetch() -> Workspace:
