@@ -98,10 +98,10 @@ def _about(study: Study) -> Hashable:
 
 def plan(study: Study, work: Work, key: str) -> Scenario | None:
     """One of `study.plans`, under the failure being shown and counted as the switch says."""
-    outcome, today = _as_planned(study, work, key), study.pair.today
+    outcome, today = as_planned(study, work, key), study.pair.today
     if outcome is None:
         return None
-    before = _as_planned(study, work, today.key) if today and today.key != key else None
+    before = as_planned(study, work, today.key) if today and today.key != key else None
     scenario = study.scenario(study.plans[key].name, outcome, before)
     counted = as_counted(scenario, study.settings, work)
     return counted and study.striking(counted)
@@ -109,7 +109,7 @@ def plan(study: Study, work: Work, key: str) -> Scenario | None:
 
 def worst_case(study: Study, work: Work, key: str) -> Outcome | None:
     """One of `study.plans` in its worst case, counted as the switch says."""
-    if (outcome := _as_planned(study, work, key)) is None:
+    if (outcome := as_planned(study, work, key)) is None:
         return None
     counted = as_counted(study.scenario(study.plans[key].name, outcome), study.settings, work)
     return counted.outcome if counted else None
@@ -133,7 +133,8 @@ def as_counted(scenario: Scenario | None, settings: Settings, work: Work) -> Sce
     return striking(counted, scenario.failure, [scenario])
 
 
-def _as_planned(study: Study, work: Work, key: str) -> Outcome | None:
+def as_planned(study: Study, work: Work, key: str) -> Outcome | None:
+    """One of `study.plans` in its worst case, at the study's own θ."""
     given = study.plans[key]
     if given.sites is not None:
         return work.priced(study.request, given.sites, given.name)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dashboard.page import (
     compare,
     data,
+    firmness,
     in_force,
     plan_view,
     solver_view,
@@ -21,10 +22,9 @@ from dashboard.study.study import Study
 
 _ANSWERS: dict[str, Callable[[Study, Stage, Work], Shown]] = {
     view: answer
-    for tab in (plan_view, stress, trade_offs, compare, solver_view, data)
+    for tab in (plan_view, stress, trade_offs, compare, firmness, solver_view, data)
     for view, answer in tab.ANSWERS.items()
 }
-_MEANWHILE = {"how-many": "fewest", "price-of-safety": "robustness", "choices": "solver"}
 
 
 def answer(study: Study, stage: Stage, work: Work) -> Shown:
@@ -38,7 +38,7 @@ def answer(study: Study, stage: Stage, work: Work) -> Shown:
             choice_row(f"View in {tab}", TABS[tab], view, _ask, stretch=False, name="views")
     with stage.notices:
         in_force.show(study, view)
-    drawn = _ANSWERS.get(now.question) or _ANSWERS.get(view) or _ANSWERS[_MEANWHILE[view]]
+    drawn = _ANSWERS.get(now.question) or _ANSWERS[view]
     return drawn(study, stage, work)
 
 

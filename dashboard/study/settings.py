@@ -189,6 +189,9 @@ class Settings(Parameters, SearchOptions):
     what_if_only: tuple[str, ...] = setting(
         Texts(), (), "Not planned against", "The events that the worst case leaves out."
     )
+    forecasts: tuple[str, ...] = setting(
+        Texts(), (), "Also try as the demand", "Further columns that Choices tries as the demand."
+    )
 
     title: str = setting(Text(), "", "Title", "That of the slides and the downloads.")
     author: str = setting(Text(), "", "Author", "Who sends the downloads.")

@@ -61,7 +61,7 @@ from solver.analysis.hazards import (
 )
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
-from solver.analysis.reach import suggested_reach
+from solver.analysis.reach import attainable_reach, suggested_reach
 from solver.analysis.robustness import Payoff, Robustness, payoff, price_of_robustness
 from solver.analysis.sensitivity import (
     Choices,
@@ -145,6 +145,7 @@ __all__ = [
     "WeakPoints",
     "WorstFailures",
     "added_demand",
+    "attainable_reach",
     "best_protection",
     "budget_curve",
     "build_order",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analysis.out_of_reach import Goal
+from solver.analysis.out_of_reach import Goal, OutOfReachError
 from solver.analysis.session import Session, Verdict
 from solver.compiling import code_to_solve, prepare
 from solver.errors import InputError, SolveError
@@ -147,7 +147,14 @@ class _Search:
         self.at_least = problem.p
 
     def run(self, covering: bool) -> Assessment:
-        self._goal.check_with_all_open(self._session.stopped)
+        try:
+            self._goal.check_with_all_open(self._session.stopped)
+        except OutOfReachError as refusal:
+            if not self._monotone or self._problem.capacity is not None:
+                # Opening every site is then no plan, so its share cannot be offered.
+                closest = self._closest_plan()
+                refusal.kept = None if closest is None else self._goal.rounded(closest)
+            raise
         if covering and self._goal.needs_everyone:
             self._cover()
         self._narrow(self._glance)
@@ -234,9 +241,13 @@ class _Search:
             enough = None if self._enough is None else self._ceiling
             self._progress(FewestProgress(self.at_least, enough))
 
-    def _refusal(self) -> InputError:
+    def _closest_plan(self) -> Assessment | None:
+        """The plan that keeps most within reach, after one more look at the largest size."""
         self._decide(self._most, None, lambda tracker: tracker.iterations > self._glance, gap=1e-4)
-        if self._closest is None:
+        return self._closest
+
+    def _refusal(self) -> InputError:
+        if (closest := self._closest_plan()) is None:
             assert self._shortage is not None
             return self._goal.refusal(self._shortage.template or "", np.zeros(0))
-        return self._goal.limited(self._closest)
+        return self._goal.limited(closest)

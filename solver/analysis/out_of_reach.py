@@ -102,16 +102,16 @@ class Goal:
             f"No number of sites keeps {goal}. {reason}", largest_first.tolist()
         )
         error.reason = NoPlanError(reason, error.places)
-        error.kept = None if best is None else self._rounded(best)
+        error.kept = None if best is None else self.rounded(best)
         return error
 
     def _beyond(self, service: Service) -> Floats:
         far = service.amount * (service.unit_cost > (self._problem.within or 0.0))
         return service.unserved + np.bincount(service.client, far, len(service.demand))
 
-    def _rounded(self, found: Assessment) -> float:
+    def rounded(self, found: Assessment) -> float:
         """Down, so that asking for this share succeeds."""
         return math.floor(self.kept(found.worst_cost) * 1e4 + 1e-9) / 1e4
 
     def _percent(self, found: Assessment) -> str:
-        return f"{100 * self._rounded(found):g} %"
+        return f"{100 * self.rounded(found):g} %"

@@ -1,11 +1,5 @@
-"""Trade-offs: what do robustness, more sites, more moves and a budget buy?"""
+"""Trade-offs: what do more sites or moves buy, and what does safety cost?"""
 
-from dashboard.page.trade_offs import budget, curves, fewest, moves, robustness
+from dashboard.page.trade_offs import how_many, safety
 
-ANSWERS = {
-    "trade-offs": curves.answer,
-    "moves": moves.answer,
-    "budget": budget.answer,
-    "fewest": fewest.answer,
-    "robustness": robustness.answer,
-}
+ANSWERS = {"how-many": how_many.answer, "price-of-safety": safety.answer}

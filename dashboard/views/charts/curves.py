@@ -11,7 +11,6 @@ from dashboard.views.charts.parts import (
     FAILURE,
     MUTED,
     NORMAL,
-    PALE,
     WEIGHTED,
     Chart,
     chart_of,
@@ -19,13 +18,14 @@ from dashboard.views.charts.parts import (
     cost_axis,
     series_colours,
 )
-from dashboard.views.plots import MOST_BARS
+from dashboard.views.plots import MOST_BARS, cost_plot, short
 from dashboard.views.wording import (
     CURVE_TITLES,
     amount,
     change,
     goal_figure,
     goal_reach,
+    money,
     percent,
     recount,
     site_list,
@@ -36,16 +36,17 @@ from dashboard.views.wording import (
 )
 from solver import Iteration, Outcome, Parameters, Service
 from solver.analysis import (
+    CheapestNumber,
     Curve,
     Fortification,
     TradeOff,
-    changes_of,
     is_proven,
     trips,
 )
 from solver.places.network import Network
 
 _LABEL_ROOM = (0.33, 0.09)  # shares of the width and the height
+_LINE: dict[str, Any] = {"color": MUTED, "strokeDash": [6, 4], "strokeWidth": 2}
 
 
 def trade_off_chart(
@@ -99,8 +100,18 @@ def trade_off_chart(
     )
 
 
-def curve_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
-    """Trips or shares against p, k or the moves. The axis has room for the points to come."""
+def curve_chart(
+    network: Network,
+    curve: Curve,
+    current: int | None = None,
+    *,
+    most: int | None = None,
+    standard: float | None = None,
+) -> Chart:
+    """Trips or shares against p, k or the moves.
+
+    The `most` sites that a budget affords, and the `standard` share, are drawn as lines.
+    """
     title = CURVE_TITLES[curve.parameter]
     parameters = curve.points[0].parameters if curve.points else None
     reach, colours = goal_reach(parameters), {"Worst case": FAILURE, "Normal day": NORMAL}
@@ -120,14 +131,14 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
         for series, service in zip(colours, (result.scenario, result.normal), strict=True)
     ]
     base = chart_of(rows).encode(
-        x=alt.X("value:O", title=title).scale(domain=list(curve.wanted)).axis(labelAngle=0),
+        x=_across(curve, most),
         y=alt.Y("height:Q", axis=cost_axis(_title(network, reach))).scale(zero=False, padding=45),
     )
     series = base.encode(color=series_colours(colours))
     points = series.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
         shape=alt.Shape("series:N").scale(domain=list(colours), range=["triangle-up", "square"])
     )
-    layers = [series.mark_line(), _ring(base)]
+    layers = [series.mark_line(), _ring(base), *_budget_line(most), *_standard_line(standard)]
     if len(curve.wanted) <= MOST_BARS:
         # Each line is labelled on the side away from the other.
         upper = f"datum.series == '{'Worst case' if reach is None else 'Normal day'}'"
@@ -140,33 +151,79 @@ def curve_chart(network: Network, curve: Curve, current: int | None = None) -> C
     return alt.layer(*layers, clickable(points, "Plan", "Normal day", "Worst case", "Open"))
 
 
-def budget_chart(network: Network, curve: Curve, current: int | None = None) -> Chart:
-    """What the best plan of each size costs to open, with the budget as a rule."""
+def cost_chart(network: Network, found: CheapestNumber) -> Chart:
+    """Transport costs on top of site costs, for each number of sites. The cheapest is marked."""
+    plot, best = cost_plot(network, found), found.best
     rows = [
         {
             "index": index,
             "value": point.value,
-            "cost": cost,
-            "current": point.value == current,
-            "Opening cost": amount(cost),
-            **_described(network, point.parameters, point.result),
+            "series": series.name,
+            "order": order,
+            "cost": series.values[index],
+            "total": total,
+            "label": f"{plot.marked[1]}\n" * (point is best) + short(total) if plot.marked else "",
+            "current": point is best,
+            "Total": money(network, total, full=True),
+            "Part": f"{series.name}: {money(network, series.values[index], full=True)}",
+            "Open": site_list(network, point.result.open, 12),
         }
-        for index, point in enumerate(curve.points)
-        for cost in [changes_of(network.instance, point.parameters, point.result.open).cost or 0.0]
+        for index, point in enumerate(found.points)
+        for total in [point.result.objective]
+        for order, series in enumerate(plot.series)
     ]
-    budget = curve.points[0].parameters.budget if curve.points else None
-    title = "Opening cost" + ("" if budget is None else "; the dashed line is the budget")
-    bars = chart_of(rows).mark_bar(cursor="pointer", cornerRadiusEnd=2)
-    bars = bars.encode(
-        x=alt.X("value:O", title=CURVE_TITLES["p"])
-        .scale(domain=list(curve.wanted))
-        .axis(labelAngle=0),
-        y=alt.Y("cost:Q", axis=cost_axis(title)),
-        color=alt.condition("datum.current", alt.value(WEIGHTED), alt.value(PALE)),
+    limited = found.points[0].parameters.budget is not None and max(found.bounds) in found.wanted
+    most = (
+        max(found.wanted) if limited and max(found.bounds) < len(network.instance.sites) else None
     )
-    rule = chart_of([{"cost": budget}]).mark_rule(color=FAILURE, strokeDash=[5, 3], strokeWidth=2)
-    bars = clickable(bars, "Opening cost", "Normal day", "Worst case", "Open")
-    return alt.layer(bars, rule.encode(y="cost:Q"))
+    base = chart_of(rows).encode(x=_across(found, most))
+    headroom = [0, 1.2 * max(point.result.objective for point in found.points) or 1]
+    bars = base.mark_bar(cursor="pointer", width={"band": 0.7}).encode(
+        y=alt.Y("cost:Q", axis=cost_axis(plot.title)).scale(domain=headroom),
+        color=series_colours({one.name: one.colour for one in plot.series}),
+        order="order:Q",
+        opacity=alt.condition("datum.current", alt.value(1), alt.value(0.6)),
+    )
+    labels = base.transform_filter("datum.order == 0").mark_text(
+        dy=alt.expr("datum.current ? -28 : -10"),
+        fontWeight=alt.expr("datum.current ? 700 : 400"),
+        fontSize=14,
+        lineBreak="\n",
+        color=MUTED,
+    )
+    layers = [labels.encode(y="total:Q", text="label:N"), *_budget_line(most)]
+    return alt.layer(clickable(bars, "Total", "Part", "Open"), *layers)
+
+
+def _across(curve: Curve, most: int | None) -> alt.X:
+    """The axis has room for the points to come, and for a budget's line after the last."""
+    values = [*curve.wanted, *([] if most is None else [most + 1])]
+    return (
+        alt.X("value:O", title=CURVE_TITLES[curve.parameter])
+        .scale(domain=values)
+        .axis(labelAngle=0)
+    )
+
+
+def _budget_line(most: int | None) -> list[Chart]:
+    """A line at the first number of sites that the budget does not afford."""
+    if most is None:
+        return []
+    base = chart_of([{"value": most + 1}]).encode(x="value:O")
+    words = base.mark_text(align="right", baseline="top", dx=-6, color=MUTED, fontSize=13)
+    return [
+        base.mark_rule(**_LINE),
+        words.encode(y=alt.value(0), text=alt.value("Over the budget")),
+    ]
+
+
+def _standard_line(share: float | None) -> list[Chart]:
+    if share is None:
+        return []
+    base = chart_of([{"height": 100 * share}]).encode(y="height:Q")
+    words = base.mark_text(align="left", dx=4, dy=-9, color=MUTED, fontSize=13)
+    label = alt.value(f"The standard: {100 * share:g} %")
+    return [base.mark_rule(**_LINE), words.encode(x=alt.value(0), text=label)]
 
 
 def fortification_chart(

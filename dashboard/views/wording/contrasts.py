@@ -29,7 +29,6 @@ from solver.analysis import (
     Breakdown,
     Comparison,
     Moves,
-    Robustness,
     RuleCost,
     moves,
     relative_change,
@@ -199,27 +198,6 @@ def rules_sentence(network: Network, cost: RuleCost, parameters: Parameters | No
     swap = _swap(network, cost.moves)
     ending = f": it {swap}." if swap else ", and the same sites open."
     return verdict + ending + unless(cost.complete)
-
-
-def robustness_sentence(
-    network: Network, robustness: Robustness, parameters: Parameters | None = None
-) -> str:
-    same = "robust plan is the same as the classic one, which ignores failures"
-    if not robustness.same:
-        sentence = (
-            f"Against the classic plan, the robust one {_swap(network, robustness.moves)}. "
-            f"{contrast(network, robustness.classic, robustness.robust, parameters)}"
-        )
-    elif robustness.differ_from is not None:
-        sentence = (
-            f"The {same}. They differ once the weight of the worst case (ϱ) is above "
-            f"{robustness.differ_from:.3g}."
-        )
-    elif robustness.complete:
-        sentence = f"The {same}, whatever the weight of the worst case (ϱ)."
-    else:
-        sentence = f"So far the {same}."
-    return sentence + unless(robustness.complete)
 
 
 def comparison_sentence(first: Scenario, second: Scenario, comparison: Comparison) -> str:

@@ -6,15 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import streamlit as st
 
-from dashboard.page.trade_offs import curves
 from dashboard.study import solving
 from dashboard.study.jobs import job
 from dashboard.study.navigation import QUESTIONS, TAB_OF
-from dashboard.views.wording import site_list
 from solver import Parameters, Status, solve
-from solver.analysis import trade_off
 from solver.compiled.manager import NOTICE
 from solver.model.parameters import SearchOptions
 from solver.model.settings import declarations
@@ -53,11 +49,11 @@ JARGON = re.compile(
         ("weak-points", "Stress test", "weakest"),
         ("harden", "Stress test", "cuts the worst case"),
         ("who-suffers", "Stress test", "within"),
-        ("robustness", "Trade-offs", "classic"),
+        ("robustness", "Trade-offs", "pays off"),
         ("trade-offs", "Trade-offs", "ϱ"),
         ("trade-offs&curve=p", "Trade-offs", "sites"),
         (f"moves&open={NITRA}", "Trade-offs", "new site"),
-        ("budget", "Trade-offs", "budget"),
+        ("budget", "Trade-offs", "sites"),
         ("fewest&within=200", "Trade-offs", "within 200 min"),
         ("compare", "Compare", "side by side"),
         ("solver", "How sure?", "C&CG"),
@@ -162,34 +158,6 @@ def test_a_queued_solve_says_so_and_shows_no_old_plan(monkeypatch):
     assert text(app, "status").startswith("Waiting for other visitors")
     assert text(app, "sentence") == "Looking for the best plan…"
     assert not [one for one in app.get("html") if "Average trip" in one.proto.body]
-
-
-@pytest.mark.parametrize("gap", [0.5, 1e-4])
-def test_a_clicked_point_loads_its_own_plan_whatever_the_gap(monkeypatch, gap):
-    instance, clicks, lowered = bundled_network(15).instance, [], []
-    pieces = trade_off(instance, Parameters(p=3, k=2)).pieces
-
-    def solve_loosely(instance, parameters, gap, **options):
-        """The dearest of the curve's plans that the gap allows."""
-        plans = [solve(instance, replace(parameters, required=one.open)) for one in pieces]
-        least = min(one.objective for one in plans)
-        allowed = [one for one in plans if one.objective * (1 - gap) <= least]
-        return max(allowed, key=lambda one: one.objective)
-
-    def chart(drawing, on_click, key):
-        if clicks:
-            on_click(clicks.pop())
-            st.rerun()
-
-    monkeypatch.setattr(solving, "solve", solve_loosely)
-    monkeypatch.setattr(curves, "chart", chart)
-    for index, piece in enumerate(pieces):
-        app = settled(opened(f"towns=15&p=3&k=2&question=trade-offs&gap={gap}"))
-        clicks.append(index)
-        lowered.append(bool(settled(app.run()).warning))
-        opening = text(change(app, question="plan"), "sentence").partition(". In the")[0]
-        assert opening.endswith(f" {site_list(bundled_network(15), piece.open)}")
-    assert any(lowered) == (gap == 0.5)
 
 
 def test_a_rule_for_a_town_that_has_gone_is_said_not_to_apply():

@@ -59,10 +59,7 @@ def test_the_best_number_that_a_budget_affords():
     sites = wording.site_list(PRICED, curve.best.result.open)
     assert f"best number: {sites}." in wording.budget_curve_sentence(PRICED, curve)
     assert tables.curve_table(PRICED, curve)["Opening cost"].tolist()[-1] == 7
-    assert (
-        "Opening cost; the dashed line is the budget"
-        in drawn(charts.budget_chart(PRICED, curve))[0]
-    )
+    assert "Over the budget" in charts.curve_chart(PRICED, curve, most=3).to_json()
 
 
 def test_the_fewest_sites_are_a_guarantee():

@@ -170,20 +170,6 @@ def test_the_answers_by_hand():
     )
 
 
-@pytest.mark.parametrize(
-    ("settings", "text"),
-    [
-        ({"rho": 0.5}, "rises from 7 to 13 km on a normal day, and falls from 42 to 28 km"),
-        ({"rho": 0.25}, "differ once the weight of the worst case (ϱ) is above 0.3."),
-        ({"k": 0}, "whatever the weight"),
-    ],
-)
-def test_what_robustness_buys(settings, text):
-    one = line_scenario(**settings)
-    found = price_of_robustness(one.network.instance, one.parameters)
-    assert text in wording.robustness_sentence(one.network, found)
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_every_odd_case_reads_as_sentences(seed):
     one = random_scenario(seed, decision_case) if seed >= 20 else random_scenario(seed)
@@ -206,7 +192,9 @@ def test_every_odd_case_reads_as_sentences(seed):
     if seed < 20:
         sentences += [
             wording.rules_sentence(network, cost_of_rules(instance, parameters, **stop)),
-            wording.robustness_sentence(network, price_of_robustness(instance, parameters, **stop)),
+            wording.payoff_sentence(
+                network, parameters, price_of_robustness(instance, parameters, **stop).payoff
+            ),
             wording.trade_off_sentence(network, trade_off(instance, parameters, **stop)),
             wording.curve_sentence(network, cost_by_p(instance, parameters, **stop), parameters.p),
         ]
