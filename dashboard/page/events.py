@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.page import plan_change, state
+from dashboard.page import state
 from dashboard.page.data.reading import Step, reporter
 from dashboard.study.settings import NO_FAILURE
 from dashboard.study.study import Study
@@ -53,19 +53,19 @@ def lay(
     return Laid(data.digest, events, found.notes[len(data.notes) :])
 
 
-def add(events: Sequence[Event], name: str = "") -> bool:
-    """Put the events in the study as what-ifs, and show the first. False if they were refused.
+def add(events: Sequence[Event], name: str = "") -> None:
+    """Put the events in the study as what-ifs, and show the first.
 
     `name` renames a single event.
     """
     before = state.workspace().study
     state.edit(_adding, events, name)
     study = state.workspace().study
-    if len(study.events) == len(before.events):
-        return False
-    if warning := event_warning(study.unlimited, study.unlimited.instance.events[-1]):
-        state.notify(warning)
-    return True
+    data = study.unlimited
+    if len(study.events) > len(before.events) and (
+        note := event_warning(data, data.instance.events[-1])
+    ):
+        state.notify(note)
 
 
 def suggested_name(study: Study, noun: str) -> str:
@@ -77,7 +77,7 @@ def suggested_name(study: Study, noun: str) -> str:
 def plan_against_switch(study: Study, name: str) -> None:
     """Draw the switch that makes an event a threat, or only a what-if."""
     is_on = name not in study.settings.what_if_only
-    tied = state.tie(f"plan-against-{name}", is_on, partial(plan_change.edit, planning, name))
+    tied = state.tie(f"plan-against-{name}", is_on, partial(state.edit, planning, name))
     st.toggle("Plan against it", is_on, help=_PLAN_AGAINST, **tied)
 
 

@@ -149,6 +149,10 @@ def _name_moves(study: Study, sites: tuple[int, ...]) -> None:
     last, ids = state.remembered(_LastBest), study.network.places.ids
     now, digest = study.settings, study.network.instance.digest
     is_plain = (last.digest, last.settings.taking(_PLAIN_TO_SEE, now)) == (digest, now)
+    # In Weak points a button sets the radius, and not the slider.
+    is_plain &= (
+        now.question != "weak-points" or now.disaster_radius == last.settings.disaster_radius
+    )
     if last.ids == ids and not is_plain:
         steps = moves(last.sites, sites)
         told = [

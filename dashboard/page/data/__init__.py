@@ -1,6 +1,6 @@
 """Data: which places, sites, costs and hazards? The panel stands beside the plan that they give."""
 
-from dashboard.page import plan_change, plans, remarks
+from dashboard.page import plans, remarks
 from dashboard.page.data import hazards
 from dashboard.page.data.editor import map_click
 from dashboard.page.data.panel import data_panel
@@ -28,7 +28,6 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         return []
     stage.say(wording.plan_sentence(plan.network, plan.parameters, plan.outcome))
     with stage.sentence:
-        plan_change.note(study, plan, work)
         remarks.left_out_of([plan])
     stage.key_figures(plan)
     with stage.details:

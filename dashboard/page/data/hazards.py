@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.page import events, plan_change, state
+from dashboard.page import events, state
 from dashboard.page.data.boxes import drop_box
 from dashboard.page.data.waiting import Errand, show_progress
 from dashboard.page.events import Laid
@@ -45,6 +45,11 @@ def hazard_form(study: Study) -> None:
     for event in study.events:
         _row(study, event)
     draft, is_mapped = _draft(), not study.unlimited.places.schematic
+    outlines = {event.outline for event in study.events}
+    if draft.digest != study.unlimited.digest and any(
+        one.outline in outlines for one in _laid().events
+    ):
+        _receive(None)  # It has been added. A second click can cut that short in the callback.
     if draft.file is not None:
         with st.container(border=True):
             _reading(study, draft, draft.file)
@@ -62,12 +67,17 @@ def hazard_form(study: Study) -> None:
 
 def areas(study: Study) -> list[Event]:
     """The outlines for the map: the study's events, and those of the file being read."""
-    report = _draft().reader.report()
-    return [*study.events, *(report.result.events if report and report.result else ())]
+    return [*study.events, *_laid().events]
 
 
 def _draft() -> _Draft:
     return state.remembered(_Draft)
+
+
+def _laid() -> Laid:
+    """What the file was read as, with no events if it has not been."""
+    report = _draft().reader.report()
+    return (report and report.result) or Laid("")
 
 
 def _row(study: Study, event: Event) -> None:
@@ -80,9 +90,7 @@ def _row(study: Study, event: Event) -> None:
             "Show", f"show-{name}", type="tertiary", on_click=state.edit, args=(_showing, name)
         )
         removal = (events.without, name)
-        st.button(
-            "Remove", f"delete-{name}", type="tertiary", on_click=plan_change.edit, args=removal
-        )
+        st.button("Remove", f"delete-{name}", type="tertiary", on_click=state.edit, args=removal)
 
 
 def _showing(study: Study, name: str) -> Study:
@@ -186,10 +194,6 @@ def _preview(study: Study, laid: Laid) -> None:
 
 
 def _add() -> None:
-    report = _draft().reader.report()
-    laid: Laid | None = report.result if report else None
     # A second click, or one that arrives after the data have changed, finds nothing to add.
-    if laid is None or laid.digest != state.workspace().study.unlimited.digest:
-        return
-    if events.add(laid.events, st.session_state.get("hazard-name", "").strip()):
-        _receive(None)
+    if (laid := _laid()).digest == state.workspace().study.unlimited.digest:
+        events.add(laid.events, st.session_state.get("hazard-name", "").strip())

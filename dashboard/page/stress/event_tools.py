@@ -53,7 +53,7 @@ def sketch_controls(study: Study) -> list[Point]:
                 show_progress(lambda: state.remembered(_Sketch).routing)
             return sketch.corners
         sketch.routing.drop()
-        _finish(sketch, report.result, report.error)
+        _finish(report.result, report.error)
         st.rerun()
     is_area = len(sketch.corners) >= LEAST_CORNERS
     _name_form("area", events.suggested_name(study, "Area"), _route_around, enabled=is_area)
@@ -129,9 +129,9 @@ def _with_area(name: str, corners: tuple[Point, ...], data: Network, report: Rep
     return adding_events(data, [drawn_event(data, name, corners, report)])
 
 
-def _finish(sketch: _Sketch, laid: Laid | None, fault: str | None) -> None:
+def _finish(laid: Laid | None, fault: str | None) -> None:
     """After an error the corners stay, so that only the name or a corner has to be put right."""
     if laid is None or laid.error:
         state.notify(str(laid.error if laid else fault or "The area was not saved."))
-    elif events.add(laid.events):
-        sketch.corners = []
+    else:
+        events.add(laid.events)

@@ -1,10 +1,11 @@
 """The part of Weak points that asks: if some sites can be made safe, which should they be?"""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.page import fields, plan_change, plans, state
+from dashboard.page import fields, plans, state
 from dashboard.page.details import chart, table
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene
@@ -19,7 +20,7 @@ from solver.scenarios import Scenario
 
 # The search grows quickly with the number of sites, so the curve goes further only when asked to.
 _USUAL_MOST = 8
-_ADOPT = "A protected site cannot fail. If the best plan then moves, the page says how."
+_ADOPT = "A protected site cannot fail. The plan is saved, and stays as it is."
 
 
 def show(study: Study, stage: Stage, work: Work, plan: Scenario) -> None:
@@ -54,19 +55,21 @@ def show(study: Study, stage: Stage, work: Work, plan: Scenario) -> None:
 
 
 def button(plan: Scenario, sites: tuple[int, ...]) -> None:
-    """Draw the button that protects these sites."""
+    """Draw the button that protects these sites. `plan` is in its worst case."""
     st.button(
         markdown_text(f"Protect {wording.site_list(plan.network, sites, 3)}"),
         key=f"protect-{sites}",
         help=_ADOPT,
         icon=":material/shield:",
-        on_click=plan_change.edit,
-        args=(_protecting, site_ids(plan.network, sites)),
+        on_click=state.edit,
+        args=(_protecting, state.held("protecting", plan), site_ids(plan.network, sites)),
     )
 
 
-def _protecting(study: Study, sites: tuple[str, ...]) -> Study:
-    """What protection buys shows in the worst case, and not in a chosen failure."""
+def _protecting(study: Study, plan: Callable[[], Scenario], sites: tuple[str, ...]) -> Study:
+    """The best plan could move under the new rule, and the promised figures with it."""
+    study = study.holding(plan())
+    # What protection buys shows in the worst case, and not in a chosen failure.
     study = study.with_sites("protected", (*study.settings.protected, *sites)).changed(**NO_FAILURE)
     return study.changed(harden=0) if study.settings.question == "harden" else study
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
@@ -15,12 +15,14 @@ from dashboard.page.stage import Spot
 from dashboard.page.stress import event_tools
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph, usual_radius
+from dashboard.study.jobs.job import Task
 from dashboard.study.navigation import TOOLS
-from dashboard.study.stress import worst_circle_task
 from dashboard.study.study import Study
+from solver.analysis import worst_circle
 from solver.model.failure import Circle, Failure, Point, Road
 from solver.places.straight import straight_km
 from solver.scenarios import Scenario
+from solver.stopping import Cancel
 
 _WANTED, _FOUND = "worst circle wanted", "worst circle found"
 # As in the map's script and style sheet.
@@ -123,9 +125,9 @@ def _circle(study: Study, plan: Scenario | None, work: Work, *, has_roads: bool)
 
 
 def _find_worst_place(study: Study, plan: Scenario, work: Work, radius: float) -> None:
-    report = work.ask(
-        worst_circle_task(study.request, plan.outcome, radius), "Finding the worst place"
-    )
+    search = partial(_worst_circle, plan.network, plan.parameters, plan.outcome, radius)
+    task = Task(search, time_limit=study.settings.time_limit, all_or_nothing=True)
+    report = work.ask(task, "Finding the worst place")
     if report.running:
         return
     state.pick(_WANTED, None)
@@ -133,6 +135,11 @@ def _find_worst_place(study: Study, plan: Scenario, work: Work, radius: float) -
         state.pick(_FOUND, (plan.open, _disc(circle)))
         state.edit(_with_circle, (circle.latitude, circle.longitude), radius)
         st.rerun()
+
+
+def _worst_circle(*inputs: Any, cancel: Cancel, **_: Any) -> Circle:
+    network, parameters, outcome, radius = inputs
+    return worst_circle(network, parameters, outcome, radius, cancel)
 
 
 def _place_circle(radius: float, spot: Spot) -> None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
 
-from dashboard.page import events, fields, plan_change, plans, remarks, state
+from dashboard.page import events, fields, plans, remarks, state
 from dashboard.page.choices import choice_row
 from dashboard.page.details import table
 from dashboard.page.markup import heading, markdown_text, paragraph
@@ -14,15 +15,16 @@ from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
 from dashboard.page.stress import protect
 from dashboard.page.work import Work
-from dashboard.study.failure import road_graph, usual_radius
+from dashboard.study.failure import road_graph, striking, usual_radius
+from dashboard.study.jobs.job import Task
 from dashboard.study.settings import NO_FAILURE, site_ids
-from dashboard.study.stress import roads_task
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
 from solver import Failure, Outcome
 from solver.analysis import (
     CriticalRoads,
     WeakPoints,
+    critical_roads,
     is_below,
     relative_change,
     sites_in,
@@ -65,12 +67,11 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         drawn = replace(plan, outcome=worst)
         protect.show(study, stage, work, drawn)
     elif part == "weak-roads":
-        _roads(study, stage, work, plan, worst)
-        drawn = _draw(study, stage, plan)
+        drawn = _roads(study, stage, work, plan, worst)
+        _draw(study, stage, drawn)
     else:
         drawn = _draw(study, stage, plan, _failures(study, stage, work, plan, worst))
     with stage.sentence:
-        plan_change.note(study, plan, work)
         if study.failure and part != "harden":
             remarks.chosen_failures([plan])
         remarks.left_out_of([drawn])
@@ -120,8 +121,8 @@ def _failures(
         else:
             stage.say(wording.unplanned_sentence(network, parameters, worse))
             _offer(worse.shown)
-        if weak.protection is not None:
-            protect.button(plan, (weak.protection.site,))
+        if worse is None and weak.protection is not None:
+            protect.button(replace(plan, outcome=worst), (weak.protection.site,))
     with stage.side:
         if by_site:
             alone = [
@@ -156,28 +157,35 @@ def _all_failures(
     return entries
 
 
-def _roads(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> None:
+def _roads(study: Study, stage: Stage, work: Work, plan: Scenario, worst: Outcome) -> Scenario:
+    """Draw the ranking. Returns the plan under the chosen failure, or else the worst closure."""
     if road_graph(plan.network) is None:
         stage.say("The road map of this study is not on this computer. Give it again under Data.")
-        return
+        return plan
     found: CriticalRoads | None = None
     if not (work.solved and work.solved.running):
-        task = roads_task(plans.request_for(study, plan), worst, _MOST_LISTED)
+        about, limit = (plan.network, plan.parameters, worst), study.settings.time_limit
+        task = Task(
+            partial(critical_roads, *about, _MOST_LISTED, time_limit=limit), time_limit=limit
+        )
         found = work.ask(task, "Closing each road in turn").latest
     if found is None:
         stage.say(work.waiting("Closing each road in turn…"))
-        return
+        return plan
     stage.say(wording.critical_roads_sentence(plan.network, plan.parameters, found))
     entries = [
         _Entry(one.road.name or "Unnamed road", one.cost, {"closed": one.road.blocks[:1]})
         for one in found.roads
     ]
     with stage.side:
-        _ranking(study, plan, entries, "")
+        _ranking(study, plan, [one._replace(what_if={}) for one in entries[:1]] + entries[1:], "")
     if found.roads:
         with stage.details:
             heading("Roads, by the damage of closing each")
             table(tables.road_table(plan.network, plan.parameters, found))
+    if study.failure or not found.roads:
+        return plan
+    return striking(plan, Failure(roads=(found.roads[0].road,)))
 
 
 def _radius_to_try(study: Study) -> float | None:
@@ -198,7 +206,7 @@ def _radius_field(study: Study, radius: float, does_harm: bool) -> None:
 
 def _offer(threat: Failure) -> None:
     which = (threat.event and threat.event.name, threat.circle and threat.circle.radius)
-    st.button("Plan for it", type="primary", on_click=plan_change.edit, args=(_planning, *which))
+    st.button("Plan for it", type="primary", on_click=state.edit, args=(_planning, *which))
 
 
 def _planning(study: Study, event: str | None, radius: float | None) -> Study:

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.page import plan_change, plans, remarks, state
+from dashboard.page import plans, remarks, state
 from dashboard.page.details import plan_details, table
 from dashboard.page.markup import heading
 from dashboard.page.scenes import scene, scenes, view_switch
@@ -28,12 +28,14 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
     plan = plans.shown(study, work)
     with stage.controls:
         tool = tools.controls(study, plan, work)
-        st.button(
-            "Back to the worst case",
-            on_click=state.change,
-            kwargs=NO_FAILURE,
-            disabled=not (chosen or study.settings.closed),
-        )
+        # The list of events has "None" for this, and the row has no room for both.
+        if study.settings.tool != "event" or (chosen and not _is_one_event(study.failure)):
+            st.button(
+                "Back to the worst case",
+                on_click=state.change,
+                kwargs=NO_FAILURE,
+                disabled=not (chosen or study.settings.closed),
+            )
     if plan is None:
         stage.say(work.waiting())
         stage.maps(*scenes(study, None, view))
@@ -66,7 +68,6 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         )
     stage.maps(*maps, on_click=tool.on_click, on_spot=tool.on_spot)
     with stage.sentence:
-        plan_change.note(study, plan, work)
         tools.worst_place_note(study, plan)
         remarks.left_out_of([plan])
         remarks.no_route([plan])

@@ -16,7 +16,7 @@ from dashboard.views import charts, subject, tables, wording
 from dashboard.views.gains import Gains
 from dashboard.views.plots import band_plot
 from solver import Outcome
-from solver.analysis import Hardship, trips, usual_reach
+from solver.analysis import Hardship, by_group, trips, usual_reach
 from solver.scenarios import Scenario
 
 _MOST_MARKED = 5
@@ -90,7 +90,9 @@ def _by_group(study: Study, stage: Stage, plan: Scenario, view: str, column: str
         chart(charts.group_chart(network, outcome, breakdown))
     with stage.details:
         heading(f"Trips and reach by {column}")
-        table(tables.group_table(network, outcome, breakdown, column))
+        labels = network.places.columns[column]
+        today = by_group(plan.today, labels, breakdown.limit) if plan.today else None
+        table(tables.group_table(network, outcome, breakdown, column, today))
 
 
 def _column_picker(study: Study) -> None:

@@ -25,7 +25,6 @@ from solver.analysis.hazards import impact_of
 from solver.model.failure import Failure
 from solver.places.network import Network
 
-COUNT_EVERYONE = "Same plan, everyone counted"
 _MOST_FAILED = 5
 _KM_PER_MILE = 1.609344
 

@@ -35,7 +35,6 @@ from solver.analysis import (
     WeakPoints,
     coverage,
     is_below,
-    moves,
     relative_change,
     trips,
 )
@@ -127,17 +126,6 @@ def critical_roads_sentence(network: Network, parameters: Parameters, found: Cri
         f"{worst.road.name or 'An unnamed road'} is the most critical road"
         f"{' so far' * (not found.complete)}: closing it {listing(harms) or f'raises the {total}'}."
     )
-
-
-def replanned_note(network: Network, before: Sequence[int], after: Sequence[int]) -> str:
-    """How the best plan has moved after a new rule or threat."""
-    change = moves(before, after)
-    parts = [
-        f"{verb} {site_list(network, sites, _MOST_NAMED)}"
-        for verb, sites in (("now has", change.opened), ("no longer has", change.closed))
-        if sites
-    ]
-    return f"The best plan {', and '.join(parts) or 'keeps the same sites'}."
 
 
 def event_summary(network: Network, event: Event) -> str:

@@ -1,4 +1,4 @@
-"""Hardening, groups, and every view on every kind of data."""
+"""Protection, groups, and every view on every kind of data."""
 
 import io
 import re
@@ -16,7 +16,7 @@ from dashboard.views import wording
 from solver import Parameters, evaluate, solve
 from solver.files import Source, load_network
 from solver.places import bundled_network
-from tests.dashboard.page.running import change, click, edit, opened, settled, study, text
+from tests.dashboard.page.running import change, click, edit, opened, save, settled, study, text
 
 TOWNS = bundled_network(15)
 PLACES = (
@@ -27,7 +27,7 @@ SITES = "id,name,{}\n3,North depot,49,18\n1,West depot,48,17.2\n7,East depot,48.
 COSTS = "id,3,1,7\n1,50,5,70\n2,30,25,NA\n3,20,80,15\n4,NA,NA,NA"
 
 
-def test_hardening_is_the_best_pair_and_one_click_adopts_it(screen):
+def test_protection_is_the_best_pair_and_one_click_adopts_it(screen):
     parameters = Parameters(p=5, k=2, theta=0)
     plan = solve(TOWNS.instance, parameters).open
     costs = {
@@ -36,7 +36,7 @@ def test_hardening_is_the_best_pair_and_one_click_adopts_it(screen):
     }
     best = min(costs, key=costs.get)
     app = settled(opened("towns=15&p=5&k=2&theta=0&question=harden&harden=2&circle=48,17"))
-    assert text(app, "sentence").startswith(f"Harden {wording.site_list(TOWNS, best)}:")
+    assert text(app, "sentence").startswith(f"Protect {wording.site_list(TOWNS, best)}:")
     assert screen.maps[0].different == best
     assert wording.amount(costs[best]) in "".join(one.proto.body for one in app.get("html"))
 
@@ -56,9 +56,8 @@ def test_a_column_groups_the_map_the_slides_and_the_downloads(screen):
     near, demand = TOWNS.instance.costs[:, working].min(axis=1) <= 40, TOWNS.instance.demand
     shares = {one: np.average(near, weights=demand * (regions == one)) for one in set(regions)}
     assert {one.label: one.scenario_share for one in scene.groups.groups} == pytest.approx(shares)
-    sheets = openpyxl.load_workbook(io.BytesIO(screen.downloads["xlsx"]()))
+    sheets = openpyxl.load_workbook(io.BytesIO(screen.download(app, "xlsx")))
     assert set(shares) <= {cell for row in sheets["Groups"].values for cell in row}
-    assert b"within_reach" in screen.downloads["csv"]()
     assert text(change(app, slide=3), "sentence").startswith("By Region, ")
     change(app, slide=0, by="No such column")
     assert screen.maps[0].groups is None
@@ -79,22 +78,22 @@ def test_every_view_with_separate_sites_and_a_place_that_nothing_reaches(screen,
     assert text(app, "sentence").startswith("If North depot fails")
     screen.click(change(app, failed=(), tool="circle", radius=0.5), (49, 18))
     assert "North depot fails" in text(app, "sentence")
-    app.text_input(key="scenario-name-menu").set_value("Flood")
-    change(click(app, "Save scenario"), existing=("7", "1"))
+    change(save(app, "Flood"), existing=("7", "1"))
 
-    pages = [{"question": name} for name in (*TABS["Stress test"], "compare")]
-    pages += [{"question": "who-suffers", "by": "Ward"}, *({"slide": one} for one in (2, 3, 4))]
+    pages = [{"question": name} for name in TABS["Stress test"]]
+    pages += [{"question": "weak-sites"}, {"question": "who-suffers", "by": "Ward"}]
     for page in pages:
         sentence, notes = text(change(app, **page), "sentence"), text(app, "note")
         assert sentence.endswith(".") and not app.error, page
         assert "θ changes nothing" in notes and "route to Isle" in notes, page
         assert not re.search(r"\b(nan|inf|None)\b", sentence + notes), page
-        assert screen.maps[-1].hazard.circle.radius == 0.5, page
-    change(app, slide=0)
-    assert all(screen.downloads[kind]() for kind in ("csv", "geojson", "xlsx"))
+        assert screen.maps[-1].outcome.shown.circle.radius == 0.5, page
+    assert all(screen.download(app, kind) for kind in ("csv", "geojson", "xlsx"))
 
 
-def test_who_suffers_and_its_slide_name_a_failure_that_is_worse_for_reach():
+def test_who_suffers_names_a_failure_that_is_worse_for_reach_and_who_gains(screen):
     app = settled(opened("theta=0&question=who-suffers&within=30"))
-    for view in ({"existing": TOWNS.places.ids[:8], "max_new": 0, "by": "Region"}, {"slide": 3}):
-        assert "Another failure leaves fewer within 30 min" in text(change(app, **view), "note")
+    change(app, existing=TOWNS.places.ids[:8], plan="today")
+    assert "Another failure leaves fewer within 30 min" in text(app, "note")
+    change(app, plan="best", view="normal")
+    assert (screen.maps[0].colour, screen.maps[0].before.open) == ("change", tuple(range(8)))

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import pytest
 import shapely
+import streamlit as st
 
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from solver import Event, Parameters, evaluate, solve
 from solver.places import bundled_network
-from tests.dashboard.page.running import change, click, edit, opened, settled, study, text
-from tests.road_maps import Map, at, own_road_cache  # noqa: F401
+from tests.dashboard.page.running import change, click, edit, enter, opened, settled, study, text
+from tests.road_maps import Map, about, at, own_road_cache  # noqa: F401
 
 TOWNS = bundled_network(12)
 SETTING = "towns=12&p=4&k=0&rho=0.5&theta=0"
@@ -21,9 +22,12 @@ CORNERS = [(47.9, 16.9), (48.6, 16.9), (48.6, 17.8), (47.9, 17.8)]
 WEST = tuple(TOWNS.places.names.index(name) for name in ("Bratislava", "Trnava"))
 
 
-def put(app, widgets, label, value):
-    next(one for one in widgets if one.label.startswith(label)).set_value(value)
-    return settled(app.run())
+@pytest.fixture
+def told(monkeypatch):
+    """The messages that have popped up. The next run would hide them from the test."""
+    messages = []
+    monkeypatch.setattr(st, "toast", lambda text, **_: messages.append(text))
+    return messages
 
 
 def named(app, name, button):
@@ -31,7 +35,7 @@ def named(app, name, button):
     return click(app, button)
 
 
-def test_a_drawn_area_is_a_what_if_until_the_plan_is_made_against_it(screen):
+def test_a_drawn_area_is_a_what_if_until_the_plan_is_made_against_it(screen, told):
     app = settled(opened(f"{SETTING}&question=what-if&tool=area"))
     classic = screen.maps[0].outcome.open
     for corner in [*CORNERS, CORNERS[-1], (49, 22)]:
@@ -49,9 +53,7 @@ def test_a_drawn_area_is_a_what_if_until_the_plan_is_made_against_it(screen):
     click(app, "Plan for it")
     best = solve(replace(TOWNS.instance, events=[Event("Flood", WEST)]), PARAMETERS)
     assert screen.maps[0].outcome.objective == pytest.approx(best.objective)
-    assert best.open != classic and "The best plan now has" in text(app, "note")
-    click(app, "Keep the earlier sites")
-    assert screen.maps[0].outcome.open == classic
+    assert best.open != classic and "opens" in told[-1]
 
 
 def test_sites_that_are_down_become_a_named_group(screen):
@@ -59,7 +61,7 @@ def test_sites_that_are_down_become_a_named_group(screen):
     named(change(app, failed=[TOWNS.places.ids[row] for row in WEST]), "", "Save the group")
     assert study(app).events == (Event("Group 1", WEST),)
     assert study(app).network.instance.events == ()
-    put(app, app.toggle, "Plan against it", True)
+    enter(app, "toggle", "Plan against it", True)
     assert study(app).network.instance.events == study(app).events
 
 
@@ -70,7 +72,7 @@ def test_a_hazard_map_is_previewed_split_and_removed_and_a_bad_one_changes_nothi
             for kind, box in zip(("Flood", "Fire"), boxes, strict=False)
         ]
         content = json.dumps({"features": features}).encode()
-        put(app, app.file_uploader, "Hazard map", ("zones.geojson", content, ""))
+        enter(app, "file_uploader", "Hazard map", ("zones.geojson", content, ""))
 
     app = click(settled(opened(f"{SETTING}&question=what-if&tool=event")), "Add a hazard map")
     before = study(app)
@@ -78,16 +80,17 @@ def test_a_hazard_map_is_previewed_split_and_removed_and_a_bad_one_changes_nothi
     assert "far from the places" in app.error[0].value and study(app) == before
     click(app, "Cancel")
     upload((16.9, 47.9, 17.8, 48.6), (21, 48.5, 21.5, 48.9))
-    put(app, app.selectbox, "Events", "kind")
+    enter(app, "selectbox", "Events", "kind")
     assert [event.name for event in screen.maps[0].areas] == ["Flood", "Fire"]
     assert study(app) == before
     click(app, "Add to the study")
     assert [event.area for event in study(app).events] == [WEST, (1,)]
+    assert not any(button.label == "Add to the study" for button in app.button)
     click(click(app, "Remove"), "Remove")
     assert study(app).data is None
 
 
-def test_weak_points_tries_a_disaster_and_plans_for_it(screen):
+def test_weak_points_tries_a_disaster_and_plans_for_it(screen, told):
     app = settled(opened(f"{SETTING}&question=weak-points&radius=60"))
     robust = replace(PARAMETERS, disaster_radius=60)
     struck = screen.maps[0].outcome
@@ -98,6 +101,7 @@ def test_weak_points_tries_a_disaster_and_plans_for_it(screen):
     assert screen.maps[0].outcome.objective == pytest.approx(
         solve(TOWNS.instance, robust).objective
     )
+    assert "opens" in told[-1]
     assert not any(button.label == "Plan for it" for button in app.button)
 
 
@@ -109,5 +113,6 @@ def test_weak_points_ranks_roads_and_a_click_closes_one(screen):
     settings = Settings(p=2, k=1, kept=("P0", "P2"), plan="kept", question="weak-roads")
     app = edit(opened("towns=5&p=2&question=compare"), lambda _: Study("", network, settings))
     assert text(app, "sentence").startswith("Dead End is the most critical road")
-    click(app, "Dead End")
     assert screen.maps[0].outcome.scenario.unserved.tolist() == [0, 0, 0, 1]
+    click(app, "Main Street")
+    assert screen.maps[0].outcome.scenario.unit_cost == about([0, 6, 0, 3])

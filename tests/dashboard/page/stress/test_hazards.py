@@ -12,14 +12,23 @@ import pytest
 
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study
-from dashboard.views import wording
 from solver import Parameters, solve
 from solver.analysis import fail_sites
 from solver.places import bundled_network
 from solver.places.straight import straight_km
 from solver.roads import cache
 from solver.scenarios import dump_scenarios, load_scenarios
-from tests.dashboard.page.running import change, click, edit, memory, opened, settled, study, text
+from tests.dashboard.page.running import (
+    change,
+    click,
+    edit,
+    memory,
+    opened,
+    save,
+    settled,
+    study,
+    text,
+)
 from tests.road_maps import Map, about, at, own_road_cache  # noqa: F401
 
 TOWNS = bundled_network(10)
@@ -35,11 +44,6 @@ def trips(service):
 
 def reloaded(app):
     return settled(opened(urlencode(memory(app).workspace.address, doseq=True)))
-
-
-def saved(app, name):
-    app.text_input(key="scenario-name-menu").set_value(name)
-    return click(app, "Save scenario")
 
 
 @pytest.fixture
@@ -59,7 +63,7 @@ def test_a_click_closes_a_road_and_another_opens_it(screen, valley):
     assert text(app, "sentence").startswith("If Main Street is closed, the average trip grows")
     screen.click(app, at(10, 1))
     assert "Cut off from every working site: P3 (1 unit)." in text(app, "note")
-    assert [road.name for road in screen.maps[0].hazard.roads] == ["Main Street", "Dead End"]
+    assert [road.name for road in screen.maps[0].outcome.shown.roads] == ["Main Street", "Dead End"]
     # The rest travel 0, 4 and 0 on a normal day. With P3 the average would be 1.75.
     assert re.search(r"rest, the average trip grows from 1\.3\d to 2", text(app, "sentence"))
 
@@ -70,14 +74,14 @@ def test_a_click_closes_a_road_and_another_opens_it(screen, valley):
     app = reloaded(app)
     assert trips(screen.maps[0].outcome.scenario) == about([0, 6, 0, np.inf])
     app.multiselect[0].unselect("2. Dead End").run()
-    assert [road.name for road in screen.maps[0].hazard.roads] == ["Main Street"]
+    assert [road.name for road in screen.maps[0].outcome.shown.roads] == ["Main Street"]
     click(app, "Back to the worst case")
-    assert not screen.maps[0].hazard
+    assert not screen.maps[0].outcome.shown.roads
 
 
 def test_saved_closures_need_no_extract(screen, valley, tmp_path):
     app = change(screen.click(valley, at(2, 0)), existing=("P0",), failed=("P2",))
-    app = change(saved(app, "Landslide"), closed=(), failed=(), question="compare")
+    app = change(save(app, "Landslide"), closed=(), failed=(), question="compare")
     shutil.rmtree(tmp_path / "road-cache")
     cache._recent.clear()
     alone = about([0, np.inf, np.inf, np.inf])
@@ -87,15 +91,12 @@ def test_saved_closures_need_no_extract(screen, valley, tmp_path):
     assert trips(scenario.today.scenario)[[0, 1, 3]] == about([0, np.inf, np.inf])
 
     app = reloaded(app)
-    assert "“Landslide” · Chosen failure: P2; Main Street closed." in text(app, "note")
-    click(app, wording.COUNT_EVERYONE)
-    assert trips(screen.maps[0].outcome.scenario) == alone
-    change(click(app, "Reopen"), theta=0.0, slide=2)
+    change(click(app, "Reopen"), theta=0.0, question="plan")
     assert [trips(scene.outcome.scenario) for scene in screen.maps] == [alone, alone]
     assert "no longer on this machine" in app.warning[0].value
 
-    change(app, slide=0, kept=("P0", "P3"), failed=())
-    assert not screen.maps[0].hazard
+    change(app, question="what-if", plan="kept", kept=("P0", "P3"), failed=())
+    assert not screen.maps[0].outcome.shown.roads
     assert text(app, "sentence").startswith("With every site working")
 
 
@@ -108,17 +109,16 @@ def test_a_circle_can_close_its_roads(screen, valley):
 
 def test_a_circle_is_linked_saved_reopened_presented_and_exported(screen):
     app = screen.click(settled(opened("towns=10&p=4&k=1&question=what-if&tool=circle")), BRATISLAVA)
-    circle = screen.maps[0].hazard.circle
+    circle = screen.maps[0].outcome.shown.circle
     assert (screen.maps[0].outcome.failed, circle.radius) == ((0,), 30)
-    app = click(reloaded(app), wording.COUNT_EVERYONE)
+    app = change(reloaded(app), everyone=True)
     assert screen.maps[0].outcome.scenario.demand.sum() == TOWNS.instance.demand.sum()
-    features = json.loads(screen.downloads["geojson"]())["features"]
+    features = json.loads(screen.download(app, "geojson"))["features"]
     assert [one for one in features if one["properties"].get("radius") == 30]
 
-    click(saved(app, "Flood"), "Back to the worst case")
-    assert "30 km radius" in text(change(app, slide=3), "sentence")
+    click(save(app, "Flood"), "Back to the worst case")
     click(change(app, slide=0, question="compare"), "Reopen")
-    assert (screen.maps[0].hazard.circle, study(app).settings.failed) == (circle, ())
+    assert (screen.maps[0].outcome.shown.circle, study(app).settings.failed) == (circle, ())
     assert "circle of 30 km radius" in text(change(app, question="who-suffers"), "plain")
 
 
@@ -139,5 +139,5 @@ def test_no_circle_on_a_grid_is_worse_than_the_worst_place(screen):
 def test_other_places_lose_the_hazard_and_the_same_places_keep_it():
     before = Study(data=TOWNS, settings=Settings(circle=BRATISLAVA, radius=5))
     assert before.with_data(replace(TOWNS, title="Again")).failure
-    assert not before.with_data(bundled_network(6)).failure
+    assert not before.with_data(bundled_network(6, country="hungary")).failure
     assert not before.changed(circle=(4000.0, 0.0)).failure
