@@ -137,7 +137,11 @@ def grid_by_labels(
         # The first column is a site's, so the rows' labels stand elsewhere, or nowhere.
         others = list(filter(names_places, range(start + 1, len(labels))))
         label_column = (
-            others[0] if others else start if _may_be_ids(below, start, matches) else None
+            others[0]
+            if others
+            else start
+            if all(matches(row.cell(start)) for row in below)
+            else None
         )
     first = start + 1 if label_column == start else start
     columns = [at for at in range(first, len(labels)) if at != label_column and not is_aside(at)]
@@ -155,10 +159,6 @@ def grid_by_labels(
 
 def _holds_costs(rows: list[Row], column: int) -> bool:
     return 2 * sum(looks_like_cost(row.cell(column)) for row in rows) > len(rows)
-
-
-def _may_be_ids(rows: list[Row], column: int, matches: Matches) -> bool:
-    return all(matches(row.cell(column)) for row in rows)
 
 
 def _mostly_named(cells: Sequence[str], matches: Matches) -> bool:
@@ -239,7 +239,7 @@ def _lists_trips(rows: list[Row], matches: Matches) -> bool:
     """Whether two columns name places in words, and one of them names some again and again."""
     columns = [[row.cell(at) for row in rows] for at in range(min(rows[0].width, _WIDEST_LONG))]
     words = [cells for cells in columns if not any(map(looks_numeric, cells))]
-    naming = [cells for cells in words if _mostly_named(cells, matches)]
+    naming = [cells for cells in words if any(map(matches, cells))]
     if len(naming) > 1 and any(2 * len(set(cells)) <= len(cells) for cells in naming):
         return True
     return not naming and any(_names_both_ends(cells, matches) for cells in words)
@@ -284,7 +284,7 @@ def long_columns(
     def names_places(column: int) -> bool:
         cells = sample(column)
         in_words = not any(map(looks_numeric, cells))
-        return _mostly_named(cells, matches) if in_words else all(map(matches, cells))
+        return (any if in_words else all)(map(matches, cells))
 
     def borne_out(role: str, found: list[int]) -> list[int]:
         if role == "cost":
@@ -292,7 +292,8 @@ def long_columns(
         fitting = list(filter(names_places, found))
         # Names cannot match by chance, as numbers can.
         words = [at for at in fitting if not any(map(looks_numeric, sample(at)))]
-        return words[:1] or fitting or found
+        best = sorted(words, key=lambda at: -sum(map(bool, map(matches, sample(at)))))
+        return best[:1] or fitting or found
 
     header.assign(TRIP_ROLES, columns, borne_out)
     labels = list(filter(names_places, header.unused()))

@@ -38,7 +38,8 @@ def grid_by_shape(table: Table, counts: set[int]) -> Grid | None:
         start = next((at for at, row in enumerate(table.head) if _holds_costs(row)), None)
         if start is None:
             return None
-        header = start if _numbers_the_columns(table.head[start:]) else start - 1
+        has_header = start > 0 and table.head[start - 1].width >= table.head[start].width
+        header = start - (has_header or not _numbers_the_columns(table.head[start:]))
     if not (rows := table.head_below(header)):
         return None
     width = max(row.width for row in rows)
@@ -46,11 +47,12 @@ def grid_by_shape(table: Table, counts: set[int]) -> Grid | None:
     top = [""] * (header >= 0 and len(top) == width - 1) + top  # R gives the corner no cell.
     texts = [at for at in range(width) if not _mostly_costs([row.cell(at) for row in rows])]
     corner = top[0].strip() if top else None
-    fits = width in counts and (len(rows) in counts - {width} or len(counts) == 1)
+    numeric = width - len(texts)
+    fits = numeric in counts and (len(rows) in counts - {numeric} or len(counts) == 1)
     if 0 not in texts and (
         corner == ""
         or columns_for("id", top[:1])
-        or (width - 1 in counts and not fits and (width not in counts or len(rows) in counts))
+        or (numeric - 1 in counts and not fits and (numeric not in counts or len(rows) in counts))
     ):
         texts.insert(0, 0)
     columns = [at for at in range(width) if at not in texts]

@@ -83,12 +83,20 @@ def demand_elsewhere(
 
 def _amounts(table: Table, labels: Sequence[Sequence[str]]) -> list[_Column]:
     """The sheet's columns of amounts, if one of its columns names the places."""
-    start = next((at for at, row in enumerate(table.head) if any(map(looks_numeric, row.cells))), 0)
+    indexes = [{loosely(label): at for at, label in enumerate(one)} for one in labels]
+    names_a_place = (
+        at
+        for at, row in enumerate(table.head)
+        if at and any(loosely(cell) in index for cell in row.cells for index in indexes)
+    )
+    start = next(names_a_place, 0)
+    # Rows about other places may come first, but the header has fewer numbers than they have.
+    numbers = [sum(map(looks_numeric, row.cells)) for row in table.head[: start + 1]]
+    start = next((at + 1 for at in reversed(range(start)) if numbers[at] < numbers[-1]), start)
     if not start or columns_for("latitude", table.head[start - 1].cells):
         return []
     header, rows = Header(table, table.head[start - 1].cells, 0), list(table.rows_from(start))
     rows = [row for row in rows if not is_total(row.cell(0), alone=True)]
-    indexes = [{loosely(label): at for at, label in enumerate(one)} for one in labels]
     readings = [
         (key, [index.get(loosely(row.cell(key)), -1) for row in rows])
         for key in header.unused()

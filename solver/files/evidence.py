@@ -100,9 +100,10 @@ def speaking_for(header: Header, rows: Sequence[Row], role: str, proposed: list[
         if role in ("latitude", "longitude"):
             return not (rows and holds_both(rows[0].cell(column)))
         if role == "id":
-            # A code that many rows share is that of a class or a district.
+            # A shared code is that of a class or a district. A few repeated ids are mistakes.
             codes = [code for row in rows if (code := row.cell(column).strip())]
-            return len(codes) < 4 or len(set(codes)) > 0.7 * len(codes) or words_of(text) == "id"
+            least = 0.7 if "id" in words_of(text).split() else 1
+            return len(codes) < 4 or len(set(codes)) >= least * len(codes)
         if role == "name":
             names = [row.cell(column) for row in rows]
             # A GIS layer may give every row its country's name, and in French "nombre" is a count.

@@ -1,5 +1,6 @@
 """Tells a file's format from its content, and picks its sheet or layer."""
 
+import gzip
 import io
 import re
 import zipfile
@@ -29,10 +30,10 @@ MAX_UNPACKED_BYTES = 250 * MEGABYTE
 # Real sheets unpack to about ten times their size.
 MAX_PACKING = 100
 _HARMLESS_BYTES = 10 * MEGABYTE
+_GZIP = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a compressed archive",
     **dict.fromkeys((b"<?xml", b"<OGRVRT"), "an XML document"),
     **dict.fromkeys((b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"), "a web page"),
 }
@@ -85,6 +86,13 @@ def tables_of(source: Source) -> list[Table]:
     content = source.content
     if content.startswith(b"PK\x03\x04"):
         return _archive_tables(source)
+    if content.startswith(_GZIP):
+        with refusing(f"{source.name} is damaged. Save or download it again."):
+            text = gzip.GzipFile(fileobj=source.stream()).read(MAX_UNPACKED_BYTES + 1)
+        check_unpacked(source, len(text), MAX_UNPACKED_BYTES)
+        if text.startswith((_GZIP, b"PK")):
+            raise InputError(f"{source.name} is an archive in an archive. Unpack it first.")
+        return tables_of(replace(source, content=text))
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return workbook_tables(source)
     if content.startswith(b"SQLite format 3\0"):
@@ -132,7 +140,7 @@ def _archive_tables(source: Source) -> list[Table]:
         text = archive.read(texts[0]) if len(texts) == 1 else None
     if any(name.lower().endswith((".shp", ".gpkg", ".kml")) for name in parts):
         return gis_tables(source, parts)
-    if text is None or text.startswith(b"PK"):
+    if text is None or text.startswith((b"PK", _GZIP)):
         raise InputError(
             f"{source.name} holds no shapefile, GeoPackage or KML, nor a single CSV or GeoJSON "
             "file. Unpack it, and give the file that you need."

@@ -157,8 +157,10 @@ def _holds_labels(header: Header, row: Row) -> bool:
     """Whether a row has words, such as longer names or units, wherever numbers belong."""
     roles = (*AXES, "geometry", "demand")
     cells = [row.cell(header.roles[role]).strip() for role in roles if role in header.roles]
-    if len(cells) < 2 or any(map(looks_numeric, row.cells)) or len(set(cells)) < 2:
+    if not cells or any(map(looks_numeric, row.cells)):
         return False
+    if len(set(cells)) < 2:  # One word alone may well be "unknown".
+        return is_total(cells[0]) or bool(columns_for("demand", cells[:1]))
     return not any(
         cell.lower() in NO_VALUE or is_angle(cell) or holds_position(cell) for cell in cells
     )

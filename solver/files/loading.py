@@ -138,7 +138,7 @@ def load_network(
         raise InputError("Costs can come from one source only. Give costs, roads or a router.")
     system = None if crs is None else system_named(crs)
     places, sites, costs = (
-        frame_source(given, f"The {slot} table") if is_frame(given) else given
+        frame_source(given, f"{slot} DataFrame") if is_frame(given) else given
         for slot, given in (("places", places), ("sites", sites), ("costs", costs))
     )
 

@@ -65,7 +65,8 @@ def looked_up(cells: PlaceCells, rows: list[Row]) -> list[Town]:
         else:
             area = quoted(text) if towns else with_article(country.name)
             advice = "Correct it, or give its coordinates"
-            faults[row.number] = CellError(where, f"no {quoted(name)} is known in {area}", advice)
+            problem = f"no {quoted(name)} is known in {area}" if name else "the name is blank"
+            faults[row.number] = CellError(where, problem, advice)
     if open_questions and not cells.answers.skip_bad_rows:
         where, name, key, towns = open_questions[0]
         others = len(open_questions) - 1

@@ -31,6 +31,13 @@ def routers_answer(source: Source) -> dict[str, Any] | None:
     """The JSON in a file, unless it is a plain table of costs."""
     check_unpacked(source, source.size, MAX_BYTES)
     answer = json_document(source.whole(), encoding_of(source))
+    with refusing(f"{source.name} has a trip with no time. Save the router's answer again."):
+        match answer:
+            case {"sources_to_targets": list(rows)}:  # Valhalla
+                return {"durations": [[trip["time"] for trip in row] for row in rows]}
+            case {"rows": [{"elements": list()}, *_] as rows}:  # Google
+                times = ([trip.get("duration", {}) for trip in row["elements"]] for row in rows)
+                return {"durations": [[time.get("value") for time in row] for row in times]}
     if isinstance(answer, dict) and {"code", *_TABLES} & set(answer):
         return answer
     return None if table_rows(source, answer) else {}

@@ -1,6 +1,7 @@
 """The rows of a places or sites file, read one role at a time."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from solver.files.table import Row, tidy
 from solver.model.arrays import Flags, Floats, frozen
 
 T = TypeVar("T")
+_NO_DATA = re.compile(r"9{5,}|65535|214748364[67]|4294967295|\d{30,}")
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,13 @@ class PlaceCells:
             self.note("there is no demand, so every place has a demand of 1.")
             return frozen(np.ones(len(self.rows)), np.float64)
         demand = self._amounts("demand", NO_VALUE)
+        top = np.nanmax(demand, initial=0)
+        if (
+            _NO_DATA.fullmatch(f"{top:.0f}")
+            and top > 100 * demand.max(where=demand < top, initial=0) > 0
+        ):
+            problem = f"the demand {top:.10g} looks like a mark for no data"
+            self.refuse(demand == top, "demand", problem, "Correct it, or leave it blank for 0")
         if (blank := np.flatnonzero(np.isnan(demand))).size:
             where = f"{self.header.table.row_word} {self.rows[blank[0]].number}"
             self.note(f"blank demands that count as 0: {blank.size:,}, the first in {where}.")

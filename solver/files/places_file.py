@@ -202,7 +202,7 @@ def _find_positions(
     missing = [axis for axis in AXES if axis not in header.roles]
     if not missing or "geometry" in header.roles:
         return
-    if rows[0].width == 1 and len(re.findall(r"\d+", rows[0].cell(0))) > 1:
+    if not needless and rows[0].width == 1 and len(re.findall(r"\d+", rows[0].cell(0))) > 1:
         raise InputError(
             f"{header.table.where(rows[0].number)} has only one cell, "
             f"{quoted(tidy(rows[0].cell(0)))}. Give the name, latitude and longitude a column "

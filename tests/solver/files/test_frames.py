@@ -44,7 +44,7 @@ def test_a_geodataframe_keeps_its_coordinate_system():
 
 
 def test_an_empty_table_is_refused():
-    with pytest.raises(InputError, match="places table has no rows"):
+    with pytest.raises(InputError, match="places DataFrame has no rows"):
         load_network(PLACES[:0])
 
 

@@ -1,5 +1,6 @@
 """Imperfect files: bad rows are listed, and the user can say outright what the reader cannot."""
 
+import gzip
 import json
 
 import numpy as np
@@ -53,6 +54,16 @@ def test_every_unusable_row_is_listed_and_only_those_are_left_out(seed):
     assert list(network.places.names) == [name for at, name in enumerate(NAMES) if at not in bad]
     (note,) = (note for note in network.notes if note.warning)
     assert all(NAMES[at] in note for at in bad)
+
+
+def test_a_huge_code_for_no_data_is_no_demand():
+    assert asked(text(spoilt({(3, 3): 2147483647}))).rows[0].name == NAMES[2]
+
+
+def test_a_cost_file_may_cover_far_more_places():
+    costs = text(trips(MINUTES, NAMES, DEPOTS, header="a,b,t"))
+    network = load(text(table(ONE)[:3]), costs, SITES, bad_rows="skip")
+    np.testing.assert_array_equal(trip_costs(network), MINUTES[:2])
 
 
 def test_a_file_with_no_usable_row_is_refused_even_with_skip():
@@ -167,6 +178,17 @@ LONG = trips(MINUTES, NAMES, DEPOTS)[1:]
 LABELLED = {
     "no header": text(LONG),
     "labels between": text([*row[1:3], row[0], *row[3:]] for row in matrix(MINUTES, NAMES, DEPOTS)),
+    "gzip": gzip.compress(text([["a", "b", "t"], *LONG]).encode()),
+    "Valhalla": json.dumps(
+        {"sources_to_targets": [[{"time": 60 * one} for one in row] for row in MINUTES]}
+    ),
+    "Google": json.dumps(
+        {
+            "rows": [
+                {"elements": [{"duration": {"value": 60 * one}} for one in row]} for row in MINUTES
+            ]
+        }
+    ),
     "both in one": text([["Name", "Total_Minutes"], *([f"{a} - {b}", c] for a, b, c in LONG)]),
     "records": json.dumps([dict(zip(("from", "to", "time"), row, strict=True)) for row in LONG]),
 }
@@ -239,7 +261,7 @@ def test_radians_are_asked_about_unless_the_header_names_them():
 def test_orders_on_another_sheet_are_added_up_once_chosen():
     towns = [["id", "name", "lat", "lon"], *([at + 1, *ONE.places[at][:3]] for at in range(8))]
     orders = [["Order", "Customer", "Pallets"], [1, 2, 5], [2, 2, 6], [3, 8, 1], [4, 1, 30]]
-    book = workbook(Towns=towns, Orders=orders)
+    book = workbook(Towns=towns, Orders=[["Orders of", 2024], *orders])
     assert "Orders!Pallets" in asked(book).choices
     network = load(book, columns={"demand": "Orders!Pallets"}, sheet="Towns")
     assert network.places.demand.tolist() == [30, 11, 0, 0, 0, 0, 0, 1]
