@@ -8,7 +8,6 @@ from typing import Any
 from dashboard.study.jobs.job import Report, Task
 from dashboard.study.settings import Settings, explained
 from solver import (
-    Instance,
     Iteration,
     Outcome,
     Parameters,
@@ -120,8 +119,9 @@ class Request:
         return self.varied(existing=()) if now.max_new is None and now.budget is None else self
 
 
-def _price(instance: Instance, parameters: Parameters, sites: tuple[int, ...], **_: Any) -> Outcome:
-    return evaluate(instance, parameters, sites)
+def _price(*inputs: Any, progress: object, **stopping: Any) -> Outcome:
+    """`evaluate` as a job. It has no progress to report, and gives bounds if it is stopped."""
+    return evaluate(*inputs, **stopping)
 
 
 def is_optimal(found: object) -> bool:
