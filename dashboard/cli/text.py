@@ -9,8 +9,15 @@ from typing import TYPE_CHECKING
 
 from dashboard.views import wording
 from solver import Outcome, Parameters, Result
-from solver.analysis import Curve, Fewest, Fortification, changes_of, event_impacts, site_loads
-from solver.analysis.groups import Breakdown
+from solver.analysis import (
+    Breakdown,
+    Curve,
+    Fewest,
+    Fortification,
+    changes_of,
+    event_impacts,
+    site_loads,
+)
 from solver.model.settings import declarations
 from solver.places import Network
 from solver.sweep import Run

@@ -9,7 +9,7 @@ from dashboard.page.markup import paragraph
 from dashboard.study.settings import GOALS, USUAL_REACH
 from dashboard.study.study import Study
 from dashboard.views import wording
-from solver.analysis.reach import suggested_reach
+from solver.analysis import suggested_reach
 from solver.scenarios import Scenario
 
 _RATE_UNIT = {"people": "person", "units": "unit"}

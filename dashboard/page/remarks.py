@@ -10,7 +10,7 @@ from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.subject import seeks_lower_share
 from dashboard.views.wording import failure_text
-from solver.analysis.figures import left_out
+from solver.analysis import left_out
 from solver.scenarios import Scenario
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.study.memo import per_network
 from solver import Outcome, Parameters
-from solver.analysis.hazards import fail_hazard
+from solver.analysis import fail_hazard
 from solver.evaluation.failures import apply_failure
 from solver.model.failure import Circle, Failure, Point, Road
 from solver.places import Network

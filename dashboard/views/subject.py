@@ -5,9 +5,7 @@ from dataclasses import replace
 from dashboard.views.gains import beyond
 from dashboard.views.wording import is_worst_case, listing, plain
 from solver import InputError, evaluate
-from solver.analysis import Hardship, who_suffers
-from solver.analysis.equity import usual_reach
-from solver.analysis.groups import Breakdown, by_group
+from solver.analysis import Breakdown, Hardship, by_group, usual_reach, who_suffers
 from solver.places import Network
 from solver.scenarios import Scenario
 

@@ -23,10 +23,10 @@ from dashboard.views.wording import (
 )
 from solver import Outcome
 from solver.analysis import (
+    Breakdown,
     coverage_curve,
     trips,
 )
-from solver.analysis.groups import Breakdown
 from solver.places.network import Network
 
 _COVERAGE_STEPS = 300

@@ -8,8 +8,7 @@ import pandas as pd
 from dashboard.views.subject import breakdown_of, reach_of, today_sites
 from dashboard.views.tables import free_header, position_columns
 from solver import Service
-from solver.analysis import moves, site_loads, town_trips
-from solver.analysis.figures import without_route
+from solver.analysis import moves, site_loads, town_trips, without_route
 from solver.model.arrays import Floats, Ints
 from solver.places import Places
 from solver.scenarios import Scenario

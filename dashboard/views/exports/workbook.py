@@ -12,9 +12,7 @@ from dashboard.views.exports.records import flow_records
 from dashboard.views.exports.sheet_rows import FORMULA_SIGNS, with_rows
 from dashboard.views.findings import Subject, findings
 from solver import Result
-from solver.analysis import coverage, trips
-from solver.analysis.figures import left_out
-from solver.analysis.longest import longest_trip
+from solver.analysis import coverage, left_out, longest_trip, trips
 from solver.places.credits import CREDITS
 
 _WRAPPED = {"text_wrap": True, "valign": "top", "align": "left"}

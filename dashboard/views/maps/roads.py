@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.study.memo import per_network
 from dashboard.views.maps.lines import packed_line
 from solver import Outcome, Service
-from solver.analysis.figures import main_sites
+from solver.analysis import main_sites
 from solver.model.failure import Failure
 from solver.places.network import Network
 from solver.places.projection import Projection

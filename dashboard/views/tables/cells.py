@@ -11,8 +11,8 @@ from dashboard.views.wording import (
 )
 from solver.analysis import (
     Trips,
+    is_below,
 )
-from solver.analysis.session import is_below
 from solver.model.arrays import Floats
 from solver.places import Places
 from solver.places.network import Network

@@ -27,13 +27,13 @@ from dashboard.views.wording import (
 )
 from solver import Outcome, Service
 from solver.analysis import (
+    Breakdown,
     Hardship,
     relative_change,
     site_loads,
     town_trips,
+    without_route,
 )
-from solver.analysis.figures import without_route
-from solver.analysis.groups import Breakdown
 from solver.places.network import Network
 
 

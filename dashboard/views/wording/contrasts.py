@@ -30,11 +30,11 @@ from solver.analysis import (
     Comparison,
     Moves,
     RuleCost,
+    left_out,
     moves,
     relative_change,
     trips,
 )
-from solver.analysis.figures import left_out
 from solver.model.arrays import Ints
 from solver.places.network import Network
 from solver.scenarios import Scenario

@@ -47,6 +47,7 @@ from solver.analysis import (
     HitTown,
     changes_of,
     coverage,
+    longest_trip,
     relative_change,
     site_loads,
     town_trips,
@@ -54,7 +55,6 @@ from solver.analysis import (
     usual_reach,
 )
 from solver.analysis.hazards import impact_of
-from solver.analysis.longest import longest_trip
 from solver.places.network import Network
 from solver.scenarios import Scenario
 

@@ -22,9 +22,16 @@ from dashboard.views.wording.numbers import (
     whole,
 )
 from solver import Outcome, Parameters, Result, Service, Status
-from solver.analysis import changes_of, coverage, moves, relative_change, site_loads, trips
-from solver.analysis.figures import without_route
-from solver.analysis.session import is_below
+from solver.analysis import (
+    changes_of,
+    coverage,
+    is_below,
+    moves,
+    relative_change,
+    site_loads,
+    trips,
+    without_route,
+)
 from solver.model.parameters import SearchOptions
 from solver.places.network import Network
 
