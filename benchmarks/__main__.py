@@ -38,6 +38,7 @@ PARTS: dict[str, tuple[Callable[[], Iterator[Row]], bool]] = {
     "towns": (scale.all_towns, False),
     "municipalities": (scale.municipalities, True),
     "many-places": (hard.many_places, False),
+    "many-events": (hard.many_events, False),
     "spopt": (peers.spopt, False),
     "pmed": (optima.pmed, True),
     "optima": (optima.reference, True),

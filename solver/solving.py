@@ -39,10 +39,25 @@ def solve(
 ) -> Result:
     """Find the best plan, and prove it to within the relative `gap`.
 
-    `subproblem` is the formulation that `textbook` uses. `backend` names the PuLP solver for
-    `ccg` and `textbook`. `progress` receives the best plan so far. `cancel` is polled, also from
-    another thread; when it returns true, or after `time_limit` seconds, the best plan so far is
-    returned with a true lower bound. `start` holds the sites of a plan to beat.
+    Args:
+        instance: The data.
+        parameters: How many sites to open, what can go wrong, and the rules.
+        method: One of `METHODS`. "auto" is the region search, or C&CG if there are capacities.
+        time_limit: Seconds, after which the search ends.
+        gap: The share by which the plan may exceed the lower bound and still count as optimal.
+        subproblem: The formulation that `textbook` uses, one of `SUBPROBLEMS`.
+        backend: PuLP's solver for `ccg` and `textbook`.
+        progress: Receives the best plan so far.
+        cancel: Is polled, also from another thread, and ends the search when it returns true.
+        start: The sites of a plan to beat.
+
+    Returns:
+        The best plan found, with a true lower bound also after a stop. Only the status `optimal`
+        comes with a proof.
+
+    Raises:
+        InputError: The settings do not fit the data or the method, or they allow no plan.
+        SolveError: A backend failed, or a cancel came before there was any plan.
     """
     options = SearchOptions(method, time_limit, gap, subproblem, backend)
     problem = solvable_problem(instance, parameters, cancel)

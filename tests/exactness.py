@@ -40,8 +40,8 @@ from tests.solver.checks import (
 )
 
 
-def solved(case, judge, rng, **options):
-    truth = judge(*case)
+def solved(case, oracle, rng, **options):
+    truth = oracle(*case)
     if math.isinf(truth.optimum()):
         with pytest.raises(InputError):
             solve(*case, **options)
@@ -49,12 +49,12 @@ def solved(case, judge, rng, **options):
         check_optimal(solve(*case, gap=0, **options), truth)
 
 
-def stopped(case, judge, rng, **options):
+def stopped(case, oracle, rng, **options):
     """By a cancel at some poll, by a time limit, or by a wide gap."""
-    truth, polls = judge(*case), iter(range(int(rng.choice([0, 1, 2, 4, 8, 16, 40]))))
+    truth, polls = oracle(*case), iter(range(int(rng.choice([0, 1, 2, 4, 8, 16, 40]))))
     optimum = truth.optimum()
     if math.isinf(optimum):
-        return solved(case, judge, rng, **options)
+        return solved(case, oracle, rng, **options)
     stop = [
         {"cancel": lambda: next(polls, None) is None, "gap": 0},
         {"time_limit": rng.choice([0, 0.0005, 0.002, 0.01]), "gap": 0},
@@ -73,9 +73,9 @@ def stopped(case, judge, rng, **options):
     return None
 
 
-def without_swaps(case, judge, rng):
+def without_swaps(case, oracle, rng):
     """The swaps usually find the optimum at once, which would hide a bound that is too high."""
-    problem, optimum = Problem.of(*case), judge(*case).optimum()
+    problem, optimum = Problem.of(*case), oracle(*case).optimum()
     most = rng.choice([1, 3, 10, math.inf])
     tracker = Tracker(problem, gap=0, cancel=lambda: tracker.iterations >= most)
     regions.run(problem, tracker, swaps=False)
@@ -84,13 +84,13 @@ def without_swaps(case, judge, rng):
     assert tracker.proven or most < math.inf
 
 
-def ties(case, judge, rng):
+def ties(case, oracle, rng):
     case = _on_reach(case, rng)
-    check_short_trips(solve(*case, gap=0), judge(*case))
+    check_short_trips(solve(*case, gap=0), oracle(*case))
 
 
-def evaluated(case, judge, rng):
-    truth = judge(*case)
+def evaluated(case, oracle, rng):
+    truth = oracle(*case)
     if plan := _some_plan(truth, rng):
         failed = rng.permutation(truth.sites)[: rng.integers(4)].tolist()
         outcome = evaluate(*case, plan, failed)
@@ -100,9 +100,9 @@ def evaluated(case, judge, rng):
         assert max([*listed, truth.scenario_cost(plan, ())]) == close_to(outcome.worst_cost)
 
 
-def threatened(case, judge, rng):
+def threatened(case, oracle, rng):
     """A plan's worst threat is a failure that costs just that, and is found again from a step."""
-    truth = judge(*case)
+    truth = oracle(*case)
     if plan := _some_plan(truth, rng):
         outcome = evaluate(*case, plan)
         check_costs(outcome, truth)
@@ -112,15 +112,15 @@ def threatened(case, judge, rng):
         check_costs(outcome_of(problem := Problem.of(*case), first_plan(problem, 0.01)), truth)
 
 
-def fewest(case, judge, rng, **options):
+def fewest(case, oracle, rng, **options):
     instance, parameters = _on_reach(case, rng)
     parameters = replace(parameters, k=parameters.k % 3)
-    check_fewest(instance, parameters, rng.choice([1, 1, 0.9, 0.75, 0.5]), judge, **options)
+    check_fewest(instance, parameters, rng.choice([1, 1, 0.9, 0.75, 0.5]), oracle, **options)
 
 
-def fortified(case, judge, rng):
-    if plan := _some_plan(judge(*case), rng):
-        check_fortification(*case, plan, judge)
+def fortified(case, oracle, rng):
+    if plan := _some_plan(oracle(*case), rng):
+        check_fortification(*case, plan, oracle)
 
 
 # Each check with its share of the seeds, the most sites, and whether there are capacities.

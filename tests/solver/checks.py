@@ -60,11 +60,11 @@ def check_short_trips(result, truth):
     assert truth.weighted_trips(result.open) <= shortest * 1.001 + 1e-9
 
 
-def check_fewest(instance, parameters, share, judge, **options):
-    """`judge` is the brute force's class."""
+def check_fewest(instance, parameters, share, oracle, **options):
+    """`oracle` is the brute force's class."""
     most_beyond = (1 - share + 1e-9) * instance.demand.sum()
     for p in range(max(1, len(parameters.required)), len(instance.sites) + 1):
-        truth = judge(instance, replace(parameters, p=p, rho=1, theta=0))
+        truth = oracle(instance, replace(parameters, p=p, rho=1, theta=0))
         if truth.optimum() <= most_beyond:
             found = fewest_sites(instance, parameters, parameters.within, share, gap=0, **options)
             assert (found.p, found.proven) == (p, True)
@@ -75,10 +75,10 @@ def check_fewest(instance, parameters, share, judge, **options):
         fewest_sites(instance, parameters, parameters.within, share, **options)
 
 
-def check_fortification(instance, parameters, plan, judge):
+def check_fortification(instance, parameters, plan, oracle):
     def worst(protected):
         hardened = replace(parameters, protected=[*parameters.protected, *protected])
-        return judge(instance, hardened).worst_cost(plan)
+        return oracle(instance, hardened).worst_cost(plan)
 
     exposed = set(plan) - set(parameters.protected)
     curve = fortification_curve(instance, parameters, evaluate(instance, parameters, plan))

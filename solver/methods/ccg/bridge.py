@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -11,13 +11,16 @@ import pulp
 from scipy.sparse import csr_array
 
 from solver.errors import SolveError
-from solver.methods.ccg import versions
 from solver.methods.ccg.backends import HIGHS
 from solver.methods.ccg.program import Program
 from solver.model.arrays import Floats
 
 # PuLP reads a gap of 0 as "use the solver's default".
 _EXACT = 1e-10
+
+# PuLP 3 and PuLP 4 differ only in the last two functions of this file.
+_pulp: Any = pulp
+_IS_PULP_3 = hasattr(pulp, "LpStatus")
 
 Watch = Callable[[float], bool]
 
@@ -46,7 +49,7 @@ def solve(request: Request, interface: str, watch: Watch) -> Answer:
     model, variables, costs = _model(request.program)
     integer = any(block.integer for block in request.program.variable_blocks)
     if interface == HIGHS:
-        verdict = versions.solve(model, _highs(request, watch))
+        verdict = _verdict(model, _highs(request, watch))
         highs = model.solverModel
         if highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt:
             return Answer(-math.inf)
@@ -56,7 +59,7 @@ def solve(request: Request, interface: str, watch: Watch) -> Answer:
         # PuLP gives no bound for the others. So they get no gap and no time limit, and only a
         # finished solve counts.
         with warnings.catch_warnings(record=True):  # about PuLP's calls; a user cannot act on them
-            verdict = versions.solve(model, pulp.getSolver(interface, msg=False, gapRel=_EXACT))
+            verdict = _verdict(model, pulp.getSolver(interface, msg=False, gapRel=_EXACT))
     if verdict == "infeasible":
         return Answer(math.inf)
     if verdict != "optimal":
@@ -96,7 +99,7 @@ def _model(program: Program) -> tuple[Any, list[Any], Floats]:
     costs = np.zeros(program.size)
     for coefficients, numbers in program.objective:
         np.add.at(costs, numbers, coefficients)
-    model.setObjective(versions.expression(zip(variables, costs.tolist(), strict=True)))
+    model.setObjective(_expression(zip(variables, costs.tolist(), strict=True)))
     for rows in program.row_blocks:
         matrix = csr_array(
             (rows.coefficient.astype(float), (rows.row, rows.variable)),
@@ -107,7 +110,7 @@ def _model(program: Program) -> tuple[Any, list[Any], Floats]:
         terms = list(zip(members, matrix.data.tolist(), strict=True))
         starts = matrix.indptr.tolist()
         for start, end, limit in zip(starts, starts[1:], rows.limit.tolist(), strict=False):
-            model.addConstraint(_row(versions.expression(terms[start:end]), rows.sense, limit))
+            model.addConstraint(_row(_expression(terms[start:end]), rows.sense, limit))
     return model, variables, costs
 
 
@@ -119,3 +122,21 @@ def _row(total: Any, sense: str, limit: float) -> Any:
 
 def _finite(bound: float) -> float | None:
     return bound if math.isfinite(bound) else None
+
+
+def _expression(terms: Iterable[tuple[Any, float]]) -> Any:
+    """The sum of (variable, coefficient) pairs, in which no variable comes twice."""
+    return _pulp.LpAffineExpression(terms) if _IS_PULP_3 else _pulp.lpSum_vars_coefs(terms)
+
+
+def _verdict(model: Any, solver: Any) -> Literal["optimal", "infeasible", "unknown"]:
+    """Solve the model, and say what the solver proved."""
+    outcome = model.solve(solver)
+    if _IS_PULP_3:
+        # The status alone says "optimal" for any solution, also after an interruption.
+        optimal = outcome == _pulp.LpStatusOptimal and model.sol_status == _pulp.LpSolutionOptimal
+        infeasible = outcome == _pulp.LpStatusInfeasible
+    else:
+        optimal = outcome.status == _pulp.LpSolveStatus.Optimal
+        infeasible = outcome.status == _pulp.LpSolveStatus.Infeasible
+    return "optimal" if optimal else "infeasible" if infeasible else "unknown"

@@ -9,11 +9,10 @@ from functools import partial
 
 from solver.evaluation.uncapacitated import assess
 from solver.methods.ccg.engine import Engine
-from solver.methods.ccg.loop import iterate
+from solver.methods.ccg.master import Scenario, iterate
 from solver.methods.ccg.master_search import MasterSearch
 from solver.methods.ccg.radius_master import RadiusMaster
 from solver.methods.ccg.reach_master import ReachMaster
-from solver.methods.ccg.scenarios import Scenario
 from solver.methods.heuristics import swap_search
 from solver.model.problem import Assessment, Columns, Problem
 from solver.stopping import StoppedError

@@ -12,9 +12,8 @@ Under a circle, the shares of a town whose site j is in it add up to 1 − θ y_
 import numpy as np
 
 from solver.methods.ccg.engine import check_running
-from solver.methods.ccg.master import Cost, Master
+from solver.methods.ccg.master import Cost, Master, Scenario
 from solver.methods.ccg.program import Program, Term
-from solver.methods.ccg.scenarios import Scenario
 from solver.model.arrays import Ints
 
 

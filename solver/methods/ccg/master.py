@@ -9,19 +9,21 @@ or all those in an event's area. A subclass says how the cost of one is written.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from solver.errors import SolveError
+from solver.evaluation.threats import columns_under
 from solver.methods.ccg.bridge import Request
 from solver.methods.ccg.engine import Engine
 from solver.methods.ccg.program import Program, Term
-from solver.methods.ccg.scenarios import Scenario, scenario_of
 from solver.model.allowances import legal_plan
 from solver.model.arrays import Floats, Ints
+from solver.model.failure import Event
 from solver.model.problem import Assessment, Columns, Problem
+from solver.stopping import StoppedError
 
 # Solvers' tolerances are absolute, so the best objective so far is scaled to this much,
 _SCALE = 1e4
@@ -29,6 +31,43 @@ _SCALE = 1e4
 _TOLERANCE = 1e-6
 # A huge M or cost would defeat those tolerances. Lowering a cost keeps every bound true.
 _LARGEST_COEFFICIENT = 1e3 * _SCALE
+
+
+class Scenario(NamedTuple):
+    """The columns in `lost` are out of service.
+
+    θ applies to an event's area. Otherwise it applies to the towns of the lost columns: to all of
+    them for named sites, but under a circle only to those that a plan opens.
+    """
+
+    lost: Columns = ()
+    is_circle: bool = False
+    event: Event | None = None
+
+    def demand(self, problem: Problem) -> Floats:
+        """Each client's demand, before a circle's θ, which depends on the plan."""
+        if self.event is not None:
+            return problem.during(self.event.area, None).demand
+        return problem.demand_under(() if self.is_circle else self.lost)
+
+    @property
+    def rerouting(self) -> Event | None:
+        """The event, if it has trips of its own."""
+        return None if self.event is None or self.event.costs is None else self.event
+
+    def costs(self, problem: Problem) -> Floats:
+        return problem.costs if self.rerouting is None else problem.under(self.rerouting).costs
+
+
+def scenario_of(problem: Problem, examined: Assessment) -> Scenario:
+    """A plan's worst case, with the closed sites that the same threat would take out."""
+    threat = examined.threat
+    if threat is None:
+        return Scenario(examined.strike)
+    if threat.event is not None:
+        return Scenario(problem.lost_in(threat.event), event=threat.event)
+    assert threat.circle is not None
+    return Scenario(columns_under(problem, examined.plan, threat.circle), is_circle=True)
 
 
 class Cost(NamedTuple):
@@ -166,3 +205,33 @@ class Master(ABC):
         for scenario in scenarios:
             program.require([*terms(scenario, rate * rho), (-1.0, worst)], "<=", 0.0)
         return unit
+
+
+def iterate(
+    master: Master, subproblem: Callable[[Columns], Assessment | None], cutoff: float = math.inf
+) -> None:
+    """One C&CG iteration: solve the master, find its plan's worst case, and add that scenario.
+
+    `subproblem` returns None if it was stopped.
+    """
+    tracker = master.tracker
+    opened = master.solve(cutoff)
+    if opened is None:
+        assert tracker.best is not None
+        tracker.record(tracker.best)
+        return
+    plan = master.plan_of(opened)
+    if not master.problem.affords(plan):  # over the budget, by less than the solver's tolerance
+        master.excluded.append(plan)
+        return
+    examined = subproblem(plan)
+    if examined is None:
+        raise StoppedError
+    if math.isinf(examined.objective):  # short of capacity, by less than the solver's tolerance
+        master.excluded.append(plan)
+        return
+    tracker.offer(examined)
+    tracker.record(examined)
+    if not tracker.proven and not master.learn(examined):
+        # Only rounding keeps the bound down. This plan's cost is known, so it can be left out.
+        master.excluded.append(plan)

@@ -6,8 +6,7 @@ A plan that it brings under the cut-off yields a new scenario, with no integer p
 import numpy as np
 
 from solver.methods.ccg.engine import check_running
-from solver.methods.ccg.master import Master
-from solver.methods.ccg.scenarios import Scenario
+from solver.methods.ccg.master import Master, Scenario
 from solver.model.arrays import Floats, Ints
 from solver.model.problem import Columns
 

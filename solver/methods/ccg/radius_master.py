@@ -21,9 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.methods.ccg.engine import Engine, check_running
-from solver.methods.ccg.master import Cost, Master
+from solver.methods.ccg.master import Cost, Master, Scenario, scenario_of
 from solver.methods.ccg.program import Program, check_size
-from solver.methods.ccg.scenarios import Scenario, scenario_of
 from solver.model.arrays import Floats, Ints
 from solver.model.failure import Event
 from solver.model.problem import Assessment, Problem

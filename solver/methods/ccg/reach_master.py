@@ -16,10 +16,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from solver.methods.ccg.engine import Engine, check_running
-from solver.methods.ccg.master import Cost, Master
+from solver.methods.ccg.master import Cost, Master, Scenario
 from solver.methods.ccg.program import Program, Term, check_size
 from solver.methods.ccg.radius_master import RadiusMaster
-from solver.methods.ccg.scenarios import Scenario
 from solver.model.arrays import Flags, Ints
 from solver.model.problem import Assessment, Columns, Problem
 

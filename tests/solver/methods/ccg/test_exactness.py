@@ -48,13 +48,13 @@ def test_textbook_matches_brute_force(name, seeds):
 
 @pytest.mark.parametrize("formulation", ["dual", "kkt"])
 @pytest.mark.parametrize(
-    ("make", "judge"), [(random_case, BruteForce), (capacitated_case, CapacityBruteForce)]
+    ("make", "oracle"), [(random_case, BruteForce), (capacitated_case, CapacityBruteForce)]
 )
-def test_each_subproblem_proves_the_worst_case(formulation, make, judge):
+def test_each_subproblem_proves_the_worst_case(formulation, make, oracle):
     """`textbook` checks the answer and falls back to enumeration, which would hide a fault."""
     for seed in range(40, 55):
         case = make(seed, most_sites=5)
-        truth, problem = judge(*case), Problem.of(*case)
+        truth, problem = oracle(*case), Problem.of(*case)
         plan = next(truth.plans())
         engine = Engine(Tracker(problem), "HiGHS")
         columns = columns_of(problem.sites, "open", plan)
