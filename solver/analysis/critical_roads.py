@@ -95,25 +95,27 @@ def critical_roads(
             return demand[edge] * min(delay, penalty)
         return demand[edge] * (longest[edge] + delay > parameters.within)
 
-    edges = np.flatnonzero(demand)
-    edges = edges[traffic.are_through_roads(edges, DOORSTEP_METRES)]
-    # Each edge waits twice: with a crude estimate, and then with that of its way round.
-    queue = [(-most_added(edge, math.inf), False, edge) for edge in edges.tolist()]
+    edges, positions = traffic.spots(np.flatnonzero(demand), DOORSTEP_METRES)
+    # Each spot waits twice: with a crude estimate, and then with that of its way round.
+    queue = [
+        (-most_added(edge, math.inf), False, edge, position)
+        for edge, position in zip(edges.tolist(), positions.tolist(), strict=True)
+    ]
     heapq.heapify(queue)
     worst: dict[Hashable, RoadDamage] = {}
     ranking: tuple[RoadDamage, ...] = ()
     while queue and -queue[0][0] > (ranking[-1].added if len(ranking) == count else 0):
         if stopped():
             return CriticalRoads(ranking, False)
-        estimate, is_refined, edge = heapq.heappop(queue)
+        estimate, is_refined, edge, position = heapq.heappop(queue)
         name = graph.name_of(edge) or demand[edge]
         to_beat = worst[name].added if name in worst else 0.0
         if -estimate <= to_beat:
             continue
         if not is_refined:
-            heapq.heappush(queue, (-most_added(edge, traffic.delay(edge)), True, edge))
+            heapq.heappush(queue, (-most_added(edge, traffic.delay(edge)), True, edge, position))
             continue
-        damage = _closing(network, parameters, outcome, traffic.road(edge))
+        damage = _closing(network, parameters, outcome, traffic.road(position))
         if damage and is_below(outcome.normal_cost + to_beat, damage.cost):
             worst[name] = damage
             ranking = _distinct(list(worst.values()))[:count]

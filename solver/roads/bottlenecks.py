@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from solver.model.arrays import Flags, Ints
+from solver.model.arrays import Floats, Ints
 from solver.model.failure import Road
 from solver.places.network import Places
 from solver.roads.closures import closures_of
@@ -43,19 +43,29 @@ class Traffic:
         for origin, target, lanes in zip(self._origins, self._targets, self._lanes, strict=True):
             yield np.unique(np.append(lanes // 2, edge[[origin, target]]))
 
-    def are_through_roads(self, edges: Ints, doorstep_metres: float) -> Flags:
-        """Whether each edge is neither a place's own doorstep, nor a side street next to it."""
-        graph = self._graph
-        middles = np.mean(graph.span(edges), axis=0)
+    def spots(self, edges: Ints, doorstep_metres: float) -> tuple[Ints, Floats]:
+        """Where these edges can be closed: each spot's edge, and its position.
+
+        The places on an edge cut it into pieces, and the middle of each piece is a spot. Near a
+        place, its own edge and the side streets have none.
+        """
+        graph, snaps = self._graph, self._snaps
+        rows = np.union1d(self._origins, self._targets)
+        cuts = np.unique(np.concatenate([*graph.span(edges), snaps.position[rows]]))
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        edge = graph.edge_of(np.searchsorted(graph.along, cuts[:-1], side="right") - 1)
+        is_piece = np.isin(edge, edges) & (cuts[1:] <= graph.span(edge)[1])
+        edge, middles = edge[is_piece], middles[is_piece]
         points = np.column_stack([np.interp(middles, graph.along, axis) for axis in graph.points.T])
         metres = KDTree(in_space(self._points)).query(in_space(points))[0]
-        is_main = (graph.rank[edges] < STREET) | (graph.rank[edges] == FERRY)
-        return (is_main & ~self._is_end[edges]) | (metres > doorstep_metres)
+        is_main = (graph.rank[edge] < STREET) | (graph.rank[edge] == FERRY)
+        counts = (is_main & ~self._is_end[edge]) | (metres > doorstep_metres)
+        return edge[counts], middles[counts]
 
-    def road(self, edge: int) -> Road:
-        """The edge, closed at its middle."""
-        middle = float(np.mean(self._graph.span(edge)))
-        return closed_road(self._graph, int(np.searchsorted(self._graph.along, middle)) - 1, middle)
+    def road(self, position: float) -> Road:
+        """The road that is closed at this position."""
+        segment = int(np.searchsorted(self._graph.along, position)) - 1
+        return closed_road(self._graph, segment, position)
 
     def delay(self, edge: int) -> float:
         """The minutes that a trip loses if it leaves its route at the edge and rejoins it after.
