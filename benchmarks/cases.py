@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
 from solver import Instance, Parameters
+from solver.model.geometry import straight_km
 from solver.places import bundled_count, bundled_network
-from solver.places.straight import straight_km
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"
 PUBLISHED = Parameters(p=8, rho=0.25, k=2, theta=1.0)

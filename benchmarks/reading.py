@@ -11,7 +11,7 @@ from pyarrow import csv
 
 from benchmarks.measuring import Row, duration, size, with_peak_memory
 from solver.files import load_network
-from solver.places.straight import straight_km
+from solver.model.geometry import straight_km
 
 _PLAIN = csv.WriteOptions(include_header=False, quoting_style="none")
 _PLACES_AT_ONCE = 2000

@@ -16,7 +16,7 @@ from dashboard.views.exports.csv_file import as_text
 from solver import Parameters
 from solver.model.settings import declarations
 from solver.places import Network
-from solver.places.credits import CREDITS
+from solver.places.bundled import CREDITS
 from solver.sweep import Run
 
 GEOJSON_VERSION = 1

@@ -24,7 +24,7 @@ from dashboard.views import wording
 from dashboard.views.maps.page import PAGE_MAP, empty_map, scene_layer
 from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
-from solver.places.credits import CREDITS
+from solver.places.bundled import CREDITS
 from solver.scenarios import Scenario
 
 _SCRIPT = (files("dashboard.page") / "page.js").read_text(encoding="utf-8")

@@ -12,8 +12,8 @@ from solver import Outcome, Parameters
 from solver.analysis import fail_hazard
 from solver.evaluation.failures import apply_failure
 from solver.model.failure import Circle, Failure, Point, Road
+from solver.model.geometry import straight_km
 from solver.places import Network
-from solver.places.straight import straight_km
 from solver.scenarios import Scenario
 
 if TYPE_CHECKING:

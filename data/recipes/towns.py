@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.places.straight import straight_km
+from solver.model.geometry import straight_km
 
 # The package drops GeoNames' feature codes, so the parts of a town have to be known by name.
 # A part is left out only near its own town: a namesake elsewhere stays.

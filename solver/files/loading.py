@@ -1,10 +1,10 @@
 """From files, or the name of some bundled towns, to a network."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 
@@ -34,6 +34,8 @@ from solver.files.rasters import is_geotiff
 from solver.files.source import (
     MAX_COSTS_BYTES,
     MAX_PLACES_BYTES,
+    SETTINGS,
+    AmbiguityError,
     Report,
     Source,
     asking_about,
@@ -53,6 +55,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 File: TypeAlias = Union[str, Path, Source, "DataFrame"]
+REPEATABLE = ("no_route", "namesake")
+_OF_ONE_FILE = ("encoding", "decimal", "crs", "header_row", "sheet", "site_sheet", "cost_sheet")
 _BUNDLED = re.compile(r"([-\w ]+?)([-_ ]?)(\d{1,9}|all)?", re.IGNORECASE)
 
 
@@ -229,6 +233,28 @@ def load_network(
         with asking_about("costs"):
             network = network_with_costs(ends, cost_file, answers, report)
     return with_hazards(replace(network, notes=notes + network.notes), maps, about_maps, report)
+
+
+def answered(arguments: Mapping[str, Any], question: AmbiguityError, answer: Any) -> dict[str, Any]:
+    """The keyword arguments that raised `question`, with its answer.
+
+    A file that is a `Source` keeps its own encoding, decimal mark, sheet and coordinate system.
+    """
+    option, slot = question.option, question.file or "places"
+    file = arguments.get(slot)
+    if option in REPEATABLE:
+        return {**arguments, option: (*each_of(arguments.get(option)), answer)}
+    if option in ("header_row", "cells"):
+        answer = int(answer)
+    if option not in SETTINGS:
+        key = "site_columns" if slot == "sites" else "columns"
+        return {**arguments, key: {**(arguments.get(key) or {}), option: answer}}
+    if option in _OF_ONE_FILE and isinstance(file, Source):
+        setting: dict[str, Any] = {"sheet" if option.endswith("sheet") else option: answer}
+        return {**arguments, slot: replace(file, **setting)}
+    if option == "header_row" and slot != "places":
+        option = f"{slot[:-1]}_{option}"
+    return {**arguments, option: answer}
 
 
 def _bundled(name: str) -> tuple[str, int | None] | None:

@@ -11,9 +11,9 @@ from solver.files.headers import Columns
 from solver.files.json_tables import table_rows
 from solver.files.source import MEGABYTE, AmbiguityError, Source, check_unpacked, quoted, refusing
 from solver.model.arrays import Floats, Ints
+from solver.model.geometry import straight_km
 from solver.places.network import Places
 from solver.places.notes import Note
-from solver.places.straight import straight_km
 
 MAX_BYTES = 250 * MEGABYTE
 # The units that each table may be in, OSRM's first: what it is turned into, and how many make one.

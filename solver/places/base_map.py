@@ -8,11 +8,10 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry import mapping
 
+from solver.places.bundled import data_file, main_roads
 from solver.places.countries import HOME, STEPS_PER_DEGREE, countries, home_country
-from solver.places.data_files import data_file
 from solver.places.network import Places
 from solver.places.projection import Projection, map_points
-from solver.places.roads import main_roads
 
 GeoJson = dict[str, Any]
 Layer = list[tuple[dict[str, Any], shapely.Geometry]]

@@ -11,13 +11,13 @@ from scipy.spatial.distance import cdist
 from solver.errors import InputError
 from solver.model.arrays import Floats, frozen, largest_finite
 from solver.model.failure import Event
+from solver.model.geometry import straight_km
 from solver.model.instance import Instance
 from solver.model.settings import number
 from solver.places.countries import in_slovakia
 from solver.places.driving import driving_minutes
 from solver.places.limits import check_size
 from solver.places.network import Network, Places
-from solver.places.straight import straight_km
 
 MEASURES = ("straight", "driving")
 PLANAR_UNIT = "grid units"

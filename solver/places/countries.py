@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from solver.model.arrays import Flags, Floats
-from solver.places.data_files import data_file
+from solver.places.bundled import data_file
 
 HOME = "Slovakia"
 STEPS_PER_DEGREE = 1000

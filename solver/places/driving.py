@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from solver.model.arrays import Floats, Ints
-from solver.places.roads import main_roads
-from solver.places.straight import straight_km
+from solver.model.geometry import straight_km
+from solver.places.bundled import main_roads
 
 MINUTES_PER_KM = 0.68
 OFF_ROAD_FACTOR = 1.7

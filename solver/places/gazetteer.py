@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from solver.errors import InputError
-from solver.places.data_files import data_file
+from solver.places.bundled import data_file
 
 INDEX = "countries"
 # The column of `Places` that tells which town each looked-up name was taken to mean.

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats
 from solver.model.failure import Circle
+from solver.model.geometry import EARTH_RADIUS_KM
 from solver.places.network import Places
-from solver.places.straight import EARTH_RADIUS_KM
 
 _RIM_POINTS = 96
 

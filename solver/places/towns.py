@@ -11,8 +11,8 @@ from solver.errors import InputError
 from solver.model.arrays import frozen
 from solver.model.settings import whole_number
 from solver.places.building import build_network
+from solver.places.bundled import data_file
 from solver.places.countries import with_article
-from solver.places.data_files import data_file
 from solver.places.gazetteer import Town, all_countries, country_named, towns_of
 from solver.places.network import Network, Places
 from solver.places.notes import Note

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver.model.arrays import Flags, Floats, Ints
-from solver.places.straight import EARTH_RADIUS_KM
+from solver.model.geometry import EARTH_RADIUS_KM
 
 EARTH_METRES = 1000 * EARTH_RADIUS_KM
 _SAMPLE_METRES = 200.0

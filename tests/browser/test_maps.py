@@ -10,8 +10,8 @@ from solver.analysis import by_group
 from solver.analysis.hazards import fail_hazard
 from solver.files import load_network
 from solver.model.failure import Failure
+from solver.model.geometry import straight_km
 from solver.places import bundled_network
-from solver.places.straight import straight_km
 from solver.roads import find_roads, road_at, routes
 from tests.dashboard.views.cases import depot_scenario, grid_scenario
 from tests.shared_data import SHARED, needs_shared_data

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from solver.files import AmbiguityError, Source, answered
-from solver.files.answers import REPEATABLE
 from solver.files.headers import PLACE_ROLES, SITE_FACTS, TRIP_ROLES
+from solver.files.loading import REPEATABLE
 from solver.files.source import Slot, Unusable
 
 Upload = Slot | Literal["roads"]

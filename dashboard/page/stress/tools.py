@@ -20,7 +20,7 @@ from dashboard.study.navigation import TOOLS
 from dashboard.study.study import Study
 from solver.analysis import worst_circle
 from solver.model.failure import Circle, Failure, Point, Road
-from solver.places.straight import straight_km
+from solver.model.geometry import straight_km
 from solver.scenarios import Scenario
 from solver.stopping import Cancel
 

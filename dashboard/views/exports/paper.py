@@ -9,7 +9,7 @@ import pandas as pd
 from dashboard.views import tables, wording
 from dashboard.views.findings import Subject
 from solver.places import Network
-from solver.places.credits import CREDITS
+from solver.places.bundled import CREDITS
 
 
 class PaperTable(NamedTuple):

@@ -14,9 +14,9 @@ from dashboard.views.maps.symbols import colours
 from solver import Event, Instance, Parameters, evaluate
 from solver.analysis.groups import by_group
 from solver.model.failure import Circle, Failure
+from solver.model.geometry import straight_km
 from solver.places import build_network, bundled_network
 from solver.places.projection import map_points
-from solver.places.straight import straight_km
 from tests.dashboard.views.cases import depot_scenario, grid_scenario, plane
 
 # Three towns on a line, at 0, 1 and 3.

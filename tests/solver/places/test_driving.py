@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks import driving_accuracy as accuracy
 from solver import Instance, Parameters
+from solver.model.geometry import straight_km
 from solver.places import bundled_network, driving
-from solver.places.straight import straight_km
 from tests.shared_data import needs_shared_data
 
 

@@ -3,11 +3,11 @@ import pytest
 
 from solver import InputError
 from solver.files import load_network
+from solver.model.geometry import straight_km
 from solver.places import bundled_count, bundled_network
+from solver.places.bundled import data_file
 from solver.places.countries import in_slovakia
-from solver.places.data_files import data_file
 from solver.places.gazetteer import all_countries, towns_of
-from solver.places.straight import straight_km
 from tests.shared_data import SHARED, needs_shared_data
 
 

@@ -14,8 +14,8 @@ from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from solver import Parameters, solve
 from solver.analysis import fail_sites
+from solver.model.geometry import straight_km
 from solver.places import bundled_network
-from solver.places.straight import straight_km
 from solver.roads import cache
 from solver.scenarios import dump_scenarios, load_scenarios
 from tests.dashboard.page.running import (
