@@ -50,9 +50,6 @@ def shown(study: Study, work: Work) -> Scenario | None:
     return plan(study, work, study.shown.key)
 
 
-in_hand = shown
-
-
 def proposal(study: Study, work: Work) -> Scenario | None:
     """The proposal, with today's network as its `today`. Every output starts from this."""
     return plan(study, work, study.pair.proposal.key)

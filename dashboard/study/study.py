@@ -418,23 +418,6 @@ class Study:
             for one in self.scenarios
         )
 
-    # What the page used before it had `plans`.
-
-    @property
-    def given_plans(self) -> dict[str, tuple[int, ...]]:
-        return {key: plan.sites for key, plan in self.plans.items() if plan.sites and key in PLANS}
-
-    @property
-    def hand(self) -> str:
-        return self.shown.key if self.shown.key in PLANS else "best"
-
-    @property
-    def proposal(self) -> str:
-        return self.pair.proposal.key if self.pair.proposal.key in PLANS else "best"
-
-    def keeping(self, sites: Iterable[int]) -> "Study":
-        return self.changed(kept=site_ids(self.network, sites), plan="kept")
-
 
 def suggested_name(scenario: Scenario) -> str:
     """A name for a plan that has none of its own."""
