@@ -14,6 +14,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from solver.files import Source
 
+# After a quick tap, the request for a run can arrive just after the one for a file.
+_GRACE_SECONDS = 0.2
 _LONGEST_WAIT_SECONDS = 5.0
 
 
@@ -29,6 +31,7 @@ def end_of_run() -> Callable[[], None]:
     identity = context.session_id if context else ""
 
     def wait() -> None:
+        time.sleep(_GRACE_SECONDS)
         sessions = (
             getattr(runtime.get_instance(), "_session_mgr", None) if runtime.exists() else None
         )

@@ -134,8 +134,8 @@ def test_saved_plans_are_compared_deleted_once_and_reopened_at_the_top(new_app):
     app.button("Replace them with the plan's data").click()
     expect(app.page.get_by_test_id("stSidebar")).to_contain_text("**Mine**")
     expect(app.settle().sentence).to_be_in_viewport()
-    expect(app.map().marks("open")).to_have_count(len(towns) - 1)
-    assert app.map().names("open", "failed") == set(towns)
+    expect(app.map().marks("open")).to_have_count(len(towns))
+    assert app.map().names("open") == set(towns)
     expect(app.go("Compare").button("Delete")).to_have_count(2)
 
 
