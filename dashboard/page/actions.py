@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.page import fields, plans, state
-from dashboard.page.choices import choice_row
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import file_stem, markdown_text, paragraph
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work

@@ -1,6 +1,6 @@
-"""The control of any setting, drawn from its declaration."""
+"""The page's controls. That of a setting is drawn from its declaration."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import streamlit as st
@@ -65,6 +65,48 @@ def slider(study: Study, name: str, lowest: float, highest: float, step: float) 
     value = getattr(study.settings, name)
     ends = min(lowest, value), max(highest, value)
     st.slider(label_of(name), *ends, value, step, "%g", **tied(study, name))
+
+
+def choice_row(
+    label: str,
+    choices: Mapping[str, str],
+    chosen: str,
+    store: Callable[[str], None],
+    *,
+    labelled: bool = False,
+    stretch: bool = True,
+    name: str = "",
+) -> None:
+    """Draw the row, and call `store` with the value that is clicked.
+
+    `choices` gives each value's caption. The label is hidden unless `labelled`. With a `name`,
+    the row's CSS class starts with `st-key-` and that name.
+    """
+    st.segmented_control(
+        label,
+        choices,
+        default=chosen,
+        required=True,
+        format_func=choices.__getitem__,
+        label_visibility="visible" if labelled else "collapsed",
+        width="stretch" if stretch else "content",
+        wrap=True,
+        **state.tie(name or label, chosen, store),
+    )
+
+
+def limits(study: Study, place: str = "") -> None:
+    """Draw the limits on new sites that mean something for this study, and any that is set."""
+    now = study.settings
+    if study.pair.today or now.max_new is not None:
+        field(study, "max_new", place=place)
+    if study.network.instance.opening_cost is not None or now.budget is not None:
+        budget(study, place)
+
+
+def budget(study: Study, place: str = "") -> None:
+    """Draw the box for the budget."""
+    field(study, "budget", unit=study.settings.currency, place=place)
 
 
 def tied(study: Study, name: str) -> dict[str, Any]:

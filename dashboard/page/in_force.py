@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.page import decisions, state
+from dashboard.page import fields, state
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.settings import NO_FAILURE, RULES, Settings, candidates
 from dashboard.study.study import Study
@@ -70,7 +70,7 @@ def _limits(study: Study) -> None:
     """A limit can make every question impossible, so it can be changed from each."""
     if study.settings.max_new is not None or study.settings.budget is not None:
         with st.popover("Change limits", type="tertiary"):
-            decisions.limits(study, "-strip")
+            fields.limits(study, "-strip")
 
 
 def _dormant(study: Study) -> str:

@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.page import decisions, fields, state
-from dashboard.page.choices import choice_row
+from dashboard.page import fields, state
+from dashboard.page.fields import choice_row
 from dashboard.page.sites import site_picker
 from dashboard.study.study import Study
 
@@ -38,7 +38,7 @@ def tool(study: Study) -> tuple[str, partial[None]]:
         with lists, st.container(width=380):
             for name, label in _MARKS.items():
                 site_picker(study, name, label)
-            decisions.limits(study)
+            fields.limits(study)
     return _HINTS[mark], partial(state.edit, _marked, mark)
 
 

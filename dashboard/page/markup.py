@@ -1,9 +1,20 @@
-"""Keeps a person's text as text in Streamlit, whose labels and alerts are Markdown."""
+"""The page's style, and text that stays text although Streamlit's labels are Markdown."""
 
 import re
 from html import escape
+from importlib.resources import files
 
 import streamlit as st
+
+_PAGE, _PRESENTATION = (
+    # The browser's sanitiser drops a whole sheet in which anything looks like a tag.
+    (files("dashboard.page") / name).read_text(encoding="utf-8").replace("<", r"\3c ")
+    for name in ("style.css", "presentation.css")
+)
+
+
+def apply_style(*, presenting: bool = False) -> None:
+    st.html(f"<style>{_PAGE}{_PRESENTATION if presenting else ''}</style>")
 
 
 def markdown_text(text: str) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from dashboard.page import marking, plans, remarks, state
-from dashboard.page.choices import choice_row
 from dashboard.page.details import plan_details
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scene, scenes, view_switch
 from dashboard.page.stage import Stage

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dashboard.page import state
-from dashboard.page.choices import choice_row
+from dashboard.page.fields import choice_row
 from dashboard.study.navigation import VIEWS
 from dashboard.study.plans import PLANS
 from dashboard.study.study import Study

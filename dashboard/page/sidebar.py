@@ -7,15 +7,17 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.page import decisions, fields, state
-from dashboard.page.choices import choice_row
+from dashboard.page import fields, state
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import markdown_text
 from dashboard.page.study_menu import study_bar
 from dashboard.study.failure import usual_radius
 from dashboard.study.navigation import TAB_OF, view_of
+from dashboard.study.settings import GOALS, USUAL_REACH
 from dashboard.study.study import Study
 from dashboard.views import wording
 from solver import Parameters
+from solver.analysis import suggested_reach
 from solver.methods.ccg import installed_backends
 from solver.model.parameters import SearchOptions
 from solver.model.settings import Sites, declarations
@@ -32,6 +34,7 @@ _METHODS = {
     "textbook": "C&CG as published (slow)",
 }
 _OF_ONE_PLAN = ("Stress test", "Data")
+_RATE_UNIT = {"people": "person", "units": "unit"}
 _SLIDERS = ("p", "rho", "k", "theta", "disaster_radius")
 # These have a control beside the goal or under Plan. The library's other settings are Advanced.
 _ELSEWHERE = ("within", "rate", "max_new", "budget")
@@ -65,7 +68,7 @@ def _controls(study: Study) -> None:
         with st.container(key="shown"):
             _plan_shown(study)
         _sliders(study)
-        decisions.goal(study)
+        _goal(study)
         _data(study)
         # Drawn only when open, which keeps a dozen widgets out of every redraw.
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
@@ -134,6 +137,33 @@ def _radii(network: Network, present: float | None) -> dict[float | None, str]:
         if radius is not None
     }
     return {None: "Off"} | dict(sorted((radius, text) for text, radius in by_caption.items()))
+
+
+def _goal(study: Study) -> None:
+    now, network = study.settings, study.network
+
+    def store(new: str) -> None:
+        within = state.workspace().study.settings.within
+        if new == "reach" and within is None:
+            data = state.workspace().study.network
+            within = suggested_reach(data.instance, data.unit)
+        state.change(goal=new, within=within)
+
+    at, tied = list(GOALS).index(now.goal), state.tie("goal", now.goal, store)
+    # One container, so that the controls below keep their place in the tree.
+    with st.container(key="goal"):
+        st.selectbox(
+            fields.label_of("goal"), GOALS, at, GOALS.__getitem__, filter_mode=None, **tied
+        )
+        if now.goal == "reach":
+            fields.field(study, "within", unit=network.unit, unset=USUAL_REACH, place="-goal")
+        elif now.goal == "cost":
+            demand = network.places.demand_unit
+            unit = f"{now.currency} per {_RATE_UNIT.get(demand, demand)} and {network.unit}"
+            fields.field(study, "rate", unit=unit.strip(), unset=study.parameters.rate)
+            with st.container(horizontal=True, wrap=False):
+                fields.field(study, "currency", placeholder="Such as €")
+                fields.field(study, "period", placeholder="year")
 
 
 def _data(study: Study) -> None:

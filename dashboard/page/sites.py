@@ -1,7 +1,7 @@
 """Picking sites, from a list or on the map."""
 
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -39,11 +39,8 @@ def _picked(name: str, picks: list[str]) -> None:
     """A quick second pick still has the first under its label for searching."""
     labels = _labels(state.workspace().study.network)
     ids = {label: site for site, label in labels.items()}
-    set_sites(name, [one if one in labels else ids.get(one, one) for one in picks])
-
-
-def set_sites(name: str, ids: Iterable[str]) -> None:
-    state.edit(Study.with_sites, name, ids)
+    sites = [one if one in labels else ids.get(one, one) for one in picks]
+    state.edit(Study.with_sites, name, sites)
 
 
 def toggler(name: str) -> Callable[[str], None]:

@@ -3,25 +3,20 @@
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 from html import escape
 from importlib.resources import files
-from typing import NamedTuple
 
 import streamlit as st
-from streamlit_folium import st_folium
 
 from dashboard.page import state, study_menu
-from dashboard.page.map_files import served_background, served_links
-from dashboard.page.markup import markdown_text, paragraph
+from dashboard.page.map_frame import Spot, draw_map
+from dashboard.page.markup import apply_style, markdown_text, paragraph
 from dashboard.page.session import cookie_script
-from dashboard.page.style import apply_style
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from dashboard.views import wording
-from dashboard.views.maps.page import PAGE_MAP, empty_map, scene_layer
 from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
 from solver.places.bundled import CREDITS
@@ -35,23 +30,11 @@ _EXTRACT_GONE = (
 )
 
 
-class Spot(NamedTuple):
-    """A click anywhere on a map. `tolerance` is how far off it may be, in km."""
-
-    latitude: float
-    longitude: float
-    tolerance: float
-
-
 @dataclass
 class _Drawn:
     """The data's digest and the settings of the last whole run."""
 
     subject: tuple[str, Settings] | None = None
-
-
-class _LastClicks(dict[str, object]):
-    """What each map last reported. A click carries its time."""
 
 
 class Stage:
@@ -113,7 +96,7 @@ class Stage:
         self.scenes = scenes
         with self._maps:
             for position, scene in enumerate(scenes):
-                _map(f"map-{position}", scene, on_click, self._streets, on_spot)
+                draw_map(f"map-{position}", scene, on_click, self._streets, on_spot)
 
     def finish(self, work: Work) -> None:
         """The messages and the status line, once it is known what the run has asked for."""
@@ -165,36 +148,3 @@ def _roads_trouble(study: Study) -> str:
             "A closed road of this link is not in the extract, or is given twice. It is left out."
         )
     return ""
-
-
-def _map(
-    key: str,
-    scene: Scene,
-    on_click: Callable[[str], None] | None,
-    streets: bool,
-    on_spot: Callable[[Spot], None] | None,
-) -> None:
-    ids = scene.network.places.ids
-
-    def clicked() -> None:
-        click, last = st.session_state[key] or {}, state.remembered(_LastClicks)
-        # A map that has just left the page can report its last click again.
-        is_new, last[key] = last.get(key) != click, click
-        place = click.get("place", -1)
-        if is_new and on_click is not None and place in range(len(ids)):
-            on_click(ids[place])
-        elif is_new and on_spot is not None and set(Spot._fields) <= set(click):
-            on_spot(Spot(*(float(click[name]) for name in Spot._fields)))
-
-    st_folium(
-        empty_map(served_links()),
-        render=False,
-        key=key,
-        height=440,
-        use_container_width=True,
-        returned_objects=[],  # so that panning and zooming tell the server nothing
-        feature_group_to_add=scene_layer(
-            scene, PAGE_MAP, streets=streets, serve=partial(served_background, key)
-        ),
-        on_change=clicked,
-    )

@@ -9,8 +9,7 @@ import streamlit as st
 
 from dashboard.page import state
 from dashboard.page.internals import take_upload
-from dashboard.page.markup import file_stem, markdown_text, paragraph
-from dashboard.page.style import apply_style
+from dashboard.page.markup import apply_style, file_stem, markdown_text, paragraph
 from dashboard.study.file import EXTENSION, dump_study, load_study
 from dashboard.study.store import Entry, StoreError
 from dashboard.study.study import UNTITLED, Study

@@ -13,7 +13,7 @@ from dashboard.page import (
     stress,
     trade_offs,
 )
-from dashboard.page.choices import choice_row
+from dashboard.page.fields import choice_row
 from dashboard.page.plans import Shown
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work

@@ -28,7 +28,7 @@ def hold_meeting(app: App, folder: Path) -> None:
         app.settle().page.get_by_text("double-checking").wait_for(state="detached")
         app.page.get_by_test_id("stToast").last.wait_for(state="detached")
         app.page.evaluate("document.activeElement.blur()")
-        app.page.mouse.move(295, 800)
+        app.page.mouse.move(288, 710)
         for position in range(app.page.locator(".st-key-maps iframe").count()):
             app.map(position).element.wait_for()
         app.page.wait_for_timeout(1500)  # charts and fonts give no sign of being drawn
@@ -39,36 +39,34 @@ def hold_meeting(app: App, folder: Path) -> None:
     app.rename("Ambulance depots")
     app.drag("theta", 0)
     app.map().wait_for("theta=0")
-    app.go("Today's network").sentence.filter(has_text="How good").wait_for()
-    for town in TODAY:
-        app.settle().map().click(town)
-        app.map().frame.locator(f".mark[data-name='{town}']").first.wait_for()
-    app.settle().go("Stress test", "Who suffers?")
+    app.mark_today(TODAY)
+    app.go("Worst case", "Stress test", "Who suffers?", "Today")
     picture("who-suffers", "hit hardest")
-    app.go("Trade-offs", "Moves")
-    picture("moves", "new sites")
-    app.go("Plan", "Today's network", "Move")
+    app.go("Trade-offs", "Each move")
+    picture("moves", "new site")
+    app.go("Plan", "Move")
     picture("proposal", "keeps the other 7")
-    app.go("Stress test", "Who suffers?").pick("Show by", "Region")
+    app.go("Stress test", "Who suffers?", "Proposal").pick("Show by", "Region")
     picture("regions", "By Region")
-    app.go("Solver")
+    app.go("How sure?", "Solver")
     picture("solver", "Proven")
-    app.go("Trade-offs", "Fewest sites").sentence.filter(has_text="No number").wait_for()
+    app.go("Trade-offs", "To meet a standard")
+    app.page.get_by_role("textbox", name="Reach").fill("30")
+    app.page.keyboard.press("Enter")
     picture("fewest", "No number")
-    app.go("Plan").sentence.filter(has_text="Open ").wait_for()
+    app.go("Plan").sentence.filter(has_text="The proposal").wait_for()
     app.settle().button("Download").click()
     with tempfile.TemporaryDirectory() as scratch:
         app.download("Report").save_as(report := Path(scratch, "report.html"))
         paper = app.page.context.new_page()
         paper.set_viewport_size({"width": 1000, "height": 1050})
         paper.goto(report.as_uri())
-        paper.frame_locator("iframe").first.locator(".plan-map[data-view]").wait_for()
         paper.wait_for_timeout(1500)
         paper.screenshot(path=folder / "report.png")
         paper.close()
     app.page.keyboard.press("Escape")
     app.button("Present").click()
-    app.button("Next").click()
+    app.settle().button("Next").click()
     app.page.locator(".slide-title", has_text="worst case").wait_for()
     picture("presentation", "proposal")
 
@@ -79,6 +77,6 @@ if __name__ == "__main__":
     with (
         harness.server() as server,
         harness.browser() as browser,
-        harness.offline_tab(browser, [], viewport={"width": 1440, "height": 810}) as page,
+        harness.offline_tab(browser, [], viewport={"width": 1280, "height": 720}) as page,
     ):
         hold_meeting(App(page, server.url).open(), target)

@@ -43,7 +43,13 @@ def test_today_is_marked_one_move_is_allowed_and_the_result_is_presented_and_sen
     expect(app.sentence).to_contain_text(f"The proposal opens {new},")
     expect(app.figures).to_be_in_viewport(ratio=1)
 
-    app.settle().button("Download").click()
+    app.go("Trade-offs", "Each move").sentence.filter(has_text="new site").wait_for()
+    app.settle().click_point("New sites allowed: 0")
+    expect(app.page.locator(".st-key-rules")).to_contain_text("No new sites")
+    app.settle().button("Undo").click()
+    expect(app.page.locator(".st-key-rules")).to_contain_text("At most 1 new site")
+
+    app.settle().go("Plan").button("Download").click()
     app.page.get_by_text("Title, author and note").click()
     app.page.get_by_label("Author", exact=True).first.wait_for()
     app.page.get_by_role("textbox", name="Author").fill("Planning office")  # and no Enter

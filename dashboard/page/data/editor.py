@@ -13,8 +13,8 @@ from dashboard.page.data.frames import column_settings, parts, places_frame
 from dashboard.page.data.memory import memory
 from dashboard.page.data.reading import Step, reporter
 from dashboard.page.data.waiting import Errand, show_progress
+from dashboard.page.map_frame import Spot
 from dashboard.page.markup import markdown_text, paragraph
-from dashboard.page.stage import Spot
 from dashboard.study import editing
 from dashboard.study.editing import places_of
 from dashboard.study.study import Study

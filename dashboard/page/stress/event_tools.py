@@ -10,7 +10,7 @@ from dashboard.page import events, state
 from dashboard.page.data.memory import memory
 from dashboard.page.data.waiting import Errand, show_progress
 from dashboard.page.events import Laid
-from dashboard.page.stage import Spot
+from dashboard.page.map_frame import Spot
 from dashboard.study.study import Study
 from solver import InputError
 from solver.files.events import adding_events, drawn_event, group_event

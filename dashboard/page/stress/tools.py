@@ -8,10 +8,10 @@ import numpy as np
 import streamlit as st
 
 from dashboard.page import state
-from dashboard.page.choices import choice_row
+from dashboard.page.fields import choice_row
+from dashboard.page.map_frame import Spot
 from dashboard.page.markup import paragraph
 from dashboard.page.sites import site_picker, toggler
-from dashboard.page.stage import Spot
 from dashboard.page.stress import event_tools
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph, usual_radius

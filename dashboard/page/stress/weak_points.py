@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from dashboard.page import events, fields, plans, remarks, state
-from dashboard.page.choices import choice_row
 from dashboard.page.details import table
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage

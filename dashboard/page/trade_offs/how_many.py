@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dashboard.page import decisions, plans, state
-from dashboard.page.choices import choice_row
+from dashboard.page import fields, plans, state
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import paragraph
 from dashboard.page.scenes import scene
 from dashboard.page.stage import Stage
@@ -31,7 +31,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         choice_row("Question", parts, part, lambda new: state.change(question=new), stretch=False)
         if study.network.instance.opening_cost is not None or now.budget is not None:
             with st.container(width=170):
-                decisions.budget(study, "-curve")
+                fields.budget(study, "-curve")
         elif now.question == "budget":
             paragraph(_NO_COSTS, "note")
             st.button("Add opening costs", on_click=state.change, kwargs={"question": "data"})

@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.page import plans, remarks, state
-from dashboard.page.choices import choice_row
 from dashboard.page.details import chart, table
+from dashboard.page.fields import choice_row
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage

@@ -3,7 +3,7 @@ from dataclasses import dataclass, field, replace
 import pytest
 import streamlit as st
 
-from dashboard.page import stage, state, work
+from dashboard.page import map_frame, state, work
 from dashboard.study import solving
 from dashboard.study.jobs import job
 from dashboard.study.jobs.registry import Finished
@@ -72,8 +72,8 @@ def screen(monkeypatch):
     def download(label, contents, name, *_, **__):
         seen.downloads[name.rpartition(".")[2]] = contents
 
-    monkeypatch.setattr(stage, "scene_layer", layer)
-    monkeypatch.setattr(stage, "empty_map", lambda links: None)
-    monkeypatch.setattr(stage, "st_folium", draw)
+    monkeypatch.setattr(map_frame, "scene_layer", layer)
+    monkeypatch.setattr(map_frame, "empty_map", lambda links: None)
+    monkeypatch.setattr(map_frame, "st_folium", draw)
     monkeypatch.setattr(st, "download_button", download)
     return seen

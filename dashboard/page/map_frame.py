@@ -1,0 +1,78 @@
+"""One map on the page: its frame, its clicks, and the files that a scene need not carry."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from dashboard.page import state
+from dashboard.page.internals import serve_json
+from dashboard.views.maps.page import PAGE_MAP, SCRIPTS, STYLES, Links, empty_map, scene_layer
+from dashboard.views.maps.scene import Scene
+
+
+class Spot(NamedTuple):
+    """A click anywhere on a map. `tolerance` is how far off it may be, in km."""
+
+    latitude: float
+    longitude: float
+    tolerance: float
+
+
+class _LastClicks(dict[str, object]):
+    """What each map last reported. A click carries its time."""
+
+
+def draw_map(
+    key: str,
+    scene: Scene,
+    on_click: Callable[[str], None] | None,
+    streets: bool,
+    on_spot: Callable[[Spot], None] | None,
+) -> None:
+    """Draw the scene in the frame `key`, which the browser keeps from one run to the next."""
+    ids = scene.network.places.ids
+
+    def clicked() -> None:
+        click, last = st.session_state[key] or {}, state.remembered(_LastClicks)
+        # A map that has just left the page can report its last click again.
+        is_new, last[key] = last.get(key) != click, click
+        place = click.get("place", -1)
+        if is_new and on_click is not None and place in range(len(ids)):
+            on_click(ids[place])
+        elif is_new and on_spot is not None and set(Spot._fields) <= set(click):
+            on_spot(Spot(*(float(click[name]) for name in Spot._fields)))
+
+    st_folium(
+        empty_map(_served_links()),
+        render=False,
+        key=key,
+        height=440,
+        use_container_width=True,
+        returned_objects=[],  # so that panning and zooming tell the server nothing
+        feature_group_to_add=scene_layer(
+            scene, PAGE_MAP, streets=streets, serve=partial(_served_background, key)
+        ),
+        on_change=clicked,
+    )
+
+
+@cache
+def _served_links() -> Links:
+    return Links(*([(file.name, _address(file)) for file in files] for files in (SCRIPTS, STYLES)))
+
+
+def _served_background(slot: str, content: bytes) -> str:
+    """Its address from the map's frame, which lies two folders below the server's root."""
+    return f"../..{serve_json(content, slot)}"
+
+
+def _address(file: Path) -> str:
+    """Streamlit serves a component's folder beside that of the map's own frame."""
+    folder = declare_component(file.parent.name, path=file.parent)
+    return f"../{folder.name}/{file.name}?{zlib.crc32(file.read_bytes())}"
