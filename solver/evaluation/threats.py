@@ -60,7 +60,7 @@ def with_threats(
     if not problem.has_threats or math.isinf(found.objective):
         return found
     opened, worst, strike, threat = problem.only(found.plan), found.worst_cost, found.strike, None
-    ceiling, price = found.worst_cost, pricing(opened)
+    ceiling, price, stopped = found.worst_cost, pricing(opened), False
     if not found.worst_proven:
         struck = opened.during(problem.sites[list(strike)], None)
         worst = pricing(struck)(tuple(np.flatnonzero(np.isin(found.plan, strike)).tolist()))
@@ -70,13 +70,19 @@ def with_threats(
         if cost > worst * _WORSE:
             worst, strike, threat = cost, tuple(found.plan[slot] for slot in lost), cause
 
-    for number, (lost, centre) in enumerate(circles_of(opened)):
-        if number >= _CIRCLES_BEFORE_STOPPING and cancel():
-            ceiling = max(ceiling, _most_a_circle_costs(opened, pricing))
+    def stops() -> bool:
+        nonlocal stopped
+        stopped = stopped or cancel()
+        return stopped
+
+    for number, (lost, centre) in enumerate(circles_of(opened, stops)):
+        if number >= _CIRCLES_BEFORE_STOPPING and stops():
             break
         if (cost := price(lost)) > worst:
             circle = Circle(centre[0], centre[1], problem.radius or 0.0)
             keep(cost, lost, Failure(circle, spares_protected=True))
+    if stopped:
+        ceiling = max(ceiling, _most_a_circle_costs(opened, pricing))
     for event in problem.events:
         lost, trips = opened.lost_in(event), problem.trips_in(event, list(found.plan))
         keep(pricing(opened.during(event.area, trips))(lost), lost, Failure(event=event))
@@ -85,22 +91,25 @@ def with_threats(
     return result._replace(worst_proven=proven, threat=threat)
 
 
-def circles_of(opened: Problem) -> Iterator[tuple[Columns, Floats]]:
+def circles_of(opened: Problem, cancel: Cancel = never) -> Iterator[tuple[Columns, Floats]]:
     """The sets of columns that a disaster can strike, largest first, each with a centre.
 
     Unless θ is above 0, striking more never costs less, so only the maximal sets are given.
+    After a cancel, some may be missing.
     """
     exposed = np.flatnonzero(~opened.protected)
     if opened.radius is None or not exposed.size:
         return
     assert opened.positions is not None
-    centres = covered_sets(opened.positions[exposed], opened.planar, opened.radius)
-    maximal: list[frozenset[int]] = []
+    centres = covered_sets(opened.positions[exposed], opened.planar, opened.radius, cancel)
+    maximal: list[list[frozenset[int]]] = [[] for _ in exposed]  # those that hold each site
     for covered in sorted(centres, key=lambda covered: (-len(covered), covered)):
         if opened.theta <= 0:
-            if any(larger.issuperset(covered) for larger in maximal):
+            if any(larger.issuperset(covered) for larger in maximal[covered[0]]):
                 continue
-            maximal.append(frozenset(covered))
+            members = frozenset(covered)
+            for site in covered:
+                maximal[site].append(members)
         yield tuple(exposed[list(covered)].tolist()), centres[covered]
 
 

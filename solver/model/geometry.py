@@ -3,17 +3,17 @@
 Points are (latitude, longitude) with distances in km, or (y, x) on a plane.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from solver.errors import InputError
-from solver.model.arrays import Flags, Floats
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.failure import Circle
+from solver.stopping import Cancel, never
 
 EARTH_RADIUS_KM = 6371.0
 # A site on the rim is inside, whatever the rounding.
 RIM = 1 + 1e-9
+_MANY_SETS = 2_000
 _CENTRES_TRIED = 2_000
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
@@ -92,9 +92,35 @@ def in_circle(points: Floats, planar: bool, circle: Circle) -> Flags:
     return _space(planar).distances(centre, points)[0] <= circle.radius * RIM
 
 
-def covered_sets(points: Floats, planar: bool, radius: float) -> dict[tuple[int, ...], Floats]:
-    """Every set of the points that some circle covers exactly, with a centre that does it."""
-    return _centre_of_each_set(_space(planar), points, radius * RIM)
+def covered_sets(
+    points: Floats, planar: bool, radius: float, cancel: Cancel = never
+) -> dict[tuple[int, ...], Floats]:
+    """Every set of the points that some circle covers exactly, with a centre that does it.
+
+    Of the centres tried, it is the one farthest from changing the set. `cancel` is polled only if
+    there are many sets, and then leaves those found so far.
+    """
+    space, reach = _space(planar), radius * RIM
+    best: dict[tuple[int, ...], tuple[float, Floats]] = {}
+
+    def consider(centres: Floats, near: Ints) -> None:
+        spare = reach - space.distances(centres, points[near])
+        for centre, inside, room in zip(centres, spare >= 0, abs(spare).min(axis=1), strict=True):
+            covered = tuple(near[inside].tolist())
+            if covered and (covered not in best or room > best[covered][0]):
+                best[covered] = (room, centre)
+
+    consider(points, everyone := np.arange(len(points)))
+    for point in np.unique(points, axis=0) if reach > 0 else ():
+        if len(best) > _MANY_SETS and cancel():
+            break
+        # The centres lie within 1.5 radii of the point, so farther points change nothing.
+        near = np.flatnonzero(space.distances(point[None], points)[0] <= 3.5 * reach)
+        others = points[near][(points[near] != point).any(axis=1)]
+        consider(_beside_every_arc(space, point, others, reach), near)
+    if len(best) <= _MANY_SETS:  # A circle looks best on a map with its sites in the middle.
+        consider(np.array([points[list(covered)].mean(axis=0) for covered in best]), everyone)
+    return {covered: centre for covered, (_, centre) in best.items()}
 
 
 def fullest_circle(points: Floats, planar: bool, circle: Circle, fixed: Flags) -> Flags:
@@ -121,40 +147,18 @@ def _space(planar: bool) -> _Plane:
     return _Plane() if planar else _Globe()
 
 
-def _centre_of_each_set(
-    space: _Plane, sites: Floats, reach: float
-) -> dict[tuple[int, ...], Floats]:
-    """For each set that a circle can cover, the centre found that is farthest from losing it."""
-    best: dict[tuple[int, ...], tuple[float, Floats]] = {}
+def _beside_every_arc(space: _Plane, site: Floats, others: Floats, reach: float) -> Floats:
+    """A point on either side of each arc that the other sites' circles cut this site's into.
 
-    def consider(centres: Floats) -> None:
-        spare = reach - space.distances(centres, sites)
-        for centre, inside, room in zip(centres, spare >= 0, abs(spare).min(axis=1), strict=True):
-            covered = tuple(np.flatnonzero(inside).tolist())
-            if covered and (covered not in best or room > best[covered][0]):
-                best[covered] = (room, centre)
-
-    consider(sites)
-    for centres in _beside_every_arc(space, np.unique(sites, axis=0), reach):
-        consider(centres)
-    consider(np.array([sites[list(covered)].mean(axis=0) for covered in best]))
-    return {covered: centre for covered, (_, centre) in best.items()}
-
-
-def _beside_every_arc(space: _Plane, sites: Floats, reach: float) -> Iterator[Floats]:
-    """A point in every cell that the circles around the sites cut the map into.
-
-    All centres in one cell cover the same sites, and every cell borders an arc between two
-    crossings. So it is enough to step off the middle of each arc, to both sides, by less than
-    the distance to any other circle.
+    The circles around all sites cut the map into cells. All centres in one cell cover the same
+    sites, and every cell borders an arc between two crossings. So it is enough to step off the
+    middle of each arc, to both sides, by less than the distance to any other circle.
     """
-    for index, site in enumerate(sites if reach > 0 else ()):
-        others = np.delete(sites, index, axis=0)
-        cosine = space.cosines(space.distances(site[None], others)[0], reach)
-        crosses = abs(cosine) < 1
-        towards, spread = space.bearings(site, others)[crosses], np.arccos(cosine[crosses])
-        cuts = np.sort(np.concatenate([towards - spread, towards + spread, [0.0]]) % (2 * np.pi))
-        middles = cuts + np.diff(cuts, append=2 * np.pi) / 2
-        on_rim = space.moved(site, middles, np.full(len(middles), reach))
-        step = abs(space.distances(on_rim, others) - reach).min(axis=1, initial=reach) / 2
-        yield space.moved(site, np.tile(middles, 2), np.append(reach - step, reach + step))
+    cosine = space.cosines(space.distances(site[None], others)[0], reach)
+    crosses = abs(cosine) < 1
+    towards, spread = space.bearings(site, others)[crosses], np.arccos(cosine[crosses])
+    cuts = np.sort(np.concatenate([towards - spread, towards + spread, [0.0]]) % (2 * np.pi))
+    middles = cuts + np.diff(cuts, append=2 * np.pi) / 2
+    on_rim = space.moved(site, middles, np.full(len(middles), reach))
+    step = abs(space.distances(on_rim, others) - reach).min(axis=1, initial=reach) / 2
+    return space.moved(site, np.tile(middles, 2), np.append(reach - step, reach + step))

@@ -8,6 +8,7 @@ import pytest
 
 from solver import Event, Failure, InputError, Instance, Parameters, apply_failure, evaluate, solve
 from solver.evaluation import threats
+from solver.model import geometry
 from solver.model.geometry import covered_sets
 from tests.brute_force import BruteForce
 from tests.circle_brute_force import coverable
@@ -140,8 +141,11 @@ def test_a_hopeless_worst_case_can_be_stopped(capacity, stop):
     assert outcome.normal_cost < outcome.scenario_cost < outcome.worst_cost < np.inf
 
 
-def test_a_stop_among_the_circles_leaves_true_bounds(monkeypatch):
-    monkeypatch.setattr(threats, "_CIRCLES_BEFORE_STOPPING", 1)
+@pytest.mark.parametrize(
+    "patience", [(threats, "_CIRCLES_BEFORE_STOPPING"), (geometry, "_MANY_SETS")]
+)
+def test_a_stop_among_the_circles_leaves_true_bounds(patience, monkeypatch):
+    monkeypatch.setattr(*patience, 1)
     unproven = 0
     for seed in range(40):
         case = with_threats(*random_case(seed), seed, ["radius", "events"])
