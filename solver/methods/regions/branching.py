@@ -1,11 +1,17 @@
-"""Splitting a region in two. There is one child for each way of sharing its count."""
+"""Splitting a region in two, with one child for each way of sharing its count.
+
+The parts are two halves, or one site and the rest.
+"""
+
+import numpy as np
 
 from solver.compiled.compiler import inner
+from solver.compiled.simd import WIDTH
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.worst_case import Strikes, rank_slots
 from solver.methods.regions import tuning
 from solver.methods.regions.node import DROPPED, Node, Partition
-from solver.methods.regions.partition import lowest_first, region_total, size
+from solver.methods.regions.partition import allowed_total, lowest_first, region_total, size
 from solver.model.arrays import Floats, Ints
 
 # Marks the second part of the split region, until a child gives it a count.
@@ -66,7 +72,7 @@ def pick_region(model: Model, node: Node, plan: Ints, strikes: Strikes, served: 
 
 
 @inner
-def _most_doubtful(model: Model, partition: Partition, share: Floats, region: int) -> int:
+def most_doubtful(model: Model, partition: Partition, share: Floats, region: int) -> int:
     """The member that is nearest to half open, favouring large towns."""
     doubtful, highest = partition.members[partition.start[region]], 0.0
     for site in partition.members[partition.start[region] : partition.start[region + 1]]:
@@ -79,31 +85,53 @@ def _most_doubtful(model: Model, partition: Partition, share: Floats, region: in
 
 
 @inner
+def weightiest_site(model: Model, node: Node) -> tuple[int, float]:
+    """The partly open site whose own town has most at stake, or −1, and its merit as a branch.
+
+    A half-open site serves half of its town for nothing. With θ < 0 it also adds only half of the
+    demand when it is lost, and the nearest fraction of a survivor can serve that. No set repairs
+    this, so a large town's site must be decided.
+    """
+    layers, weightiest, highest = node.layers, -1, 0.0
+    for site in node.partition.members[: allowed_total(node.partition)]:
+        doubt = min(node.share[site], 1.0 - node.share[site])
+        if doubt > 0.01 and size(node.partition, node.partition.region_of[site]) > 1:
+            town, farthest = model.town[site], 0.0
+            for layer in range(len(layers.weight)):
+                if layers.weight[layer] > 0.0 and layers.owns[layer, town // WIDTH]:
+                    farthest = max(farthest, layers.multipliers[layer, town])
+            stake = model.demand[town] * farthest * np.sqrt(doubt)
+            if stake > highest:
+                weightiest, highest = site, stake
+    return weightiest, model.rho * highest * (
+        tuning.SITE_MERIT - tuning.ADDED_MERIT * min(0.0, model.theta)
+    )
+
+
+@inner
 def split(
     model: Model,
     node: Node,
     score: Floats,
     region: int,
-    in_halves: bool,
+    alone: int,
     bound: float,
     child_bounds: Floats,
 ) -> None:
     """Mark the region's second part, and bound the child for each count of the first part.
 
-    Unless `in_halves`, the first part is one site: better where there are no strikes to dodge.
+    The first part is the site `alone`, or half of the region if that is negative.
     """
     partition, share, members = node.partition, node.share, node.partition.members
     start, end = partition.start[region], partition.start[region + 1]
     count = partition.counts[region]
     for position in range(start, start + count):
         bound -= score[members[position]]
-    one, other = _poles(model, partition, share, region)
-    if not in_halves:
-        one = _most_doubtful(model, partition, share, region)
+    one, other = _poles(model, partition, share, region) if alone < 0 else (alone, alone)
     middle = start
     for position in range(start, end):
         site = members[position]
-        nearer = in_halves and _distance(model, one, site) < _distance(model, other, site)
+        nearer = alone < 0 and _distance(model, one, site) < _distance(model, other, site)
         if site == one or (nearer and site != other):
             members[position], members[middle] = members[middle], site
             middle += 1

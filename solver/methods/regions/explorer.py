@@ -17,7 +17,12 @@ _ROOMY_BYTES = 160 << 20, 400 << 20
 
 
 class Explorer:
-    def __init__(self, model: Model, incumbent: Incumbent, plan: Ints, *, by_sets: bool) -> None:
+    """With `at_root` it starts a tree of its own, from `plan`. Otherwise it waits for nodes."""
+
+    def __init__(
+        self, model: Model, incumbent: Incumbent, plan: Ints, *, by_sets: bool, at_root: bool = True
+    ) -> None:
+        self._at_root = at_root
         self.model = model
         self.incumbent = incumbent
         self.node = root_of(model, plan)
@@ -46,10 +51,18 @@ class Explorer:
         """A bound on every plan that this explorer holds or has discarded."""
         return float(self.bounds.min(initial=self.incumbent.bounds[WEAKEST_DISCARDED]))
 
-    def explore(self, effort: int, *, is_root: bool = False) -> None:
+    def explore(self, effort: int) -> None:
+        """Visit nodes, best bound first, for about this much effort."""
         self.frontier = frontiers.with_room(self.frontier, 64, 4 * self.policy.longest_record)
         memory = self.node, self.scratch, self.incumbent, self.frontier
-        explore(self.model, *memory, self.policy, is_root, effort)
+        explore(self.model, *memory, self.policy, self._at_root, effort)
+        self._at_root = False
+
+    def join(self, other: "Explorer") -> None:
+        """Forget this tree, to help with the other's from now on."""
+        self.policy = other.policy
+        self.frontier.sizes[:] = 0
+        self.incumbent.bounds[WEAKEST_DISCARDED] = np.inf
 
     def take_from(self, other: "Explorer") -> None:
         """Take every second one of the other's most promising records."""

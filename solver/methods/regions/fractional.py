@@ -27,7 +27,7 @@ from solver.compiled.simd import (
 from solver.evaluation.nearest.circles import Sweep, squared_distance, sweep_for
 from solver.evaluation.nearest.model import BLOCK, Model, table
 from solver.methods.regions import tuning
-from solver.methods.regions.layers import added_channel, set_demand
+from solver.methods.regions.layers import added_channel, is_lost_if_open, set_demand, survival
 from solver.methods.regions.node import (
     DROPPED,
     LOST_IF_OPEN,
@@ -149,6 +149,7 @@ class FractionalSolution(NamedTuple):
     appeal: Floats  # per site: how nearly the relaxation would open it, from 0 to 1
     gain: Floats  # per site, as is the next: working memory for placing a circle
     near: Ints
+    circles: Floats  # slot × (damage, anchor, x, y)
     sweep: Sweep
     effort: Ints
 
@@ -182,6 +183,7 @@ def solution_for(model: Model, pricing: Pricing, slots: int, effort: Ints) -> Fr
         appeal=np.zeros(len(model.town)),
         gain=np.zeros(len(model.town)),
         near=np.zeros(len(model.town), dtype=np.int64),
+        circles=np.zeros((slots, 4)),
         sweep=sweep_for(slots),
         effort=effort,
     )
@@ -336,7 +338,7 @@ def _mark_hits(solution: FractionalSolution) -> None:
     for slot in range(solution.sizes[SLOTS]):
         solution.alive[slot] = solution.share[slot]
         if solution.state[slot] != SAFE:
-            solution.alive[slot] = 0.0
+            solution.alive[slot] *= survival(solution.state[slot])
             touches = solution.touches[slot]
             for group in range(len(is_hit)):
                 is_hit[group] |= touches[group]
@@ -345,7 +347,7 @@ def _mark_hits(solution: FractionalSolution) -> None:
 @inner
 def remaining_demand(model: Model, solution: FractionalSolution, slot: int) -> float:
     """The share of its demand that a struck slot's town has."""
-    struck = 1.0 if solution.state[slot] == STRUCK else solution.share[slot]
+    struck = 1.0 if solution.state[slot] == STRUCK else solution.share[slot] - solution.alive[slot]
     return float(1.0 - model.theta * struck)
 
 
@@ -455,7 +457,7 @@ def start_layer(model: Model, layers: Layers, solution: FractionalSolution, laye
         if state[site] != SAFE:
             group = model.town[site] // WIDTH
             solution.is_hit[group] = True
-            if model.theta < 0.0 and state[site] == LOST_IF_OPEN:
+            if model.theta < 0.0 and is_lost_if_open(state[site]):
                 layers.owns[added, group] = True
     for group in range(len(solution.is_hit)):
         client = group * WIDTH

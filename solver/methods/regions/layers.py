@@ -5,7 +5,10 @@ from typing import Any
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, load, spread, store
 from solver.evaluation.nearest.model import Model
+from solver.methods.regions import tuning
 from solver.methods.regions.node import (
+    AT_RANDOM,
+    CHANCES,
     DROPPED,
     LOST_IF_OPEN,
     NO_EVENT,
@@ -21,6 +24,27 @@ from solver.methods.regions.partition import region_total, size
 def can_fail(layers: Layers) -> bool:
     """Whether anything can fail. If not, the node has only its first two layers."""
     return len(layers.weight) > 2
+
+
+@inner
+def survival(state: int) -> float:
+    """The chance that an open site in this state survives."""
+    return 1.0 if state == SAFE else max(0, state - AT_RANDOM) / CHANCES
+
+
+@inner
+def is_lost_if_open(state: int) -> bool:
+    """Whether the site is lost, for sure or by chance, in just the plans that open it."""
+    return state == LOST_IF_OPEN or state > AT_RANDOM
+
+
+@inner
+def state_under(strikes: int, facilities: int) -> int:
+    """The state of a set's sites, if these strikes fall at random on at most so many facilities."""
+    if strikes >= facilities:
+        return LOST_IF_OPEN
+    chances = CHANCES - CHANCES * strikes // facilities
+    return AT_RANDOM + chances if chances < CHANCES else SAFE
 
 
 @inner
@@ -91,6 +115,18 @@ def blank_layer(layers: Layers) -> int:
 
 
 @inner
+def crowding(layers: Layers) -> float:
+    """How many failures have weight, against the number for which the steps were sized.
+
+    They all move the same shares, so the more there are, the less each may move.
+    """
+    weighted = 0
+    for layer in range(1, len(layers.weight)):
+        weighted += layers.weight[layer] > 0.0
+    return max(2, weighted) / tuning.USUAL_LAYERS
+
+
+@inner
 def retire(layers: Layers, layer: int) -> None:
     layers.in_use[layer] = False
     layers.weight[layer] = 0.0
@@ -134,11 +170,12 @@ def inherit(model: Model, partition: Partition, layers: Layers) -> None:
         if not layers.in_use[layer]:
             continue
         for site in range(len(model.town)):
-            if layers.state[layer, site] == LOST_IF_OPEN:
+            state = layers.state[layer, site]
+            if is_lost_if_open(state):
                 region = partition.region_of[site]
                 if region == DROPPED:
                     layers.state[layer, site] = SAFE
-                elif model.theta < 0.0 and size(partition, region) == 1:
+                elif model.theta < 0.0 and state == LOST_IF_OPEN and size(partition, region) == 1:
                     layers.state[layer, site] = STRUCK
         set_demand(model, layers, layer)
     if model.has_cheap_gaps:

@@ -22,6 +22,8 @@ DROPPED = -1
 # A site's state in a layer. LOST_IF_OPEN changes its town's demand only in the plans that open it,
 # STRUCK does so in every plan, and OUT leaves the demand to the layer's event.
 SAFE, LOST_IF_OPEN, STRUCK, OUT = 0, 1, 2, 3
+# In the state AT_RANDOM + n, an open site survives with the chance n / CHANCES, or else is lost.
+AT_RANDOM, CHANCES = 4, 120
 NO_EVENT = -1
 
 
@@ -69,7 +71,9 @@ class Node(NamedTuple):
     rows: Rows
     layers: Layers
     share: Floats  # per site: how far the relaxation opens it
-    branch: Ints  # once it is split: the region, or BY_SET and the layer in which the set is lost
+    # Once it is split: the region. Or BY_SET, the layer in which the set is lost, and the layer
+    # that this replaces, or 0.
+    branch: Ints
 
 
 BY_SET = -1
@@ -79,7 +83,7 @@ def root_of(model: Model, plan: Ints) -> Node:
     """The node of all plans, with its relaxation started from a good one."""
     share = np.zeros(len(model.town))
     share[plan] = 1.0
-    branch = np.zeros(2, dtype=np.int64)
+    branch = np.zeros(3, dtype=np.int64)
     return Node(_partition(model), _rows(model), _layers(model, plan), share, branch)
 
 
@@ -117,7 +121,8 @@ def _rows(model: Model) -> Rows:
 def _layers(model: Model, plan: Ints) -> Layers:
     """The first two layers: normal operation, and the failure in which nothing fails."""
     sites, clients = model.costs.shape
-    count = 2 + tuning.FAILURE_LAYERS if has_failures(model) else 2
+    most = tuning.FAILURE_LAYERS + (tuning.DISASTER_LAYERS if model.radius >= 0 else 0)
+    count = 2 + most + min(len(model.event_row), tuning.EVENT_LAYERS) if has_failures(model) else 2
     channels = 2 * count - 1 if model.theta < 0 else count
     layers = Layers(
         in_use=np.zeros(count, dtype=np.int8),

@@ -84,6 +84,22 @@ def choose(partition: Partition, score: Floats, plan: Ints) -> float:
 
 
 @inner
+def close_sites(partition: Partition, closed: Floats) -> bool:
+    """Drop the sites where `closed` is not 0. False if a region is left with too few."""
+    for region in range(len(partition.start)):
+        partition.start[region] = 0
+    for site in range(len(closed)):
+        if closed[site] != 0.0:
+            partition.region_of[site] = DROPPED
+        elif partition.region_of[site] != DROPPED:
+            partition.start[partition.region_of[site]] += 1
+    has_enough = True
+    for region in range(region_total(partition)):
+        has_enough &= partition.start[region] >= partition.counts[region]
+    return has_enough
+
+
+@inner
 def keep_affordable(model: Model, partition: Partition, plan: Ints) -> bool:
     """Drop the sites that even the cheapest plan cannot afford. False if it is over budget."""
     for budget in range(len(model.allowances)):

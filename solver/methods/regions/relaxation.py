@@ -7,9 +7,9 @@ With multipliers u ≥ 0 on a layer's assignment rows, at most M in a failure,
             = −θ d_j u_j                     if j is lost
 
 With θ < 0 the demand added at a lost site needs serving too, so it has multipliers of its own.
-An event's layer has its own d and c, and its lost sites score 0. A row with the multiplier λ ≥ 0
-adds λ times its coefficient to each score, and takes off λ times its limit. A site's own cost is
-added to its score.
+A site that survives by chance scores the mean of the two cases. An event's layer has its own d and
+c, and its lost sites score 0. A row with the multiplier λ ≥ 0 adds λ times its coefficient to each
+score, and takes off λ times its limit. A site's own cost is added to its score.
 """
 
 from typing import NamedTuple
@@ -30,8 +30,16 @@ from solver.compiled.simd import (
     total,
 )
 from solver.evaluation.nearest.model import Model, table
-from solver.methods.regions.layers import cap, changing_channel, first_row, layer_of, take_over
-from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Rows
+from solver.methods.regions.layers import (
+    cap,
+    changing_channel,
+    first_row,
+    is_lost_if_open,
+    layer_of,
+    survival,
+    take_over,
+)
+from solver.methods.regions.node import Layers, Rows
 from solver.model.arrays import Floats, Ints
 
 Four = tuple[int, int, int, int]
@@ -164,10 +172,10 @@ def _score_as_survivors(
                 )
             floor_row = row
             saved = _savings(model, layers, pricing, channel, rows, effort)
-            a -= saved[0] if layers.state[layer, four[0]] == SAFE else 0.0
-            b -= saved[1] if layers.state[layer, four[1]] == SAFE else 0.0
-            c -= saved[2] if layers.state[layer, four[2]] == SAFE else 0.0
-            d -= saved[3] if layers.state[layer, four[3]] == SAFE else 0.0
+            a -= saved[0] * survival(layers.state[layer, four[0]])
+            b -= saved[1] * survival(layers.state[layer, four[1]])
+            c -= saved[2] * survival(layers.state[layer, four[2]])
+            d -= saved[3] * survival(layers.state[layer, four[3]])
     score = pricing.score
     score[four[0]], score[four[1]], score[four[2]], score[four[3]] = a, b, c, d
 
@@ -177,9 +185,10 @@ def _score_as_lost(model: Model, layers: Layers, layer: int, sites: Ints, score:
     """Score the demand that changes at each lost site. The layer owns those towns' groups."""
     channel = changing_channel(model, layers, layer)
     for site in sites:
-        if layers.state[layer, site] == LOST_IF_OPEN:
-            town = model.town[site]
-            changed = layers.weight[layer] * model.theta * model.demand[town]
+        state = layers.state[layer, site]
+        if is_lost_if_open(state):
+            town, weight = model.town[site], layers.weight[layer] * (1.0 - survival(state))
+            changed = weight * model.theta * model.demand[town]
             score[site] -= changed * layers.multipliers[channel, town]
 
 

@@ -1,4 +1,8 @@
-"""The search in rounds: two explorers explore, then share their best plan and their nodes.
+"""The search in rounds: two explorers explore side by side, and then share their best plan.
+
+Neither branching rule is always the quicker, so the explorers begin with a race, each in a tree of
+its own. Either tree's bound holds for the whole problem. Once one bound is clearly ahead, the other
+tree is dropped, and both explorers share the winner's nodes.
 
 Rounds are measured in counted effort, not in seconds, and there are two explorers on any machine.
 So the same input takes the same path, and gives the same plan.
@@ -22,60 +26,80 @@ from solver.model.tracker import Tracker
 _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 40_000_000
 _LEAST_NODES = 5
+# A tree wins the race when the other's gap is larger than its own by a factor of
+# 1 + _LEAD × √(_RACE_NODES / nodes), so that a lead must be large to count early.
+_LEAD, _RACE_NODES = 0.3, 100
 
 
 def run(
     problem: Problem, tracker: Tracker, *, swaps: bool = True, by_sets: bool | None = None
 ) -> None:
-    """Solve into the tracker, ignoring capacities.
+    """Solve the problem, ignoring capacities, until it is proven or stopped.
 
-    Tests turn `swaps` off to expose the bound, and force a branching rule with `by_sets`.
+    Args:
+        problem: What to solve.
+        tracker: Receives the plans and the bounds, and says when to stop.
+        swaps: Whether the swap search helps. Tests turn it off, since a good plan hides a bound
+            that is too high.
+        by_sets: Forces the branching rule: sets, or halves of regions. By default they race.
     """
     model = native_model(problem, tracker)
     improver = Improver(model, tracker, swaps=swaps)
     improver.start()
     if tracker.best is None:
         return
-    unit = _unit(model)
-    by_sets = _prefers_sets(model) if by_sets is None else by_sets
+    unit, plan = _unit(model), np.array(tracker.best.plan)
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
-    plan = np.array(tracker.best.plan)
+    is_race = by_sets is None and has_failures(model)
+    rules = [True, not is_race] if by_sets is None else [by_sets, by_sets]
     explorers: list[Explorer] = []
-    effort = 0
+    effort = _FIRST_EFFORT
     with ThreadPoolExecutor(1) as pool:
         while not tracker.proven and not tracker.should_stop():
             # The second explorer joins after the first round, which is all that easy problems need.
             if len(explorers) < 2:
-                explorers.append(
-                    Explorer(model, incumbent_for(model, gap, unit), plan, by_sets=by_sets)
-                )
+                incumbent, rule = incumbent_for(model, gap, unit), rules[len(explorers)]
+                at_root = is_race or not explorers
+                explorers.append(Explorer(model, incumbent, plan, by_sets=rule, at_root=at_root))
             for explorer in explorers:
                 lower_upper_bound(explorer.incumbent, tracker.upper_bound)
-            if effort == 0:
-                explorers[0].explore(_FIRST_EFFORT, is_root=True)
-            else:
-                _explore_together(explorers, pool, effort)
-            nodes = sum(explorer.nodes for explorer in explorers)
-            # An explorer that is done waits for the other's last node, so a round needs several.
-            several = _LEAST_NODES * sum(explorer.effort for explorer in explorers) // max(1, nodes)
-            effort = min(max(_MOST_EFFORT, several), max(_FIRST_EFFORT, effort * 3 // 2))
+            _explore(explorers, is_race, effort, pool)
             improver.learn_from(explorers)
-            bound = min(explorer.lower_bound for explorer in explorers)
+            bound = (max if is_race else min)(explorer.lower_bound for explorer in explorers)
             if unit:
                 bound = max(bound, unit * float(np.ceil(bound / unit * (1.0 - ROUNDING))))
-            tracker.raise_bound(
-                min(bound, *(explorer.incumbent.bounds[UPPER] for explorer in explorers))
-            )
+            tracker.raise_bound(min(bound, *(one.incumbent.bounds[UPPER] for one in explorers)))
             if not tracker.proven:
                 improver.keep_pace(explorers)
+            nodes = sum(explorer.nodes for explorer in explorers)
             tracker.advance(nodes - tracker.iterations)
             if not any(len(explorer.bounds) for explorer in explorers):
                 break
+            if is_race and len(explorers) == 2:
+                is_race = not _end_race(explorers, tracker.upper_bound)
+            # An explorer that is done waits for the other's last node, so a round needs several.
+            several = _LEAST_NODES * sum(explorer.effort for explorer in explorers) // max(1, nodes)
+            effort = min(max(_MOST_EFFORT, several), effort * 3 // 2)
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
 
-def _explore_together(explorers: list[Explorer], pool: ThreadPoolExecutor, effort: int) -> None:
+def _explore(
+    explorers: list[Explorer], is_race: bool, effort: int, pool: ThreadPoolExecutor
+) -> None:
+    """One round. In a race, whoever has had less effort so far catches up."""
+    first, *others = explorers
+    if others and not is_race:
+        _share_nodes(explorers)
+    most = max(explorer.effort for explorer in explorers)
+    efforts = [effort + (most - explorer.effort) * is_race for explorer in explorers]
+    running = [pool.submit(other.explore, efforts[1]) for other in others]
+    first.explore(efforts[0])
+    for future in running:
+        future.result()
+
+
+def _share_nodes(explorers: list[Explorer]) -> None:
     """Both should work on the lowest bounds, so those are shared out when one has too few."""
     bounds = np.concatenate([explorer.bounds for explorer in explorers])
     lowest = np.partition(bounds, 128)[128] if len(bounds) > 128 else np.inf
@@ -83,17 +107,16 @@ def _explore_together(explorers: list[Explorer], pool: ThreadPoolExecutor, effor
     idler, busier = explorers if counts[0] < counts[1] else reversed(explorers)
     if min(counts) < max(counts) // 3 or (min(counts) == 0 and max(counts) > 1):
         idler.take_from(busier)
-    other = pool.submit(idler.explore, effort)
-    busier.explore(effort)
-    other.result()
 
 
-def _prefers_sets(model: Model) -> bool:
-    """Few facilities make few regions. Those pay most with much at stake, or among many sites."""
-    if model.k <= 1 or model.costs[0].max() <= 1.0 == model.penalty:
-        return True
-    few = 7.5 if model.allowed.sum() > 1000 else 5
-    return model.p > few + model.k / 2 + 3 * model.rho
+def _end_race(explorers: list[Explorer], upper_bound: float) -> bool:
+    """If one tree is clearly ahead, let the other's explorer join it, and return true."""
+    leader, other = sorted(explorers, key=lambda explorer: -explorer.lower_bound)
+    lead = _LEAD * np.sqrt(_RACE_NODES / max(1, other.nodes))
+    if upper_bound - other.lower_bound <= (1.0 + lead) * (upper_bound - leader.lower_bound):
+        return False
+    other.join(leader)
+    return True
 
 
 def _unit(model: Model) -> float:

@@ -1,21 +1,14 @@
 """Separation: finding failures that are legal for every plan of the node, and raise its bound.
 
 A failure may lose a set or a region whole, at the price of the most facilities that it can hold,
-and name further sites at a price of one each. The prices sum to at most k. An event, and a disaster
-with a fixed centre, are legal for every plan as they are.
+and name further sites at a price of one each. The prices sum to at most k. Strikes that are
+too few for a region's facilities may fall on them at random. An event, and a disaster with a fixed
+centre, are legal for every plan as they are.
 """
 
 import numpy as np
 
 from solver.compiled.compiler import inner
-from solver.evaluation.nearest.circles import (
-    Centre,
-    centre_at,
-    destroys,
-    forget_circles,
-    list_circles,
-    squared_distance,
-)
 from solver.evaluation.nearest.model import Model
 from solver.evaluation.nearest.threats import (
     ANY_SITES,
@@ -26,6 +19,7 @@ from solver.evaluation.nearest.threats import (
 )
 from solver.evaluation.nearest.worst_case import STOPPED, search_strikes
 from solver.methods.regions import tuning
+from solver.methods.regions.disasters import draft_circle, rank_circles
 from solver.methods.regions.fractional import (
     RANKS,
     SLOTS,
@@ -42,7 +36,7 @@ from solver.methods.regions.fractional import (
     strike_greedily,
 )
 from solver.methods.regions.incumbent import UPPER, Incumbent, offer
-from solver.methods.regions.layers import admit, blank_layer, can_fail
+from solver.methods.regions.layers import admit, blank_layer, can_fail, crowding, state_under
 from solver.methods.regions.node import (
     DROPPED,
     LOST_IF_OPEN,
@@ -55,11 +49,11 @@ from solver.methods.regions.node import (
     Partition,
     Rows,
 )
-from solver.methods.regions.partition import size
-from solver.model.arrays import Floats, Ints
+from solver.methods.regions.partition import region_total, size
+from solver.model.arrays import Ints
 
-# Where a failure is looked for.
-_IN_EVENTS, _IN_CIRCLES, _IN_SETS, _AMONG_SITES, _IN_REGIONS, _IN_PLAN = range(6)
+# Where a failure is looked for. The circles come last, since there may be several.
+_IN_EVENTS, _IN_SETS, _AMONG_SITES, _IN_REGIONS, _AT_RANDOM, _IN_PLAN, _IN_CIRCLES = range(7)
 
 
 @inner
@@ -83,31 +77,35 @@ def add_layers(
         return
     describe_shares(model, node, solution)
     to_beat = mean_damage(model, layers, solution) + tuning.LEAST_GAIN * trips
-    for source in range(_IN_PLAN + 1):
+    circles = rank_circles(model, solution, to_beat) if model.radius >= 0.0 else 0
+    for source in range(_IN_CIRCLES + circles):
         layer = blank_layer(layers)
         state = layers.state[layer]
         if source == _IN_EVENTS and len(model.event_row) > 0:
             _draft_from_events(model, layers, solution, layer)
-        elif source == _IN_CIRCLES and model.radius >= 0.0:
-            _draft_from_circles(model, solution, state)
+        elif source >= _IN_CIRCLES:
+            found = solution.circles[source - _IN_CIRCLES]
+            draft_circle(model, solution, int(found[1]), found[2], found[3], state)
         elif source == _IN_SETS and model.k > 0:
             _draft_from_sets(model, node, solution, state)
         elif source == _AMONG_SITES and model.k > 0:
             _draft_from_sites(model, solution, state)
         elif source == _IN_REGIONS and _strike_regions(model, node.partition, worst, plan):
             _draft_from_strike(model, node.partition, worst.strikes.strike, plan, state)
+        elif source == _AT_RANDOM and _strike_slots(model, worst, plan):
+            _draft_at_random(model, node.partition, worst.strikes.strike, plan, state)
         elif source != _IN_PLAN or not _try_plan(model, worst, incumbent, plan, certain):
             continue
         elif worst.threat[0] == ANY_SITES:
             _draft_from_strike(model, node.partition, worst.strikes.strike, plan, state)
         elif worst.threat[0] == DISASTER:
-            _draft_circle(model, solution, worst.threat[1], worst.offset[0], worst.offset[1], state)
+            draft_circle(model, solution, worst.threat[1], worst.offset[0], worst.offset[1], state)
         else:
             continue
         is_worse = layer_damage(model, layers, solution, layer) > to_beat
         if is_worse and _is_new(node.partition, layers, layer):
             start_layer(model, layers, solution, layer)
-            admit(model, layers, layer, tuning.NEW_LAYER_WEIGHT)
+            admit(model, layers, layer, tuning.NEW_LAYER_WEIGHT / crowding(layers))
 
 
 @inner
@@ -124,72 +122,6 @@ def _draft_from_events(
             highest, layers.event[layer] = solution.event_damage[event], event
     for site in range(len(model.town) if highest > -np.inf else 0):
         layers.state[layer, site] = OUT if model.event_out[layers.event[layer], site] else SAFE
-
-
-@inner
-def _draft_from_circles(model: Model, solution: FractionalSolution, state: Bytes) -> None:
-    """The disaster that hurts the fractional solution most."""
-    sites, sweep = solution.sites[: solution.sizes[SLOTS]], solution.sweep
-    highest, worst = -np.inf, (-1, 0.0, 0.0)
-    forget_circles(sweep)
-    for anchor in sites:
-        solution.effort[0] += 60 * len(sites)
-        for circle in range(list_circles(model, sweep, sites, anchor)):
-            x, y = sweep.offsets[circle, 0], sweep.offsets[circle, 1]
-            centre = centre_at(model, anchor, x, y)
-            for slot in range(len(sites)):
-                solution.state[slot] = LOST_IF_OPEN * destroys(model, centre, sites[slot])
-            trial = damage(model, solution)
-            if trial > highest:
-                highest, worst = trial, (anchor, x, y)
-    if worst[0] >= 0:
-        _draft_circle(model, solution, worst[0], worst[1], worst[2], state)
-
-
-@inner
-def _draft_circle(
-    model: Model, solution: FractionalSolution, anchor: int, x: float, y: float, state: Bytes
-) -> None:
-    """Lose a circle's sites, after moving it over the sites to which a plan would dodge.
-
-    It keeps the partly open sites that it has. The search tries ever shorter moves, in directions
-    that turn by the golden angle.
-    """
-    centre, appeal, near = centre_at(model, anchor, x, y), solution.gain, solution.near
-    for site in range(len(state)):
-        appeal[site] = solution.appeal[site]
-    for site in solution.sites[: solution.sizes[SLOTS]]:
-        if destroys(model, centre, site):
-            appeal[site] = len(state)
-        elif not model.is_monotone:
-            appeal[site] = -len(state)
-    count = 0
-    for site in range(len(state)):
-        near[count] = site
-        count += (
-            appeal[site] != 0.0 and squared_distance(model, anchor, site) <= 4 * model.radius**2
-        )
-    highest, stride = _appeal_in(model, centre, near[:count], appeal), 0.7 * model.radius
-    for move in range(tuning.CIRCLE_MOVES):
-        new_x, new_y = x + stride * np.cos(2.4 * move), y + stride * np.sin(2.4 * move)
-        moved = centre_at(model, anchor, new_x, new_y)
-        trial = _appeal_in(model, moved, near[:count], appeal)
-        is_on_globe = model.curvature * np.hypot(new_x, new_y) <= 2.0
-        if trial >= highest and is_on_globe:
-            highest, centre, x, y = trial, moved, new_x, new_y
-        else:
-            stride *= tuning.CIRCLE_SHRINK
-    solution.effort[0] += tuning.CIRCLE_MOVES * (4 * count + 100) + 12 * len(state)
-    for site in range(len(state)):
-        state[site] = LOST_IF_OPEN * destroys(model, centre, site)
-
-
-@inner
-def _appeal_in(model: Model, centre: Centre, sites: Ints, appeal: Floats) -> float:
-    covered = 0.0
-    for site in sites:
-        covered += appeal[site] * destroys(model, centre, site)
-    return covered
 
 
 @inner
@@ -257,6 +189,35 @@ def _strike_regions(model: Model, partition: Partition, worst: WorstCase, plan: 
         region = worst.strikes.group[slot] = partition.region_of[plan[slot]]
         can_group |= partition.counts[region] <= model.k and size(partition, region) > 1
     return can_group and search_strikes(model, worst.strikes, plan, np.inf) != STOPPED
+
+
+@inner
+def _strike_slots(model: Model, worst: WorstCase, plan: Ints) -> bool:
+    """Find the worst strike on a ranked plan, if k is large enough for random strikes to hurt."""
+    for slot in range(model.p):
+        worst.strikes.group[slot] = slot
+    is_large = model.k >= tuning.LEAST_RANDOM_SHARE * model.p
+    return is_large and search_strikes(model, worst.strikes, plan, np.inf) != STOPPED
+
+
+@inner
+def _draft_at_random(
+    model: Model, partition: Partition, strike: Ints, plan: Ints, state: Bytes
+) -> None:
+    """Let as many strikes fall on each region, but at random, so that no plan can dodge them."""
+    for site in strike:
+        if site < 0:
+            break
+        state[site] = named_state(model)
+    for region in range(region_total(partition)):
+        strikes = 0
+        for site in plan:
+            if partition.region_of[site] == region and state[site] != SAFE:
+                strikes += 1
+                state[site] = SAFE
+        for site in partition.members[partition.start[region] : partition.start[region + 1]]:
+            if state[site] == SAFE and not model.protected[site]:
+                state[site] = state_under(strikes, partition.counts[region])
 
 
 @inner

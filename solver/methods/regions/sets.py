@@ -1,11 +1,18 @@
-"""Branching on a set of sites: either it holds so few facilities that all can be lost, or more.
+"""Branching on a set of sites: either it holds few facilities, or it holds more.
 
-The set is a strike that hurts the fractional plan, grown by the sites that would let a plan dodge
-it. Sets may overlap, so each becomes a row. Any set is valid.
+There are two kinds of set, and any set is valid.
+
+- A *target* is a strike that hurts the fractional solution. If it holds at most k facilities, all
+  of it can be lost.
+- The *rescuers* of a layer are the sites that serve its hardest-hit clients. They hold less than
+  one facility, which no real plan can do. Either none of them opens, or a whole one does.
+
+Either kind grows by the sites to which a plan would dodge. Sets may overlap, so each becomes a row.
 """
 
 from solver.compiled.compiler import inner
-from solver.compiled.simd import WIDTH, load, maximum, spread, store, total
+from solver.compiled.references import any_int
+from solver.compiled.simd import WIDTH, lane, largest, load, maximum, spread, store, total
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions import tuning
 from solver.methods.regions.fractional import (
@@ -21,10 +28,21 @@ from solver.methods.regions.fractional import (
     spare_all,
     start_layer,
     strike_greedily,
+    take_states,
 )
 from solver.methods.regions.layers import admit, blank_layer, retire
-from solver.methods.regions.node import BY_SET, DROPPED, LOST_IF_OPEN, SAFE, STRUCK, Bytes, Node
-from solver.methods.regions.partition import allowed_total
+from solver.methods.regions.node import (
+    BY_SET,
+    DROPPED,
+    LOST_IF_OPEN,
+    NO_EVENT,
+    SAFE,
+    STRUCK,
+    Bytes,
+    Layers,
+    Node,
+)
+from solver.methods.regions.partition import allowed_total, close_sites
 from solver.methods.regions.separation import write_best_states
 from solver.model.arrays import Floats, Ints
 
@@ -34,77 +52,144 @@ def split_by_set(
     model: Model,
     node: Node,
     solution: FractionalSolution,
-    gap: float,
+    to_beat: float,
     repair: Floats,
     scratch: Ints,
 ) -> bool:
-    """Add the row and the layer of the first child. False if no set is worth it."""
+    """Add the row and the layer of the first child. False if no set's merit is above `to_beat`."""
     rows, layers = node.rows, node.layers
     row = rows.length[0]
     if row == len(rows.limit):
         return False
     describe_shares(model, node, solution)
     mean = mean_damage(model, layers, solution)
-    if model.rho * _pick_strike(model, solution, mean, scratch) <= tuning.LEAST_MERIT * gap:
+    merit = _pick_target(model, layers, solution, mean, scratch) if model.k > 0 else 0.0
+    merit, base = _pick_rescuers(model, layers, solution, mean, merit)
+    if model.rho * merit <= to_beat:
         return False
-    layer = blank_layer(layers)
-    state = layers.state[layer]
+    # The set is what the new layer loses beyond its base. A target's base is normal operation.
+    layer, most = blank_layer(layers), 0 if base else model.k
+    state, given = layers.state[layer], layers.state[base]
+    for site in range(len(state)):
+        state[site] = given[site]
     write_best_states(solution, state)
     copy_states(solution, solution.best_state, solution.state)
-    least = tuning.LEAST_REPAIR * (damage(model, solution) - mean)
+    excess = damage(model, solution) - mean
+    least = excess * (tuning.RESCUE_REPAIR if base else tuning.LEAST_REPAIR)
     _measure_repairs(model, node, solution, repair, scratch)
-    _grow(model, node, solution, repair, least, state)
-    rows.limit[row], rows.multiplier[row] = model.k, 0.0
+    room = most + tuning.SET_SLACK - _facilities_in(solution, given)
+    _grow(node, solution, repair, least, room, state)
+    rows.limit[row], rows.multiplier[row] = most, 0.0
     for site in range(len(state)):
-        rows.coefficient[row, site] = state[site] == LOST_IF_OPEN
-        rows.limit[row] -= state[site] == STRUCK
+        rows.coefficient[row, site] = state[site] == LOST_IF_OPEN and given[site] == SAFE
+        rows.limit[row] -= state[site] == STRUCK and given[site] == SAFE
     if _is_decided(model, node, row):
         return False
     start_layer(model, layers, solution, layer)
     layers.in_use[layer] = True
     rows.length[0] += 1
-    node.branch[0], node.branch[1] = BY_SET, layer
+    node.branch[0], node.branch[1], node.branch[2] = BY_SET, layer, base
     return True
 
 
 @inner
-def become_set_child(model: Model, node: Node, holds_more: int) -> None:
-    rows, row = node.rows, node.rows.length[0] - 1
+def become_set_child(model: Model, node: Node, holds_more: int) -> bool:
+    """Turn the split node into one of its two children. False if that has no plan."""
+    rows, row, layers = node.rows, node.rows.length[0] - 1, node.layers
     if holds_more:
-        retire(node.layers, node.branch[1])
+        retire(layers, node.branch[1])
         rows.limit[row] = -(rows.limit[row] + 1.0)
         for site in range(len(model.town)):
             rows.coefficient[row, site] = -rows.coefficient[row, site]
-    else:
-        admit(model, node.layers, node.branch[1], tuning.BRANCH_LAYER_WEIGHT)
+        return True
+    weight = tuning.BRANCH_LAYER_WEIGHT
+    if node.branch[2]:
+        weight = min(0.9, tuning.RESCUE_WEIGHT + layers.weight[node.branch[2]] / model.rho)
+        retire(layers, node.branch[2])
+    admit(model, layers, node.branch[1], weight)
+    if rows.limit[row] > 0.0:
+        return True
+    rows.length[0] -= 1
+    return close_sites(node.partition, rows.coefficient[row])
 
 
 @inner
-def _facilities_in(solution: FractionalSolution) -> float:
-    """How much of k the strike would use, a named site counting as one."""
+def _pick_rescuers(
+    model: Model, layers: Layers, solution: FractionalSolution, mean: float, best: float
+) -> tuple[float, int]:
+    """Look for sites that hold less than one facility, and on which a layer's failure relies.
+
+    They are the nearest survivors of the client that suffers most. Returns the highest merit, and
+    the layer if that is above `best`, or else 0.
+    """
+    base, factor = 0, tuning.RESCUE_MERIT if model.radius < 0.0 else tuning.DISASTER_RESCUE_MERIT
+    for layer in range(1, len(layers.weight)):
+        if layers.weight[layer] == 0.0 or layers.event[layer] != NO_EVENT:
+            continue
+        take_states(solution, layers.state[layer])
+        damage(model, solution)
+        client, held = _hardest_hit(solution), 0.0
+        for rank in range(solution.sizes[RANKS] - 1 if client >= 0 else 0):
+            slot, cost = nearest(solution.ranking, client, rank)
+            if cost == model.penalty:
+                break
+            if solution.state[slot] != SAFE:
+                continue
+            held += solution.share[slot]
+            if held > tuning.MOST_RESCUE or model.protected[solution.sites[slot]]:
+                break
+            solution.state[slot] = LOST_IF_OPEN
+            if held > tuning.LEAST_RESCUE:
+                merit = factor * _merit(model, solution, mean, 1.0 - held)
+                if merit > best:
+                    best, base = merit, layer
+                    copy_states(solution, solution.state, solution.best_state)
+    return best, base
+
+
+@inner
+def _hardest_hit(solution: FractionalSolution) -> int:
+    """After `damage`: of the group whose cost rises most, the client whose cost does, or −1."""
+    hardest, highest = -1, 0.0
+    for group in solution.sample:
+        if solution.is_hit[group]:
+            first = group * WIDTH
+            rise = load(solution.after, 0, first) - load(solution.before, 0, first)
+            rise = load(solution.demand, 0, first) * rise
+            if total(rise) > highest:
+                highest = total(rise)
+                for offset in range(WIDTH):
+                    hardest = first + offset if lane(rise, offset) == largest(rise) else hardest
+    return hardest
+
+
+@inner
+def _facilities_in(solution: FractionalSolution, given: Bytes) -> float:
+    """How many facilities the strike takes beyond the given losses. A named site counts as one."""
     held = 0.0
     for slot in range(solution.sizes[SLOTS]):
-        if solution.state[slot] != SAFE:
+        if solution.state[slot] != SAFE and given[solution.sites[slot]] == SAFE:
             held += 1.0 if solution.state[slot] == STRUCK else solution.share[slot]
     return held
 
 
 @inner
-def _merit(model: Model, solution: FractionalSolution, mean: float) -> float:
-    """High if both children gain: the strike is bad, and far from holding k + 1 facilities."""
-    room = min(1.0, model.k + 1.0 - _facilities_in(solution))
-    return float((damage(model, solution) - mean) * room**tuning.SLACK_POWER)
+def _merit(model: Model, solution: FractionalSolution, mean: float, room: float) -> float:
+    """High if both children gain: losing the set is bad, and it is `room` short of holding more."""
+    return float((damage(model, solution) - mean) * min(1.0, room) ** tuning.SLACK_POWER)
 
 
 @inner
-def _pick_strike(model: Model, solution: FractionalSolution, mean: float, seen: Ints) -> float:
+def _pick_target(
+    model: Model, layers: Layers, solution: FractionalSolution, mean: float, seen: Ints
+) -> float:
     """Of a greedy strike and the balls around towns, keep the best, and return its merit."""
     spare_all(solution)
     strike_greedily(model, solution, model.k)
     for slot in range(solution.sizes[SLOTS]):
         if solution.state[slot] == STRUCK and not _stays_named(solution, slot):
             solution.state[slot] = LOST_IF_OPEN
-    best = _merit(model, solution, mean)
+    best = _merit(model, solution, mean, model.k + 1.0 - _facilities_in(solution, layers.state[0]))
     copy_states(solution, solution.state, solution.best_state)
     for position in range(len(seen)):
         seen[position] = 0
@@ -112,25 +197,47 @@ def _pick_strike(model: Model, solution: FractionalSolution, mean: float, seen: 
     stride = -(-clients // tuning.BALLS)
     for centre in range(slots + clients // stride):
         town = model.town[solution.sites[centre]] if centre < slots else (centre - slots) * stride
-        spare_all(solution)
-        held, signature = 0.0, 0
-        for rank in range(solution.sizes[RANKS] - 1):
-            slot, cost = nearest(solution.ranking, town, rank)
-            if model.protected[solution.sites[slot]]:
-                continue
-            held += solution.share[slot]
-            if held > model.k + tuning.STRIKE_SLACK or cost == model.penalty:
-                break
-            solution.state[slot] = LOST_IF_OPEN
-            signature += _scrambled(slot)
-            is_last = nearest(solution.ranking, town, rank + 1)[1] == model.penalty
-            is_large = is_last or held > model.k - tuning.STRIKE_SHORTFALL
-            if is_large and seen[signature % len(seen)] != signature:
-                seen[signature % len(seen)] = signature
-                merit = _merit(model, solution, mean)
-                if merit > best:
-                    best = merit
-                    copy_states(solution, solution.state, solution.best_state)
+        best = _try_balls(model, solution, town, any_int(-1), mean, best, seen)
+        if centre < slots and _stays_named(solution, centre):
+            best = _try_balls(model, solution, town, centre, mean, best, seen)
+    return best
+
+
+@inner
+def _try_balls(
+    model: Model,
+    solution: FractionalSolution,
+    town: int,
+    named: int,
+    mean: float,
+    best: float,
+    seen: Ints,
+) -> float:
+    """Try the balls around a town that hold about k facilities, and return the highest merit yet.
+
+    Unless `named` is negative, that slot is struck by name, at the price of one facility.
+    """
+    spare_all(solution)
+    held, signature = 0.0, 0
+    if named >= 0:
+        solution.state[named], held, signature = STRUCK, 1.0, 2 * _scrambled(named)
+    for rank in range(solution.sizes[RANKS] - 1):
+        slot, cost = nearest(solution.ranking, town, rank)
+        if slot == named or model.protected[solution.sites[slot]]:
+            continue
+        held += solution.share[slot]
+        if held > model.k + tuning.STRIKE_SLACK or cost == model.penalty:
+            break
+        solution.state[slot] = LOST_IF_OPEN
+        signature += _scrambled(slot)
+        is_last = nearest(solution.ranking, town, rank + 1)[1] == model.penalty
+        is_large = is_last or held > model.k - tuning.STRIKE_SHORTFALL
+        if is_large and seen[signature % len(seen)] != signature:
+            seen[signature % len(seen)] = signature
+            merit = _merit(model, solution, mean, model.k + 1.0 - held)
+            if merit > best:
+                best = merit
+                copy_states(solution, solution.state, solution.best_state)
     return best
 
 
@@ -177,15 +284,14 @@ def _measure_repairs(
 
 @inner
 def _grow(
-    model: Model,
     node: Node,
     solution: FractionalSolution,
     repair: Floats,
     least: float,
+    room: float,
     state: Bytes,
 ) -> None:
-    """Add the sites that repair more than `least`. Of the open ones only the best may fit."""
-    held = _facilities_in(solution)
+    """Add the sites that repair more than `least`. Partly open ones must fit in `room`."""
     while True:
         best, highest = -1, least
         for site in solution.sites[: solution.sizes[SLOTS]]:
@@ -194,8 +300,8 @@ def _grow(
         if best < 0:
             break
         repair[best] = 0.0
-        if held + node.share[best] <= model.k + tuning.SET_SLACK:
-            held += node.share[best]
+        if node.share[best] <= room:
+            room -= node.share[best]
             state[best] = LOST_IF_OPEN
     for site in range(len(state)):
         if state[site] == SAFE and repair[site] > least:

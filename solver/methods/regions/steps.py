@@ -12,7 +12,7 @@ from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, if_less, load, maximum, minimum, spread, store, total
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
-from solver.methods.regions.layers import changing_channel, layer_of, scale_weights
+from solver.methods.regions.layers import changing_channel, crowding, layer_of, scale_weights
 from solver.methods.regions.node import Layers, Node, Partition, Rows
 from solver.methods.regions.partition import allowed_total, region_total
 from solver.methods.regions.working_set import (
@@ -114,9 +114,10 @@ def _size_share_steps(
         multiplier = load(layers.multipliers, channel, client)
         scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
         answer = spread(weight) * load(layers.demand, channel, client) * scale
+        chance = work.survival[layer_of(layers, channel)]
         for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
             cost = load(model.all_costs, work.strips[strip, FIRST_ROW] + work.sites[slot], client)
-            more = if_less(cost, multiplier, answer, zero)
+            more = spread(chance[slot]) * if_less(cost, multiplier, answer, zero)
             store(steps.sums, slot, 0, load(steps.sums, slot, 0) + more)
     for slot in range(work.sizes[SLOTS]):
         damping = tuning.SHARE_DAMPING * _take_sum(steps.sums, slot)
@@ -147,7 +148,7 @@ def _size_weight_steps(
         squares = worth
         for slot in range(work.sizes[SLOTS]):
             squares += steps.freedom[slot] * _take_sum(steps.sums, slot) ** 2
-        steps.weight_step[layer] = tuning.WEIGHT_STEP / squares
+        steps.weight_step[layer] = tuning.WEIGHT_STEP / (squares * crowding(layers))
 
 
 @inner
@@ -197,16 +198,18 @@ def _add_savings(
     multiplier = load(layers.multipliers, channel, client)
     pull = spread(weight) * load(layers.demand, channel, client)
     costs, sites, sums = model.all_costs[work.strips[strip, FIRST_ROW] :], work.sites, steps.sums
+    chance = work.survival[layer_of(layers, channel)]
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
         saved = maximum(multiplier - load(costs, sites[slot], client), spread(0.0))
-        store(sums, slot, 0, load(sums, slot, 0) + pull * saved)
+        store(sums, slot, 0, load(sums, slot, 0) + spread(chance[slot]) * pull * saved)
 
 
 @inner
 def _lost_saving(model: Model, layers: Layers, work: WorkingSet, loss: int) -> float:
     channel = changing_channel(model, layers, work.losses[loss, 0])
     town = model.town[work.sites[work.losses[loss, 1]]]
-    return float(model.theta * model.demand[town] * layers.multipliers[channel, town])
+    chance = 1.0 - work.survival[work.losses[loss, 0], work.losses[loss, 1]]
+    return float(chance * model.theta * model.demand[town] * layers.multipliers[channel, town])
 
 
 @inner
@@ -215,7 +218,7 @@ def _move_multipliers(
 ) -> None:
     for loss in range(work.sizes[LOSSES]):
         layer, slot = work.losses[loss, 0], work.losses[loss, 1]
-        share = steps.share[0, slot]
+        share = steps.share[0, slot] * (1.0 - work.survival[layer, slot])
         need = share if model.theta < 0.0 else 1.0 - model.theta * share
         work.need[changing_channel(model, layers, layer), model.town[work.sites[slot]]] = need
     normal = spread(0.0)
@@ -243,19 +246,17 @@ def _move_strip(
     multiplier, above = load(layers.multipliers, channel, client), load(work.limit, channel, client)
     left_slope = right_slope = load(work.need, channel, client)
     zero = below = paid = crowd = spread(0.0)
-    costs, sites, shares = (
-        model.all_costs[work.strips[strip, FIRST_ROW] :],
-        work.sites,
-        steps.share[0],
-    )
+    costs = model.all_costs[work.strips[strip, FIRST_ROW] :]
+    sites, shares = work.sites, steps.share[0]
+    chance = work.survival[layer_of(layers, channel)]
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
         if shares[slot] == 0.0:
             continue
-        cost, share = load(costs, sites[slot], client), spread(shares[slot])
+        cost, share = load(costs, sites[slot], client), spread(chance[slot] * shares[slot])
         inside = if_less(cost, multiplier, cost, zero)
         left_slope = left_slope - if_less(cost, multiplier, share, zero)
         right_slope = right_slope - if_less(multiplier, cost, zero, share)
-        crowd = crowd + if_less(multiplier, cost, zero, spread(1.0 if shares[slot] < 1.0 else 0.0))
+        crowd = crowd + if_less(multiplier, cost, zero, spread(chance[slot] * (shares[slot] < 1.0)))
         paid = paid + share * inside
         below = maximum(below, inside)
         above = minimum(above, if_less(multiplier, cost, cost, above))
@@ -307,7 +308,7 @@ def _score_slots(model: Model, layers: Layers, work: WorkingSet, steps: Steps) -
         if weight > 0.0:
             _add_savings(model, layers, work, steps, strip, weight)
     for slot in range(work.sizes[SLOTS]):
-        steps.score[0, slot] = -_take_sum(steps.sums, slot)
+        steps.score[0, slot] = model.site_cost[work.sites[slot]] - _take_sum(steps.sums, slot)
     for loss in range(work.sizes[LOSSES]):
         weight = layers.weight[work.losses[loss, 0]]
         steps.score[0, work.losses[loss, 1]] -= weight * _lost_saving(model, layers, work, loss)

@@ -8,8 +8,15 @@ from solver.compiled.compiler import inner, kernel
 from solver.compiled.references import any_bool, refer_to
 from solver.compiled.simd import is_raised
 from solver.evaluation.nearest.model import Model
+from solver.methods.regions import tuning
 from solver.methods.regions.ascent import Scratch, ascend
-from solver.methods.regions.branching import become_child, pick_region, split
+from solver.methods.regions.branching import (
+    become_child,
+    most_doubtful,
+    pick_region,
+    split,
+    weightiest_site,
+)
 from solver.methods.regions.frontier import (
     STORED,
     WAITING,
@@ -113,6 +120,7 @@ def _split(
     bound: float,
     child_bounds: Floats,
 ) -> None:
+    """Choose how to branch, note it in the node, and give each child a bound."""
     layers, pricing = node.layers, scratch.pricing
     for layer in range(1, len(layers.weight)):
         if layers.in_use[layer] and layers.weight[layer] == 0.0:
@@ -120,17 +128,21 @@ def _split(
     for child in range(len(child_bounds)):
         child_bounds[child] = np.inf
     gap = incumbent.bounds[CUTOFF] - bound
-    can_strike = can_fail(layers) and model.k > 0
-    if (
-        policy.by_sets
-        and can_strike
-        and split_by_set(model, node, scratch.solution, gap, scratch.per_site, scratch.numbers)
+    by_sets = policy.by_sets and can_fail(layers)
+    site, merit = weightiest_site(model, node) if by_sets else (-1, 0.0)
+    to_beat = max(tuning.LEAST_MERIT * gap, merit)
+    if by_sets and split_by_set(
+        model, node, scratch.solution, to_beat, scratch.per_site, scratch.numbers
     ):
         child_bounds[0] = child_bounds[1] = bound
         return
-    region = pick_region(model, node, pricing.plan, scratch.worst.strikes, scratch.per_site)
-    in_halves = can_fail(layers) and not policy.by_sets
-    split(model, node, pricing.best_score, region, in_halves, bound, child_bounds)
+    if site >= 0:
+        region = node.partition.region_of[site]
+    else:
+        region = pick_region(model, node, pricing.plan, scratch.worst.strikes, scratch.per_site)
+        in_halves = can_fail(layers) and not by_sets
+        site = -1 if in_halves else most_doubtful(model, node.partition, node.share, region)
+    split(model, node, pricing.best_score, region, site, bound, child_bounds)
     node.branch[0] = region
 
 
@@ -156,15 +168,15 @@ def _take_child(
         return np.inf
     words = frontier.words[frontier.start[record] :]
     copy_record(node, len(model.allowances), words, any_bool(False))
-    if node.branch[0] == BY_SET:
-        become_set_child(model, node, child)
-    else:
-        become_child(node.partition, node.branch[0], child)
-    regroup(node.partition)
     child_bounds[child] = np.inf
     frontier.bound[record] = max(bound, child_bounds[_lowest(child_bounds)])
     if not discards(incumbent, frontier.bound[record]):
         if frontier.sizes[WAITING_WORDS] < policy.roomy_words:
             frontier.key[record] = frontier.bound[record]
         push(frontier, record)
+    if node.branch[0] != BY_SET:
+        become_child(node.partition, node.branch[0], child)
+    elif not become_set_child(model, node, child):
+        return np.inf
+    regroup(node.partition)
     return float(bound)

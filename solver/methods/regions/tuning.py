@@ -5,21 +5,23 @@ the best objective per unit of demand, and a facility's *worth* is that objectiv
 """
 
 FAILURE_LAYERS = 8
+DISASTER_LAYERS = 8  # more, with a disaster: many circles are about equally bad
+EVENT_LAYERS = 8  # more, at most, with one for each event
 SET_ROWS = 64
 
 # A round is one pricing of all sites, then some steps on the working set.
 STEPS = 10
 MORE_STEPS = 1.5  # times √(sites / working sites), so that dear pricing is done less often
 PROMISING_SITES = 10
-ROUNDS = 4
+ROUNDS = 3
 MOST_ROUNDS = 12
 ROOT_ROUNDS = 40
 ROOT_LEAST_ROUNDS = 10
-PATIENCE = 5.0  # rounds worth waiting, at the present rate of progress
+PATIENCE = 4.0  # rounds worth waiting, at the present rate of progress
 ROOT_PATIENCE = 2.0
 CLASSIC_ROUNDS = 20
 CLASSIC_PATIENCE = 12.0
-SEPARATE_EVERY = 4
+SEPARATE_EVERY = 4  # rounds, or twice as many with a disaster
 
 # Step sizes. A client's scale is a trip plus OWN_SCALE of its multiplier.
 OWN_SCALE = 0.41
@@ -31,6 +33,7 @@ CROWD_DAMPING = 0.5
 SHARE_STEP = 0.39
 SHARE_DAMPING = 0.104
 WEIGHT_STEP = 0.16
+USUAL_LAYERS = 6.0  # with weight, for which that step and NEW_LAYER_WEIGHT are sized
 ROW_STEP = 0.21
 SETTLED_SITE = 0.12  # how much a site at 0 or 1 counts in the steps of weights and row multipliers
 
@@ -41,9 +44,13 @@ HEAVY_TOWNS = 12  # with θ < 0, these may be named even when closed
 LEAST_GAIN = 0.0005  # of the objective, for a failure to become a layer
 NEW_LAYER_WEIGHT = 0.07  # of ϱ, as is the next
 BRANCH_LAYER_WEIGHT = 0.25
+LEAST_RANDOM_SHARE = 0.35  # of p, that k must reach for strikes at random to be tried
+
+# Circles.
+CIRCLES_AT_ONCE = 6
 APPEAL_RANGE = 0.05  # of the worth: a site that scores this much too high is a quarter as appealing
 CIRCLE_MOVES = 40
-CIRCLE_SHRINK = 0.91
+CIRCLE_SHRINK = 0.91  # of the stride, after a move that gains nothing
 
 # Branching on sets.
 BALLS = 40
@@ -53,6 +60,18 @@ SET_SLACK = 0.69  # the set that it grows into holds at most k + this many
 SLACK_POWER = 2.3
 LEAST_REPAIR = 0.2  # of the strike's excess
 LEAST_MERIT = 0.003  # of the node's gap
+
+# Branching on a layer's rescuers. A merit is relative to that of a target.
+RESCUE_MERIT = 0.7
+DISASTER_RESCUE_MERIT = 6.0
+LEAST_RESCUE = 0.05  # a candidate holds at least this much of a facility
+MOST_RESCUE = 0.6  # and at most this much
+RESCUE_REPAIR = 0.3  # as LEAST_REPAIR
+RESCUE_WEIGHT = 0.15  # of ϱ: what the layer gains once its rescuers are closed
+
+# Branching on a large town's site.
+SITE_MERIT = 0.3
+ADDED_MERIT = 1.3  # more, times −θ
 
 # Branching on regions.
 UNCHOSEN = 0.08

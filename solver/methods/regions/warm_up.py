@@ -13,4 +13,4 @@ def warm_up() -> None:
     plan = np.zeros(1, dtype=np.int64)
     explorer = Explorer(model, incumbent_for(model, 0.0, 0.0), plan, by_sets=True)
     lower_upper_bound(explorer.incumbent, 2.0)
-    explorer.explore(1, is_root=True)
+    explorer.explore(1)

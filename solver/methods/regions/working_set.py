@@ -23,8 +23,15 @@ from solver.compiled.simd import (
 )
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
-from solver.methods.regions.layers import cap, first_row, layer_of, take_over
-from solver.methods.regions.node import LOST_IF_OPEN, SAFE, Layers, Node, Partition, Rows
+from solver.methods.regions.layers import (
+    cap,
+    first_row,
+    is_lost_if_open,
+    layer_of,
+    survival,
+    take_over,
+)
+from solver.methods.regions.node import SAFE, Layers, Node, Partition, Rows
 from solver.methods.regions.partition import choose, lowest_first, region_total
 from solver.methods.regions.relaxation import Pricing
 from solver.model.arrays import Flags, Floats, Ints
@@ -42,6 +49,7 @@ class WorkingSet(NamedTuple):
     strips: Ints  # group by group, normal operation first
     entries: NDArray[np.uint32]  # slots
     losses: Ints  # pairs of a layer and a slot that it loses, if θ changes the demand there
+    survival: Floats  # layer × slot
     coefficient: Floats  # row × slot
     limit: Floats  # channel × client: the highest multiplier for which the strip is complete
     need: Floats  # channel × client: the share of the demand that is there to be served
@@ -63,6 +71,7 @@ def working_set_for(model: Model, node: Node) -> WorkingSet:
         strips=np.zeros((channels * groups + 1, 4), dtype=np.int64),
         entries=np.empty(channels * groups * slots + 1, dtype=np.uint32),
         losses=np.zeros((len(node.layers.weight) * slots, 2), dtype=np.int64),
+        survival=np.ones((len(node.layers.weight), slots)),
         coefficient=table(len(node.rows.multiplier), slots),
         limit=table(channels, clients),
         need=table(channels, clients),
@@ -82,9 +91,11 @@ def assemble(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip:
         for slot in range(slots):
             work.coefficient[row, slot] = node.rows.coefficient[row, work.sites[slot]]
     losses = 0
-    for layer in range(1, len(node.layers.weight) if model.theta != 0.0 else 0):
+    for layer in range(1, len(node.layers.weight)):
         for slot in range(slots if node.layers.in_use[layer] else 0):
-            if node.layers.state[layer, work.sites[slot]] == LOST_IF_OPEN:
+            state = node.layers.state[layer, work.sites[slot]]
+            work.survival[layer, slot] = survival(state)
+            if model.theta != 0.0 and is_lost_if_open(state):
                 work.losses[losses, 0], work.losses[losses, 1] = layer, slot
                 losses += 1
     work.sizes[LOSSES], work.sizes[STRIPS] = losses, 0
@@ -110,7 +121,7 @@ def _pick_sites(
                 closed += 1
             elif position >= middle:
                 room -= 1
-    promising = min(tuning.PROMISING_SITES, closed, room)
+    promising = min(tuning.PROMISING_SITES, len(pricing.plan) + 1, closed, room)
     lowest_first(work.candidates, 0, closed, promising, work.surcharge)
     for site in work.candidates[:promising]:
         work.is_wanted[site] = True
@@ -152,12 +163,12 @@ def _add_strips(
         if layers.owns[channel, group]:
             layer, strip = layer_of(layers, channel), work.sizes[STRIPS]
             limit, end = load(work.limit, channel, client), work.strips[strip, START]
-            state, row = layers.state[layer], first_row(model, layers, channel)
+            chance, row = work.survival[layer], first_row(model, layers, channel)
             # What is far on a normal day may be near by an event's own trips.
             for slot in work.every_slot[: work.sizes[SLOTS]] if row else nearby:
                 entries[end] = slot
                 is_near = any_less(load(costs, row + sites[slot], client), limit)
-                end += is_near & (state[sites[slot]] == SAFE)
+                end += is_near & (chance[slot] > 0.0)
             store(work.need, channel, client, spread(1.0) if channel == layer else zero)
             work.strips[strip, CHANNEL], work.strips[strip, CLIENT] = channel, client
             work.strips[strip, FIRST_ROW], work.strips[strip + 1, START] = row, end

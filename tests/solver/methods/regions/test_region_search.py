@@ -1,10 +1,11 @@
 from dataclasses import replace
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 from benchmarks.cases import known_optima, or_library, published_settings, reference_places, towns
-from solver import Instance, Parameters, Status, solve
+from solver import Instance, Parameters, Status, evaluate, solve
 from solver.compiled.simd import WIDTH
 from solver.methods import regions
 from solver.methods.heuristics import first_plan, native_model, start_plan
@@ -14,10 +15,14 @@ from solver.methods.regions.incumbent import UPPER, incumbent_for, lower_upper_b
 from solver.model.problem import Problem
 from solver.model.tracker import Tracker
 from tests.brute_force import BruteForce
-from tests.random_cases import decision_case, random_case, with_features
+from tests.random_cases import decision_case, random_case, with_features, with_threats
 from tests.shared_data import needs_shared_data
 
 both_rules = pytest.mark.parametrize("by_sets", [False, True], ids=["regions", "sets"])
+
+
+def threat_case(seed, most_sites=8):
+    return with_threats(*(decision_case if seed % 2 else random_case)(seed, most_sites), seed)
 
 
 def search(instance, parameters, *, swaps, gap=0.0, by_sets=None):
@@ -31,11 +36,17 @@ def scattered(count, seed):
     rng = np.random.default_rng(seed)
     points = rng.uniform(0, 100, (count, 2))
     costs = np.linalg.norm(points[:, None] - points[None], axis=2)
-    return Instance.from_arrays(costs, rng.integers(1, 20, count))
+    return Instance.from_arrays(costs, rng.integers(1, 20, count), positions=points, planar=True)
 
 
-@pytest.mark.parametrize("case", [random_case, decision_case])
-@pytest.mark.parametrize("first_seed", range(0, 300, 100))
+def best_by_evaluation(instance, parameters):
+    """`evaluate` places its circles by other code than the search, and counts the rim as inside."""
+    plans = combinations(range(len(instance.sites)), parameters.p)
+    return min(evaluate(instance, parameters, plan).objective for plan in plans)
+
+
+@pytest.mark.parametrize("case", [random_case, decision_case, threat_case])
+@pytest.mark.parametrize("first_seed", [0, 100])
 def test_it_matches_brute_force_with_and_without_swaps(case, first_seed):
     for seed in range(first_seed, first_seed + 100):
         instance, parameters = case(seed)
@@ -72,15 +83,15 @@ def test_it_matches_brute_force_on_deep_trees(by_sets):
 
 
 @both_rules
-@pytest.mark.parametrize("first_seed", [0, 100])
-def test_no_node_cuts_off_the_best_plan(by_sets, first_seed):
+@pytest.mark.parametrize("case", [random_case, decision_case, threat_case])
+def test_no_node_cuts_off_the_best_plan(by_sets, case):
     """A good plan hides a wrong bound. So the cut-off is just above the optimum, with no plan."""
-    for seed in range(first_seed, first_seed + 100):
-        instance, parameters = (decision_case if seed % 2 else random_case)(seed, most_sites=9)
+    for seed in range(100):
+        instance, parameters = case(seed, most_sites=9)
         parameters = replace(parameters, k=min(parameters.k, 3))
         optimum = BruteForce(instance, parameters).optimum()
         explorer = explorer_below(instance, parameters, optimum * (1 + 1e-6) + 1e-9, by_sets)
-        explorer.explore(1, is_root=True)
+        explorer.explore(1)
         while explorer.incumbent.bounds[UPPER] > optimum * (1 + 1e-6):
             assert len(explorer.bounds) > 0, seed
             assert explorer.lower_bound <= optimum * (1 + 1e-12), seed
@@ -107,6 +118,65 @@ def test_the_two_rules_agree_on_mid_size_instances(p, rho, k, theta, features):
     assert by_sets.upper_bound == pytest.approx(by_regions.upper_bound, rel=1e-8)
 
 
+@both_rules
+@pytest.mark.parametrize(("k", "theta"), [(0, -1), (0, 0), (0, 1), (2, -0.5), (4, -1)])
+def test_deep_trees_with_a_disaster_keep_the_best_plan(by_sets, k, theta):
+    instance = scattered(10, seed=k)
+    parameters = Parameters(5, 0.9, k, theta, protected=[3] * (theta == 1), disaster_radius=25)
+    optimum = best_by_evaluation(instance, parameters)
+    explorer = explorer_below(instance, parameters, optimum * (1 + 1e-6), by_sets)
+    explorer.explore(1 << 40)
+    assert explorer.incumbent.bounds[UPPER] == pytest.approx(optimum, rel=1e-9)
+
+
+@pytest.mark.parametrize("radius", [0, 0.5, 0.5**0.5, 1, 1.25**0.5])
+@pytest.mark.parametrize("theta", [-1, 1])
+def test_circles_whose_rims_pass_through_several_sites(radius, theta):
+    """On a grid, with two sites at one point, and a cost within each town."""
+    points = np.array([*product(range(3), repeat=2), (1, 1)], dtype=float)
+    costs = np.linalg.norm(points[:, None] - points[None], axis=2) + 1
+    instance = Instance.from_arrays(costs, np.arange(1, 11) ** 2, positions=points, planar=True)
+    parameters = Parameters(8, 0.9, 0, theta, disaster_radius=radius)
+    tracker = search(instance, parameters, swaps=False)
+    assert tracker.proven
+    assert tracker.upper_bound == pytest.approx(best_by_evaluation(instance, parameters))
+
+
+@pytest.mark.parametrize("radius", [300, 5_000, 12_000, 19_000, 30_000])
+def test_circles_across_the_poles_and_the_date_line(radius):
+    points = np.array([(90, 0), (88, 170), (-90, 5), (0, 179), (1, -179), (-30, 20), (45, -90)])
+    costs = scattered(7, seed=0).costs
+    instance = Instance.from_arrays(costs, np.arange(1, 8), positions=points)
+    parameters = Parameters(5, 0.9, 0, 0, disaster_radius=radius)
+    optimum = best_by_evaluation(instance, parameters)
+    tracker = search(instance, parameters, swaps=False)
+    assert tracker.proven
+    assert tracker.upper_bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    ("count", "parameters", "most_nodes"),
+    [
+        (300, Parameters(2, 0.9, 1, 0), 60),  # strikes at random
+        (40, Parameters(16, 0.55, 4, -1), 600),  # the sites of large towns
+        (40, Parameters(25, 0.85, 0, -0.75, disaster_radius=50), 600),  # rescuers
+    ],
+)
+def test_each_kind_of_branch_keeps_its_trees_small(count, parameters, most_nodes):
+    result = solve(towns(count), parameters)
+    assert result.status == Status.OPTIMAL
+    assert result.iterations < most_nodes
+
+
+def test_unequal_site_costs_are_part_of_the_ascent():
+    plain = towns(100)
+    prices = np.random.default_rng(0).integers(800, 1600, 100) * 5_000
+    instance = Instance.from_arrays(plain.costs, plain.demand, opening_cost=prices)
+    result = solve(instance, Parameters(12, 0.25, 0, 1, rate=1))
+    assert result.status == Status.OPTIMAL
+    assert result.iterations < 20
+
+
 @pytest.mark.parametrize("theta", [1, -1])
 def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch, theta):
     monkeypatch.setattr(tuning, "SAMPLE_GROUPS", 2)
@@ -118,7 +188,7 @@ def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch
     solution = explorer.scratch.solution
     assert len(solution.sample) == 3
     assert solution.demand.sum() == pytest.approx(instance.demand.sum())
-    explorer.explore(1, is_root=True)
+    explorer.explore(1)
     while explorer.incumbent.bounds[UPPER] > optimum * (1 + 1e-9):
         assert len(explorer.bounds) > 0
         assert explorer.lower_bound <= optimum * (1 + 1e-12)
@@ -129,7 +199,7 @@ def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch
 def test_the_ranking_lists_each_clients_nearest_partly_open_sites():
     parameters = Parameters(20, 0.75, 3, 0)
     explorer = explorer_below(towns(150), parameters, 4.6e7, by_sets=True)
-    explorer.explore(1, is_root=True)
+    explorer.explore(1)
     solution, model = explorer.scratch.solution, explorer.model
     slots, ranks = solution.sizes
     assert 3 < ranks < slots
