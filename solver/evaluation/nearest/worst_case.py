@@ -29,7 +29,7 @@ from solver.model.arrays import Floats, Ints
 FREE, STRUCK, SPARED = 0, 1, 2
 STOPPED = -1.0
 # A search of less effort ignores the stop flag, so that even a time limit of 0 returns a plan.
-PATIENCE = 200_000_000
+PATIENCE = 40_000_000
 
 # Columns of `Strikes.frames`.
 _LEFT, _CURSOR, _CANDIDATES = 0, 1, 2
