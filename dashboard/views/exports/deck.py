@@ -69,7 +69,7 @@ def write(subject: Subject) -> bytes:
             _add_tables(deck, section, None if boxes else (slide, room))
     # A pixel of a map is a point of the slide, so that its labels can be read in a room.
     svgs = [still.svg(scene, round(box.width), round(box.height)) for _, box, scene in maps]
-    for (slide, box, scene), png in zip(maps, typesetting.pngs(svgs, 2.5), strict=True):
+    for (slide, box, scene), png in zip(maps, typesetting.pngs(svgs), strict=True):
         picture = slide.shapes.add_picture(io.BytesIO(png), *box.lengths)
         picture._element.nvPicPr.cNvPr.set("descr", printable(f"Map: {scene.title}"))
     contents = io.BytesIO()
