@@ -34,6 +34,8 @@ PARTS: dict[str, tuple[Callable[[], Iterator[Row]], bool]] = {
     "grid": (settings.grid, False),
     "sliders": (hard.slider_positions, True),
     "sliders-capacities": (hard.slider_positions_with_capacities, True),
+    "sliders-fresh": (hard.fresh_positions, False),
+    "disasters": (hard.disasters, True),
     "hard": (hard.six_settings, False),
     "towns": (scale.all_towns, False),
     "municipalities": (scale.municipalities, True),

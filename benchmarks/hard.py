@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -22,11 +23,32 @@ _LARGE = Parameters(p=20, rho=0.5, k=2)
 
 def slider_positions() -> Iterator[Row]:
     for count in (40, 150, 721):
-        yield _positions(f"{count} towns", towns(count))
+        yield _positions(f"{count} towns", towns(count), _shared_positions())
+
+
+def fresh_positions() -> Iterator[Row]:
+    """Positions on which no constant was tuned."""
+    rng = np.random.default_rng(2112)
+    table = rng.integers((1, 0, 0, -4), (31, 21, 6, 5), (60, 4)).tolist()
+    positions = [Parameters(p, rho / 20, k, theta / 4) for p, rho, k, theta in table]
+    for count in (150, 721):
+        yield _positions(f"fresh, {count} towns", towns(count), positions)
+
+
+def disasters() -> Iterator[Row]:
+    """The radius goes through 20, 30, 40, 50 and 60 km, from one position to the next."""
+    radii = zip(_shared_positions(), cycle(range(20, 70, 10)))
+    with_k = [replace(position, disaster_radius=radius) for position, radius in radii]
+    alone = [replace(position, k=0) for position in with_k]
+    for threats, positions in (("a disaster alone", alone), ("a disaster and k", with_k)):
+        for count in (40, 721):
+            yield _positions(f"{count} towns, {threats}", towns(count), positions, soon=0.5)
 
 
 def slider_positions_with_capacities() -> Iterator[Row]:
-    yield _positions("40 towns, each capacity 1.6 × all demand / p", towns(40), room=1.6)
+    yield _positions(
+        "40 towns, each capacity 1.6 × all demand / p", towns(40), _shared_positions(), room=1.6
+    )
 
 
 def six_settings() -> Iterator[Row]:
@@ -84,7 +106,18 @@ def _solve_with_events(within: float | None) -> Run:
     return timed(replace(instance, events=tuple(events)), parameters, gap=0.01, time_limit=25)
 
 
-def _positions(data: str, plain: Instance, room: float | None = None) -> Row:
+def _shared_positions() -> list[Parameters]:
+    table = np.loadtxt(REFERENCE / "cases" / "slider-positions.csv", delimiter=",", skiprows=1)
+    return [Parameters(int(p), rho, int(k), theta) for p, rho, k, theta in table.tolist()]
+
+
+def _positions(
+    data: str,
+    plain: Instance,
+    positions: list[Parameters],
+    room: float | None = None,
+    soon: float = 0.1,
+) -> Row:
     """`room` is the capacity of all open sites, as a multiple of the demand."""
 
     def instance_for(position: Parameters) -> Instance:
@@ -93,14 +126,13 @@ def _positions(data: str, plain: Instance, room: float | None = None) -> Row:
         capacity = room * plain.demand.sum() / position.p
         return Instance.from_arrays(plain.costs, plain.demand, capacity=capacity)
 
-    table = np.loadtxt(REFERENCE / "cases" / "slider-positions.csv", delimiter=",", skiprows=1)
-    positions = [Parameters(int(p), rho, int(k), theta) for p, rho, k, theta in table.tolist()]
     runs = [timed(instance_for(position), position, time_limit=3) for position in positions]
-    at_once = np.mean([run.proven and run.seconds <= 0.1 for run in runs])
+    at_once = np.mean([run.proven and run.seconds <= soon for run in runs])
     in_time = np.mean([run.proven for run in runs])
     gaps = [run.gap for run in runs if not run.proven]
     return Row(
         f"{len(runs)} slider positions, {data}",
-        f"{100 * at_once:.0f} % proven in 0.1 s; {100 * in_time:.0f} % in 3 s"
-        + (f"; largest gap {100 * max(gaps):.2g} %" if gaps else ""),
+        f"{100 * at_once:.0f} % proven in {soon:g} s; {100 * in_time:.0f} % in 3 s"
+        + (f"; largest gap {100 * max(gaps):.2g} %" if gaps else "")
+        + f"; the plan at 0.5 s at most {100 * max(run.early_loss for run in runs):.1f} % worse",
     )

@@ -1,5 +1,6 @@
 """Timing one solve, and the rows of the table."""
 
+import math
 import multiprocessing
 import os
 import re
@@ -33,6 +34,7 @@ class Run(NamedTuple):
     gap: float
     iterations: int
     proven: bool
+    early_loss: float  # how much worse the plan at 0.5 s was than the final one, as a share
 
 
 def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
@@ -50,9 +52,18 @@ def timed(instance: Instance, parameters: Parameters, **options: Any) -> Run:
     )
     seconds = time.perf_counter() - started
     good = next((at for at, objective in seen if objective <= 1.01 * result.objective), seconds)
+    early = min((objective for at, objective in seen if at <= 0.5), default=math.inf)
+    loss = early / result.objective - 1 if seconds > 0.5 and result.objective else 0.0
     proven = result.status == Status.OPTIMAL
     return Run(
-        seconds, good, result.objective, result.lower_bound, result.gap, result.iterations, proven
+        seconds,
+        good,
+        result.objective,
+        result.lower_bound,
+        result.gap,
+        result.iterations,
+        proven,
+        loss,
     )
 
 

@@ -149,6 +149,7 @@ CHECKS = {
 # These checks add a random choice of a radius, events and a rate.
 CHECKS |= {
     "threats": (solved, 200, 8, False),
+    "threats, no swaps": (without_swaps, 150, 9, False),
     "threats, stopped": (stopped, 60, 8, False),
     "threats, ccg": (partial(solved, method="ccg"), 100, 7, False),
     "threats, ccg, stopped": (partial(stopped, method="ccg"), 25, 7, False),
