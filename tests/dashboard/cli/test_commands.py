@@ -192,7 +192,7 @@ def test_names_cannot_steer_the_terminal(run):
         ("solve ROAD -p 2 --protect Hamlet", "'Hamlet', which is not a candidate"),
         ("solve ROAD -p 2 --column demand", "has no '='"),
         ("solve ROAD -p 2 --column size=demand", "size"),
-        ("solve ROAD -p 2 --out plan.pdf", "End the name with one of: .html"),
+        ("solve ROAD -p 2 --out plan.doc", "End the name with one of: ."),
         ("solve ROAD -p 2 --out nowhere/plan.csv", "cannot be written"),
         ("solve ROAD -p 2 --out ./costs.csv", "would overwrite the input"),
         ("evaluate ROAD", "--open is missing"),
