@@ -132,9 +132,7 @@ def event_summary(network: Network, event: Event) -> str:
     """What an event covers, whatever the plan."""
     sites = np.intersect1d(event.area, network.instance.sites).tolist()
     if event.outline is None:
-        return (
-            f"“{event.name}”: {site_list(network, sites, _MOST_STEPS) or 'no sites'} fail together."
-        )
+        return f"“{event.name}” takes out {site_list(network, sites, _MOST_NAMED) or 'no site'}."
     inside = demand_text(network, float(network.instance.demand[list(event.area)].sum()))
     roads = ", and closes roads" * (event.costs is not None)
     return f"“{event.name}” covers {inside} and {counted(len(sites), 'candidate site')}{roads}."
