@@ -13,6 +13,8 @@ from solver.model.tracker import Tracker
 
 # What a descent costs outside compiled code, in the units of counted effort.
 _CALL_EFFORT = 20_000
+# Once the first descents have taken this much, the tree starts without further ones.
+_START_EFFORT = 50_000_000
 
 
 class Improver:
@@ -21,28 +23,37 @@ class Improver:
     def __init__(self, model: Model, tracker: Tracker, *, swaps: bool) -> None:
         self._model, self._tracker, self._enabled = model, tracker, swaps
         self._swaps = swaps_for(model, seed=1)
-        self._descents = 0
+        self._descents = self._start_effort = 0
 
     def start(self) -> None:
+        """Find a first good plan. The worst case is slow for a large k, so smaller ones lead."""
         plan = start_plan(self._tracker.problem, first_plan(self._model).tolist())
         self._offer(plan)
+        k = self._model.k
+        for fewer in range(2, min(k, 5), 2) if k >= 4 and self._enabled else ():
+            if descend(self._model._replace(k=fewer), self._swaps, plan, 0, ALL_MOVES) < np.inf:
+                plan = self._swaps.plan.copy()
+                self._offer(plan)
         self._descend(plan, 0)
         for _ in range(2):
-            self._kick()
+            if self._effort < _START_EFFORT:
+                self._kick()
+        self._start_effort = self._effort
 
     def learn_from(self, explorers: list[Explorer]) -> None:
+        """Take any better plan that an explorer has found, and improve it."""
         for explorer in explorers:
             if explorer.incumbent.bounds[UPPER] < self._tracker.upper_bound:
                 self._offer(explorer.incumbent.plan)
                 self._descend(explorer.incumbent.plan, 0)
 
     def keep_pace(self, explorers: list[Explorer]) -> None:
-        """Spend up to 30 % of the tree's effort at first, and 3 % in the long run."""
+        """Spend up to 30 % of the tree's effort at first, and 4 % in the long run."""
         spent = sum(explorer.effort for explorer in explorers)
-        budget = min(0.3 * spent, 2e7 + 0.03 * spent)
+        budget = self._start_effort // 2 + min(0.3 * spent, 5e7 + 0.04 * spent)
         while self._enabled and self._effort < budget and not self._tracker.should_stop():
-            if self._descents % 4 == 0:
-                rounded = explorers[self._descents // 4 % len(explorers)].scratch.rounded.tolist()
+            if self._descents % 2 == 0:
+                rounded = explorers[self._descents // 2 % len(explorers)].scratch.rounded.tolist()
                 self._descend(start_plan(self._tracker.problem, rounded), 0)
             else:
                 self._kick()
@@ -53,7 +64,7 @@ class Improver:
 
     def _kick(self) -> None:
         if self._tracker.best is not None:
-            self._descend(np.array(self._tracker.best.plan), 2 + self._descents % 4)
+            self._descend(np.array(self._tracker.best.plan), 2 + self._descents // 2 % 4)
 
     def _descend(self, start: Ints, kicks: int) -> None:
         if self._enabled and self._tracker.best is not None:
