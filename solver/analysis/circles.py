@@ -17,7 +17,7 @@ from solver.model.problem import Problem, columns_of
 from solver.model.result import Outcome
 from solver.model.settings import number
 from solver.places.network import Network, Places
-from solver.stopping import Cancel, StoppedError, after
+from solver.stopping import Cancel, StoppedError, after, never
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def worst_circle(
     plan = columns_of(problem.sites, "open", outcome.open)
     column = np.array([columns_of(problem.sites, "open", [site])[0] for site in outcome.open])
     sites = network.places.points[list(outcome.open)]
-    centres = covered_sets(sites, network.places.planar, radius)
+    centres = covered_sets(sites, network.places.planar, radius, cancel or never)
     worst, worst_cost = sites[0], -1.0
     # Among equals, the circle with the most sites is the one that a listener expects.
     for covered in sorted(centres, key=lambda covered: (-len(covered), covered)):
