@@ -132,7 +132,9 @@ def curve_chart(
     ]
     base = chart_of(rows).encode(
         x=_across(curve, most),
-        y=alt.Y("height:Q", axis=cost_axis(_title(network, reach))).scale(zero=False, padding=45),
+        y=alt.Y("height:Q", axis=cost_axis(_title(network, reach))).scale(
+            zero=False, nice=False, padding=40
+        ),
     )
     series = base.encode(color=series_colours(colours))
     points = series.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(

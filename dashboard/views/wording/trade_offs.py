@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from dashboard.views.wording.contrasts import contrast
-from dashboard.views.wording.failure import has_threats
 from dashboard.views.wording.names import listing, site_list
 from dashboard.views.wording.numbers import (
     NONE,
@@ -144,6 +143,6 @@ def _series(network: Network, services: Sequence[Service], reach: float | None) 
 def _promise(network: Network, parameters: Parameters, whom: str) -> str:
     k = parameters.k
     when = ", whichever one fails" if k == 1 else f", whichever {k} fail" if k else ""
-    if has_threats(network, parameters):
+    if parameters.disaster_radius is not None or network.instance.events:
         when = ", under every threat"
     return f"{whom} of {everyone(network)} within {trip_text(network, parameters.within)}{when}"
