@@ -33,7 +33,7 @@ def field(
     Args:
         study: It has the setting's present value.
         name: A field of `Settings`.
-        label: Plain text in place of the declared label.
+        label: Takes the place of the declared label. It is Markdown.
         unit: Follows the label. With "%", a share is shown and typed as a percentage.
         unset: What to show while the setting is None.
         placeholder: What an empty box means.
@@ -43,7 +43,9 @@ def field(
     """
     declared, value = _DECLARED[name], getattr(study.settings, name)
     value, kind = unset if value is None else value, declared.kind
-    label = markdown_text(label or label_of(name, unit))
+    # A screen reader is given the label with its escapes, so only a unit that needs them gets any.
+    is_plain = unit == "%" or unit.replace(" ", "").isalnum()
+    label = label or label_of(name, unit if is_plain else markdown_text(unit))
     common: dict[str, Any] = {"help": declared.help, "width": width}
     if isinstance(kind, Switch):
         st.toggle(label, value, **common, **state.tie_setting(name, value, place))

@@ -27,8 +27,9 @@ def scene(study: Study, plan: Scenario | None, view: str, title: str = "", **mar
         return Scene(study.network, None, "normal", title, study.parameters, **marks)
     kind: View = "normal" if view == "normal" else "failure"
     situation = VIEWS["normal"] if view == "normal" else wording.situation(plan.outcome)
-    is_the_only_plan = plan.name == PLANS["best"] and len(study.plans) == 1
-    name = title or ("" if is_the_only_plan else plan.name)
+    name = title or plan.name
+    if name == PLANS["best"] and study.pair.proposal.key == "best":
+        name = "Proposal" if study.pair.today else name if len(study.plans) > 1 else ""
     title = f"{name} · {situation.lower()}" if name else situation
     marks["stamp"] = study.request.stamp
     return Scene(plan.network, plan.outcome, kind, title, plan.parameters, **marks)

@@ -91,7 +91,7 @@ class App:
     def open(self, query: str = "") -> "App":
         self.page.goto(f"{self.address}/?{query}")
         self.sentence.wait_for()
-        self.page.locator(".figure-groups").wait_for()
+        self.page.locator(".figure-groups").wait_for(state="attached")
         if self.page.locator(".st-key-maps > *").count():
             self.map().element.wait_for()
         return self

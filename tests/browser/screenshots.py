@@ -51,7 +51,7 @@ def hold_meeting(app: App, folder: Path) -> None:
     app.go("How sure?", "Solver")
     picture("solver", "Proven")
     app.go("Trade-offs", "To meet a standard")
-    app.page.get_by_role("textbox", name="Reach").fill("30")
+    app.page.get_by_role("textbox", name="Reach (min)").fill("30")
     app.page.keyboard.press("Enter")
     picture("fewest", "No number")
     app.go("Plan").sentence.filter(has_text="The proposal").wait_for()

@@ -49,7 +49,7 @@ JARGON = re.compile(
         ("weak-points", "Stress test", "weakest"),
         ("harden", "Stress test", "cuts the worst case"),
         ("who-suffers", "Stress test", "within"),
-        ("robustness", "Trade-offs", "pays off"),
+        ("robustness", "Trade-offs", "robust plan"),
         ("trade-offs", "Trade-offs", "ϱ"),
         ("trade-offs&curve=p", "Trade-offs", "sites"),
         (f"moves&open={NITRA}", "Trade-offs", "new site"),
