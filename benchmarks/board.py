@@ -34,14 +34,15 @@ def cheapest() -> Iterator[Row]:
         )
         classic = replace(robust, k=0)
         seconds, found = sorted(
-            (clocked(cheapest_number, instance, classic) for _ in range(5)), key=lambda run: run[0]
+            (clocked(cheapest_number, instance, classic, 0) for _ in range(5)),
+            key=lambda run: run[0],
         )[2]
         theirs, optimum = _with_pulp(instance, classic)
         assert found.best is not None
         if not found.complete or abs(found.best.result.objective - optimum) > 2 * GAP * optimum:
             raise SystemExit(f"PuLP's optimum is {optimum:,.2f}, which contradicts {found.best}.")
         yield Row(
-            "The same with k 0",
+            "The cheapest number alone, with k 0",
             f"{found.best.value} sites, proven in {duration(seconds)}; PuLP with HiGHS "
             f"{duration(theirs)}, {theirs / seconds:,.0f} times as long",
         )

@@ -22,6 +22,9 @@ from solver.model.tracker import SMALLEST_GAP, Tracker
 from solver.stopping import Cancel, StoppedError
 
 _MOST_GUESSED = 100
+# The subgradient steps aim a little past the bound that is needed, and are fewer on large data.
+_STEP, _AIM = 1.5, 1.001
+_MOST_STEPS, _MOST_COSTS_READ = 80, 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +155,6 @@ class _Search:
 
     def steps(self) -> Iterator[None]:
         """Yields whenever there is more to show."""
-        self._raise_bounds(self._relaxation.greedy_plan)
         guess = max(
             len(self._relaxation.greedy_plan), (self._problem.k + 1) * bool(self._problem.rho)
         )
@@ -229,9 +231,13 @@ class _Search:
             raise SolveError(f"The search at p = {p} ended without a proof. Try the method auto.")
 
     def _raise_bounds(self, plan: Columns) -> None:
-        for p, bound in self._relaxation.bounds(plan):
-            if p in self._bounds:
-                self._bounds[p] = max(self._bounds[p], bound)
+        best = self._best()
+        assert best is not None
+        total, waiting = best.result.objective, self.undecided()
+        bounds = self._relaxation.bounds(
+            plan, waiting, total * (1.0 - self._gap), self._session.stopped
+        )
+        self._bounds = {p: max(known, float(bounds[p])) for p, known in self._bounds.items()}
 
 
 class _Relaxation:
@@ -240,7 +246,7 @@ class _Relaxation:
     No day costs less than that one does. Give each client i a price u(i). A site j can then save
     at most Σ max(0, u(i) − cost(i, j)), so any plan costs at least Σ u plus, for each of its sites,
     the site's cost less that saving. The p smallest of those terms give the bound for p. This is
-    the Lagrangian bound of facility location, and it holds for any prices.
+    the Lagrangian bound of facility location, and it holds for any prices up to M.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -259,22 +265,42 @@ class _Relaxation:
             plan.append(int(terms.argmin()))
         return tuple(plan)
 
-    def bounds(self, plan: Columns) -> Iterator[tuple[int, float]]:
-        """With what each client pays in this plan as its price, and with the least it could."""
-        problem = self._problem
-        free, required = problem.allowed & ~problem.required, int(problem.required.sum())
-        for sites in (plan, np.flatnonzero(problem.allowed).tolist()):
-            trips = self._trips(sites)
-            terms = self._terms(trips)
-            fixed = float(self._weights @ trips + terms[problem.required].sum())
-            sums = fixed + np.append(0.0, np.sort(terms[free]).cumsum())
-            yield from enumerate(sums.tolist(), required)
+    def bounds(
+        self, plan: Columns, waiting: Sequence[int], enough: float, cancel: Cancel
+    ) -> Floats:
+        """Entry p bounds the plans of p sites. Steps raise those of `waiting` towards `enough`.
+
+        The prices start between each client's two nearest sites in `plan`. Each subgradient step
+        is taken for the waiting number whose bound is lowest, and every step bounds all numbers.
+        """
+        problem, weights = self._problem, self._weights
+        required = np.flatnonzero(problem.required)
+        free = np.flatnonzero(problem.allowed & ~problem.required)
+        nearest = np.sort(np.minimum(problem.costs[:, list(plan)], problem.penalty), axis=1)
+        prices, sizes = nearest[:, :2].mean(axis=1), np.array(waiting, dtype=np.int64)
+        best = np.zeros(len(required) + len(free) + 1)
+        for _ in range(min(_MOST_STEPS, 1 + _MOST_COSTS_READ // problem.costs.size)):
+            terms = self._terms(prices)
+            order = np.concatenate([required, free[terms[free].argsort()]])
+            now = weights @ prices + np.append(0.0, terms[order].cumsum())
+            best = np.maximum(best, now)
+            sizes = sizes[best[sizes] < enough]
+            if not sizes.size or cancel():
+                break
+            p = sizes[now[sizes].argmin()]
+            # A price rises if no chosen site offers less, and falls if several do.
+            slopes = 1 - (problem.costs[:, order[:p]] < prices[:, None]).sum(axis=1)
+            if not (norm := weights @ slopes**2):
+                break
+            step = _STEP * (_AIM * enough - now[p]) / norm
+            prices = np.clip(prices + step * slopes, 0.0, problem.penalty)
+        return best
 
     def _trips(self, plan: Sequence[int]) -> Floats:
         problem = self._problem
         return np.asarray(problem.costs[:, list(plan)].min(axis=1, initial=problem.penalty))
 
-    def _terms(self, trips: Floats) -> Floats:
-        """Each site's cost, less the most that it can save clients who now have these trips."""
-        savings = np.maximum(trips[:, None] - self._problem.costs, 0.0)
+    def _terms(self, prices: Floats) -> Floats:
+        """Each site's cost, less the most that it can save clients who now pay these prices."""
+        savings = np.maximum(prices[:, None] - self._problem.costs, 0.0)
         return np.asarray(self._problem.site_costs - self._weights @ savings)

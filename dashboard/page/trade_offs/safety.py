@@ -54,15 +54,16 @@ def _pays(study: Study, stage: Stage, work: Work) -> plans.Shown:
     network, now = study.network, study.settings
     with stage.switch:
         view = view_switch(now.view, chosen=True)
-    work.best()
+    best = work.best()
     found: Robustness | None = None
     if solved := work.result:
         task = study.request.search_task(price_of_robustness, solved, gap=EXACT_GAP)
         found = work.ask(task, "Finding the plan that ignores failures").result
     if solved is None or found is None:
         stage.say(work.waiting("Comparing the robust plan with the one that ignores failures…"))
-        stage.maps(scene(study, None, view, _CLASSIC), scene(study, None, view, _ROBUST))
-        return []
+        so_far = study.scenario(_ROBUST, best) if best else None
+        stage.maps(scene(study, None, view, _CLASSIC), scene(study, so_far, view, _ROBUST))
+        return plans.present_ones(so_far)
     parameters = study.parameters
     if now.everyone:
         parameters = replace(parameters, theta=min(parameters.theta, 0.0))
@@ -80,7 +81,14 @@ def _pays(study: Study, stage: Stage, work: Work) -> plans.Shown:
         remarks.left_out_of([robust])
     steps = moves(classic.open, robust.open)
     maps = [scene(study, classic, view, different=steps.closed)] * (not paid.same)
-    stage.maps(*maps, scene(study, robust, view, different=steps.opened))
+    maps.append(scene(study, robust, view, different=steps.opened))
+    if view != "normal":
+        names = (_CLASSIC, _ROBUST)[paid.same :]
+        maps = [
+            replace(one, title=f"{name} · the same failure")
+            for name, one in zip(names, maps, strict=True)
+        ]
+    stage.maps(*maps)
     if found.same and found.differ_from is not None:
         rho = min(1.0, round(found.differ_from + 0.015, 2))
         with stage.controls:
@@ -118,7 +126,8 @@ def _threats(study: Study, work: Work, solved: Result) -> None:
     paragraph(wording.threats_sentence(network, parameters, found), "note")
     table(tables.threat_table(network, parameters, found))
     paragraph("Each figure is that plan's own worst case under that threat alone.", "note")
-    if radius is not None and parameters.disaster_radius is None:
+    would_change = found.complete and found.rows[-1].plan.open != solved.open
+    if radius is not None and parameters.disaster_radius is None and would_change:
         label = markdown_text(f"Plan for a disaster of {wording.radius_text(network, radius)} too")
         st.button(label, on_click=state.change, kwargs={"disaster_radius": radius})
 

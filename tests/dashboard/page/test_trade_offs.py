@@ -143,6 +143,7 @@ def test_safety_shows_both_plans_under_one_failure_with_the_same_people(screen):
     assert classic.scenario.demand.tolist() == robust.scenario.demand.tolist()
     assert "days a year" in text(app, "sentence")
     assert "Plans against threats" in page_text(app)
+    change(app, towns=40, p=8, k=2, theta=0.0)
     assert study(click(app, "Plan for a disaster")).settings.disaster_radius > 0
 
 

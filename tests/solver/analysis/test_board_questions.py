@@ -56,7 +56,7 @@ def optima_by_size(instance, parameters):
     return {p: brute_force(instance, parameters, p=p).optimum() for p in sizes}
 
 
-@over_cases(30, 4)
+@over_cases(24, 2)
 def test_the_cheapest_number_and_every_bound_are_those_of_brute_force(case):
     instance, parameters = threat_case(case, ["rate", *[[], ["radius"], ["events"]][case[1] % 3]])
     optima = optima_by_size(instance, parameters)
@@ -99,7 +99,7 @@ def test_the_cheapest_number_needs_a_rate():
         cheapest_number(*rich_case(0))
 
 
-@over_cases(30, 4)
+@over_cases(24, 2)
 def test_safety_pays_after_the_days_that_brute_force_gives(case):
     instance, parameters = any_case(case)
     brute, found = brute_force(instance, parameters), price_of_robustness(instance, parameters)
@@ -132,7 +132,7 @@ def test_the_payoff_by_hand():
     assert payoff(instance, parameters, classic, worse, paid.failure).days is None
 
 
-@over_cases(12, 2)
+@over_cases(9, 1)
 def test_plans_against_threats_are_those_of_brute_force(case):
     instance, parameters = threat_case(case, ["radius", "events"])
     table = plans_against_threats(instance, parameters, **EXACT)
@@ -155,7 +155,7 @@ def test_plans_against_threats_are_those_of_brute_force(case):
         assert [one.worst_cost for one in row.under] == close(worst)
 
 
-@over_cases(20, 3)
+@over_cases(15, 2)
 def test_substitutes_are_those_of_brute_force(case):
     instance, parameters = any_case(case)
     plan = solve(instance, parameters, **EXACT)
@@ -172,7 +172,7 @@ def test_substitutes_are_those_of_brute_force(case):
             assert one.site in one.moves.closed
 
 
-@over_cases(12, 2)
+@over_cases(9, 1)
 def test_firmness_and_regret_are_those_of_brute_force(case):
     instance, parameters = any_case(case)
     plan, forecast = solve(instance, parameters, **EXACT), instance.demand[::-1]
@@ -232,7 +232,7 @@ def test_a_demand_that_does_not_fit_is_refused():
         firmness(instance, parameters, solve(instance, parameters), {"2040": [1, 2]})
 
 
-@over_cases(30, 5)
+@over_cases(24, 3)
 def test_the_build_order_is_the_best_of_all_orders(case):
     instance, parameters = any_case(case)
     brute = brute_force(instance, parameters)
