@@ -26,9 +26,9 @@ from solver.model.tracker import Tracker
 _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 40_000_000
 _LEAST_NODES = 5
-# A tree wins the race when the other's gap is larger than its own by a factor of
-# 1 + _LEAD × √(_RACE_NODES / nodes), so that a lead must be large to count early.
-_LEAD, _RACE_NODES = 0.3, 100
+# A tree wins the race when the other's gap is larger than its own by the share _RACE_NODES / nodes,
+# and by _LEAST_LEAD in any case. Young trees overtake each other, so an early lead must be large.
+_RACE_NODES, _LEAST_LEAD = 45, 0.1
 
 
 def run(
@@ -112,7 +112,7 @@ def _share_nodes(explorers: list[Explorer]) -> None:
 def _end_race(explorers: list[Explorer], upper_bound: float) -> bool:
     """If one tree is clearly ahead, let the other's explorer join it, and return true."""
     leader, other = sorted(explorers, key=lambda explorer: -explorer.lower_bound)
-    lead = _LEAD * np.sqrt(_RACE_NODES / max(1, other.nodes))
+    lead = max(_LEAST_LEAD, _RACE_NODES / max(1, other.nodes))
     if upper_bound - other.lower_bound <= (1.0 + lead) * (upper_bound - leader.lower_bound):
         return False
     other.join(leader)

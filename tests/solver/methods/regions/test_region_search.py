@@ -177,6 +177,19 @@ def test_unequal_site_costs_are_part_of_the_ascent():
     assert result.iterations < 20
 
 
+@pytest.mark.parametrize(
+    ("count", "parameters", "by_sets"),
+    [(150, Parameters(4, 0.75, 3, -0.5), False), (100, Parameters(12, 0.75, 2, -0.5), True)],
+)
+def test_the_race_takes_about_as_few_nodes_as_the_better_rule(count, parameters, by_sets):
+    raced, alone = (
+        search(towns(count), parameters, swaps=True, gap=1e-4, by_sets=rule)
+        for rule in (None, by_sets)
+    )
+    assert raced.upper_bound == pytest.approx(alone.upper_bound, rel=2e-4)
+    assert raced.iterations < 2 * alone.iterations
+
+
 @pytest.mark.parametrize("theta", [1, -1])
 def test_a_sample_of_the_clients_guides_the_search_but_not_its_bound(monkeypatch, theta):
     monkeypatch.setattr(tuning, "SAMPLE_GROUPS", 2)
