@@ -53,7 +53,7 @@ def catchment_paint(network: Network, outcome: Outcome, service: Service) -> Pai
 
 def time_paint(network: Network, service: Service, reach: float) -> Paint:
     """Three pale blues within the reach, and dark oranges beyond it, so the break shows in grey."""
-    third, two_thirds, far = (float(f"{share * reach:.2g}") for share in (1 / 3, 2 / 3, 1.5))
+    third, two_thirds, far = (_round(share * reach) for share in (1 / 3, 2 / 3, 1.5))
     trips = _trips(service)
     tone = np.searchsorted([third, two_thirds, reach, far], trips) + np.isinf(trips)
     a, b, c, d = map(amount, (third, two_thirds, reach, far))
@@ -117,6 +117,12 @@ def site_tones(network: Network) -> Ints:
         away = np.hypot(*(points[likely] - points[site]).T)
         nearest_user[:, tone] = np.minimum(nearest_user[:, tone], away)
     return tones
+
+
+def _round(trip: float) -> float:
+    """To the nearest half of its leading digit's unit, as 1,667 goes to 1,500."""
+    step = 10.0 ** np.floor(np.log10(trip)) / 2 if trip else 1.0
+    return float(f"{round(trip / step) * step:.2g}")
 
 
 def _trips(service: Service) -> Floats:

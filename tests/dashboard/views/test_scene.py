@@ -132,7 +132,7 @@ def test_places_are_coloured_by_their_trip_and_by_its_change():
     today, plan = (evaluate(network.instance, Parameters(k=0), one) for one in ([0, 2], [0, 3, 4]))
     old, new = (network.instance.costs[:, list(one.open)].min(axis=1) for one in (today, plan))
     by_time = plan_data(Scene(network, plan, colour="time", reach=45))["paint"]
-    assert by_time["tones"] == [sum(trip > step for step in (15, 30, 45, 68)) for trip in new]
+    assert by_time["tones"] == [sum(trip > step for step in (15, 30, 45, 70)) for trip in new]
     by_change = plan_data(Scene(network, plan, colour="change", reach=45, before=today))["paint"]
     meaning = np.array([dict(by_change["key"][1:])[tone] for tone in by_change["tones"]])
     assert ((meaning == "comes within 45 min") == ((old > 45) & (new <= 45))).all()
