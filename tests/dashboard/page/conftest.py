@@ -1,3 +1,4 @@
+import sys
 from dataclasses import dataclass, field, replace
 
 import pytest
@@ -26,6 +27,8 @@ def checks(monkeypatch):
         return replace(request.task(_check, changes), background=True)
 
     prepare()
+    # Streamlit leaves the page as the main module, which a later test's spawned worker would run.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     monkeypatch.setattr(solving.Request, "check_task", check_task)
     monkeypatch.setattr(work, "_QUICK_SECONDS", work._PATIENCE_SECONDS)
     monkeypatch.setattr(job, "_COURTESY_SECONDS", 0)
