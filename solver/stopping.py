@@ -27,9 +27,3 @@ def after(seconds: float | None, cancel: Cancel | None = None) -> Cancel:
         return cancel or never
     deadline = time.perf_counter() + seconds
     return lambda: time.perf_counter() >= deadline or (cancel is not None and cancel())
-
-
-def stop_if(cancel: Cancel | None) -> None:
-    """Raise `StoppedError` if `cancel` asks for the work to end."""
-    if cancel is not None and cancel():
-        raise StoppedError

@@ -2,16 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from solver.errors import InputError
-from solver.model.arrays import Flags, frozen
+from solver.model.arrays import Flags
 from solver.model.settings import number
-from solver.places.building import edited
-from solver.places.network import Network, Places
+from solver.places.network import Places
 
 
 def column_values(places: Places, header: str) -> dict[str, int]:
@@ -31,18 +28,6 @@ def by_demand(places: Places, least: float) -> Flags:
     if places.separate_sites:
         raise InputError("Sites from a sites file have no demand. Choose them by a column.")
     return places.candidate & (places.demand >= number("The least demand", least, 0))
-
-
-def with_candidates(network: Network, chosen: ArrayLike) -> Network:
-    """The network in which only these rows, and today's sites, are candidates."""
-    flags = frozen(chosen, np.bool_)
-    if flags.shape != network.places.candidate.shape:
-        raise InputError(f"Give one flag for each of the {len(network.places.ids):,} places.")
-    if not (flags | network.places.existing).any():
-        raise InputError("No candidate site would be left. Make the choice wider.")
-    if np.array_equal(flags, network.places.candidate):
-        return network
-    return edited(network, replace(network.places, candidate=flags))
 
 
 def _column(places: Places, header: str) -> tuple[str, ...]:

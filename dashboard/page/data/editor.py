@@ -68,12 +68,6 @@ class _Editor:
     routing: Errand = field(default_factory=Errand)
 
 
-def open_editor() -> None:
-    """For a button in another tab."""
-    memory().way = "edit"
-    state.change(question="data")
-
-
 def map_click() -> Callable[[Spot], None] | None:
     """While a place is being added, a click on the map gives its position."""
     return _place_at if memory().way == "edit" and _editor().new is not None else None

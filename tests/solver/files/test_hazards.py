@@ -16,7 +16,7 @@ from solver import InputError, Parameters, evaluate
 from solver.analysis import event_impacts
 from solver.files import AmbiguityError, Source, load_network, rasters
 from solver.files.events import adding_events, area_event, carried_events, drawn_event, group_event
-from solver.places.candidates import with_candidates
+from solver.places.building import edited
 from solver.stopping import StoppedError
 from tests.road_maps import Map, about, at, own_road_cache  # noqa: F401
 from tests.shared_data import SHARED, needs_shared_data
@@ -209,7 +209,7 @@ def test_who_is_inside_and_who_is_dry_but_cut_off(river):
     assert [wet.cost, dark.cost] == pytest.approx([102, 2], abs=0.1)
     assert plan.worst_threat.event == flood
 
-    fewer = with_candidates(network, [True, False, False, True, False])
+    fewer = edited(network, replace(network.places, candidate=np.array([1, 0, 0, 1, 0], bool)))
     assert fewer.instance.events[0].costs[2] == about([6, inf])
     places = river.places.take(np.array([4, 3, 2, 1, 0]))
     backwards = replace(river.instance, costs=river.instance.costs[::-1, ::-1].copy())

@@ -5,9 +5,14 @@ import pytest
 
 from solver import InputError
 from solver.places import bundled_network
-from solver.places.candidates import by_column, by_demand, column_values, with_candidates
+from solver.places.building import edited
+from solver.places.candidates import by_column, by_demand, column_values
 
 TOWNS = bundled_network(12)
+
+
+def with_candidates(network, flags):
+    return edited(network, replace(network.places, candidate=flags))
 
 
 def test_candidates_are_chosen_by_region_and_by_demand():
@@ -24,5 +29,3 @@ def test_a_site_with_no_costs_cannot_come_back():
     few = with_candidates(replace(TOWNS, cost_source="file"), by_demand(TOWNS.places, 200_000))
     with pytest.raises(InputError, match="'Nitra' cannot become a candidate"):
         with_candidates(few, TOWNS.places.candidate)
-    with pytest.raises(InputError, match="No candidate site would be left"):
-        with_candidates(few, by_demand(few.places, 1e9))
