@@ -73,8 +73,8 @@ def fewest_text(network: Network, fewest: Fewest) -> str:
 def fortification_text(
     network: Network, parameters: Parameters, curve: Sequence[Fortification]
 ) -> str:
-    """The answer for the last entry, then a row for each number of sites hardened."""
-    rows = [["Hardened", "Worst case", "Saving", "Harden", "Then out"]]
+    """The answer for the last entry, then a row for each number of sites protected."""
+    rows = [["Protected", "Worst case", "Saving", "Protect", "Then fail"]]
     for count, found in enumerate(curve):
         lists = (_names(network, sites) for sites in (found.needed, found.worst_failed))
         rows.append([str(count), _exact(found.worst_cost), wording.percent(found.saving), *lists])
@@ -135,10 +135,15 @@ def sweep_heading(network: Network, runs: Sequence[Run]) -> str:
     """What all the settings of a sweep have in common."""
     varied = {name: declarations(Parameters)[name].default for name in _varied(runs)}
     common = replace(runs[0].parameters, **varied)
-    unit = wording.total_unit(network, common)
+    unit, totals = wording.total_unit(network, common), "totals"
     if "within" in varied:
         unit = f"{network.places.demand_unit} beyond the reach"
-    return f"{wording.cost_measure(network)}; totals in {unit}.{_rules(network, common)}"
+    if runs[0].parameters.rate is not None:
+        totals = f"the objective is in {wording.money_unit(network)}, and the other totals"
+    # The table has a column for k, but none for the threats that every row shares.
+    threats = wording.listing(wording.threat_list(network, replace(common, k=0)), _MOST_LISTED)
+    against = threats and f" Threats besides k sites failing: {threats}."
+    return f"{wording.cost_measure(network)}; {totals} in {unit}.{against}{_rules(network, common)}"
 
 
 def sweep_rows(network: Network, runs: Sequence[Run]) -> list[tuple[str, ...]]:

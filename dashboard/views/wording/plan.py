@@ -195,7 +195,8 @@ def changes_sentence(network: Network, parameters: Parameters, outcome: Outcome)
 def budget_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
     """What the new sites cost, against the budget if there is one. Empty without opening costs."""
     changes, budget = changes_of(network.instance, parameters, outcome.open), parameters.budget
-    if changes.cost is None or (budget is None and (not changes.opened or goal_rate(parameters))):
+    is_in_total = goal_rate(parameters) is not None
+    if changes.cost is None or (budget is None and (not changes.opened or is_in_total)):
         return ""
     lead = f"Opening {counted(len(changes.opened), 'new site')} costs"
     if budget is None:

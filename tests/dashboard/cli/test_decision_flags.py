@@ -100,3 +100,13 @@ def test_every_number_of_the_model_reaches_a_sweep_and_its_file(tmp_path, capsys
         (float(row["disaster_radius"]), float(row["penalty"]), row["unit"]) for row in rows
     } == {(radius, penalty, "mi") for radius in (10, 80) for penalty in (500, 900)}
     assert "disaster_radius" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("rates", ["2", "0,2"])
+def test_a_sweep_says_that_its_objective_is_money_and_names_its_threats(run, tmp_path, rates):
+    rows = ["name,lat,lon,demand,opening_cost", "Ash,49,18,4,7", "Elm,49,19,3,5"]
+    (tmp_path / "money.csv").write_text("\n".join(rows))
+    ran = run(f"sweep money.csv -p 2 --rate {rates} --currency € --disaster-radius 9 --workers 1")
+    heading = " ".join(ran.out.split("\n\n")[0].split())
+    assert "the objective is in €, and the other totals in demand × km" in heading
+    assert "a regional disaster of 9 km" in heading
