@@ -36,6 +36,14 @@ def test_a_plan_has_names_tables_and_a_map(tmp_path):
     assert "Cedar" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
 
 
+def test_places_costs_and_sites_may_be_given_in_that_order():
+    places = pd.DataFrame({"name": ["Ash", "Cedar"], "demand": [1, 5]})
+    costs = pd.DataFrame({"North": [1, 9], "South": [8, 2]}, index=places.name)
+    network = rp.load_network(places, costs, pd.DataFrame({"name": ["North", "South"]}))
+    plan = rp.plan(network, p=1, k=0)
+    assert (plan.sites.name.tolist(), plan.result.objective) == (["South"], 18)
+
+
 def test_sites_are_given_by_name_or_id_and_stay_text():
     plan = rp.plan(road(), p=2, k=1, required=[12], forbidden="cedar")
     assert NAMES[1] in set(plan.sites.name) and "Cedar" not in set(plan.sites.name)

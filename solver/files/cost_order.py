@@ -39,7 +39,7 @@ def grid_by_shape(table: Table, counts: set[int]) -> Grid | None:
         if start is None:
             return None
         has_header = start > 0 and table.head[start - 1].width >= table.head[start].width
-        header = start - (has_header or not _numbers_the_columns(table.head[start:]))
+        header = start - (has_header or not _numbers_the_columns(table.head[start:], counts))
     if not (rows := table.head_below(header)):
         return None
     width = max(row.width for row in rows)
@@ -118,11 +118,16 @@ def _holds_costs(row: Row) -> bool:
     return any(map(looks_like_cost, row.cells)) and _mostly_costs(row.cells[row.width > 1 :])
 
 
-def _numbers_the_columns(rows: list[Row]) -> bool:
+def _numbers_the_columns(rows: list[Row], sizes: set[int]) -> bool:
     """Whether the first row is 0, 1, 2 or 1, 2, 3, as pandas and spreadsheets label columns."""
     cells = [loosely(cell) for cell in rows[0].cells[: rows[0].width]]
     if len(rows) > 1 and not cells[0] and all(row.cell(0).strip() for row in rows[1:]):
-        return True
+        # With no row or column to spare, a blank corner is a trip with no route. A square table
+        # may lack one place instead, unless the rest of its diagonal is blank too.
+        height, width = len(rows), max(row.width for row in rows)
+        is_full = {height, width} <= sizes and not {height - 1, width - 1} & sizes
+        if not is_full or (height == width and rows[1].cell(1).strip()):
+            return True
     numbers = cells if cells[0].isdecimal() else cells[1:]
     counts = (list(map(str, range(first, first + len(numbers)))) for first in (0, 1))
     return len(numbers) > 2 and numbers in counts

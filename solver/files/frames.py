@@ -1,6 +1,7 @@
 """DataFrames and GeoDataFrames, which are read as the Parquet file that they would make."""
 
 import json
+import os
 import sys
 from typing import Any
 
@@ -18,6 +19,22 @@ def is_frame(given: object) -> bool:
     """Whether this is a pandas table or a NumPy matrix."""
     pandas = sys.modules.get("pandas")  # It is slow to import, and a caller with a table has.
     return isinstance(given, np.ndarray) or bool(pandas and isinstance(given, pandas.DataFrame))
+
+
+def as_file(given: Any, argument: str, name: str) -> Any:
+    """A table in memory as a `Source` called `name`. A path, a `Source` or None stays as it is.
+
+    Raises:
+        InputError: It is none of these.
+    """
+    if is_frame(given):
+        return frame_source(given, name)
+    if given is None or isinstance(given, str | os.PathLike | Source):
+        return given
+    raise InputError(
+        f"{argument} cannot be read from a value of type {type(given).__name__}. "
+        "Give the path of a file, a DataFrame or a GeoDataFrame."
+    )
 
 
 def frame_source(given: Any, name: str) -> Source:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import dropwhile
@@ -25,7 +25,7 @@ from solver.files.events import (
     union_of,
 )
 from solver.files.formats import is_json, open_table
-from solver.files.frames import frame_source, is_frame
+from solver.files.frames import as_file, is_frame
 from solver.files.rasters import is_geotiff, open_raster
 from solver.files.source import (
     MAX_PLACES_BYTES,
@@ -113,16 +113,16 @@ def with_hazards(
     network = adding_events(network, events())
     if network.roads is None and network.cost_source != "straight":
         notes.append(
-            Note("Only the roads of an extract can close, so events leave trips as usual.")
+            Note("Events close no roads here. That needs trips from an OpenStreetMap extract.")
         )
     return replace(network, notes=(*network.notes, *notes))
 
 
 def hazard_files(given: Any) -> list[str | Path | Source]:
     """One hazard map or several, each a path, a `Source` or a GeoDataFrame, as a list of files."""
-    is_one = isinstance(given, str | Path | Source) or is_frame(given)
-    every = [given] if is_one else given or ()
-    return [frame_source(one, "Hazard") if is_frame(one) else one for one in every]
+    is_one = not isinstance(given, Iterable) or isinstance(given, str) or is_frame(given)
+    every = [given] if is_one else given
+    return [as_file(one, "hazards", "Hazard") for one in every if one is not None]
 
 
 def check_answers(files: Sequence[object], answers: HazardAnswers) -> None:

@@ -13,7 +13,7 @@ from solver.files.bad_rows import SKIP
 from solver.files.cost_matrix import SITES_ARE_PLACES
 from solver.files.cost_order import BY_LABELS, BY_ORDER
 from solver.files.costs_file import NO_UNIT, CostAnswers, network_with_costs
-from solver.files.frames import frame_source, is_frame
+from solver.files.frames import as_file
 from solver.files.grids import cell_count, long_list, merged, read_grid
 from solver.files.hazards import HazardAnswers, check_answers, hazard_files, with_hazards
 from solver.files.headers import (
@@ -63,6 +63,7 @@ _BUNDLED = re.compile(r"([-\w ]+?)([-_ ]?)(\d{1,9}|all)?", re.IGNORECASE)
 def load_network(
     places: File,
     costs: File | None = None,
+    sites: File | None = None,
     *,
     unit: str | None = None,
     columns: Columns | None = None,
@@ -70,7 +71,6 @@ def load_network(
     decimal: str | None = None,
     sheet: str | None = None,
     cost_sheet: str | None = None,
-    sites: File | None = None,
     site_columns: Columns | None = None,
     site_sheet: str | None = None,
     crs: str | None = None,
@@ -100,9 +100,9 @@ def load_network(
         places: A table or a GIS file, or bundled towns such as "slovakia-40" or "hungary-all".
         costs: "straight", "driving" or a cost file. The default is "driving" for the bundled
             Slovak towns, and otherwise "straight".
-        unit: The unit of a cost file, such as "min".
         sites: Candidate sites. The places are then demand only. "none" says that the sites in a
             cost file are the places with those ids.
+        unit: The unit of a cost file, such as "min".
         roads: An OpenStreetMap extract to work out car minutes on.
         router: The address of an OSRM server to ask for car minutes.
         hazards: Hazard maps, each of which becomes an event: polygons, or a GeoTIFF.
@@ -142,7 +142,7 @@ def load_network(
         raise InputError("Costs can come from one source only. Give costs, roads or a router.")
     system = None if crs is None else system_named(crs)
     places, sites, costs = (
-        frame_source(given, f"{slot} DataFrame") if is_frame(given) else given
+        as_file(given, slot, f"{slot} DataFrame")
         for slot, given in (("places", places), ("sites", sites), ("costs", costs))
     )
 

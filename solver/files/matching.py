@@ -133,7 +133,24 @@ def _in_order(ways: list[Trips], ends: Ends, *, settled: bool) -> Match:
         )
     chosen = _better_way(found, ends, settled=settled) if ends.places.separate_sites else found[0]
     trips.table.note("the costs were matched to the places and the sites by their order.")
+    _warn_of_other_order(chosen)
     return chosen
+
+
+def _warn_of_other_order(found: Match) -> None:
+    """Numbers may be row numbers and ids alike, but names in another order show a mistake."""
+    edges = found.trips.origins, found.trips.targets
+    for edge, index, rows in zip(edges, found.indexes, (found.rows, found.sites), strict=True):
+        named = None if numbers_of(edge) is not None else next(index.readings(edge.labels), None)
+        if named and (wrong := np.flatnonzero(named[1] != rows)).size:
+            label, taken = edge.labels[wrong[0]], index.ids[rows[wrong[0]] - index.first]
+            text = (
+                f"its labels are those of {index.file.name} in another order, so the costs of "
+                f"{quoted(tidy(label))} went to {quoted(taken)}. "
+                "If the labels are right, do not match by order."
+            )
+            found.trips.table.note(text, warning=True)
+            return
 
 
 def order_question(trips: Trips, ends: Ends) -> AmbiguityError | None:

@@ -36,6 +36,8 @@ from solver.places.network import Places
 
 MAX_PLACES_FILE_CELLS = 10_000_000
 _SAMPLE = 100
+# Among fewer rows, one may well equal the sum of the rest by chance.
+_FEWEST_WITH_A_TOTAL = 6
 
 
 def read_places(
@@ -237,6 +239,7 @@ def _read(cells: PlaceCells) -> PlacesFile:
     demand, people = frozen(np.zeros(len(ids)), np.float64), False
     if cells.has_demand:
         demand, people = _demand(cells, at, [ids, names])
+        _warn_of_a_total(cells, demand, names)
     candidate, existing = cells.candidates(), cells.existing()
     if added := int((existing & ~candidate).sum()):
         cells.note(f"today's sites that are marked as no candidates, but can stay open: {added:,}.")
@@ -334,6 +337,19 @@ def _demand(cells: PlaceCells, at: Positions, labels: list[tuple[str, ...]]) -> 
         if rivals:
             raise header.question("demand", [column, *rivals], "The headers leave it open.")
     return cells.demand(), cells.counts_people
+
+
+def _warn_of_a_total(cells: PlaceCells, demand: Floats, names: tuple[str, ...]) -> None:
+    """Statistical tables list the whole country among its parts, with a position of its own."""
+    largest = int(demand.argmax())
+    is_half = abs(demand.sum() - 2 * demand[largest]) <= 1e-9 * demand[largest]
+    if is_half and np.count_nonzero(demand) >= _FEWEST_WITH_A_TOTAL:
+        table = cells.header.table
+        table.note(
+            f"{table.row_word} {cells.rows[largest].number} ({names[largest][:60]}) has exactly "
+            "the demand of all the others together. If it is their total, remove it.",
+            warning=True,
+        )
 
 
 def _repeats_position(sample: list[str], at: Positions) -> bool:

@@ -169,6 +169,42 @@ def test_costs_without_labels_match_by_order_once_that_is_said(form):
     np.testing.assert_array_equal(trip_costs(load(PLACES, costs, SITES, match="order")), MINUTES)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_matching_by_order_warns_if_the_names_say_otherwise(step):
+    costs = text(matrix(MINUTES[::step], NAMES[::step], DEPOTS))
+    warnings = [note for note in load(PLACES, costs, SITES, match="order").notes if note.warning]
+    assert [NAMES[0] in note and NAMES[-1] in note for note in warnings] == [True] * (step < 0)
+
+
+def test_a_bare_matrix_may_start_with_no_route():
+    network = load(PLACES, text(spoilt({(0, 0): ""}, MINUTES.tolist())), SITES, match="order")
+    expected = spoilt({(0, 0): np.inf}, MINUTES.tolist())
+    np.testing.assert_array_equal(trip_costs(network), expected)
+
+
+def test_a_blank_diagonal_is_told_from_the_corner_of_a_matrix_that_lacks_a_place():
+    square = ONE.square.round()
+    blank = spoilt({(at, at): "" for at in range(8)}, square.tolist())
+    np.testing.assert_array_equal(trip_costs(load(PLACES, text(blank), match="order")), square)
+    short = matrix(square[1:, 1:], range(10, 80, 10), range(10, 80, 10))
+    with pytest.raises(InputError, match="7 places × 7 sites"):
+        load(PLACES, text(spoilt({(0, 0): ""}, short)), match="order")
+
+
+@pytest.mark.parametrize("excess", [0, 1])
+def test_a_total_with_a_position_of_its_own_gets_a_warning(excess):
+    header, *rows = table(ONE)
+    whole = ["The county", *rows[0][1:3], sum(PEOPLE) + excess]
+    warnings = [note for note in load(text([header, whole, *rows])).notes if note.warning]
+    assert ["row 2 (The county)" in note for note in warnings] == [True] * (not excess)
+
+
+@pytest.mark.parametrize("argument", ["places", "costs", "sites", "hazards"])
+def test_what_is_neither_a_file_nor_a_table_is_refused_by_name(argument):
+    with pytest.raises(InputError, match=f"^{argument} cannot be read .* type list"):
+        load_network(**{"places": "slovakia-5", argument: [[1, 2]]})
+
+
 def test_an_order_that_cannot_fit_is_refused():
     with pytest.raises(InputError, match="7 places × 4 sites, but the files have 8 × 4"):
         load(PLACES, text(MINUTES[1:].tolist()), SITES, match="order")
