@@ -39,7 +39,7 @@ def check_honest(result, truth, optimum):
     bounds = [row.lower_bound for row in result.history] + [result.lower_bound]
     assert bounds == sorted(bounds)
     assert result.lower_bound <= optimum * (1 + 1e-9)
-    assert result.gap * result.objective == close_to(result.objective - result.lower_bound)
+    assert (1 - result.gap) * result.objective == close_to(result.lower_bound)
     assert all(a.upper_bound >= b.upper_bound for a, b in pairwise(result.history))
 
 
