@@ -1,6 +1,6 @@
 """The page's controls. That of a setting is drawn from its declaration."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Callable, Mapping
 from typing import Any, Literal
 
 import streamlit as st
@@ -111,9 +111,14 @@ def budget(study: Study, place: str = "") -> None:
     field(study, "budget", unit=study.settings.currency, place=place)
 
 
-def tied(study: Study, name: str) -> dict[str, Any]:
-    """The `help`, `key` and `on_change` for any other widget that shows a setting as it is."""
-    return {"help": _DECLARED[name].help, **state.tie_setting(name, getattr(study.settings, name))}
+def tied(study: Study, name: str, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
+    """The `help`, `key` and `on_change` for any other widget that shows a setting as it is.
+
+    `store` receives a new value where more than the setting has to change.
+    """
+    value = getattr(study.settings, name)
+    tie = state.tie(name, value, store) if store else state.tie_setting(name, value)
+    return {"help": _DECLARED[name].help, **tie}
 
 
 def label_of(name: str, unit: str = "") -> str:

@@ -13,10 +13,11 @@ from dashboard.page.markup import markdown_text
 from dashboard.page.study_menu import study_bar
 from dashboard.study.failure import usual_radius
 from dashboard.study.navigation import TAB_OF, view_of
+from dashboard.study.replacing import with_towns
 from dashboard.study.settings import GOALS, USUAL_REACH
 from dashboard.study.study import Study
 from dashboard.views import wording
-from solver import Parameters
+from solver import InputError, Parameters
 from solver.analysis import suggested_reach
 from solver.methods.ccg import installed_backends
 from solver.model.parameters import SearchOptions
@@ -163,12 +164,12 @@ def _goal(study: Study) -> None:
             fields.field(study, "rate", unit=unit.strip(), unset=study.parameters.rate)
             with st.container(horizontal=True, wrap=False):
                 fields.field(study, "currency", placeholder="Such as €")
-                fields.field(study, "period", placeholder="year")
+                fields.field(study, "period", placeholder="Such as year")
 
 
 def _data(study: Study) -> None:
-    if study.data is not None:
-        st.caption(f"Data: {markdown_text(study.data.title)}")
+    if not study.is_on_bundled_towns:
+        st.caption(f"Data: {markdown_text(study.unlimited.title)}")
         return
     total, towns = bundled_count(study.settings.country), study.settings.towns
     if total <= _TOWN_COUNTS[0]:
@@ -178,8 +179,15 @@ def _data(study: Study) -> None:
         sorted({*(count for count in _TOWN_COUNTS if count < total), towns, total}),
         towns,
         format_func=lambda count: f"All {total}" if count >= total else str(count),
-        **fields.tied(study, "towns"),
+        **fields.tied(study, "towns", _set_towns),
     )
+
+
+def _set_towns(count: int) -> None:
+    try:
+        state.edit(with_towns, count)
+    except InputError as refusal:
+        state.notify(f"The number of towns is unchanged. {refusal}")
 
 
 def _advanced(study: Study) -> None:

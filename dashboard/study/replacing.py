@@ -118,6 +118,18 @@ def merge(
     return Merged(data, original, tuple(lost))
 
 
+def with_towns(study: Study, count: int) -> Study:
+    """The study on another number of bundled towns. Its events are laid over those.
+
+    Raises:
+        InputError: If an event cannot be kept.
+    """
+    changed = study.changed(towns=count)
+    if study.data is None:
+        return changed
+    return changed.with_data(following_events(study.data, changed.settings.bundled()))
+
+
 def replaced(study: Study, merged: Merged) -> Study:
     """The study on new data. Unless they correct its own, they start with settings to suit them."""
     changed = study.with_data(merged.data, merged.original)

@@ -59,13 +59,20 @@ class Study:
     @property
     def title(self) -> str:
         """For slides and reports, and so never a file's name."""
-        return self.name or (UNTITLED if self.data else self.network.title)
+        return self.name or (self.network.title if self.is_on_bundled_towns else UNTITLED)
 
     @property
     def networks(self) -> list[Network]:
         """All that it holds, each once."""
         used = [self.data, self.original, *(scenario.network for scenario in self.scenarios)]
         return list(dict.fromkeys(filter(None, used)))
+
+    @cached_property
+    def is_on_bundled_towns(self) -> bool:
+        """Whether the data are the towns that the settings name, with at most events added."""
+        if self.data is None or self.data.bundled is None:
+            return self.data is None
+        return with_events(self.data, ()).digest == self.settings.bundled().digest
 
     @property
     def unlimited(self) -> Network:
@@ -422,7 +429,8 @@ class Study:
 def suggested_name(scenario: Scenario) -> str:
     """A name for a plan that has none of its own."""
     parameters, sites = scenario.parameters, len(scenario.open)
-    return f"{sites} site{'s' * (sites != 1)}, ϱ {parameters.rho:g}, k {parameters.k}"
+    name = f"{sites} site{'s' * (sites != 1)}, ϱ {parameters.rho:g}, k {parameters.k}"
+    return name if parameters.disaster_radius is None else f"{name}, regional disaster"
 
 
 def tidy_name(name: str) -> str:

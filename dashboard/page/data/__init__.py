@@ -1,7 +1,7 @@
 """Data: which places, sites, costs and hazards? The panel stands beside the plan that they give."""
 
 from dashboard.page import plans, remarks
-from dashboard.page.data import hazards
+from dashboard.page.data import hazards, preview
 from dashboard.page.data.editor import map_click
 from dashboard.page.data.panel import data_panel
 from dashboard.page.details import plan_details
@@ -13,10 +13,14 @@ from dashboard.views import wording
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
+    with stage.side.container(key="own-data"):
+        offered = data_panel(study)
+    if offered:
+        stage.say("These are the places that were read. Check them, then press “Use these data”.")
+        stage.maps(preview.scene(offered))
+        return []
     with stage.switch:
         view = view_switch(study.settings.view, chosen=bool(study.failure))
-    with stage.side.container(key="own-data"):
-        data_panel(study)
     plan = plans.shown(study, work)
     on_spot = map_click()
     hint = "Click where the new place is" if on_spot else ""

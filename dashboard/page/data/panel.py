@@ -19,7 +19,8 @@ from solver.places.towns import HOME
 _WAYS = {"upload": "Upload your own", "edit": "Edit the data in use", "hazards": "Hazards"}
 
 
-def data_panel(study: Study) -> None:
+def data_panel(study: Study) -> Network | None:
+    """Draw the panel. Returns uploaded data that wait to be put to use."""
     way, shown = memory().way, study.unlimited
     # The same rows stand here whatever is in use, so that the table stays put during an edit.
     with st.container(key="own-data-panel"):
@@ -40,17 +41,18 @@ def data_panel(study: Study) -> None:
                     args=(Workspace.back_to_bundled,),
                 )
         with st.container(key="own-in-use", gap="xsmall"):
-            if study.data is None and way == "upload":
+            if study.data is None and way == "upload" and not memory().draft.has_places:
                 _country(study)
             paragraph(f"In use: {shown.title}. {_summary(shown)}", "note")
             if shown.roads:
                 lost_roads.ask_if_gone(shown.roads)
         if way == "upload":
-            upload_form(study)
-        elif way == "hazards":
+            return upload_form(study)
+        if way == "hazards":
             hazard_form(study)
         else:
             data_editor(study)
+    return None
 
 
 def _country(study: Study) -> None:

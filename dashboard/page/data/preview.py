@@ -11,7 +11,7 @@ import streamlit as st
 from dashboard.page.data.frames import column_settings, parts, places_frame
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.memo import per_network
-from dashboard.views.maps import Scene, still
+from dashboard.views.maps import Scene
 from solver.files.source import Layout, Unusable, listed
 from solver.files.table import column_letter, tidy
 from solver.places import Network
@@ -49,15 +49,14 @@ def notes(network: Network) -> None:
                 paragraph(note, "note")
 
 
-def small_map(network: Network) -> None:
+def scene(network: Network) -> Scene:
     """The places before they are solved for. Those far from the rest are named."""
-    st.image(_picture(network), width="stretch")
+    return Scene(network, title="Not in use yet", noted=_far(network), noted_as="Far from the rest")
 
 
 @per_network()
-def _picture(network: Network) -> str:
-    far = dict.fromkeys(strays(network.places)[0][:20].tolist(), "?")
-    return still.svg(Scene(network, noted=far, noted_as="Far from the rest"), 640, 300)
+def _far(network: Network) -> dict[int, str]:
+    return dict.fromkeys(strays(network.places)[0][:20].tolist(), "?")
 
 
 def matches(network: Network) -> None:

@@ -29,8 +29,12 @@ class _Offer:
     errand: Errand = field(default_factory=Errand)
 
 
-def offer(study: Study, network: Network) -> None:
-    """Say what putting `network` in place of the study's data would do, and ask."""
+def offer(study: Study, network: Network) -> bool:
+    """Say what putting `network` in place of the study's data would do, and ask.
+
+    Returns:
+        False once these data are in use, so that there is nothing to ask.
+    """
     kept = _offer()
     if kept.subject[0] != (network.digest, network.roads):
         kept.declined = frozenset()
@@ -45,7 +49,7 @@ def offer(study: Study, network: Network) -> None:
     if report is not None and report.running:
         show_progress(lambda: _offer().errand)
     elif merged := _ready():
-        _question(study, merged)
+        return _question(study, merged)
     else:
         paragraph(report.error if report and report.error else "Stopped.")
         st.button(
@@ -53,13 +57,14 @@ def offer(study: Study, network: Network) -> None:
             "own-merge-again",
             on_click=lambda: setattr(_offer(), "subject", _Offer.subject),
         )
+    return True
 
 
-def _question(study: Study, merged: Merged) -> None:
+def _question(study: Study, merged: Merged) -> bool:
     now = study.unlimited
     if (now.digest, now.roads) == (merged.data.digest, merged.data.roads):
         paragraph("These data are in use.", "note")
-        return
+        return False
     found = review(study, replaced(study, merged), merged)
     for line in (*found.changed, *found.kept):
         paragraph(line, "note")
@@ -67,6 +72,7 @@ def _question(study: Study, merged: Merged) -> None:
         losses = "\n".join(f"- {markdown_text(line)}" for line in found.lost)
         st.warning(f"With these data you would lose:\n{losses}")
     st.button(f"Use these data{' anyway' * bool(found.lost)}", on_click=_use, type="primary")
+    return True
 
 
 def _offer() -> _Offer:

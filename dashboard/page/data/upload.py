@@ -51,7 +51,8 @@ _LONG_LIST_BYTES = 100_000
 _UNCHANGED = "The data on the map have not changed."
 
 
-def upload_form(study: Study) -> None:
+def upload_form(study: Study) -> Network | None:
+    """Draw the form. Returns the data that were read, while they wait to be put to use."""
     draft = memory().draft
     reading = _reading(draft)
     shown = reading or Reading()
@@ -68,7 +69,7 @@ def upload_form(study: Study) -> None:
             args=(study.settings.bundled().bundled,),
             type="tertiary",
         )
-        return
+        return None
     _choices(draft)
     with st.container(key="own-more"):
         for slot in draft.wanted:
@@ -76,11 +77,13 @@ def upload_form(study: Study) -> None:
                 _file(draft, shown, slot)
         if shown.question and shown.question.option == "sites":
             _file(draft, shown, "sites")
+    is_offered = False
     if draft.is_complete:
         with st.container(key="own-verdict"):
-            _verdict(reading, study)
+            is_offered = _verdict(reading, study)
     if shown.network:
         preview.tables(shown.network)
+    return shown.network if is_offered else None
 
 
 def _reading(draft: Draft) -> Reading | None:
@@ -177,8 +180,8 @@ def _remove(slot: Upload) -> None:
     revise(Draft.with_file, slot, None)
 
 
-def _verdict(reading: Reading | None, study: Study) -> None:
-    kept = memory()
+def _verdict(reading: Reading | None, study: Study) -> bool:
+    kept, is_offered = memory(), False
     if reading is None and not kept.reader.stopped:
         show_progress(lambda: memory().reader)
     elif reading is None:
@@ -189,16 +192,16 @@ def _verdict(reading: Reading | None, study: Study) -> None:
         network = _in_unit(reading.network)
         with st.container(border=True, gap="xsmall"):
             preview.understood(network, replace(reading.summary, unit=network.unit))
-            preview.small_map(reading.network)
             preview.matches(network)
             preview.warnings(network)
             _left_out(reading, network)
             if reading.network.unit == NO_UNIT:
                 _unit_box()
-            replacing.offer(study, reading.network)
+            is_offered = replacing.offer(study, reading.network)
         preview.notes(network)
     if kept.reader.stopped or (reading and reading.may_pass):
         st.button("Read again", on_click=revise, args=(replace,), icon=":material/replay:")
+    return is_offered
 
 
 def _left_out(reading: Reading, network: Network) -> None:

@@ -84,18 +84,19 @@ def payoff_sentence(network: Network, parameters: Parameters, payoff: Payoff) ->
     """The price of safety in days, with both plans under the same failure."""
     if payoff.same:
         return "Safety costs nothing here: the robust plan is also the best one for a normal day."
-    extra, saving = (_a_day(network, parameters, one) for one in (payoff.extra, payoff.saving))
+    span, extra, saving = _extra_and_saving(network, parameters, payoff)
     failure = threat_name(network, payoff.failure)
     if payoff.failure.circle is not None and payoff.classic.failed:
         failure += f" around {site_list(network, payoff.classic.failed, _MOST_NAMED)}"
+    each = "on each" if span == "day" else "over a whole"
     costs = f"costs {extra} more" if payoff.extra > 0 else "costs no more"
-    lead = f"Against the plan that ignores failures, the robust one {costs} on each normal day"
+    lead = f"Against the plan that ignores failures, the robust one {costs} {each} normal {span}"
     if payoff.days is None:
         return f"{lead}, and saves nothing on a day of {failure}. For that failure it never pays."
     verdict = "So it always pays."
     if payoff.days:
         verdict = f"So it pays off if that lasts more than {_days(payoff.days)} a year."
-    return f"{lead}. It saves {saving} on each day of {failure}. {verdict}"
+    return f"{lead}. It saves {saving} {each} {span} of {failure}. {verdict}"
 
 
 def payoff_figures(network: Network, parameters: Parameters, payoff: Payoff) -> list[Figure]:
@@ -295,14 +296,20 @@ def service_text(network: Network, parameters: Parameters, outcome: Outcome) -> 
     return f"{value} ({'; '.join(filter(None, remarks))})" if any(remarks) else value
 
 
-def _a_day(network: Network, parameters: Parameters, total: float) -> str:
-    """Money is for a whole period, of which a day is a known part only if the period is named."""
+def _extra_and_saving(
+    network: Network, parameters: Parameters, payoff: Payoff
+) -> tuple[str, str, str]:
+    """A span of time, and what safety costs and saves in it.
+
+    Money is for a whole period, of which a day is a known part only if the period is named.
+    """
+    totals = payoff.extra, payoff.saving
     if parameters.rate is None:
-        return total_text(network, total, parameters)
+        extra, saving = (total_text(network, total, parameters) for total in totals)
+        return "day", extra, saving
     days = _DAYS.get(network.period.removeprefix("per ").removeprefix("a "))
-    if days is None:
-        return f"at a rate of {money(network, total)} per {network.period or 'period'}"
-    return money(network, total / days)
+    extra, saving = (money(network, total / (days or 1)) for total in totals)
+    return "day" if days else network.period or "period", extra, saving
 
 
 def _days(days: float) -> str:

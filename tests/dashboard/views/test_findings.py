@@ -159,6 +159,9 @@ def test_safety_is_priced_in_days_under_one_failure():
         "that lasts more than 94 days a year."
     )
     assert "never pays" in wording.payoff_sentence(LINE, parameters, replace(payoff, saving=0))
+    in_money = replace(parameters, rate=1)
+    for period, saving in (("", "26,000 over a whole period"), ("week", "3,714 on each day")):
+        assert saving in wording.payoff_sentence(replace(LINE, period=period), in_money, payoff)
 
 
 def test_bounds_are_rounded_outwards_and_differences_add_up():

@@ -139,7 +139,7 @@ class PlanMap {
       const bounds = this.bounds();
       const onePoint = bounds.getNorthEast().equals(bounds.getSouthWest());
       this.map.fitBounds(bounds, {
-        paddingTopLeft: [narrow ? 14 : 24, narrow ? 40 : 18],
+        paddingTopLeft: [narrow ? 14 : 24, narrow ? 40 : 44],
         paddingBottomRight: [narrow ? 14 : 24, Math.max(narrow ? 62 : 44, legend + 16)],
         maxZoom: onePoint ? 6 : 14,
         animate: false,

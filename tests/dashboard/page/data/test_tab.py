@@ -290,3 +290,14 @@ def test_what_a_corrected_file_would_lose_is_named_before_it_is_used():
     assert len(study(again).data.places.ids) == 3
     now = study(click(again, "Use these data anyway"))
     assert (now.settings.existing, now.data.instance.costs.tolist()) == (("A",), [[0, 5], [6, 0]])
+
+
+def test_the_map_shows_an_upload_until_it_is_used_or_removed(screen):
+    app = upload(settled(opened(DATA)), "Places", "places.csv", PLACES)
+    (shown,) = screen.maps
+    assert (shown.network.places.names, shown.outcome) == (("A", "B", "C"), None)
+    assert study(app).data is None
+    click(app, "Remove")
+    assert screen.maps[0].network.places.count == 40
+    click(upload(app, "Places", "places.csv", PLACES), "Use these")
+    assert screen.maps[0].network.places.count == 3 and len(screen.maps[0].outcome.open) == 2

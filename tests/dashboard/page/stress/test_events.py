@@ -56,6 +56,22 @@ def test_a_drawn_area_is_a_what_if_until_the_plan_is_made_against_it(screen, tol
     assert best.open != classic and "opens" in told[-1]
 
 
+def test_an_event_on_the_bundled_towns_follows_their_number(screen):
+    def towns(count):
+        next(one for one in app.select_slider if one.label == "Number of towns").set_value(count)
+        return study(settled(app.run()))
+
+    app = settled(opened(f"{SETTING}&question=what-if&tool=area"))
+    for corner in CORNERS:
+        screen.click(app, corner)
+    named(app, "Flood", "Save the area")
+    more = towns(40)
+    inside = {more.network.places.names[row] for row in more.events[0].area}
+    assert inside == {"Bratislava", "Trnava", "Pezinok", "Senec", "Dunajská Streda"}
+    assert (more.title, more.network.places.count) == (bundled_network(40).title, 40)
+    assert towns(10).events[0].area == WEST
+
+
 def test_sites_that_are_down_become_a_named_group(screen):
     app = settled(opened(f"{SETTING}&question=what-if"))
     named(change(app, failed=[TOWNS.places.ids[row] for row in WEST]), "", "Save the group")
