@@ -173,7 +173,7 @@ def _status(result: Result) -> str:
 
 
 def _names(network: Network, sites: Iterable[int]) -> str:
-    return wording.site_list(network, sites, _MOST_LISTED) or "none"
+    return wording.site_list(network, sites, _MOST_LISTED, noun="") or "none"
 
 
 def _rules(network: Network, parameters: Parameters) -> str:

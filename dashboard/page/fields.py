@@ -1,6 +1,6 @@
 """The page's controls. That of a setting is drawn from its declaration."""
 
-from collections.abc import Callable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import streamlit as st

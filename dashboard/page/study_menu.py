@@ -96,10 +96,10 @@ def trouble() -> None:
 
 
 def _earlier_view(space: Workspace) -> None:
-    text = "The study was last left with other settings or data than this address shows."
+    text = "This is not the latest state of the study."
     if space.can_change:
         text += " What you change here stays in this address."
-    with st.container(key="earlier-view", horizontal=True, vertical_alignment="center"):
+    with st.container(key="earlier-view", horizontal=True, vertical_alignment="center", wrap=False):
         paragraph(text)
         offers = {"Show the latest": Workspace.show_latest}
         if space.can_change:

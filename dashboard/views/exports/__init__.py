@@ -81,7 +81,8 @@ def file_name(subject: "Subject", extension: str) -> str:
     Its last four letters differ between plans, data, settings and failures.
     """
     plan = subject.plan
-    title = "-".join(re.findall(r"\w+", plain(subject.heading)))[:_LONGEST_STEM] or "plan"
+    words = re.findall(r"\w+", plain(subject.heading).replace("'", ""))
+    title = "-".join(words)[:_LONGEST_STEM] or "plan"
     today = plan.today and plan.today.open
     identity = plan.network.digest, plan.parameters, plan.open, today, plan.failure, plan.reach
     mark = hashlib.sha256(repr(identity).encode()).hexdigest()[:4]

@@ -217,7 +217,7 @@ def comparison_sentence(first: Scenario, second: Scenario, comparison: Compariso
 def _step(network: Network, first: Service, second: Service, reach: float | None) -> str:
     old, new = goal_figure(first, reach), goal_figure(second, reach)
     if old is None or new is None:
-        known = [trip_text(network, one) if one is not None else "no trips" for one in (old, new)]
+        known = [trip_text(network, one) if one is not None else "no service" for one in (old, new)]
         return "has no trips to count" if old is new else f"goes from {known[0]} to {known[1]}"
     if reach is not None:
         return step(old, new, percent(old), percent(new))

@@ -97,7 +97,7 @@ def _sites_failing(network: Network, outcome: Outcome) -> str:
     elif down:
         parts.append(f"{site_list(network, down, _MOST_FAILED)} fail{'s' * (len(down) == 1)}")
     if elsewhere:
-        towns = site_list(network, elsewhere, _MOST_FAILED)
+        towns = site_list(network, elsewhere, _MOST_FAILED, "place")
         parts.append(f"disaster strikes {towns} (no facility there)")
     return " while ".join(parts)
 
@@ -183,7 +183,10 @@ def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) ->
     if network.places.separate_sites and outcome.shown.event is None:
         return "These sites have no demand of their own, so θ changes nothing."
     changed = np.flatnonzero(outcome.scenario.demand != outcome.normal.demand).tolist()
-    where, theta = site_list(network, changed, _MOST_FAILED), f"θ = {amount(parameters.theta)}"
+    where, theta = (
+        site_list(network, changed, _MOST_FAILED, "place"),
+        f"θ = {amount(parameters.theta)}",
+    )
     if gone := left_out(outcome):
         share = percent(gone / trips(outcome.normal).demand)
         fate = "vanish" if parameters.theta == 1 else f"fall by {percent(parameters.theta)}"
@@ -208,7 +211,8 @@ def cut_off_note(network: Network, outcome: Outcome) -> str:
     if not places or set(outcome.open) <= set(outcome.failed):
         return ""
     demand = demand_text(network, float(outcome.scenario.demand[list(places)].sum()))
-    return f"{lead} from every working site: {site_list(network, places, _MOST_FAILED)} ({demand})."
+    names = site_list(network, places, _MOST_FAILED, "place")
+    return f"{lead} from every working site: {names} ({demand})."
 
 
 def recount(network: Network, outcome: Outcome) -> str:

@@ -396,7 +396,7 @@ def failure_figures(plan: Scenario) -> list[Figure]:
             return Figure(label, "None", "")
         demand = demand_text(network, float(plan.outcome.scenario.demand[list(rows)].sum()))
         return Figure(
-            label, counted(len(rows), "place"), f"{site_list(network, rows, 3)}: {demand}"
+            label, counted(len(rows), "place"), f"{site_list(network, rows, 3, 'place')}: {demand}"
         )
 
     moved = figure("Sent to another site", impact.reassigned)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from dashboard.views.wording.numbers import counted
 from solver.places.network import Network, Places
 
 # Letters that Unicode does not split into a base and an accent.
@@ -37,15 +38,19 @@ def listing(words: Sequence[str], most: int | None = None) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def site_list(network: Network, sites: Iterable[int], most: int | None = None) -> str:
+def site_list(
+    network: Network, sites: Iterable[int], most: int | None = None, noun: str = "site"
+) -> str:
     """The names of sites or places, the largest town first.
 
-    A list that may be cut is cut at once if it holds only long codes, which tell a reader nothing.
+    Long codes tell a reader nothing. So if a list may be cut, and holds only those, it is counted
+    in `noun`s instead. With no noun it is listed all the same.
     """
     names, demand = display_names(network.places), network.instance.demand
     words = [names[site] for site in sorted(sites, key=lambda site: -demand[site])]
-    is_noise = most is not None and all(map(is_long_code, words))
-    return listing(words, 2 if is_noise else most)
+    if noun and most is not None and len(words) > 1 and all(map(is_long_code, words)):
+        return counted(len(words), noun)
+    return listing(words, most)
 
 
 def plain(text: str) -> str:

@@ -52,7 +52,7 @@ def no_route_note(network: Network, outcome: Outcome) -> str:
     if not places:
         return ""
     return (
-        f"No open site has a route to {site_list(network, places, _MOST_NAMED)} "
+        f"No open site has a route to {site_list(network, places, _MOST_NAMED, 'place')} "
         f"({demand_text(network, trips(outcome.normal).unserved)}), even on a normal day."
     )
 
@@ -165,8 +165,9 @@ def cost_measure(network: Network) -> str:
 
 def _opening(network: Network, outcome: Outcome) -> str:
     sites = site_list(network, outcome.open, _MOST_OPEN)
-    if sites != site_list(network, outcome.open):
-        sites = f"{len(outcome.open):,} sites: {site_list(network, outcome.open, 6)}"
+    count = counted(len(outcome.open), "site")
+    if sites not in (count, site_list(network, outcome.open)):
+        sites = f"{count}: {site_list(network, outcome.open, 6)}"
     if not isinstance(outcome, Result):
         return f"This plan opens {sites}"
     if is_optimal(outcome):

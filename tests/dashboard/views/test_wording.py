@@ -44,6 +44,17 @@ def test_amounts(value, text):
     assert wording.amount(value) == text
 
 
+def test_a_sentence_counts_long_codes_and_a_full_list_names_them():
+    line = line_scenario()
+    codes = tuple(f"89a9012{row}ea7ffff" for row in range(len(line.network.places.ids)))
+    network = replace(line.network, places=replace(line.network.places, ids=codes, names=codes))
+    sentence = wording.plan_sentence(network, line.parameters, line.outcome)
+    assert f" {len(line.open)} sites. " in sentence
+    assert wording.site_list(network, [0, 1], 5, "place") == "2 places"
+    assert wording.site_list(network, [0], 5) == codes[0]
+    assert set(wording.site_list(network, [0, 1]).split(" and ")) == set(codes[:2])
+
+
 @pytest.mark.parametrize(
     ("share", "text"),
     [
