@@ -44,7 +44,9 @@ def test_today_is_marked_one_move_is_allowed_and_the_result_is_presented_and_sen
     expect(app.figures).to_be_in_viewport(ratio=1)
 
     app.go("Trade-offs", "Each move").sentence.filter(has_text="new site").wait_for()
-    app.settle().click_point("New sites allowed: 0")
+    point = app.page.locator("[aria-label*='New sites allowed: 0'][aria-label*='Open:']")
+    app.settle().page.get_by_text("confirmed by C&CG").wait_for()
+    point.last.click(force=True)
     expect(app.page.locator(".st-key-rules")).to_contain_text("No new sites")
     app.settle().button("Undo").click()
     expect(app.page.locator(".st-key-rules")).to_contain_text("At most 1 new site")
