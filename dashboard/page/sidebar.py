@@ -187,7 +187,7 @@ def _set_towns(count: int) -> None:
     try:
         state.edit(with_towns, count)
     except InputError as refusal:
-        state.notify(f"The number of towns is unchanged. {refusal}")
+        state.notify(f"The number of towns is unchanged. {refusal} Remove them first.")
 
 
 def _advanced(study: Study) -> None:

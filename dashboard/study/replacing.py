@@ -122,12 +122,16 @@ def with_towns(study: Study, count: int) -> Study:
     """The study on another number of bundled towns. Its events are laid over those.
 
     Raises:
-        InputError: If an event cannot be kept.
+        InputError: If a mark or an event would be lost.
     """
     changed = study.changed(towns=count)
     if study.data is None:
         return changed
-    return changed.with_data(following_events(study.data, changed.settings.bundled()))
+    data = following_events(study.data, changed.settings.bundled())
+    changed = changed.with_data(data)
+    if lost := review(study, changed, Merged(data, None, ())).lost:
+        raise InputError(f"With {count:,} towns you would lose these. {' '.join(lost)}")
+    return changed
 
 
 def replaced(study: Study, merged: Merged) -> Study:

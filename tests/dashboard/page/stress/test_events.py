@@ -69,6 +69,9 @@ def test_an_event_on_the_bundled_towns_follows_their_number(screen):
     inside = {more.network.places.names[row] for row in more.events[0].area}
     assert inside == {"Bratislava", "Trnava", "Pezinok", "Senec", "Dunajská Streda"}
     assert (more.title, more.network.places.count) == (bundled_network(40).title, 40)
+    change(app, forbidden=[more.network.places.ids[-1]])
+    assert towns(10).network.places.count == 40 and "Cannot open" in app.warning[0].value
+    change(app, forbidden=[])
     assert towns(10).events[0].area == WEST
 
 
