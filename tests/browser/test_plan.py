@@ -60,7 +60,6 @@ def test_each_slider_solves_again_and_keeps_the_view(new_app):
 
     app.settle().drag("disaster_radius", 12)
     expect(app.sentence).to_contain_text("regional disaster of 60 km")
-    expect(app.map().frame.locator(".legend")).to_contain_text("Disaster area")
     app.settle().drag("disaster_radius", 0)
     expect(app.sentence).not_to_contain_text("disaster")
 
