@@ -275,7 +275,7 @@ def bounds_chart(
             "cost": bound,
             "current": index == current,
             "Bound": total_text(network, bound, parameters),
-            "Scenario": site_list(network, step.failed) or "no failure",
+            "Worst failure": site_list(network, step.failed) or "no failure",
         }
         for index, step in enumerate(history)
         for series, bound in zip(colours, (step.upper_bound, step.lower_bound), strict=True)
@@ -290,7 +290,7 @@ def bounds_chart(
     series = base.encode(color=series_colours(colours))
     points = series.mark_circle(size=90 if len(history) < 40 else 25, opacity=1, cursor="pointer")
     return alt.layer(
-        series.mark_line(), _ring(base), clickable(points, "Iteration", "Bound", "Scenario")
+        series.mark_line(), _ring(base), clickable(points, "Iteration", "Bound", "Worst failure")
     )
 
 

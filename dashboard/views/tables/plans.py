@@ -186,7 +186,7 @@ def iteration_table(network: Network, history: Sequence[Iteration]) -> pd.DataFr
             "Iteration": [step.number for step in history],
             "Lower bound": [step.lower_bound for step in history],
             "Upper bound": finite_or_blank(step.upper_bound for step in history),
-            "Scenario found": [names_or_none(network, step.failed) for step in history],
+            "Worst failure found": [names_or_none(network, step.failed) for step in history],
             "Plan examined": [names_or_none(network, step.open) for step in history],
         }
     )

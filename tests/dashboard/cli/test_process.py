@@ -11,6 +11,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.solver.compiled.stand_in import eventually
+
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 COMMAND = [sys.executable, "-m", "dashboard.cli"]
@@ -71,7 +73,10 @@ def test_ctrl_c_spares_the_workers_of_a_sweep():
 def test_workers_do_not_outlive_a_killed_sweep():
     with started(f"sweep {HARD} -p 30,31 --method ccg --workers 2") as process:
         wait_for(process, "0/2")
-        assert psutil.Process(process.pid).children()
+        parent = psutil.Process(process.pid)
+        eventually(
+            lambda: sum("popen_loky" in str(one.cmdline()) for one in parent.children()) == 2
+        )
         process.kill()
         # The workers share its pipes, which close only when the last of them has ended.
         assert process.communicate(timeout=PATIENCE)[0] == ""

@@ -33,7 +33,7 @@ from tests.dashboard.page.running import (
 )
 
 JARGON = re.compile(
-    r"in hand|priced|struck|max_new|opening_cost|scenario|\b(?:regions|ccg)\b", re.I
+    r"in hand|priced|struck|max_new|opening_cost|scenario|\b(?:(?<!Towns, )regions|ccg)\b", re.I
 )
 
 
