@@ -221,7 +221,7 @@ def _check_money_and_radius(instance: Instance, parameters: Parameters, unserved
     if instance.opening_cost is None:
         raise InputError.of(
             "{rate} is set, but the sites have no opening costs. "
-            "Give each site an opening_cost, or remove the rate."
+            "Give each site an opening cost, or remove the rate."
         )
     trips = max(unserved, instance.default_penalty * float(instance.demand.sum()))
     if not np.isfinite(4.0 * parameters.rate * trips + sum(instance.opening_cost.tolist())):
@@ -241,7 +241,7 @@ def _price_rows(
         if instance.opening_cost is None:
             raise InputError(
                 "A budget is set, but the sites have no opening costs. "
-                "Give each site an opening_cost, or remove the budget."
+                "Give each site an opening cost, or remove the budget."
             )
         prices.append(instance.opening_cost)
         allowances.append(parameters.budget * (1.0 + _BUDGET_ROUNDING))

@@ -85,23 +85,6 @@ def test_a_moved_slider_ends_the_work(new_app, meter):
     assert not all(meter.is_busy() for _ in range(3))
 
 
-def test_a_result_fades_while_the_next_one_is_awaited(new_app):
-    app = new_app("towns=200&p=25&k=0&rho=1").settle()
-    old = app.sentence.inner_text()
-    app.hold("k", 5)
-    # Noted by the page, because Playwright looks only now and then.
-    app.sentence.evaluate(
-        """sentence => sentence.closest("[data-stale]").addEventListener("transitionrun", () => {
-          if (document.querySelector("p.superseded")) window.faded ??= sentence.innerText;
-        })"""
-    )
-    app.page.mouse.up()
-    expect(app.status).to_contain_text("Solving")
-    assert app.page.evaluate("window.faded") == old
-    expect(app.page.locator("p.superseded")).to_have_count(0)
-    expect(app.page.locator("[data-stale]", has=app.sentence)).to_have_css("opacity", "1")
-
-
 def test_a_curve_can_be_stopped(new_app, meter):
     app = new_app("question=trade-offs&towns=300&p=30&k=5&theta=-0.5&rho=0&time_limit=3600")
     expect(app.sentence).to_contain_text("so far")

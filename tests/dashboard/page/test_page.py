@@ -74,7 +74,7 @@ def test_every_released_question_lands_on_its_content(question, tab, words):
         "p=2&k=3&theta=-1",
         f"p=6&k=6&kept={KOSICE}&plan=kept",
         "p=3&goal=reach&within=40&max_new=2",
-        "p=3&penalty=0&rho=1&goal=cost&disaster_radius=60&everyone=1",
+        "p=3&penalty=0&rho=1&disaster_radius=60&everyone=1",
         f"p=1&required={NITRA}&required={KOSICE}",
     ],
 )
@@ -152,9 +152,13 @@ def test_a_queued_solve_says_so_and_shows_no_old_plan(monkeypatch):
         self.queued = False
         return work(self, task)
 
+    faded = []
     monkeypatch.setattr(job.Job, "_work", queued)
+    monkeypatch.setattr("dashboard.page.work._QUICK_SECONDS", 0)
+    monkeypatch.setattr("dashboard.page.stage.Stage.fade", lambda _: faded.append(True))
     app.slider[0].set_value(4).run()
     released.set()
+    assert faded
     assert text(app, "status").startswith("Waiting for other visitors")
     assert text(app, "sentence") == "Looking for the best plan…"
     assert not [one for one in app.get("html") if "Average trip" in one.proto.body]
