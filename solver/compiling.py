@@ -3,6 +3,7 @@
 A new package of compiled code needs a `warm_up.py`, and a `Unit` here.
 """
 
+from solver.compiled.manager import NOTICE as NOTICE
 from solver.compiled.manager import CompileManager, Unit
 from solver.model.instance import Instance
 from solver.model.problem import Problem

@@ -21,8 +21,7 @@ from solver import InputError, Outcome, Parameters, Result, SolveError, evaluate
 from solver.analysis import Curve, FewestProgress, budget_curve, fewest_sites, fortification_curve
 from solver.model.parameters import SearchOptions
 from solver.model.settings import declarations, whole_number
-from solver.places import Network
-from solver.places.units import in_miles
+from solver.places import Network, in_miles
 from solver.sweep import Run, sweep
 
 _SWEEP_FORMATS = ("html", "xlsx", "csv", "geojson")

@@ -3,7 +3,7 @@
 import argparse
 
 from dashboard.cli.flag_values import number, whole
-from solver.files.headers import PLACE_ROLES, TRIP_ROLES
+from solver.files import PLACE_ROLES, TRIP_ROLES
 
 
 def add_data_flags(command: argparse.ArgumentParser) -> None:

@@ -12,8 +12,7 @@ from solver import InputError, Parameters
 from solver.files import load_network
 from solver.model.parameters import SearchOptions
 from solver.model.settings import Sites, declarations
-from solver.places import Network, with_capacity
-from solver.places.summary import summarise
+from solver.places import Network, summarise, with_capacity
 
 
 def network_of(arguments: Namespace) -> Network:

@@ -15,7 +15,7 @@ from dashboard.cli import terminal
 from dashboard.views.wording import amount, percent, site_list
 from solver import Progress
 from solver.compiling import MANAGER, code_to_solve, is_compiled
-from solver.files.source import Report
+from solver.files import Report
 from solver.places import Network
 from solver.stopping import Cancel
 

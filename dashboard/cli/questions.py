@@ -17,11 +17,11 @@ from solver.analysis import (
     plans_against_threats,
     price_of_robustness,
 )
-from solver.files.forecasts import demand_in
+from solver.files import demand_in
 from solver.model.arrays import Floats
 from solver.places import Network
 from solver.stopping import StoppedError
-from solver.sweep.executors import dask_cluster
+from solver.sweep import dask_cluster
 
 
 class Answers(NamedTuple):

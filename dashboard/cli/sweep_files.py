@@ -15,8 +15,7 @@ from dashboard.cli.text import sweep_heading, sweep_rows
 from dashboard.views.exports.csv_file import as_text
 from solver import Parameters
 from solver.model.settings import declarations
-from solver.places import Network
-from solver.places.bundled import CREDITS
+from solver.places import CREDITS, Network
 from solver.sweep import Run
 
 GEOJSON_VERSION = 1

@@ -11,9 +11,7 @@ from dashboard.page.data.reading import Step, reporter
 from dashboard.study.settings import NO_FAILURE
 from dashboard.study.study import Study
 from solver import Event, InputError
-from solver.files import AmbiguityError
-from solver.files.events import adding_events, checked_name, event_warning
-from solver.files.source import Report
+from solver.files import AmbiguityError, Report, adding_events, checked_name, event_warning
 from solver.places import Network
 from solver.stopping import Cancel
 

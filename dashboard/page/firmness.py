@@ -15,7 +15,7 @@ from dashboard.study.study import Study
 from dashboard.views import tables, wording
 from solver import Outcome
 from solver.analysis import BuildOrder, Choices, Firmness, build_order, choices, moves
-from solver.files.forecasts import demand_columns, demand_in
+from solver.files import demand_columns, demand_in
 from solver.model.arrays import Floats
 
 _MOST_RIVALS = 5

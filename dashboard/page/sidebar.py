@@ -19,11 +19,10 @@ from dashboard.study.study import Study
 from dashboard.views import wording
 from solver import InputError, Parameters
 from solver.analysis import suggested_reach
-from solver.methods.ccg import installed_backends
+from solver.ccg import installed_backends
 from solver.model.parameters import SearchOptions
 from solver.model.settings import Sites, declarations
-from solver.places import Network, bundled_count
-from solver.places.towns import HOME
+from solver.places import HOME, Network, bundled_count
 
 _TOWN_COUNTS = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
 _KM_PER_MILE = 1.609344

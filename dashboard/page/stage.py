@@ -19,7 +19,7 @@ from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.maps.scene import Scene
 from dashboard.views.wording import Figure
-from solver.places.bundled import CREDITS
+from solver.places import CREDITS
 from solver.scenarios import Scenario
 
 _SCRIPT = (files("dashboard.page") / "page.js").read_text(encoding="utf-8")

@@ -16,12 +16,13 @@ from dashboard.study.recognition import GONE, same_rows, same_sites
 from dashboard.study.settings import SITE_LISTS
 from dashboard.study.study import Study, free_name
 from solver import InputError
-from solver.files.events import carried_events
-from solver.files.source import Report, listed
+from solver.files import Report, carried_events, listed
 from solver.model.arrays import Flags, Floats, frozen
-from solver.places import Network, Note, Places
-from solver.places.building import (
+from solver.places import (
     MEASURES,
+    Network,
+    Note,
+    Places,
     build_network,
     check_sites,
     edited,

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dashboard.study.memo import per_network
-from solver import Outcome, Parameters
+from solver import Outcome, Parameters, apply_failure
 from solver.analysis import fail_hazard
-from solver.evaluation.failures import apply_failure
 from solver.model.failure import Circle, Failure, Point, Road
 from solver.model.geometry import straight_km
 from solver.places import Network

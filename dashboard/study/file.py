@@ -10,11 +10,19 @@ from dashboard.study import link
 from dashboard.study.study import LONGEST_NAME, Study, tidy_name
 from solver import InputError
 from solver.model.arrays import Floats
-from solver.scenarios import file as scenario_file
-from solver.scenarios.fields import entry, many, one
-from solver.scenarios.matrices import Matrices, matrix_digest, pack
-from solver.scenarios.networks import network_record, read_network
-from solver.scenarios.plans import plan_record, read_plan
+from solver.scenarios import VERSION as SCENARIO_VERSION
+from solver.scenarios import (
+    Matrices,
+    entry,
+    many,
+    matrix_digest,
+    network_record,
+    one,
+    pack,
+    plan_record,
+    read_network,
+    read_plan,
+)
 
 FORMAT = "robust-pmedian study"
 VERSION = 2
@@ -54,7 +62,7 @@ def dump_study(study: Study) -> bytes:
         index = {
             "format": FORMAT,
             "version": VERSION,
-            "records": scenario_file.VERSION,
+            "records": SCENARIO_VERSION,
             "name": study.name,
             "settings": link.to_record(study.settings),
             "data": networks.index(study.data) if study.data else None,
@@ -97,7 +105,7 @@ def _index(archive: zipfile.ZipFile) -> dict[str, Any]:
     if not isinstance(index, dict) or index.get("format") != FORMAT:
         raise InputError(f"Its {_INDEX} describes no study.")
     versions = one(index, "version", float), one(index, "records", float)
-    if versions[0] > VERSION or versions[1] > scenario_file.VERSION:
+    if versions[0] > VERSION or versions[1] > SCENARIO_VERSION:
         raise _NewerError("A newer robust-pmedian saved this study file. Upgrade to open it.")
     return index
 

@@ -8,8 +8,7 @@ from typing import Any
 from dashboard.study.settings import FEWEST_TOWNS, LOCAL, NAVIGATION, SITE_LISTS, Settings, Texts
 from solver import InputError
 from solver.model.settings import Setting, declarations
-from solver.places import Places, bundled_count, bundled_network
-from solver.places.towns import HOME
+from solver.places import HOME, Places, bundled_count, bundled_network
 
 Query = Mapping[str, Sequence[str]]
 

@@ -26,12 +26,10 @@ from dashboard.study.recognition import GONE, same_places, same_rows, same_sites
 from dashboard.study.settings import SITE_LISTS, Settings, candidates
 from dashboard.study.study import Study
 from solver import InputError
-from solver.files.costs_file import NO_UNIT
-from solver.files.source import Report, listed
+from solver.files import NO_UNIT, Report, listed
 from solver.model.arrays import Flags, Ints, frozen
 from solver.model.settings import declarations
-from solver.places import Network, Places
-from solver.places.building import with_sites
+from solver.places import Network, Places, with_sites
 
 _SOURCES = {
     "driving": "estimated driving minutes",

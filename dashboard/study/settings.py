@@ -24,8 +24,7 @@ from solver.model.settings import (
     declarations,
     setting,
 )
-from solver.places import Network, bundled_count, bundled_network, country_key
-from solver.places.towns import HOME
+from solver.places import HOME, Network, bundled_count, bundled_network, country_key
 from solver.scenarios import Scenario
 
 RULES = ("required", "forbidden", "protected")

@@ -17,9 +17,8 @@ from solver import (
     evaluate,
     solve,
 )
-from solver.analysis import replay, solve_further
+from solver.analysis import first_answer, replay, solve_further
 from solver.compiling import code_to_solve
-from solver.methods.first_answer import first_answer
 from solver.model.parameters import SearchOptions
 from solver.places import Network
 

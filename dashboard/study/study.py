@@ -24,9 +24,7 @@ from dashboard.study.settings import (
 )
 from dashboard.study.solving import Request, is_optimal
 from solver import Event, Failure, InputError, Outcome, Parameters
-from solver.places import Network, with_capacity
-from solver.places.building import with_events
-from solver.places.units import KM_PER_MILE, in_miles
+from solver.places import KM_PER_MILE, Network, in_miles, with_capacity, with_events
 from solver.scenarios import Scenario
 
 LONGEST_NAME = 80

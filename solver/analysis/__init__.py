@@ -15,7 +15,6 @@ from solver.analysis.comparison import (
     moves,
     relative_change,
 )
-from solver.analysis.critical_roads import CriticalRoads, RoadDamage, critical_roads
 from solver.analysis.curves import (
     Curve,
     CurvePoint,
@@ -62,6 +61,7 @@ from solver.analysis.hazards import (
 from solver.analysis.longest import LongestTrip, longest_trip
 from solver.analysis.out_of_reach import OutOfReachError
 from solver.analysis.reach import attainable_reach, suggested_reach
+from solver.analysis.road_ranking import CriticalRoads, RoadDamage, critical_roads
 from solver.analysis.robustness import Payoff, Robustness, payoff, price_of_robustness
 from solver.analysis.sensitivity import (
     Choices,
@@ -89,6 +89,7 @@ from solver.analysis.weakness import (
     worst_failures,
 )
 from solver.analysis.what_if import Rating, RuleCost, cost_of_rules, fail_sites, rate_network
+from solver.methods.first_answer import first_answer
 from solver.model.failure import Circle, Failure
 
 # The name under which `Failure` was first released.
@@ -166,6 +167,7 @@ __all__ = [
     "fail_sites",
     "fewest_sites",
     "firmness",
+    "first_answer",
     "fortification_curve",
     "fortify",
     "impact_of",

@@ -11,7 +11,7 @@ from solver.files.systems import DEGREES
 from solver.model.arrays import Floats, frozen
 from solver.places import Note, Places
 from solver.places.building import with_sites
-from solver.places.strays import strays
+from solver.places.outliers import strays
 
 
 def joined(file: PlacesFile, sites: PlacesFile | None) -> tuple[Places, tuple[Note, ...]]:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from solver.model.arrays import Floats, Ints
-from solver.places.base_map import home_land
+from solver.places.atlas import home_land
 from solver.places.network import Places
 from solver.places.projection import Projection, map_points
 

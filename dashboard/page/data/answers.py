@@ -10,20 +10,21 @@ from dashboard.page.data.draft import Draft, Question
 from dashboard.page.data.memory import revise, tie
 from dashboard.page.data.reading import Reading
 from dashboard.page.markup import markdown_text, paragraph
-from solver.files.bad_rows import SKIP
-from solver.files.cost_order import BY_LABELS, BY_ORDER
-from solver.files.encodings import CODE_PAGES
-from solver.files.headers import (
+from solver.files import (
     AXES,
+    BY_LABELS,
+    BY_ORDER,
+    CODE_PAGES,
     DEMAND_ROLES,
     PLACE_ROLES,
     REQUIRED_ROLES,
     SITE_ROLES,
+    SKIP,
     TRIP_ROLES,
+    Layout,
+    Slot,
 )
-from solver.files.source import Layout, Slot
-from solver.places.gazetteer import all_countries
-from solver.places.limits import MAX_PLACES
+from solver.places import MAX_PLACES, all_countries
 
 _AUTOMATIC = "automatic"
 _WIDTH = 165

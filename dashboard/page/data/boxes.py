@@ -6,8 +6,7 @@ import streamlit as st
 
 from dashboard.page.data.memory import memory
 from dashboard.page.internals import take_uploads
-from solver.files import Source
-from solver.files.source import MEGABYTE, SHAPEFILE_PARTS, joined_parts
+from solver.files import MEGABYTE, SHAPEFILE_PARTS, Source, joined_parts
 
 
 def drop_box(name: str, label: str, most_bytes: int, receive: Callable[[Source], None]) -> None:

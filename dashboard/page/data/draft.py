@@ -3,10 +3,17 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from solver.files import AmbiguityError, Source, answered
-from solver.files.headers import PLACE_ROLES, SITE_FACTS, TRIP_ROLES
-from solver.files.loading import REPEATABLE
-from solver.files.source import Slot, Unusable
+from solver.files import (
+    PLACE_ROLES,
+    REPEATABLE,
+    SITE_FACTS,
+    TRIP_ROLES,
+    AmbiguityError,
+    Slot,
+    Source,
+    Unusable,
+    answered,
+)
 
 Upload = Slot | Literal["roads"]
 _COST_FILES: dict[str, Upload] = {"file": "costs", "roads": "roads"}

@@ -21,8 +21,7 @@ from dashboard.study.study import Study
 from dashboard.study.typed import read_number, write_number
 from solver import InputError
 from solver.model.arrays import Flags, frozen
-from solver.places import Places
-from solver.places.candidates import by_column, by_demand, column_values
+from solver.places import Places, by_column, by_demand, column_values
 from solver.stopping import Cancel
 
 _MOST_VALUES = 2000

@@ -15,11 +15,16 @@ from dashboard.study.study import Study
 from dashboard.study.typed import read_number
 from dashboard.views import wording
 from solver import Event
-from solver.files import Source
-from solver.files.geojson import SHAPE
-from solver.files.hazards import HazardAnswers, with_hazards
-from solver.files.rasters import is_geotiff
-from solver.files.source import MAX_COSTS_BYTES, Layout, Report
+from solver.files import (
+    MAX_COSTS_BYTES,
+    SHAPE,
+    HazardAnswers,
+    Layout,
+    Report,
+    Source,
+    is_geotiff,
+    with_hazards,
+)
 from solver.places import Network, Note
 
 _ABOUT = (

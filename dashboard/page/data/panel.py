@@ -12,9 +12,7 @@ from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.memo import per_network
 from dashboard.study.study import Study
 from dashboard.study.workspace import Workspace
-from solver.places import Network, bundled_countries, share_note
-from solver.places.summary import summarise
-from solver.places.towns import HOME
+from solver.places import HOME, Network, bundled_countries, share_note, summarise
 
 _WAYS = {"upload": "Upload your own", "edit": "Edit the data in use", "hazards": "Hazards"}
 

@@ -12,12 +12,8 @@ from dashboard.page.data.frames import column_settings, parts, places_frame
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.memo import per_network
 from dashboard.views.maps import Scene
-from solver.files.source import Layout, Unusable, listed
-from solver.files.table import column_letter, tidy
-from solver.places import Network
-from solver.places.gazetteer import MATCH_COLUMN
-from solver.places.strays import strays
-from solver.places.summary import Summary
+from solver.files import Layout, Unusable, column_letter, listed, tidy
+from solver.places import MATCH_COLUMN, Network, Summary, strays
 
 MOST_ROWS = 1000
 CORNER = 5

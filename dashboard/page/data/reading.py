@@ -7,10 +7,8 @@ from typing import NamedTuple, cast
 from dashboard.page.data.draft import Draft, Question, Upload
 from dashboard.study import hosting
 from solver import InputError, SolveError
-from solver.files import AmbiguityError, Source, load_network
-from solver.files.source import Layout, Report, Slot
-from solver.places import Network
-from solver.places.summary import Summary, summarise
+from solver.files import AmbiguityError, Layout, Report, Slot, Source, load_network
+from solver.places import Network, Summary, summarise
 from solver.stopping import Cancel, StoppedError
 
 

@@ -13,8 +13,7 @@ from dashboard.page.data.waiting import Errand, show_progress
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study.replacing import Merged, carriable, merge, replaced, review
 from dashboard.study.study import Study
-from solver.files.costs_file import NO_UNIT
-from solver.files.loading import cost_unit
+from solver.files import NO_UNIT, cost_unit
 from solver.places import Network
 from solver.stopping import Cancel
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 
-from solver.files.source import Slot
+from solver.files import Slot
 from solver.places import bundled_network
 
 TOWNS = 12

@@ -15,14 +15,8 @@ from dashboard.page.data.waiting import show_progress
 from dashboard.page.markup import markdown_text, paragraph
 from dashboard.study import hosting
 from dashboard.study.study import Study
-from solver.files.bad_rows import SKIP
-from solver.files.costs_file import NO_UNIT
-from solver.files.grids import DEFAULT_CELLS
-from solver.files.loading import cost_unit
-from solver.files.rasters import is_geotiff
-from solver.files.source import MAX_COSTS_BYTES
-from solver.places import Network
-from solver.places.towns import HOME
+from solver.files import DEFAULT_CELLS, MAX_COSTS_BYTES, NO_UNIT, SKIP, cost_unit, is_geotiff
+from solver.places import HOME, Network
 
 _SITES = {False: "At the places", True: "At the sites in a second file"}
 _MEASURES = {

@@ -13,8 +13,7 @@ from dashboard.page.events import Laid
 from dashboard.page.map_frame import Spot
 from dashboard.study.study import Study
 from solver import InputError
-from solver.files.events import adding_events, drawn_event, group_event
-from solver.files.source import Report
+from solver.files import Report, adding_events, drawn_event, group_event
 from solver.model.failure import Point
 from solver.places import Network
 

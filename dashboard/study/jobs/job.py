@@ -12,8 +12,7 @@ from dashboard.study.jobs.keys import key_of
 from dashboard.study.jobs.queue import CHECKS, SOLVES, Turn
 from solver import InputError, SolveError
 from solver.children import call_in_child
-from solver.compiled.manager import NOTICE
-from solver.compiling import EVERYTHING, MANAGER, Code
+from solver.compiling import EVERYTHING, MANAGER, NOTICE, Code
 from solver.stopping import StoppedError, after
 
 # Low-priority work first lets the browser draw the answer.

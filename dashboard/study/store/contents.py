@@ -12,11 +12,17 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 from solver import InputError
 from solver.model.arrays import Floats
 from solver.places import Network
-from solver.scenarios import Scenario
-from solver.scenarios.file import VERSION
-from solver.scenarios.matrices import Matrices, matrix_digest, pack
-from solver.scenarios.networks import network_record, read_network
-from solver.scenarios.plans import plan_record, read_plan
+from solver.scenarios import (
+    VERSION,
+    Matrices,
+    Scenario,
+    matrix_digest,
+    network_record,
+    pack,
+    plan_record,
+    read_network,
+    read_plan,
+)
 
 # A longer field of a network, such as its shapes, is stored once for all edits of that network.
 _LONGEST_FIELD = 20_000

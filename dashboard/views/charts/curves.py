@@ -43,7 +43,7 @@ from solver.analysis import (
     is_proven,
     trips,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 _LABEL_ROOM = (0.33, 0.09)  # shares of the width and the height
 _LINE: dict[str, Any] = {"color": MUTED, "strokeDash": [6, 4], "strokeWidth": 2}

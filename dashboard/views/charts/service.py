@@ -27,7 +27,7 @@ from solver.analysis import (
     coverage_curve,
     trips,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 _COVERAGE_STEPS = 300
 

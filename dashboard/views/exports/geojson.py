@@ -19,8 +19,7 @@ from dashboard.views.exports.records import (
 from dashboard.views.findings import Subject
 from dashboard.views.subject import reach_of, today_sites
 from solver import Result
-from solver.places.bundled import CREDITS
-from solver.places.projection import Projection
+from solver.places import CREDITS, Projection
 from solver.scenarios import Scenario
 
 VERSION = 1

@@ -8,8 +8,7 @@ import pandas as pd
 
 from dashboard.views import tables, wording
 from dashboard.views.findings import Subject
-from solver.places import Network
-from solver.places.bundled import CREDITS
+from solver.places import CREDITS, Network
 
 
 class PaperTable(NamedTuple):

@@ -13,7 +13,7 @@ from dashboard.views.exports.sheet_rows import FORMULA_SIGNS, with_rows
 from dashboard.views.findings import Subject, findings
 from solver import Result
 from solver.analysis import coverage, left_out, longest_trip, trips
-from solver.places.bundled import CREDITS
+from solver.places import CREDITS
 
 _WRAPPED = {"text_wrap": True, "valign": "top", "align": "left"}
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#15724a", **_WRAPPED}

@@ -15,7 +15,7 @@ from xstatic.pkg import leaflet
 from dashboard.study.memo import per_network
 from dashboard.views.maps.scene import Scene, atlas_data, places_data, plan_data
 from dashboard.views.maps.symbols import ASSETS
-from solver.places.network import Network
+from solver.places import Network
 
 # What `st_folium` calls its map in JavaScript.
 PAGE_MAP = "map_div"

@@ -11,9 +11,7 @@ from dashboard.views.wording import amount, group_name, percent, trip_text
 from solver import Outcome, Service
 from solver.analysis import Breakdown, main_sites, town_trips
 from solver.model.arrays import Floats, Ints
-from solver.places.network import Network
-from solver.places.projection import map_points
-from solver.places.territories import Territories, place_shapes
+from solver.places import Network, Territories, map_points, place_shapes
 
 # `palette` and a tone name a colour of map.css. Either `areas` is filled, or `tones` and `hatches`
 # have an entry for each place. `key` is the legend: a heading, then each tone with its meaning.

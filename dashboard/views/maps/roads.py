@@ -9,8 +9,7 @@ from dashboard.views.maps.lines import packed_line
 from solver import Outcome, Service
 from solver.analysis import main_sites
 from solver.model.failure import Failure
-from solver.places.network import Network
-from solver.places.projection import Projection
+from solver.places import Network, Projection
 
 # A map has no server to ask, so it carries every route that it can show: those of the largest.
 MOST_ROUTES = 1000

@@ -25,12 +25,16 @@ from dashboard.views.wording import display_names, is_code
 from solver import Event, Failure, Outcome, Parameters, Service
 from solver.analysis import Breakdown, moves, town_trips, usual_reach, without_route
 from solver.model.arrays import Floats
-from solver.places import bundled_network
-from solver.places.base_map import base_map, home_land
-from solver.places.gazetteer import MATCH_COLUMN
-from solver.places.network import Network
-from solver.places.projection import Projection, map_points
-from solver.places.territories import rings_of
+from solver.places import (
+    MATCH_COLUMN,
+    Network,
+    Projection,
+    base_map,
+    bundled_network,
+    home_land,
+    map_points,
+    rings_of,
+)
 
 View = Literal["normal", "failure"]
 Colour = Literal["", "time", "change"]

@@ -16,7 +16,7 @@ from dashboard.views.maps.paint import HATCHES
 from dashboard.views.maps.scene import Scene, atlas_data, frame_of, places_data, plan_data
 from dashboard.views.maps.symbols import SYMBOLS, colours
 from solver.model.arrays import Floats
-from solver.places.network import Network
+from solver.places import Network
 
 _METRES_PER_DEGREE = 111_195
 # Close up, the borders and coasts of a world atlas are too rough to tell land from sea.

@@ -20,7 +20,7 @@ from dashboard.views.wording import (
 )
 from solver import Outcome, Parameters, Service
 from solver.analysis import BuildOrder, CheapestNumber, Choices, Firmness, ThreatTable, trips
-from solver.places.network import Network
+from solver.places import Network
 
 
 def cheapest_table(network: Network, found: CheapestNumber) -> pd.DataFrame:

@@ -14,8 +14,7 @@ from solver.analysis import (
     is_below,
 )
 from solver.model.arrays import Floats
-from solver.places import Places
-from solver.places.network import Network
+from solver.places import Network, Places
 
 
 def with_own_columns(network: Network, table: pd.DataFrame) -> pd.DataFrame:

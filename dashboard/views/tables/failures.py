@@ -31,7 +31,7 @@ from solver.analysis import (
     relative_change,
     trips,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 
 def fortification_table(

@@ -34,7 +34,7 @@ from solver.analysis import (
     town_trips,
     without_route,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 
 def site_table(

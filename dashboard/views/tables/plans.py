@@ -47,7 +47,7 @@ from solver.analysis import (
     moves,
     trips,
 )
-from solver.places.network import Network
+from solver.places import Network
 from solver.scenarios import Scenario
 
 

@@ -24,7 +24,7 @@ from dashboard.views.wording import (
 )
 from solver import Outcome, Parameters, Result
 from solver.model.settings import Setting, Sites, declarations
-from solver.places.network import Network
+from solver.places import Network
 
 
 def settings_table(network: Network, parameters: Parameters, outcome: Outcome) -> pd.DataFrame:

@@ -33,7 +33,7 @@ from solver.analysis import (
     Variation,
     trips,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 _MOST_NAMED = 4
 _DAYS = {"day": 1, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}

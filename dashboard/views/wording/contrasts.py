@@ -36,7 +36,7 @@ from solver.analysis import (
     trips,
 )
 from solver.model.arrays import Ints
-from solver.places.network import Network
+from solver.places import Network
 from solver.scenarios import Scenario
 
 _MOST_MOVED = 4

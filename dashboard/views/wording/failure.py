@@ -19,11 +19,18 @@ from dashboard.views.wording.numbers import (
     whole,
 )
 from solver import Outcome, Parameters, Service
-from solver.analysis import EventImpact, coverage, relative_change, town_trips, trips
-from solver.analysis.figures import added_demand, left_out
-from solver.analysis.hazards import impact_of
+from solver.analysis import (
+    EventImpact,
+    added_demand,
+    coverage,
+    impact_of,
+    left_out,
+    relative_change,
+    town_trips,
+    trips,
+)
 from solver.model.failure import Failure
-from solver.places.network import Network
+from solver.places import Network
 
 _MOST_FAILED = 5
 _KM_PER_MILE = 1.609344

@@ -47,6 +47,7 @@ from solver.analysis import (
     HitTown,
     changes_of,
     coverage,
+    impact_of,
     longest_trip,
     relative_change,
     site_loads,
@@ -54,8 +55,7 @@ from solver.analysis import (
     trips,
     usual_reach,
 )
-from solver.analysis.hazards import impact_of
-from solver.places.network import Network
+from solver.places import Network
 from solver.scenarios import Scenario
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from dashboard.views.wording.numbers import counted
-from solver.places.network import Network, Places
+from solver.places import Network, Places
 
 # Letters that Unicode does not split into a base and an accent.
 _STROKED = str.maketrans(

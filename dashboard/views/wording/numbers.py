@@ -8,7 +8,7 @@ import unicodedata
 
 from solver import Parameters, Service
 from solver.analysis import coverage, trips
-from solver.places.network import Network
+from solver.places import Network
 
 NONE = "–"
 _SINGULAR = {"people": "person", "units": "unit"}

@@ -33,7 +33,7 @@ from solver.analysis import (
     without_route,
 )
 from solver.model.parameters import SearchOptions
-from solver.places.network import Network
+from solver.places import Network
 
 _MOST_OPEN = 10
 _MOST_NAMED = 6

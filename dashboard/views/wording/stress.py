@@ -28,19 +28,20 @@ from dashboard.views.wording.numbers import (
 )
 from solver import Event, Outcome, Parameters
 from solver.analysis import (
+    Breakdown,
     CriticalRoads,
     Fortification,
     Hardship,
     Protection,
     WeakPoints,
+    added_demand,
     coverage,
     is_below,
+    left_out,
     relative_change,
     trips,
 )
-from solver.analysis.figures import added_demand, left_out
-from solver.analysis.groups import Breakdown
-from solver.places.network import Network
+from solver.places import Network
 
 _MOST_NAMED = 6
 _MOST_STEPS = 3

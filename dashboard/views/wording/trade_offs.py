@@ -24,7 +24,7 @@ from solver.analysis import (
     Fewest,
     TradeOff,
 )
-from solver.places.network import Network
+from solver.places import Network
 
 _MOST_NAMED = 6
 _MOST_STEPS = 3

@@ -6,7 +6,7 @@ import shapely
 from shapely.geometry import shape
 
 from solver.places import bundled_network
-from solver.places.base_map import base_map
+from solver.places.atlas import base_map
 from solver.places.projection import map_points
 
 
