@@ -265,13 +265,18 @@ def achievement_sentence(
 
 
 def _service_step(network: Network, old: Service, new: Service, reach: float) -> str:
-    far = demand_step(network, *(float(beyond(one, reach).sum()) for one in (old, new)))
+    """People beyond the reach come first, unless only the average trip improves."""
+    was_far, is_far = (float(beyond(one, reach).sum()) for one in (old, new))
+    far = demand_step(network, was_far, is_far)
     clause, before, after = f"the {beyond_name(network, reach)} {far}", trips(old), trips(new)
     if before.average is None or after.average is None:
         return clause
     whom = " of those served" * bool(before.unserved or after.unserved)
     trend = trip_step(network, before.average, after.average)
-    return f"{clause}, and the average {trip_name(network)}{whom} {trend}"
+    average = f"the average {trip_name(network)}{whom} {trend}"
+    if is_below(was_far, is_far) and is_below(after.average, before.average):
+        return f"{average}, though {clause}"
+    return f"{clause}, and {average}"
 
 
 def load_sentence(network: Network, outcome: Outcome) -> str:

@@ -165,7 +165,8 @@ class RadiusMaster(Master):
         if scenario is None:
             above = np.isfinite(far) & (far > cap)
             above_cap[above] = demand[above] * (far[above] - np.maximum(near, cap)[above])
-            kept |= above
+            # A free step between two trips of exactly the cap still links the steps after it.
+            kept |= above | ((near == cap) & (far == cap))
         kept &= demand > 0
         near, far = np.minimum(near, cap), np.minimum(far, cap)
         return Links(

@@ -99,3 +99,13 @@ def test_or_library_optima(method, number):
     instance = Instance.from_arrays(shortest_path(graph), np.ones(nodes))
     result = solve(instance, Parameters(p=p, rho=0, k=0), method)
     assert (result.status, result.objective) == ("optimal", int(optima[f"pmed{number}"]))
+
+
+def test_trips_that_tie_at_m_leave_no_gap_in_a_chain():
+    no = np.inf
+    costs = [[no, 1, no, no], [no, no, 1, no], [1, 0, no, no], [no, 1, 2, 0], [0, no, 0, 2]]
+    instance = Instance.from_arrays(costs, [1] * 5, sites=[4, 1, 0, 3])
+    limits = {"existing": (0, 1, 3), "max_new": 0}
+    parameters = Parameters(1, 0.1, 4, theta=0, penalty=0, **limits)
+    # Only site 3 at 0 + 2, site 1 at 1 + 0 + 1, and site 0 at 1 + 2 + 0 are allowed.
+    assert solve(instance, parameters, "ccg").objective == pytest.approx(0.9 * 2)
