@@ -59,11 +59,12 @@ def output_of(process):
     return json.loads(out)
 
 
-def test_every_file_is_installed_and_under_our_own_two_names(installation):
+def test_every_file_is_installed_and_under_our_own_names(installation):
     (record,) = installation.glob("lib/*/site-packages/robust_pmedian-*.dist-info/RECORD")
     paths = {line.split(",")[0] for line in record.read_text().splitlines()}
     tops = {path.split("/")[0] for path in paths}
-    assert tops == {"solver", "dashboard", record.parent.name, ".."}
+    ours = {"solver", "dashboard", "robust_pmedian.py", record.parent.name}
+    assert tops - {"..", "__pycache__"} == ours
     assert f"{record.parent.name}/licenses/LICENSE" in paths
 
     listing = ["git", "ls-files", "solver", "dashboard", "data", ":!data/*.py"]
@@ -74,7 +75,8 @@ def test_every_file_is_installed_and_under_our_own_two_names(installation):
 
 
 def test_solve_writes_every_format(start, tmp_path, published_example):
-    files = [f"plan.{extension}" for extension in ("csv", "geojson", "html", "xlsx")]
+    extensions = ("csv", "geojson", "html", "pdf", "png", "pptx", "svg", "xlsx")
+    files = [f"plan.{extension}" for extension in extensions]
     result = output_of(start(f"solve slovakia-40 --json --out {' --out '.join(files)}"))
     assert result["status"] == "optimal"
     assert result["objective"] == pytest.approx(published_example[1].objective)
