@@ -22,10 +22,9 @@ from solver.analysis import suggested_reach
 from solver.ccg import installed_backends
 from solver.model.parameters import SearchOptions
 from solver.model.settings import Sites, declarations
-from solver.places import HOME, Network, bundled_count
+from solver.places import HOME, KM_PER_MILE, Network, bundled_count
 
 _TOWN_COUNTS = (10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
-_KM_PER_MILE = 1.609344
 _RADIUS_STEPS = 20
 _METHODS = {
     "auto": "Automatic",
@@ -125,7 +124,7 @@ def _sliders(study: Study) -> None:
 def _radii(network: Network, present: float | None) -> dict[float | None, str]:
     """Round radii in the unit that is shown, up to about a quarter of the data's extent."""
     unit = "" if network.places.planar else "mi" if network.unit == "mi" else "km"
-    scale = _KM_PER_MILE if unit == "mi" else 1.0
+    scale = KM_PER_MILE if unit == "mi" else 1.0
     rough = usual_radius(network) / scale / 8
     power = 10.0 ** math.floor(math.log10(rough))
     step = min((1, 2, 5, 10), key=lambda one: abs(math.log(one * power / rough))) * power

@@ -16,7 +16,7 @@ from dashboard.views.maps.paint import HATCHES
 from dashboard.views.maps.scene import Scene, atlas_data, frame_of, places_data, plan_data
 from dashboard.views.maps.symbols import SYMBOLS, colours
 from solver.model.arrays import Floats
-from solver.places import Network
+from solver.places import KM_PER_MILE, Network
 
 _METRES_PER_DEGREE = 111_195
 # Close up, the borders and coasts of a world atlas are too rough to tell land from sea.
@@ -258,7 +258,7 @@ class _Picture:
         if self.places["plane"]:
             size, unit = 1.0, "grid units"
         elif self.places["unit"] in ("mi", "mile", "miles"):
-            size, unit = 1609.344, "mi"
+            size, unit = 1000 * KM_PER_MILE, "mi"
         power = 10.0 ** math.floor(math.log10(room / size))
         length = next(step * power for step in (5, 2, 1) if step * power * size <= room * 1.0001)
         return f"{length:,g} {unit}", length * size / self.per_pixel

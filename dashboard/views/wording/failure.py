@@ -30,10 +30,9 @@ from solver.analysis import (
     trips,
 )
 from solver.model.failure import Failure
-from solver.places import Network
+from solver.places import KM_PER_MILE, Network
 
 _MOST_FAILED = 5
-_KM_PER_MILE = 1.609344
 
 
 def failure_sentence(network: Network, parameters: Parameters, outcome: Outcome) -> str:
@@ -114,7 +113,7 @@ def radius_text(network: Network, radius: float) -> str:
     if network.places.planar:
         return f"radius {amount(radius)}"
     if network.unit == "mi":
-        return f"{amount(radius / _KM_PER_MILE)} mi radius"
+        return f"{amount(radius / KM_PER_MILE)} mi radius"
     return f"{amount(radius)} km radius"
 
 
