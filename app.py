@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.page import actions, presentation, sidebar, state, study_menu, tabs
+from dashboard.page import actions, presentation, session, sidebar, state, study_menu, tabs
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 
@@ -15,7 +15,7 @@ def draw() -> None:
         return
 
     stage = Stage(study)  # the places on the page
-    work = Work(study.request, on_wait=stage.fade)  # the solves and analyses of this run
+    work = Work(study.request)  # the solves and analyses of this run
 
     if study.settings.slide:
         presentation.present(study, stage, work)
@@ -28,5 +28,6 @@ def draw() -> None:
             stage.finish(work)
 
 
+session.freeze_libraries()
 st.set_page_config("Robust p-median", layout="wide", initial_sidebar_state="auto")
 draw()

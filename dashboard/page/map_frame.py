@@ -12,7 +12,7 @@ from streamlit_folium import st_folium
 
 from dashboard.page import state
 from dashboard.page.internals import serve_json
-from dashboard.views.maps.page import PAGE_MAP, SCRIPTS, STYLES, Links, empty_map, scene_layer
+from dashboard.views.maps.page import SCRIPTS, STYLES, Links, page_map, scene_tag
 from dashboard.views.maps.scene import Scene
 
 
@@ -48,16 +48,16 @@ def draw_map(
         elif is_new and on_spot is not None and set(Spot._fields) <= set(click):
             on_spot(Spot(*(float(click[name]) for name in Spot._fields)))
 
+    # The frame draws this as soon as it is in the page. As an argument of `st_folium`, it would
+    # wait in the browser until the rest of the page was rendered.
+    st.html(scene_tag(scene, streets, partial(_served_background, key)))
     st_folium(
-        empty_map(_served_links()),
+        page_map(_served_links()),
         render=False,
         key=key,
         height=440,
         use_container_width=True,
         returned_objects=[],  # so that panning and zooming tell the server nothing
-        feature_group_to_add=scene_layer(
-            scene, PAGE_MAP, streets=streets, serve=partial(_served_background, key)
-        ),
         on_change=clicked,
     )
 

@@ -5,6 +5,7 @@ import re
 import secrets
 import threading
 from collections.abc import Callable
+from functools import cache
 from typing import Generic, TypeVar
 
 import streamlit as st
@@ -70,6 +71,12 @@ def watch(current: Session) -> None:
 def _connection(identity: int, _current: Session) -> Session:
     _current.connect()
     return _current
+
+
+@cache
+def freeze_libraries() -> None:
+    """Once, hide all that is imported from the garbage collector, which would stall a redraw."""
+    gc.freeze()
 
 
 def cookie_script(browser: str) -> str:

@@ -1,8 +1,8 @@
 """The places on the page. They never move, so the browser keeps the map from run to run."""
 
 import json
+import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 
@@ -14,7 +14,6 @@ from dashboard.page.markup import apply_style, markdown_text, paragraph
 from dashboard.page.session import cookie_script
 from dashboard.page.work import Work
 from dashboard.study.failure import road_graph
-from dashboard.study.settings import Settings
 from dashboard.study.study import Study
 from dashboard.views import wording
 from dashboard.views.maps.scene import Scene
@@ -24,17 +23,13 @@ from solver.scenarios import Scenario
 
 _SCRIPT = (files("dashboard.page") / "page.js").read_text(encoding="utf-8")
 _CREDITS = " ".join(f"{what}: {source}, {licence}." for what, source, licence in CREDITS)
+# Streamlit sends next to nothing while the script holds the GIL. In this pause the maps leave, and
+# the browser paints them before it has the rest of the page to render.
+_HEAD_START_SECONDS = 0.02
 _EXTRACT_GONE = (
     "The road extract of these data is no longer on this machine. Roads are shown as closed only "
     "for plans that were saved with them closed. Load the extract again under Data."
 )
-
-
-@dataclass
-class _Drawn:
-    """The data's digest and the settings of the last whole run."""
-
-    subject: tuple[str, Settings] | None = None
 
 
 class Stage:
@@ -42,7 +37,6 @@ class Stage:
 
     def __init__(self, study: Study) -> None:
         apply_style(presenting=bool(study.settings.slide))
-        self._marker = st.empty()
         with st.container(key="screen"):
             self.top = st.container(key="top", horizontal=True, vertical_alignment="center")
             self.notices = st.container(key="notices")
@@ -68,12 +62,6 @@ class Stage:
         self._view = study.settings.question, study.settings.slide
         self._streets = study.settings.streets
         self._roads_trouble = _roads_trouble(study)
-        self._subject = study.network.digest, study.settings
-
-    def fade(self) -> None:
-        """Fade what is left of a run with other settings, until this one replaces it."""
-        if state.remembered(_Drawn).subject not in (None, self._subject):
-            self._marker.html("<p class='superseded' hidden>Updating</p>")
 
     def say(self, sentence: str) -> None:
         with self.sentence:
@@ -97,6 +85,7 @@ class Stage:
         with self._maps:
             for position, scene in enumerate(scenes):
                 draw_map(f"map-{position}", scene, on_click, self._streets, on_spot)
+        time.sleep(_HEAD_START_SECONDS)
 
     def finish(self, work: Work) -> None:
         """The messages and the status line, once it is known what the run has asked for."""
@@ -111,7 +100,6 @@ class Stage:
                 st.warning(markdown_text(notice))
         with self.status:
             work.finish()
-        self._marker.empty()
         if not self._view[1]:
             with self.details:
                 paragraph(_CREDITS, "note credits")
@@ -119,7 +107,6 @@ class Stage:
         to_top = f"{json.dumps(self._view)}; document.querySelector('.stMain')?.scrollTo(0, 0);"
         script = f"{_SCRIPT}{cookie_script(state.browser())}{to_top}"
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
-        state.remembered(_Drawn).subject = self._subject
 
 
 def _figures_html(groups: list[list[Figure]], titles: list[str]) -> str:

@@ -195,7 +195,7 @@ def _other_studies(space: Workspace) -> None:
         paragraph("Opening another study discards this one, which is not saved.", "note")
     if others := [entry for entry in entries if entry.id != space.id]:
         paragraph("Studies of this browser", "plain")
-        with st.container(key="failure-list-studies", gap=None):
+        with st.container(key="studies", gap=None):
             for entry in others:
                 _entry(entry)
     key = f"study-file-{menu.uploads}"

@@ -1,7 +1,5 @@
 """The solves and analyses that one run of the page asks for."""
 
-from collections.abc import Callable
-
 from dashboard.page import state
 from dashboard.page.status import Watched, status_line
 from dashboard.study.jobs.job import Report, Task
@@ -11,17 +9,13 @@ from solver import Outcome, Progress, Result
 # Most answers arrive within this time, and are then drawn once, without a "solving" page first.
 _PATIENCE_SECONDS = 0.6
 # After this long, a search shows the best plan that it has so far.
-_QUICK_SECONDS = 0.15
+_QUICK_SECONDS = 0.1
 
 
 class Work:
-    """Jobs that a run does not ask for again are ended. `solved` and `check` follow from `best`.
+    """Jobs that a run does not ask for again are ended. `solved` and `check` follow from `best`."""
 
-    `on_wait` is called before the run waits for a job that is not quick.
-    """
-
-    def __init__(self, request: Request, on_wait: Callable[[], None] = lambda: None) -> None:
-        self._on_wait = on_wait
+    def __init__(self, request: Request) -> None:
         self.solved: Report | None = None
         self.check: Report | None = None
         self._request = request
@@ -95,7 +89,6 @@ class Work:
         report, job = jobs.ask(task, min(patience, _QUICK_SECONDS))
         has_plan = isinstance(report.progress, Progress)
         if job and report.running and job.seconds < patience and not has_plan:
-            self._on_wait()
             report, job = jobs.ask(task, patience)
         if job is not None:
             self._watched.append(Watched(job, report, label))

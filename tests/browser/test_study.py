@@ -139,7 +139,7 @@ def test_a_study_is_listed_in_its_own_browser_and_travels_as_a_file(new_app):
     assert file.suggested_filename == "North.study"
     app.button("Make a copy").click()
     app.in_study("North (copy)").study_menu()
-    app.page.locator(".st-key-failure-list-studies").get_by_role("button", name="North").click()
+    app.page.locator(".st-key-studies").get_by_role("button", name="North").click()
     app.in_study("North").study_menu()
     app.button("Delete…").click()
     app.button("Delete for good").click()

@@ -1,9 +1,10 @@
-"""The folium objects: an empty map that needs no network, and the layer that draws a scene."""
+"""The folium objects: a map for the page and one that stands alone. Neither needs a network."""
 
 import base64
 import json
 from collections.abc import Callable
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,26 +33,59 @@ class Links(NamedTuple):
     styles: list[tuple[str, str]]
 
 
-class _Drawing(MacroElement):
-    _template = Template(
-        "{% macro script(this, kwargs) %}"
-        "PlanMap.show({{ this.target }}, {{ this.parts }});"
-        "{% endmacro %}"
-    )
+class _Script(MacroElement):
+    _template = Template("{% macro script(this, kwargs) %}{{ this.text }}{% endmacro %}")
 
-    def __init__(self, target: str, parts: dict[str, Any]) -> None:
+    def __init__(self, text: str) -> None:
         super().__init__()
-        self.target = target
-        self.parts = json.dumps(parts)
+        self.text = text
 
+
+class _PageMap(folium.Map):
     def render(self, **options: Any) -> Any:
-        # `st_folium` reads the template itself. Rendering would only compile the data as Jinja.
-        return None if self.target == PAGE_MAP else super().render(**options)
+        """Do nothing. `st_folium` reads the scripts itself, and rendering would slow every run."""
 
 
-def empty_map(links: Links) -> folium.Map:
-    """The same for every scene, so that the browser keeps it, and its view, between scenes."""
-    empty = folium.Map(
+def page_map(links: Links) -> folium.Map:
+    """An empty map for the page, which draws the `scene_tag` in the element before its frame.
+
+    It is the same for every scene, so that the browser keeps it, and its view, between scenes.
+    """
+    page = _empty_map(_PageMap, links)
+    page.add_child(_Script(f"PlanMap.watch({PAGE_MAP});"))
+    return page
+
+
+def scene_tag(scene: Scene, streets: bool, serve: Callable[[bytes], str]) -> str:
+    """A scene as hidden HTML, for a `page_map`.
+
+    `serve` gives an address for the places and the base map. The browser then fetches them once,
+    and they do not travel with every plan.
+    """
+    parts = _parts(scene, address=serve(_background(scene.network)), streets=streets, theme="page")
+    return f"<data class='scene' value='{escape(parts)}'></data>"
+
+
+def scene_layer(scene: Scene, target: str, theme: str = "light") -> MacroElement:
+    """The script that draws a scene, places and all, on the map that JavaScript calls `target`."""
+    parts = _parts(scene, background=_packed(_background(scene.network)), theme=theme)
+    return _Script(f"PlanMap.show({target}, {parts});")
+
+
+def folium_map(scene: Scene, *, theme: str = "light") -> folium.Map:
+    """A map that holds all its scripts and data, and so needs no network."""
+    page = _empty_map(folium.Map, _embedded_links())
+    page.add_child(scene_layer(scene, page.get_name(), theme))
+    return page
+
+
+def standalone_map(scene: Scene, *, theme: str = "light") -> str:
+    """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
+    return folium_map(scene, theme=theme).get_root().render()
+
+
+def _empty_map(kind: type[folium.Map], links: Links) -> folium.Map:
+    empty = kind(
         tiles=None,
         zoom_snap=0,
         zoom_delta=0.75,
@@ -64,40 +98,8 @@ def empty_map(links: Links) -> folium.Map:
     return empty
 
 
-def scene_layer(
-    scene: Scene,
-    target: str,
-    *,
-    streets: bool = False,
-    theme: str = "page",
-    serve: Callable[[bytes], str] | None = None,
-) -> folium.FeatureGroup:
-    """The layer that draws a scene on an `empty_map`.
-
-    Args:
-        target: The map's name in JavaScript.
-        theme: "light", "dark", or "page" to follow the page.
-        serve: Gives an address for the places and the base map. The browser then fetches them
-            once, and they do not travel with every plan.
-    """
-    background = _background(scene.network)
-    parts = {"address": serve(background)} if serve else {"background": _packed(background)}
-    plan = _packed(_json(plan_data(scene)))
-    layer = folium.FeatureGroup(control=False)
-    layer.add_child(_Drawing(target, {**parts, "plan": plan, "streets": streets, "theme": theme}))
-    return layer
-
-
-def folium_map(scene: Scene, *, theme: str = "light") -> folium.Map:
-    """A map that holds all its scripts and data, and so needs no network."""
-    page = empty_map(_embedded_links())
-    page.add_child(scene_layer(scene, page.get_name(), theme=theme))
-    return page
-
-
-def standalone_map(scene: Scene, *, theme: str = "light") -> str:
-    """A whole HTML page that needs no network. The map fills the page, or the frame around it."""
-    return folium_map(scene, theme=theme).get_root().render()
+def _parts(scene: Scene, **others: object) -> str:
+    return json.dumps({"plan": _packed(_json(plan_data(scene))), **others})
 
 
 @per_network()

@@ -61,12 +61,14 @@ class Screen:
 def screen(monkeypatch):
     seen = Screen()
 
-    def layer(scene, *_, **__):
+    def tag(scene, *_):
         plan_data(scene)
-        return scene
+        seen.maps.append(scene)
+        return "<data></data>"
 
-    def draw(_, key, feature_group_to_add, on_change, **__):
-        seen.maps[:] = [*([] if key == "map-0" else seen.maps), feature_group_to_add]
+    def draw(_, key, on_change, **__):
+        if key == "map-0":
+            del seen.maps[:-1]
         if seen.clicks:
             st.session_state[key] = seen.clicks.pop()
             on_change()
@@ -75,8 +77,8 @@ def screen(monkeypatch):
     def download(label, contents, name, *_, **__):
         seen.downloads[name.rpartition(".")[2]] = contents
 
-    monkeypatch.setattr(map_frame, "scene_layer", layer)
-    monkeypatch.setattr(map_frame, "empty_map", lambda links: None)
+    monkeypatch.setattr(map_frame, "scene_tag", tag)
+    monkeypatch.setattr(map_frame, "page_map", lambda links: None)
     monkeypatch.setattr(map_frame, "st_folium", draw)
     monkeypatch.setattr(st, "download_button", download)
     return seen

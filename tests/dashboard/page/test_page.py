@@ -152,13 +152,10 @@ def test_a_queued_solve_says_so_and_shows_no_old_plan(monkeypatch):
         self.queued = False
         return work(self, task)
 
-    faded = []
     monkeypatch.setattr(job.Job, "_work", queued)
     monkeypatch.setattr("dashboard.page.work._QUICK_SECONDS", 0)
-    monkeypatch.setattr("dashboard.page.stage.Stage.fade", lambda _: faded.append(True))
     app.slider[0].set_value(4).run()
     released.set()
-    assert faded
     assert text(app, "status").startswith("Waiting for other visitors")
     assert text(app, "sentence") == "Looking for the best plan…"
     assert not [one for one in app.get("html") if "Average trip" in one.proto.body]

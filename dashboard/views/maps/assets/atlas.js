@@ -34,6 +34,12 @@ class PlanAtlas {
 
   // For each country in view, spots for its name, the most central first.
   nameSpots(map) {
+    const view = map.getBounds().toBBoxString() + map.getSize();
+    if (view !== this.view) [this.view, this.spots] = [view, this.findSpots(map)];
+    return this.spots;
+  }
+
+  findSpots(map) {
     const size = map.getSize();
     const [columns, rows] = [24, 14];
     const spots = this.countries.map(() => []);

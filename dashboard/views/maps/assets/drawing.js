@@ -1,10 +1,9 @@
 // One drawing of a plan at the map's present view. Towns and trips go on a canvas, which copes with
 // 50,000 of them. Sites and labels are elements.
 class PlanDrawing {
-  static MARGIN = 200;
-
-  constructor(map, pane, places, plan) {
-    Object.assign(this, { map, places, plan, size: map.getSize() });
+  // `margin` is how many pixels are drawn beyond each edge, for a drag to bring into view.
+  constructor(map, pane, places, plan, margin) {
+    Object.assign(this, { map, places, plan, margin, size: map.getSize(), colours: {} });
     this.style = getComputedStyle(document.documentElement);
     this.scale = Number(this.style.getPropertyValue("--scale")) || 1;
     this.pixel = PlanLines.pixels(map);
@@ -14,10 +13,11 @@ class PlanDrawing {
     this.clutter = [];
     this.counts = { trip: 0, moved: 0 };
 
-    pane.replaceChildren();
     L.DomUtil.setPosition(pane, map.containerPointToLayerPoint([0, 0]));
-    this.pen = this.canvas(pane);
-    this.holder = L.DomUtil.create("div", this.kinds.size > 40 ? "crowded" : "", pane);
+    this.pen = this.wiped(pane.firstChild);
+    this.holder = pane.lastChild;
+    this.holder.replaceChildren();
+    this.holder.classList.toggle("crowded", this.kinds.size > 40);
     this.markRadius = this.kinds.size > 40 ? 6 : 10 * this.scale;
     this.ground = new PlanGround(this);
     this.ground.draw();
@@ -31,12 +31,12 @@ class PlanDrawing {
   }
 
   colour(name) {
-    return this.style.getPropertyValue(`--${name}`);
+    return (this.colours[name] ??= this.style.getPropertyValue(`--${name}`));
   }
 
-  canvas(pane) {
-    const canvas = L.DomUtil.create("canvas", "", pane);
-    const [margin, ratio] = [PlanDrawing.MARGIN, window.devicePixelRatio || 1];
+  // Setting its size wipes a canvas. At the same size it keeps its memory, which is slow to get.
+  wiped(canvas) {
+    const [margin, ratio] = [this.margin, window.devicePixelRatio || 1];
     const [width, height] = [this.size.x + 2 * margin, this.size.y + 2 * margin];
     Object.assign(canvas, { width: width * ratio, height: height * ratio });
     canvas.style.cssText = `left:${-margin}px;top:${-margin}px;width:${width}px;height:${height}px`;
@@ -130,7 +130,8 @@ class PlanDrawing {
     const [usual, blue] = [this.colour("town"), this.colour("moved")];
     const tones = this.isPaintedByDot() ? paint.tones : null;
     const { count } = this.places;
-    const canvas = L.bounds([-PlanDrawing.MARGIN, -PlanDrawing.MARGIN], size.add([PlanDrawing.MARGIN, PlanDrawing.MARGIN]));
+    const reach = this.margin + 50; // a dot can reach in from outside
+    const canvas = L.bounds([-reach, -reach], size.add([reach, reach]));
     const visible = [...Array(count).keys()].filter((place) => canvas.contains(this.points[place]));
     Object.assign(pen, { lineWidth: 1, strokeStyle: this.colour(tones ? "soft-ink" : "paper"), fillStyle: usual });
     pen.globalAlpha = tones ? 0.95 : paint?.key ? 0.18 : visible.length > 5000 ? 0.3 : paint ? 0.5 : 0.62;

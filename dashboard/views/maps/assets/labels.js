@@ -56,10 +56,8 @@ class PlanLabels {
       const [width, height] = sizes[index];
       const all = spots(width, height);
       const inside = all.filter(({ x, y }) => x >= 2 && y >= 2 && x + width <= this.width - 2 && y + height <= this.height - 2);
-      let free = inside.filter(({ x, y }) => this.isFree(x, y, width, height));
-      if (must && !free.length) free = inside.length ? inside : all;
-      for (const spot of free) spot.cost += this.covered(spot.x, spot.y, width, height);
-      const [spot] = free.sort((a, b) => a.cost - b.cost);
+      let spot = this.cheapest(inside, width, height, this.taken);
+      if (must) spot ??= this.cheapest(inside.length ? inside : all, width, height, []);
       const optional = element.classList.contains("town");
       if (!spot || (optional && spot.cost > PlanLabels.MOST_CLUTTER)) return element.remove();
       element.style.transform = `translate(${Math.round(spot.x)}px, ${Math.round(spot.y)}px)`;
@@ -68,17 +66,24 @@ class PlanLabels {
     });
   }
 
+  // Clutter only adds to a spot's own cost, so most spots need no look at it.
+  cheapest(spots, width, height, taken) {
+    let best = null;
+    for (const spot of spots) {
+      const { x, y } = spot;
+      if (best && spot.cost >= best.cost) continue;
+      if (taken.some((box) => x < box.x + box.width && box.x < x + width && y < box.y + box.height && box.y < y + height)) continue;
+      spot.cost += this.covered(x, y, width, height);
+      if (!best || spot.cost < best.cost) best = spot;
+    }
+    return best;
+  }
+
   covered(x, y, width, height) {
     let total = 0;
     for (const dot of this.clutter) {
       if (dot.x > x - 2 && dot.x < x + width + 2 && dot.y > y && dot.y < y + height) total += dot.weight;
     }
     return total;
-  }
-
-  isFree(x, y, width, height) {
-    return !this.taken.some(
-      (box) => x < box.x + box.width && box.x < x + width && y < box.y + box.height && box.y < y + height,
-    );
   }
 }

@@ -6,11 +6,24 @@ class PlanMap {
     (map.planMap ??= new PlanMap(map)).update(parts);
   }
 
+  // On the page, the scene is in the element before the map's frame.
+  static watch(map) {
+    const frame = window.frameElement.closest(".stElementContainer");
+    let shown;
+    const look = () => {
+      const scene = frame.previousElementSibling?.querySelector("data.scene")?.value;
+      if (scene && scene !== shown) PlanMap.show(map, JSON.parse((shown = scene)));
+    };
+    new MutationObserver(look).observe(frame.parentElement, { childList: true, subtree: true });
+    look();
+  }
+
   constructor(map) {
     Object.assign(this, { map, parts: {}, element: map.getContainer(), movedByUser: false });
     this.element.classList.add("plan-map");
     this.pane = map.createPane("plan");
     this.pane.classList.add("plan-pane");
+    for (const tag of ["canvas", "div"]) L.DomUtil.create(tag, "", this.pane);
     for (const name of ["map-title", "legend", "scale", "tip"]) this[name] = L.DomUtil.create("div", name, this.element);
     this.routes = L.SVG.create("svg");
     this.routes.classList.add("routes");
@@ -41,7 +54,7 @@ class PlanMap {
     // A key goes to the frame that has the focus, but the slides' keys belong to the page around it.
     const passOn = (event) => window.frameElement?.dispatchEvent(new KeyboardEvent("keydown", event));
     window.addEventListener("keydown", passOn, { capture: true });
-    new ResizeObserver(() => this.arrange(!this.movedByUser)).observe(element);
+    new ResizeObserver(() => this.isResized() && this.arrange(!this.movedByUser)).observe(element);
     // The style sheet and the fonts can arrive after the first drawing.
     const styled = ({ target }) => target.tagName === "LINK" && this.arrange(!this.movedByUser);
     document.addEventListener("load", styled, { capture: true });
@@ -119,9 +132,14 @@ class PlanMap {
     if (parts.streets && !this.places.plane) this.streets.addTo(this.map);
     else this.streets.remove();
     this.applyTheme();
-    this.arrange(Boolean(background) && !(this.movedByUser && this.map.getBounds().intersects(this.bounds())));
+    const isLost = background && !(this.movedByUser && this.map.getBounds().intersects(this.bounds()));
+    this.arrange(isLost || (this.isResized() && !this.movedByUser));
     const leader = isFirst && this.twins().find((twin) => twin.movedByUser);
     if (leader) this.follow(leader.map);
+  }
+
+  isResized() {
+    return !this.map.getSize().equals([this.element.clientWidth, this.element.clientHeight]);
   }
 
   bounds() {
@@ -156,7 +174,7 @@ class PlanMap {
   draw() {
     const { map, plan, element } = this;
     if (!plan || !map.getSize().x) return;
-    this.drawing = new PlanDrawing(map, this.pane, this.places, plan);
+    this.drawing = new PlanDrawing(map, this.pane, this.places, plan, this.movedByUser ? 200 : 0);
     this.writeTitle();
     // Close up, the borders and coasts of a world atlas are too rough to tell land from sea.
     const bare = Boolean(this.places.plane) || PlanLegend.perPixel(map, this.places) < PlanMap.FINEST_ATLAS_METRES;
@@ -198,6 +216,7 @@ class PlanMap {
   unpoint() {
     this.tip.replaceChildren();
     this.routes.replaceChildren();
+    this.element.classList.toggle("tracing", false);
   }
 
   point(point) {
@@ -212,6 +231,7 @@ class PlanMap {
         path.setAttribute("d", PlanLines.path(this.drawing.pixel, [line]));
       }
     }
+    this.element.classList.toggle("tracing", this.routes.hasChildNodes());
     for (const line of planTooltip(place, this.places, this.plan)) {
       L.DomUtil.create("div", "", this.tip).textContent = line;
     }
