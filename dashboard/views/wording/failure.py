@@ -195,16 +195,14 @@ def left_out_note(network: Network, parameters: Parameters, outcome: Outcome) ->
     )
     if gone := left_out(outcome):
         share = percent(gone / trips(outcome.normal).demand)
-        fate = "vanish" if parameters.theta == 1 else f"fall by {percent(parameters.theta)}"
         return (
             f"This failure's figures leave out {demand_text(network, gone)} in {where} ({share} of "
-            f"all): where disaster strikes, demand is taken to {fate} ({theta})."
+            f"all), as demand lost ({theta})."
         )
     if extra := added_demand(outcome):
         return (
-            f"This failure's figures count an extra {demand_text(network, extra)} in {where}: "
-            f"where disaster strikes, demand is taken to grow by {percent(-parameters.theta)} "
-            f"({theta})."
+            f"This failure's figures count an extra {demand_text(network, extra)} in {where}, "
+            f"where demand grows by {percent(-parameters.theta)} ({theta})."
         )
     return ""
 
