@@ -5,10 +5,12 @@ This is why pyproject.toml holds Streamlit to one minor version.
 
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -46,6 +48,13 @@ def end_of_run() -> Callable[[], None]:
 def serve_json(content: bytes, slot: str) -> str:
     """An address, from the server's root, that gives `content` while this tab's `slot` shows it."""
     return runtime.get_instance().media_file_mgr.add(content, "application/json", slot)
+
+
+@cache
+def serve_for_good(content: bytes, media_type: str) -> str:
+    """An address, from the server's root, that gives `content` for as long as the server runs."""
+    storage = runtime.get_instance().media_file_mgr._storage
+    return storage.get_url(storage.load_and_get_id(content, media_type, MediaFileKind.MEDIA))
 
 
 def take_upload(key: str) -> Source | None:

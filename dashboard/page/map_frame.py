@@ -1,19 +1,18 @@
 """One map on the page: its frame, its clicks, and the files that a scene need not carry."""
 
-import zlib
 from collections.abc import Callable
-from functools import cache, partial
-from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
 from dashboard.page import state
-from dashboard.page.internals import serve_json
-from dashboard.views.maps.page import SCRIPTS, STYLES, Links, page_map, scene_tag
+from dashboard.page.internals import serve_for_good, serve_json
+from dashboard.views.maps.page import page_map, scene_tag
 from dashboard.views.maps.scene import Scene
+
+# The server's root, as seen from a map's frame.
+_ROOT = "../.."
 
 
 class Spot(NamedTuple):
@@ -50,9 +49,9 @@ def draw_map(
 
     # The frame draws this as soon as it is in the page. As an argument of `st_folium`, it would
     # wait in the browser until the rest of the page was rendered.
-    st.html(scene_tag(scene, streets, partial(_served_background, key)))
+    st.html(scene_tag(scene, streets, lambda content: _ROOT + serve_json(content, key)))
     st_folium(
-        page_map(_served_links()),
+        page_map(lambda content, media_type: _ROOT + serve_for_good(content, media_type)),
         render=False,
         key=key,
         height=440,
@@ -60,19 +59,3 @@ def draw_map(
         returned_objects=[],  # so that panning and zooming tell the server nothing
         on_change=clicked,
     )
-
-
-@cache
-def _served_links() -> Links:
-    return Links(*([(file.name, _address(file)) for file in files] for files in (SCRIPTS, STYLES)))
-
-
-def _served_background(slot: str, content: bytes) -> str:
-    """Its address from the map's frame, which lies two folders below the server's root."""
-    return f"../..{serve_json(content, slot)}"
-
-
-def _address(file: Path) -> str:
-    """Streamlit serves a component's folder beside that of the map's own frame."""
-    folder = declare_component(file.parent.name, path=file.parent)
-    return f"../{folder.name}/{file.name}?{zlib.crc32(file.read_bytes())}"

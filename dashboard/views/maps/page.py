@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import folium
 from branca.element import MacroElement
@@ -22,15 +22,11 @@ from solver.places import Network
 PAGE_MAP = "map_div"
 _LEAFLET = Path(leaflet.BASE_DIR)
 _OWN_SCRIPTS = "lines atlas labels legend tooltip ground drawing planmap"
-SCRIPTS = (_LEAFLET / "leaflet.js", *(ASSETS / f"{name}.js" for name in _OWN_SCRIPTS.split()))
-STYLES = (_LEAFLET / "leaflet.css", ASSETS / "map.css")
+_SCRIPTS = (_LEAFLET / "leaflet.js", *(ASSETS / f"{name}.js" for name in _OWN_SCRIPTS.split()))
+_STYLES = (_LEAFLET / "leaflet.css", ASSETS / "map.css")
 
-
-class Links(NamedTuple):
-    """Names and addresses."""
-
-    scripts: list[tuple[str, str]]
-    styles: list[tuple[str, str]]
+# Gives an address for a file's content and media type.
+Serve = Callable[[bytes, str], str]
 
 
 class _Script(MacroElement):
@@ -46,12 +42,12 @@ class _PageMap(folium.Map):
         """Do nothing. `st_folium` reads the scripts itself, and rendering would slow every run."""
 
 
-def page_map(links: Links) -> folium.Map:
+def page_map(serve: Serve) -> folium.Map:
     """An empty map for the page, which draws the `scene_tag` in the element before its frame.
 
     It is the same for every scene, so that the browser keeps it, and its view, between scenes.
     """
-    page = _empty_map(_PageMap, links)
+    page = _empty_map(_PageMap, serve)
     page.add_child(_Script(f"PlanMap.watch({PAGE_MAP});"))
     return page
 
@@ -74,7 +70,7 @@ def scene_layer(scene: Scene, target: str, theme: str = "light") -> MacroElement
 
 def folium_map(scene: Scene, *, theme: str = "light") -> folium.Map:
     """A map that holds all its scripts and data, and so needs no network."""
-    page = _empty_map(folium.Map, _embedded_links())
+    page = _empty_map(folium.Map, _embedded)
     page.add_child(scene_layer(scene, page.get_name(), theme))
     return page
 
@@ -84,7 +80,7 @@ def standalone_map(scene: Scene, *, theme: str = "light") -> str:
     return folium_map(scene, theme=theme).get_root().render()
 
 
-def _empty_map(kind: type[folium.Map], links: Links) -> folium.Map:
+def _empty_map(kind: type[folium.Map], serve: Serve) -> folium.Map:
     empty = kind(
         tiles=None,
         zoom_snap=0,
@@ -93,7 +89,8 @@ def _empty_map(kind: type[folium.Map], links: Links) -> folium.Map:
         attribution_control=False,
         track_resize=False,  # the script does, and so can tell a resize from a person's move
     )
-    empty.default_js, empty.default_css = links
+    empty.default_js = [("javascript", serve(_joined(_SCRIPTS), "text/javascript"))]
+    empty.default_css = [("css", serve(_joined(_STYLES), "text/css"))]
     empty.glyphicons_css = ""
     return empty
 
@@ -116,10 +113,11 @@ def _packed(text: bytes) -> str:
     return base64.b64encode(text).decode()
 
 
-@cache
-def _embedded_links() -> Links:
-    def link(kind: str, files: tuple[Path, ...]) -> list[tuple[str, str]]:
-        encoded = base64.b64encode(b"\n".join(map(Path.read_bytes, files))).decode()
-        return [(kind, f"data:text/{kind};charset=utf-8;base64,{encoded}")]
+def _embedded(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};charset=utf-8;base64,{_packed(content)}"
 
-    return Links(link("javascript", SCRIPTS), link("css", STYLES))
+
+@cache
+def _joined(files: tuple[Path, ...]) -> bytes:
+    """One file, because `st_folium` asks for a script only when it has the one before."""
+    return b"\n".join(map(Path.read_bytes, files))

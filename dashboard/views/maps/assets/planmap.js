@@ -14,7 +14,9 @@ class PlanMap {
       const scene = frame.previousElementSibling?.querySelector("data.scene")?.value;
       if (scene && scene !== shown) PlanMap.show(map, JSON.parse((shown = scene)));
     };
-    new MutationObserver(look).observe(frame.parentElement, { childList: true, subtree: true });
+    const observer = new MutationObserver(look);
+    observer.observe(frame.parentElement, { childList: true, subtree: true });
+    window.addEventListener("pagehide", ({ persisted }) => persisted || observer.disconnect());
     look();
   }
 
