@@ -89,7 +89,7 @@ def payoff_sentence(network: Network, parameters: Parameters, payoff: Payoff) ->
     if payoff.failure.circle is not None and payoff.classic.failed:
         failure += f" around {site_list(network, payoff.classic.failed, _MOST_NAMED)}"
     each = "on each" if span == "day" else "over a whole"
-    costs = f"costs {extra} more" if payoff.extra > 0 else "costs no more"
+    costs = f"costs {extra}" if payoff.extra > 0 else "costs no more"
     lead = f"Against the plan that ignores failures, the robust one {costs} {each} normal {span}"
     if payoff.days is None:
         return f"{lead}, and saves nothing on a day of {failure}. For that failure it never pays."
@@ -301,15 +301,19 @@ def _extra_and_saving(
 ) -> tuple[str, str, str]:
     """A span of time, and what safety costs and saves in it.
 
-    Money is for a whole period, of which a day is a known part only if the period is named.
+    Travel is given as a share, since nobody can picture a total of person-minutes. Money is for a
+    whole period, of which a day is a known part only if the period is named.
     """
-    totals = payoff.extra, payoff.saving
+    totals, premium, relief = (payoff.extra, payoff.saving), payoff.premium, payoff.relief
+    is_travel = parameters.rate is None and parameters.within is None and not is_money(network)
+    if is_travel and premium is not None and relief is not None:
+        return "day", f"{percent(premium)} more travel", percent(relief)
     if parameters.rate is None:
         extra, saving = (total_text(network, total, parameters) for total in totals)
-        return "day", extra, saving
+        return "day", f"{extra} more", saving
     days = _DAYS.get(network.period.removeprefix("per ").removeprefix("a "))
     extra, saving = (money(network, total / (days or 1)) for total in totals)
-    return "day" if days else network.period or "period", extra, saving
+    return "day" if days else network.period or "period", f"{extra} more", saving
 
 
 def _days(days: float) -> str:

@@ -154,8 +154,8 @@ def test_safety_is_priced_in_days_under_one_failure():
     # Ash and Dell travel 7,000 km, and 42,000 without Ash. Birch and Cedar travel 16,000.
     assert (payoff.classic.open, payoff.robust.open) == ((0, 3), (1, 2))
     assert wording.payoff_sentence(LINE, parameters, payoff) == (
-        "Against the plan that ignores failures, the robust one costs 9,000 person-km more on each "
-        "normal day. It saves 26,000 person-km on each day of the loss of Ash. So it pays off if "
+        "Against the plan that ignores failures, the robust one costs 129 % more travel on each "
+        "normal day. It saves 62 % on each day of the loss of Ash. So it pays off if "
         "that lasts more than 94 days a year."
     )
     assert "never pays" in wording.payoff_sentence(LINE, parameters, replace(payoff, saving=0))
