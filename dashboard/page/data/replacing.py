@@ -70,7 +70,9 @@ def _question(study: Study, merged: Merged) -> bool:
     if found.lost:
         losses = "\n".join(f"- {markdown_text(line)}" for line in found.lost)
         st.warning(f"With these data you would lose:\n{losses}")
-    st.button(f"Use these data{' anyway' * bool(found.lost)}", on_click=_use, type="primary")
+        st.button("Use these data anyway", on_click=_use, type="primary")
+    else:
+        st.button("Use these data", "own-use", on_click=_use, type="primary")
     return True
 
 
