@@ -11,7 +11,6 @@ from dashboard.page.fields import choice_row
 from dashboard.page.markup import file_stem, markdown_text, paragraph
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.plans import PLANS
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study, suggested_name, tidy_name
 from dashboard.views.exports import FORMATS, export, file_name
@@ -47,7 +46,8 @@ def offer(study: Study, shown: plans.Shown, stage: Stage, work: Work) -> None:
 def save_form(shown: Scenario, place: str) -> None:
     """Draw a box for a name, and the button. `place` tells two forms on one page apart."""
     key = f"plan-name-{place}"
-    suggested = suggested_name(shown) if shown.name == PLANS["best"] else shown.name
+    is_best = shown.name == state.workspace().study.plans["best"].name
+    suggested = suggested_name(shown) if is_best else shown.name
     scenario = state.held(f"to-save-{place}", shown)
 
     def saving(study: Study, typed: str) -> Study:

@@ -1,13 +1,13 @@
 """Compare: any two plans side by side, and the list of those that are saved."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from dashboard.page import actions, in_force, plans, remarks, state
 from dashboard.page.details import table
-from dashboard.page.internals import take_upload
+from dashboard.page.fields import FileBox, plan_list
 from dashboard.page.markup import heading, markdown_text, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
@@ -15,7 +15,6 @@ from dashboard.page.work import Work
 from dashboard.study.plans import Plan, key_of
 from dashboard.study.study import Study
 from dashboard.views import tables, wording
-from solver import InputError
 from solver.analysis import compare
 from solver.scenarios import Scenario, dump_scenarios, load_scenarios
 
@@ -25,12 +24,8 @@ _INVITATION = (
 )
 
 
-@dataclass
-class _Memory:
-    """`uploads` counts the files loaded, so that each gets an empty box."""
-
-    uploads: int = 0
-    refusal: str | None = None
+class _PlansBox(FileBox):
+    pass
 
 
 def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
@@ -41,7 +36,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
         shown = _side_by_side(study, stage, work, pair) if pair else _invitation(study, stage, work)
     with stage.controls:
         _file(study.scenarios)
-    if refusal := state.remembered(_Memory).refusal:
+    if refusal := state.remembered(_PlansBox).refusal:
         stage.notices.error(markdown_text(refusal))
     if study.scenarios:
         with stage.details:
@@ -113,14 +108,7 @@ def _side(study: Study, work: Work, side: str, chosen: Plan) -> Scenario | None:
     """Draw the list for one side, and give the plan that it names."""
     names = {key: plan.name for key, plan in study.plans.items()}
     names |= {key_of(one): one.name for one in study.scenarios}
-    st.selectbox(
-        f"Plan {side.upper()}",
-        names,
-        list(names).index(chosen.key),
-        names.__getitem__,
-        filter_mode=None,
-        **state.tie(f"compared-{side}", chosen.key, partial(_choose, side)),
-    )
+    plan_list(f"Plan {side.upper()}", names, chosen.key, partial(_choose, side))
     if saved := study.as_saved(chosen.key):
         return plans.as_counted(saved, study.settings, work)
     return plans.plan(study, work, chosen.key)
@@ -134,7 +122,6 @@ def _choose(side: str, key: str) -> None:
 
 def _file(scenarios: tuple[Scenario, ...]) -> None:
     saved = state.held("scenarios", scenarios)
-    key = f"scenario-file-{state.remembered(_Memory).uploads}"
     with st.popover("File of plans", icon=":material/folder_open:"):
         st.download_button(
             "Download all saved plans",
@@ -144,20 +131,12 @@ def _file(scenarios: tuple[Scenario, ...]) -> None:
             on_click="ignore",
             disabled=not scenarios,
         )
-        label = "Add the plans of a file (JSON)"
-        st.file_uploader(label, "json", key=key, on_change=_load, args=(key,))
+        state.remembered(_PlansBox).draw("Add the plans of a file (JSON)", _load, "json")
 
 
-def _load(key: str) -> None:
+def _load(content: bytes) -> None:
     """Add all of a file's plans, or none."""
-    if (source := take_upload(key)) is None:
-        return
-    memory = state.remembered(_Memory)
-    memory.uploads, memory.refusal = memory.uploads + 1, None
-    try:
-        state.edit(Study.loading, load_scenarios(source.content))
-    except InputError as refusal:
-        memory.refusal = str(refusal)
+    state.edit(Study.loading, load_scenarios(content))
 
 
 def _manage(study: Study, scenario: Scenario) -> None:

@@ -1,11 +1,13 @@
 """The page's controls. That of a setting is drawn from its declaration."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import streamlit as st
 
 from dashboard.page import state
+from dashboard.page.internals import take_uploads
 from dashboard.page.markup import markdown_text
 from dashboard.study.settings import Settings
 from dashboard.study.study import Study
@@ -14,6 +16,31 @@ from solver import InputError
 from solver.model.settings import Choice, Number, Setting, Switch, declarations
 
 _DECLARED = declarations(Settings)
+
+
+@dataclass
+class FileBox:
+    """A box for one file, which is read at once. Each box has a subclass, for `state.remembered`.
+
+    `uploads` counts the files, so that each gets an empty box. `refusal` is about the last one.
+    """
+
+    uploads: int = 0
+    refusal: str | None = None
+
+    def draw(self, label: str, receive: Callable[[bytes], None], extension: str = "") -> None:
+        """An `InputError` from `receive` becomes the `refusal`."""
+        key = f"file-{type(self).__name__}-{self.uploads}"
+
+        def take() -> None:
+            for source in take_uploads(key):
+                self.uploads, self.refusal = self.uploads + 1, None
+                try:
+                    receive(source.content)
+                except InputError as refusal:
+                    self.refusal = str(refusal)
+
+        st.file_uploader(label, extension or None, key=key, on_change=take)
 
 
 def field(
@@ -95,6 +122,14 @@ def choice_row(
         wrap=True,
         **state.tie(name or label, chosen, store),
     )
+
+
+def plan_list(label: str, names: dict[str, str], chosen: str, store: Callable[[str], None]) -> None:
+    """Draw a list of plans, and call `store` with the key of the one that is picked."""
+    # The browser holds a list's value as its caption, so new captions need a new widget.
+    tied = state.tie(f"{label}-{hash(tuple(names.values()))}", chosen, store)
+    at = list(names).index(chosen)
+    st.selectbox(label, names, at, names.__getitem__, filter_mode=None, **tied)
 
 
 def limits(study: Study, place: str = "") -> None:

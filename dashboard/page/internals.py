@@ -57,11 +57,6 @@ def serve_for_good(content: bytes, media_type: str) -> str:
     return storage.get_url(storage.load_and_get_id(content, media_type, MediaFileKind.MEDIA))
 
 
-def take_upload(key: str) -> Source | None:
-    """`take_uploads` for a box that holds one file."""
-    return next(iter(take_uploads(key)), None)
-
-
 def take_uploads(key: str) -> list[Source]:
     """The box must then get a new key. A late message can name a file that is already taken."""
     held = st.session_state.get(key)

@@ -12,6 +12,7 @@ from dashboard.page.scenes import scene, scenes, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
 from dashboard.study.navigation import COLOURS, VIEWS
+from dashboard.study.plans import PROPOSAL
 from dashboard.study.settings import RULES
 from dashboard.study.study import Study
 from dashboard.views import wording
@@ -122,7 +123,7 @@ def _scenes(
     if today is None:
         return scenes(study, plan, view, **marks)
     sites = today.sites or ()
-    title = "Proposal" if proposal.key == "best" else f"Proposal: {proposal.name}"
+    title = PROPOSAL if proposal.name == PROPOSAL else f"{PROPOSAL}: {proposal.name}"
     proposed = scene(study, plan, view, title, today=sites, **marks)
     if colour == "change":
         return [proposed]

@@ -28,8 +28,8 @@ def scene(study: Study, plan: Scenario | None, view: str, title: str = "", **mar
     kind: View = "normal" if view == "normal" else "failure"
     situation = VIEWS["normal"] if view == "normal" else wording.situation(plan.outcome)
     name = title or plan.name
-    if name == PLANS["best"] and study.pair.proposal.key == "best":
-        name = "Proposal" if study.pair.today else name if len(study.plans) > 1 else ""
+    if name == PLANS["best"] and len(study.plans) == 1:
+        name = ""
     title = f"{name} · {situation.lower()}" if name else situation
     marks["stamp"] = study.request.stamp
     return Scene(plan.network, plan.outcome, kind, title, plan.parameters, **marks)

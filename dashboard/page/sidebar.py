@@ -85,17 +85,12 @@ def _plan_shown(study: Study) -> None:
             short = {"today": "Today", "best": "Proposal"}
             choice_row("Plan shown", short, study.shown.key, _show, labelled=True)
     elif len(plans) > 1:
-        _pick("Plan shown", names, study.shown.key, _show)
+        fields.plan_list("Plan shown", names, study.shown.key, _show)
         bases = {"today": "Nothing"} | names
         for key in {"best", study.pair.proposal.key}:
             del bases[key]
         if len(bases) > 1:
-            _pick("Compare with", bases, today.key if today else "today", _compare_with)
-
-
-def _pick(label: str, names: dict[str, str], chosen: str, store: Any) -> None:
-    at, tied = list(names).index(chosen), state.tie(label, chosen, store)
-    st.selectbox(label, names, at, names.__getitem__, filter_mode=None, **tied)
+            fields.plan_list("Compare with", bases, today.key if today else "today", _compare_with)
 
 
 def _show(key: str) -> None:

@@ -12,7 +12,6 @@ from dashboard.page.markup import heading, paragraph
 from dashboard.page.scenes import scene, view_switch
 from dashboard.page.stage import Stage
 from dashboard.page.work import Work
-from dashboard.study.plans import PLANS
 from dashboard.study.solving import CHECK_SECONDS, Request
 from dashboard.study.study import Study
 from dashboard.views import charts, tables, wording
@@ -42,7 +41,7 @@ def answer(study: Study, stage: Stage, work: Work) -> plans.Shown:
             _steps(request, history, position, by_pulp)
         elif work.check and work.check.running:
             paragraph("Waiting for the first iteration of C&CG…", "note")
-    plan = study.scenario(PLANS["best"], best) if best else None
+    plan = study.scenario(study.plans["best"].name, best) if best else None
     if position in (None, _BEST):
         stage.say(_summary(work, by_pulp) if plan else work.waiting())
         if plan and study.parameters.within is not None:

@@ -8,13 +8,12 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from dashboard.page import state
-from dashboard.page.internals import take_upload
+from dashboard.page.fields import FileBox
 from dashboard.page.markup import apply_style, file_stem, markdown_text, paragraph
 from dashboard.study.file import EXTENSION, dump_study, load_study
 from dashboard.study.store import Entry, StoreError
 from dashboard.study.study import UNTITLED, Study
 from dashboard.study.workspace import Workspace
-from solver import InputError
 
 _FORGETTING = (
     "This deletes the data that you have replaced and the plans that you have deleted. "
@@ -23,11 +22,7 @@ _FORGETTING = (
 
 
 @dataclass
-class _Menu:
-    """`uploads` counts the files opened, so that each gets an empty box."""
-
-    uploads: int = 0
-    refusal: str | None = None
+class _Menu(FileBox):
     deleting: bool = False
     forgetting: bool = False
 
@@ -198,10 +193,9 @@ def _other_studies(space: Workspace) -> None:
         with st.container(key="studies", gap=None):
             for entry in others:
                 _entry(entry)
-    key = f"study-file-{menu.uploads}"
     if menu.refusal:  # Above the box, since the menu's lower edge can be off the screen.
         st.error(markdown_text(menu.refusal))
-    st.file_uploader("Open a study file", key=key, on_change=_open_file, args=(key,))
+    menu.draw("Open a study file", _open_file)
 
 
 def _entry(entry: Entry) -> None:
@@ -242,12 +236,5 @@ def _delete() -> None:
     state.act(Workspace.delete)
 
 
-def _open_file(key: str) -> None:
-    if (source := take_upload(key)) is None:
-        return
-    menu = state.remembered(_Menu)
-    menu.uploads, menu.refusal = menu.uploads + 1, None
-    try:
-        state.act(Workspace.start, load_study(source.content))
-    except InputError as refusal:
-        menu.refusal = str(refusal)
+def _open_file(content: bytes) -> None:
+    state.act(Workspace.start, load_study(content))

@@ -12,6 +12,7 @@ from solver.scenarios import Scenario
 
 # The plans that need no saving, by key. Only a link or a study of an earlier version has the last.
 PLANS = {"best": "Best plan", "today": "Today's network", "kept": "Unsaved plan"}
+PROPOSAL = "Proposal"
 
 
 class Plan(NamedTuple):

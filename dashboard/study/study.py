@@ -12,7 +12,16 @@ import numpy as np
 
 from dashboard.study.failure import striking
 from dashboard.study.memo import per_network
-from dashboard.study.plans import PLANS, Pair, Plan, contents_of, key_of, marked_plan, saved_plan
+from dashboard.study.plans import (
+    PLANS,
+    PROPOSAL,
+    Pair,
+    Plan,
+    contents_of,
+    key_of,
+    marked_plan,
+    saved_plan,
+)
 from dashboard.study.recognition import GONE, same_places, same_sites
 from dashboard.study.settings import (
     FEWEST_TOWNS,
@@ -134,19 +143,29 @@ class Study:
 
     @cached_property
     def plans(self) -> dict[str, Plan]:
-        """Every plan that has a site in the present data, by key. The best comes first."""
+        """Every plan that has a site in the present data, by key. The best comes first.
+
+        While it is proposed against another plan, it is called so, unless a saved one is.
+        """
         network, now = self.network, self.settings
         given = [
             marked_plan("today", now.existing, network),
             marked_plan("kept", now.kept, network),
             *(saved_plan(scenario, network) for scenario in self._saved.values()),
         ]
-        return {"best": Plan("best", PLANS["best"])} | {one.key: one for one in given if one.sites}
+        plans = {"best": Plan("best", PLANS["best"])} | {one.key: one for one in given if one.sites}
+        today, proposal = self._pair_of(plans)
+        if today and proposal.key == "best" and all(one.name != PROPOSAL for one in given):
+            plans["best"] = Plan("best", PROPOSAL)
+        return plans
 
     @cached_property
     def pair(self) -> Pair:
         """Today's network and the proposal. Every output takes its two plans from here."""
-        plans, now = self.plans, self.settings
+        return self._pair_of(self.plans)
+
+    def _pair_of(self, plans: dict[str, Plan]) -> Pair:
+        now = self.settings
         today = plans.get(now.baseline) if now.baseline != "best" else None
         today = today or plans.get("today")
         others = {key: plan for key, plan in plans.items() if plan != today}
@@ -310,7 +329,8 @@ class Study:
         for plan in (self.shown, *self.plans.values()):
             if plan.sites == scenario.open:
                 return self.showing(plan.key)
-        name = suggested_name(scenario) if scenario.name in PLANS.values() else scenario.name
+        is_unnamed = scenario.name in (*PLANS.values(), self.plans["best"].name)
+        name = suggested_name(scenario) if is_unnamed else scenario.name
         study = self.saving(replace(scenario, name=name))
         return study.showing(key_of(study.scenarios[-1]))
 

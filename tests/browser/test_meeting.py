@@ -110,6 +110,16 @@ def test_a_plan_is_stressed_and_its_proof_is_followed(new_app):
     expect(app.sentence).to_contain_text(f"Iteration {history[-1].number} examines")
 
 
+def test_a_list_of_plans_follows_their_names(new_app):
+    app = new_app().settle()
+    app.save("Mine")
+    app.mark_today(["Nitra"])
+    expect(app.page.get_by_role("combobox", name="Plan shown")).to_have_value("Proposal")
+    app.drag("p", 5)
+    app.map(1).wait_for("p=5")
+    expect(app.settle().alerts).to_have_count(0)
+
+
 def test_saved_plans_are_compared_deleted_once_and_reopened_at_the_top(new_app):
     hostile = "<b>x</b> **y** {{7*7}} :smile:"
     app, eight, five = new_app().settle(), best(), best(p=5)

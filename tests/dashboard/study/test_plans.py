@@ -42,6 +42,15 @@ def test_a_saved_plan_stands_in_for_the_best_or_for_todays(study):
     assert later.without("Mine").settings == study.changed(p=4).settings
 
 
+def test_the_best_plan_is_called_the_proposal_only_while_it_is_that(study):
+    assert study.plans["best"].name == study.pair.proposal.name == "Proposal"
+    assert study.holding(plan(study, (4, 5), "Proposal")).shown.name != "Proposal"
+    mine = saving(study, "Mine", (3, 4))
+    others = study.changed(existing=()), mine.showing(key_of(mine.scenarios[0]))
+    for other in (*others, saving(study, "Proposal", (3, 4))):
+        assert other.plans["best"].name == "Best plan"
+
+
 def test_holding_a_plan_overwrites_no_other(study):
     study = saving(study.changed(kept=("depot 1",)), "Mine", (3, 4))
     held = study.holding(plan(study, (4, 5)))
