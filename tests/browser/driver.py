@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
+from tests.browser.harness import PATIENCE_MS
+
 SLIDERS = {
     "p": "Sites to open (p)",
     "rho": "Weight of the worst case (ϱ)",
@@ -40,23 +42,23 @@ class Map:
     def timer(self, part: str) -> Callable[[], float]:
         """A function that waits for this part of a stamp, and gives the time when it was painted.
 
-        The browser notes the time, because Playwright looks only now and then.
+        The browser notes the time. Playwright would look only now and then, and each look would
+        slow the page.
         """
-        self.element.evaluate(
-            """(element, part) => {
-              window.painted = new Promise((resolve) => new MutationObserver(() => {
-                if (element.dataset.stamp.split(" ").includes(part))
-                  requestAnimationFrame(() => setTimeout(() => resolve(Date.now() / 1000)));
-              }).observe(element, { attributes: true }));
+        element = self.element.element_handle()
+        element.evaluate(
+            """(element, [part, patience]) => {
+              window.painted = new Promise((resolve, reject) => {
+                setTimeout(() => reject(new Error(`No map for ${part}`)), patience);
+                new MutationObserver(() => {
+                  if (element.dataset.stamp.split(" ").includes(part))
+                    requestAnimationFrame(() => setTimeout(() => resolve(Date.now() / 1000)));
+                }).observe(element, { attributes: true });
+              });
             }""",
-            part,
+            [part, PATIENCE_MS],
         )
-
-        def painted() -> float:
-            self.wait_for(part)
-            return self.element.evaluate("() => window.painted")
-
-        return painted
+        return lambda: element.evaluate("() => window.painted")
 
     def spot(self, name: str) -> dict[str, float]:
         """Where a place is, in pixels of the map."""
