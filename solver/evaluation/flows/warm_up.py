@@ -14,4 +14,4 @@ def warm_up() -> None:
     normal_cost(evaluator, plan)
     scenario_cost(evaluator, plan)
     search(evaluator, plan, np.inf, 0.0, 1)
-    objective(evaluator, plan, np.inf)
+    objective(evaluator, plan, np.inf, 1)

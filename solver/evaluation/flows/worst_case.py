@@ -22,8 +22,8 @@ _LONG_BRANCH = 4
 
 
 @kernel
-def objective(evaluator: Evaluator, plan: Ints, ceiling: float) -> float:
-    """The plan's objective, or a lower bound as soon as that reaches `ceiling` or a stop comes."""
+def objective(evaluator: Evaluator, plan: Ints, ceiling: float, patience: int) -> float:
+    """The plan's objective. It ends with a lower bound at `ceiling`, `patience` or a stop."""
     rho, worst = evaluator.model.rho, evaluator.worst
     normal = normal_cost(evaluator, plan)
     if rho == 0.0 or normal == np.inf:
@@ -35,7 +35,7 @@ def objective(evaluator: Evaluator, plan: Ints, ceiling: float) -> float:
     _try_remembered(evaluator, plan, enough)
     if worst[FOUND] < enough:
         recalled = worst[FOUND]
-        search(evaluator, plan, enough, 0.0, any_int(ENDLESS))
+        search(evaluator, plan, enough, 0.0, patience)
         if worst[FOUND] > recalled:
             _remember(evaluator, plan)
     value = (1.0 - rho) * normal + rho * worst[FOUND]

@@ -7,7 +7,8 @@ With a multiplier u_i on each client's demand e_i, a layer costs at least
 where q_j is the chance that site j is struck, gain_j is its knapsack, and town_j is the change in
 its own town's demand, at that demand's multiplier. Each site adds its own cost and its rows'
 multipliers, and the p lowest scores are chosen. This holds for any multipliers and weights. An
-event's layer has its own demand and trips, and no town_j.
+event's layer has its own demand and trips, and no town_j. In a scenario with a reserve, q_j has
+some leeway: see `reserve`.
 """
 
 import numpy as np
@@ -16,6 +17,7 @@ from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH, load, spread, total
 from solver.evaluation.flows.evaluator import Model
 from solver.methods.capacity.knapsack import fill_block
+from solver.methods.capacity.reserve import count_strikes, find_level
 from solver.methods.capacity.rows import coefficient
 from solver.methods.capacity.state import (
     AT_RISK,
@@ -23,6 +25,8 @@ from solver.methods.capacity.state import (
     FREE,
     NAMED,
     OPEN,
+    SHARE,
+    WANTED,
     Node,
     Scores,
     Tables,
@@ -30,6 +34,9 @@ from solver.methods.capacity.state import (
 from solver.model.arrays import Floats
 
 _UNLIMITED = 1e300
+# Leaving out a town's added demand only lowers the bound, and saves time if it is this unlikely.
+_UNLIKELY = 0.05
+_LEVEL_MEMORY = 0.4
 # The bound is a difference of large sums, so it is trusted only to this share of their size.
 _ROUNDING = 1e-13
 
@@ -43,12 +50,22 @@ def prepare(model: Model, tables: Tables, node: Node, scores: Scores) -> None:
             scores.live[count], scores.order[count] = site, count
             count += 1
     scores.slots[0] = count
+    scores.plans[:] = 0.0
+    scores.plans[WANTED] = -np.inf
+    for slot in range(count):
+        scores.plans[SHARE, slot] = node.share[scores.live[slot]]
+        for row in range(int(node.rows[0])):
+            scores.coefficients[row, slot] = coefficient(tables, node, row, scores.live[slot])
     for layer in range(len(node.weight)):
         matrix = matrix_of(tables, node, layer)
         if layer == 0 or (matrix > 0 and node.weight[layer] > 0.0):
             _gather_costs(tables.threats.costs[matrix], scores, scores.costs[layer])
         if node.weight[layer] > 0.0:
             _prepare_layer(model, tables, node, scores, layer)
+    if model.theta < 0.0:
+        _gather_costs(tables.threats.costs[0], scores, scores.away)
+        for slot in range(count):
+            scores.away[model.sites[scores.live[slot]], slot] = np.inf
 
 
 @inner
@@ -89,22 +106,26 @@ def _prepare_layer(model: Model, tables: Tables, node: Node, scores: Scores, lay
     for site in range(len(node.status) if theta < 0.0 else 0):
         if node.site_state[layer, site] == NAMED:
             scores.amount[layer, model.sites[site]] *= 1.0 - theta
+    most = count_strikes(model, tables, node, scores, layer)
     for slot in range(scores.slots[0]):
         site = scores.live[slot]
         town, site_state = model.sites[site], node.site_state[layer, site]
         chance = chance_of(site_state, node.risk[layer])
-        scores.survival[layer, slot], scores.effect[layer, slot] = 1.0 - chance, 0.0
+        leeway = max(0.0, most - chance) * scores.targets[site]
+        scores.counted[layer, slot] = scores.targets[site]
+        scores.chance[layer, slot], scores.leeway[layer, slot] = chance, leeway
+        scores.effect[layer, slot] = 0.0
         room = model.capacity[site] if chance < 1.0 else np.inf
         scores.room[layer, slot] = min(room, _UNLIMITED)
-        if chance == 0.0 or event > 0 or (site_state == NAMED and theta < 0.0):
+        if chance + leeway == 0.0 or event > 0 or (site_state == NAMED and theta < 0.0):
             continue
         if chance == 1.0 and node.status[site] == OPEN:
             scores.amount[layer, town] *= 1.0 - theta
-        elif theta < 0.0:
+        elif theta >= 0.0:
+            scores.effect[layer, slot] = -theta
+        elif chance > 0.0 or leeway * node.share[site] >= _UNLIKELY:
             scores.amount[second, town] = -theta * model.demand[town]
-            scores.effect[layer, slot] = chance
-        else:
-            scores.effect[layer, slot] = -theta * chance
+            scores.effect[layer, slot] = 1.0
 
 
 @inner
@@ -118,9 +139,7 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
             _score_layer(model, tables, node, scores, layer)
     for row in range(int(node.rows[0])):
         for slot in range(count if node.row_multiplier[row] > 0.0 else 0):
-            scores.total[slot] += node.row_multiplier[row] * coefficient(
-                tables, node, row, scores.live[slot]
-            )
+            scores.total[slot] += node.row_multiplier[row] * scores.coefficients[row, slot]
     _choose(node, scores)
     if count < p or node.status[scores.live[scores.order[p - 1]]] == CLOSED:
         return np.inf
@@ -130,8 +149,8 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
     size = bound
     for layer in range(len(node.weight)):
         if node.weight[layer] > 0.0:
-            paid = _paid(node, scores, layer)
-            scores.value[layer], scored = paid, 0.0
+            paid = _paid(node, scores, layer) + scores.strikes[layer] * scores.level[layer]
+            scores.paid[layer], scored = paid, 0.0
             for place in range(p):
                 scored += scores.score[layer, scores.order[place]]
             bound += node.weight[layer] * (paid + scored)
@@ -139,7 +158,7 @@ def relax(model: Model, tables: Tables, node: Node, scores: Scores) -> float:
     for row in range(int(node.rows[0])):
         excess = -node.limit[row]
         for place in range(p if node.row_multiplier[row] > 0.0 else 0):
-            excess += coefficient(tables, node, row, scores.live[scores.order[place]])
+            excess += scores.coefficients[row, scores.order[place]]
         bound, size = bound + node.row_multiplier[row] * excess, size + node.row_multiplier[row] * p
     return bound - _ROUNDING * size
 
@@ -151,11 +170,20 @@ def _score_layer(model: Model, tables: Tables, node: Node, scores: Scores, layer
     for block in range(0, scores.slots[0], WIDTH):
         fill_block(node, scores, costs, layer, second, block)
     for slot in range(scores.slots[0]):
-        score = -scores.survival[layer, slot] * scores.score[layer, slot]
-        if scores.effect[layer, slot] != 0.0:
-            town = model.sites[scores.live[slot]]
-            worth = scores.amount[second, town] * node.multiplier[second, town]
-            score += scores.effect[layer, slot] * worth
+        town = model.sites[scores.live[slot]]
+        worth = scores.amount[second, town] * node.multiplier[second, town]
+        scores.harm[layer, slot] = scores.score[layer, slot] + scores.effect[layer, slot] * worth
+    level = 0.0
+    if scores.strikes[layer] > 0.0:
+        level = find_level(tables, scores, layer)
+        if scores.level[layer] > 0.0:
+            level += _LEVEL_MEMORY * (scores.level[layer] - level)
+    scores.level[layer] = level
+    for slot in range(scores.slots[0]):
+        chance = scores.chance[layer, slot]
+        harm = scores.harm[layer, slot] - level * scores.counted[layer, slot]
+        score = chance * harm + scores.leeway[layer, slot] * min(harm, 0.0)
+        score -= scores.score[layer, slot]
         scores.score[layer, slot] = score
         scores.total[slot] += node.weight[layer] * score
 

@@ -25,7 +25,8 @@ MOST_BYTES = 400_000_000
 # After this much effort, the bound without capacities is worth its time if it can halve the gap.
 EFFORT_BEFORE_RELAXING = 30_000_000
 _MOST_EACH = 12
-_NODES_BEFORE_RESTART = 200
+# While the gap is this wide, the swaps start anew whenever the nodes have doubled.
+_NODES_BEFORE_RESTART, _WIDE_GAP = 8, 0.02
 
 
 def branch_and_bound(problem: Problem, tracker: Tracker) -> bool:
@@ -126,10 +127,11 @@ class _Tree:
             self._search.polish()
         for worker in self._workers:
             worker.found = None
-        latest = self._workers[0].last_tried
-        if self._tracker.iterations >= self._restart_at and latest is not None:
-            self._restart_at = self._tracker.iterations * 3 // 2
-            self._search.descend_from(latest)
+        if self._tracker.iterations >= self._restart_at:
+            self._restart_at = 2 * self._tracker.iterations
+            for worker in self._workers:
+                if worker.last_tried is not None and self._tracker.proven_gap > _WIDE_GAP:
+                    self._search.descend_from(worker.last_tried)
 
     def _relax(self) -> None:
         """Solve without capacities, once, if they hardly bind. That search is far quicker."""

@@ -1,154 +1,153 @@
-"""Choose what to branch on: a set that holds at most so many facilities or more, or one site.
+"""List what to branch on: balls that hold at most so many facilities or more, and one site.
 
-The set is one that the adversary would like to strike whole. In the first child it may, and in the
-second the plan must pay for one facility more there.
+A good ball is one that the adversary would like to strike, with a wide empty rim, so that a plan
+cannot cheaply move a facility in or out. Balls nest far more often than sets of free shape.
 """
 
 import numpy as np
 
 from solver.compiled.compiler import inner, kernel
+from solver.compiled.references import any_int
 from solver.evaluation.flows.evaluator import Model
 from solver.methods.capacity.fractional import damage
-from solver.methods.capacity.scenarios import mean_damage
+from solver.methods.capacity.rows import fewest_in
+from solver.methods.capacity.scenarios import mean_damage, set_reserve
 from solver.methods.capacity.state import (
     AT_RISK,
-    CLOSED,
     FREE,
-    NAMED,
     SAFE,
     Bytes,
     FractionalSolution,
     Node,
     Tables,
 )
+from solver.model.arrays import Floats
 
-# A set may hold this much more of the fractional plan than its limit, and this much less.
-_OVER, _UNDER = 0.55, 0.9
-# A site joins the set if it would repair this share of the damage.
-_REPAIR = 0.5
-_MOST_NAMES = 2
+# The columns of `FractionalSolution.balls`. With a side of −1 the set is all outside the ball.
+_MERIT, _TOWN, _SIDE, _RADIUS, _LIMIT, _MASS = range(6)
+# What the features of a ball add to its merit. They were fitted to the gains of trial branches.
+_RIM, _LEAN, _SIZE, _DEMAND, _EXCESS = 0.3, 1.1, -0.6, 1.6, 0.3
+# With so few facilities a strike, the worst case often spares one cluster and takes all others.
+_FEW = 2.5
 
 
 @kernel
-def choose_set(
-    model: Model, tables: Tables, node: Node, fractional: FractionalSolution, least: float
+def choose_balls(
+    model: Model, tables: Tables, node: Node, fractional: FractionalSolution, most: int, gap: float
 ) -> int:
-    """The limit for the sites at risk in `site_states[0]`, or −1 if no set's merit passes `least`.
-
-    The candidates are the sites around each open site, and a greedy choice. With θ < 0 they are
-    also tried beside strikes on the largest towns.
-    """
-    best, site_state, limit = fractional.site_states[0], fractional.site_states[1], -1
-    mean, excess, risk = mean_damage(model, tables, node, fractional), 0.0, 1.0
-    for names in range(min(model.k - 1, len(tables.large_towns), _MOST_NAMES) + 1):
-        left = model.k - names
-        for centre in range(-1, fractional.places[0] if left < tables.p else -1):
-            site_state[:] = SAFE
-            for site in tables.large_towns[:names]:
-                site_state[site] = NAMED
-            mass = 0.0
-            for rank in range(fractional.places[0]):
-                if centre < 0:
-                    place = _most_harmful(model, fractional, site_state, left + _OVER - mass)
-                else:
-                    place = fractional.nearest[model.sites[fractional.sites[centre]], rank]
-                site = fractional.sites[place]
-                if place >= 0 and (site_state[site] == NAMED or model.protected[site]):
-                    continue
-                if place < 0 or mass + fractional.opened[place] > left + _OVER:
-                    break
-                site_state[site], mass = AT_RISK, mass + fractional.opened[place]
-                if mass > left - _UNDER:
-                    chance = left / max(mass, left)
-                    gain = damage(model, fractional, site_state, chance) - mean
-                    merit = gain * min(1.0, left + 1.0 - mass) ** 1.3
-                    if merit > least:
-                        least, limit, excess, risk = merit, left, gain, chance
-                        _copy(site_state, best)
-    if limit < 0:
-        return -1
-    damage(model, fractional, best, risk)
-    _grow(model, node, fractional, best, limit + _OVER + 0.1, _REPAIR * excess)
-    return -1 if _is_decided(tables, node, best, limit) else limit
-
-
-@inner
-def _copy(source: Bytes, target: Bytes) -> None:
-    for site in range(len(source)):
-        target[site] = source[site]
-
-
-@inner
-def _most_harmful(
-    model: Model, fractional: FractionalSolution, site_state: Bytes, room: float
-) -> int:
-    """The place, open by `room` at most, whose loss adds the most for its share."""
-    before, best, most = damage(model, fractional, site_state, 1.0), -1, 0.0
+    """Count the best balls that are unlike, and list them in `site_states` and `limits`."""
+    usual, listed, count = mean_damage(model, tables, node, fractional), any_int(0), 0
     for place in range(fractional.places[0]):
-        site = fractional.sites[place]
-        if (
-            site_state[site] == SAFE
-            and not model.protected[site]
-            and 0.15 < fractional.opened[place] < room
-        ):
-            site_state[site] = AT_RISK
-            gain = (damage(model, fractional, site_state, 1.0) - before) / fractional.opened[place]
-            site_state[site] = SAFE
-            if gain > most:
-                best, most = place, gain
-    return best
+        town = model.sites[fractional.sites[place]]
+        for side in range(1, -2 if tables.p <= _FEW * model.k else 0, -2):
+            if fractional.opened[place] > 0.1:
+                listed = _list_balls(
+                    model, tables, node, fractional, town, side, listed, usual, gap
+                )
+    balls = fractional.balls[:listed]
+    while count < most and listed > 0:
+        best, inside = balls[np.argmax(balls[:, _MERIT])], fractional.site_states[count]
+        if best[_MERIT] == -np.inf:
+            break
+        best[_MERIT] = -np.inf
+        for site in range(len(inside)):
+            inside[site] = _is_inside(model, tables, best, site)
+        if _is_decided(tables, node, inside, int(best[_LIMIT])):
+            continue
+        for ball in balls:
+            shared = 0.0
+            for place in range(fractional.places[0]):
+                site = fractional.sites[place]
+                if inside[site] and _is_inside(model, tables, ball, site):
+                    shared += fractional.opened[place]
+            likeness = shared / (ball[_MASS] + best[_MASS] - shared)
+            ball[_MERIT] -= likeness * likeness * (1.0 if ball[_LIMIT] == best[_LIMIT] else 0.5)
+        fractional.limits[count], count = int(best[_LIMIT]), count + 1
+    return count
 
 
 @inner
-def _grow(
+def _is_inside(model: Model, tables: Tables, ball: Floats, site: int) -> bool:
+    distance = ball[_SIDE] * model.costs[site, int(ball[_TOWN])]
+    return bool(distance < ball[_RADIUS] and tables.targets[site])
+
+
+@inner
+def _list_balls(
     model: Model,
+    tables: Tables,
     node: Node,
     fractional: FractionalSolution,
-    site_state: Bytes,
-    room: float,
-    least: float,
-) -> None:
-    """Add the sites with which a plan could repair much of the strike last costed."""
-    repair = fractional.repair
-    for site in range(len(site_state)):
-        room -= node.share[site] * (site_state[site] == AT_RISK)
-        gain = volume = 0.0
-        wanted = (
-            site_state[site] == SAFE and node.status[site] != CLOSED and not model.protected[site]
-        )
-        for client in range(len(model.demand) if wanted else 0):
-            saving = fractional.reached[client] - max(
-                fractional.unit[client], model.costs[site, client]
-            )
-            if fractional.moved[client] > 0.0 and saving > 0.0:
-                gain, volume = (
-                    gain + fractional.moved[client] * saving,
-                    volume + fractional.moved[client],
+    town: int,
+    side: int,
+    listed: int,
+    usual: float,
+    gap: float,
+) -> int:
+    """For each limit from k − 2 to k + 1, add the ball that holds nearest to a half more."""
+    places, site_state = fractional.places[0], fractional.site_states[0]
+    limit, mass, demand = max(0, model.k - 2), 0.0, 0.0
+    site_state[:] = SAFE
+    for step in range(places - 1):
+        rank = step if side > 0 else places - 1 - step
+        place, following = fractional.nearest[town, rank], fractional.nearest[town, rank + side]
+        site = fractional.sites[place]
+        if tables.targets[site]:
+            site_state[site], mass = AT_RISK, mass + fractional.opened[place]
+            demand += model.demand[model.sites[site]]
+        near = side * model.costs[site, town]
+        rim = min(side * model.costs[fractional.sites[following], town] - near, 3.0 * tables.trip)
+        while limit <= model.k + 1 and mass + 0.5 * fractional.opened[following] >= limit + 0.5:
+            lean = abs(mass - limit - 0.5)
+            if rim > 0.0 and mass > 0.0 and lean <= (0.52 if limit >= model.k else 0.4):
+                ball, listed = fractional.balls[listed], listed + 1
+                ball[_TOWN], ball[_SIDE], ball[_RADIUS] = town, side, near + 0.6 * rim
+                ball[_LIMIT], ball[_MASS] = limit, mass
+                ball[_MERIT] = (
+                    _menace(model, tables, node, fractional, min(1.0, model.k / mass), usual, gap)
+                    + _RIM * rim / tables.trip
+                    + _LEAN * lean
+                    + _SIZE * mass / model.k
+                    + _DEMAND * demand / (model.demand.sum() + 1e-300)
                 )
-        repair[site] = gain * min(1.0, model.capacity[site] / volume) if volume > 0.0 else 0.0
-    while True:
-        best = -1
-        for site in range(len(site_state)):
-            wanted = repair[site] > least and node.share[site] <= room
-            if wanted and (best < 0 or repair[site] > repair[best]):
-                best = site
-        if best < 0:
-            break
-        site_state[best], repair[best], room = AT_RISK, -np.inf, room - node.share[best]
+            limit += 1
+    return listed
 
 
 @inner
-def _is_decided(tables: Tables, node: Node, site_state: Bytes, limit: int) -> bool:
-    """Whether a row already says on which side of `limit` the sites at risk are."""
-    for row in range(len(tables.fixed), int(node.rows[0])):
-        within, beyond = node.limit[row] <= limit, node.limit[row] < tables.p - limit
-        for site in range(len(site_state)):
-            if node.status[site] != CLOSED and node.members[row, site] == 0:
-                within &= site_state[site] != AT_RISK
-                beyond &= site_state[site] == AT_RISK
-        if within or beyond:
-            return True
-    return False
+def _menace(
+    model: Model,
+    tables: Tables,
+    node: Node,
+    fractional: FractionalSolution,
+    risk: float,
+    usual: float,
+    gap: float,
+) -> float:
+    """How a strike on the first listed set compares with the layers' `usual` damage."""
+    alone, in_full = fractional.site_states[0], fractional.site_states[1]
+    for site in range(len(alone)):
+        in_full[site] = alone[site]
+    set_reserve(tables, node, len(tables.fixed), in_full)
+    share = damage(model, fractional, alone, risk) / (abs(usual) + 0.1 * tables.site_travel)
+    excess = model.rho * (damage(model, fractional, in_full, risk) - usual) / gap
+    return float(min(max(share, 0.0), 1.5) ** 2 + _EXCESS * min(max(excess, -1.0), 1.0))
+
+
+@inner
+def _is_decided(tables: Tables, node: Node, inside: Bytes, limit: int) -> bool:
+    """Whether the node already says on which side of `limit` the set's facilities are."""
+    fewest = fewest_in(tables, node, inside)
+    _invert(inside)
+    most = tables.p - fewest_in(tables, node, inside)
+    _invert(inside)
+    return not fewest <= limit < most
+
+
+@inner
+def _invert(marks: Bytes) -> None:
+    for site in range(len(marks)):
+        marks[site] ^= 1
 
 
 @kernel

@@ -5,9 +5,11 @@ from solver.evaluation.flows.evaluator import Model
 from solver.methods.capacity.bound import chance_of
 from solver.methods.capacity.rows import IMPOSSIBLE, propagate
 from solver.methods.capacity.state import (
+    AT_RISK,
     FREE,
     NAMED,
     OPEN,
+    RESERVE,
     Bytes,
     FractionalSolution,
     Node,
@@ -85,6 +87,21 @@ def _list_sites(node: Node, fractional: FractionalSolution) -> int:
     return count
 
 
+@inner
+def _reserve_risk(
+    model: Model, fractional: FractionalSolution, site_state: Bytes, risk: float
+) -> float:
+    """The chance at which the reserve shares the strikes that are left over."""
+    left, mass = float(model.k), 0.0
+    for place in range(fractional.places[0]):
+        state, opened = site_state[fractional.sites[place]], fractional.opened[place]
+        left -= opened * (risk * (state == AT_RISK) + (state == NAMED and model.theta >= 0.0))
+        mass += opened * (state == RESERVE)
+    for site in range(len(site_state) if model.theta < 0.0 else 0):
+        left -= site_state[site] == NAMED
+    return min(1.0, left / mass) if mass > 0.0 and left > 0.01 else 0.0
+
+
 @kernel
 def damage(model: Model, fractional: FractionalSolution, site_state: Bytes, risk: float) -> float:
     """What a strike adds to the cost, if only the demand that it displaces or adds moves."""
@@ -96,10 +113,10 @@ def damage(model: Model, fractional: FractionalSolution, site_state: Bytes, risk
     )
     for client in range(len(moved)):
         moved[client] = hit[client] = 0.0
-    cost = 0.0
+    cost, reserve = 0.0, _reserve_risk(model, fractional, site_state, risk)
     for place in range(count):
         site = fractional.sites[place]
-        chance = chance_of(site_state[site], risk)
+        chance = reserve if site_state[site] == RESERVE else chance_of(site_state[site], risk)
         fractional.kept[place] = 1.0 - chance
         fractional.room[place] = (1.0 - chance) * fractional.spare[place] if chance < 1.0 else 0.0
         if chance > 0.0:
@@ -112,7 +129,7 @@ def damage(model: Model, fractional: FractionalSolution, site_state: Bytes, risk
             hit[model.sites[site]] = 1.0
     for client in range(len(moved)):
         change = -model.theta * hit[client] * model.demand[client]
-        left = moved[client] = moved[client] + change
+        left = moved[client] + change
         if left <= 0.0:
             cost += left * fractional.unit[client]
             continue
@@ -131,8 +148,7 @@ def damage(model: Model, fractional: FractionalSolution, site_state: Bytes, risk
                 left, spent = left - amount, spent + amount * unit
                 if left <= 0.0:
                     break
-        spent += left * model.penalty
-        cost, fractional.reached[client] = cost + spent, spent / moved[client]
+        cost += spent + left * model.penalty
     return cost
 
 

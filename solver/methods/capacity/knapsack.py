@@ -25,9 +25,10 @@ def fill_block(
     profits, sizes, zero = scores.profits, scores.sizes, spread(0.0)
     count, high = 0, zero
     for channel in range(layer, second + 1, max(1, second - layer)):
+        trips = costs if channel == layer else scores.away
         for client in range(len(costs)):
             if scores.amount[channel, client] > 0.0:
-                profit = spread(node.multiplier[channel, client]) - load(costs, client, block)
+                profit = spread(node.multiplier[channel, client]) - load(trips, client, block)
                 store(profits, count, 0, profit)
                 sizes[count] = scores.amount[channel, client]
                 high = maximum(high, profit)

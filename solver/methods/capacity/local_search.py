@@ -16,6 +16,9 @@ _BETTER = 1.0 - 1e-10
 _NEAREST_SWAPS = 16
 # The first plan's worst case gets this many solves, so that a hard one does not delay the bound.
 _FIRST_PATIENCE = 200
+# A swap is judged by a short search, which finds the worst case far sooner than it could prove it.
+# The plan is costed exactly after the last swap, and after every so many.
+_EXACT_EVERY = 16
 
 
 class LocalSearch:
@@ -39,52 +42,70 @@ class LocalSearch:
         return self.threats.learn(circle_of(self.problem, found))
 
     def polish(self) -> None:
-        """Make sure of the best plan's worst case, and descend from it."""
-        if self.tracker.best is not None and not self.tracker.best.worst_proven:
-            self.offer(self.tracker.best.plan)
+        """Descend from the best plan, and make sure of its worst case."""
         if self.tracker.best is not None and not self.tracker.proven:
-            self._descend(np.array(self.tracker.best.plan), self.tracker.upper_bound)
+            self.descend_from(np.array(self.tracker.best.plan))
+        self._make_sure()
 
-    def descend_from(self, plan: Ints) -> None:
-        self._descend(plan.copy(), known_cost(self.evaluator, self.threats, plan, np.inf))
-
-    def _descend(self, plan: Ints, value: float) -> None:
-        """Swap sites for near ones until no swap helps."""
-        previous = np.inf
-        while value < previous and not self.tracker.should_stop():
+    def descend_from(self, start: Ints) -> None:
+        """Swap sites for near ones until no swap helps, as far as a short search can tell."""
+        tracker, short = self.tracker, 2 * self.problem.k + 1
+        plan, turn, swaps = start.copy(), 0, 0
+        value = known_cost(self.evaluator, self.threats, plan, np.inf, short)
+        while not tracker.should_stop():
             costs = self.problem.costs[np.ix_(self.problem.sites[plan], self._allowed)]
             nearby = self._allowed[np.argsort(costs, axis=1, kind="stable")[:, :_NEAREST_SWAPS]]
-            before, previous = plan.copy(), value
-            value = improve(self.evaluator, self.threats, plan, value, nearby)
-            if value < min(previous, self.tracker.upper_bound) and self.offer(plan):
+            before = plan.copy()
+            value, turn = improve(self.evaluator, self.threats, plan, value, nearby, turn, short)
+            is_last, swaps = (plan == before).all(), swaps + 1
+            patience = ENDLESS if is_last or swaps % _EXACT_EVERY == 0 else short
+            if self._may_improve(plan, value) and self.offer(plan, patience):
                 # The swap may have looked good only for want of that circle, so it is tried anew.
-                plan, previous = before, np.inf
-                value = known_cost(self.evaluator, self.threats, plan, np.inf)
+                plan = before
+                value = known_cost(self.evaluator, self.threats, plan, np.inf, short)
+            elif is_last:
+                break
+        self._make_sure()
+
+    def _may_improve(self, plan: Ints, value: float) -> bool:
+        best = self.tracker.best
+        is_known = best is not None and best.worst_proven and set(best.plan) == set(plan.tolist())
+        return value < self.tracker.upper_bound * _BETTER and not is_known
+
+    def _make_sure(self) -> None:
+        if self.tracker.best is not None and not self.tracker.best.worst_proven:
+            self.offer(self.tracker.best.plan)
 
 
 @kernel
 def improve(
-    evaluator: Evaluator, threats: Threats, plan: Ints, value: float, nearby: Ints
-) -> float:
-    """Make the first swap that beats `value`, and return the new objective, or else `value`.
+    evaluator: Evaluator,
+    threats: Threats,
+    plan: Ints,
+    value: float,
+    nearby: Ints,
+    first: int,
+    patience: int,
+) -> tuple[float, int]:
+    """Make the first swap that beats `value`. Returns the objective, and the turn to go on from.
 
     Row `i` of `nearby` lists the sites to try in place of the plan's site `i`.
     """
-    for rank in range(nearby.shape[1]):
-        for row in range(len(plan)):
-            old, new = plan[row], nearby[row, rank]
-            taken = False
-            for site in plan:
-                taken |= site == new
-            if taken or evaluator.model.required[old] or evaluator.stop[0]:
-                continue
-            plan[row] = new
-            if affords(evaluator.model, plan):
-                trial = known_cost(evaluator, threats, plan, value * _BETTER)
-                if trial < value * _BETTER and not evaluator.stop[0]:
-                    return trial
-            plan[row] = old
-    return value
+    for turn in range(first, first + nearby.size):
+        rank, row = divmod(turn % nearby.size, len(plan))
+        old, new = plan[row], nearby[row, rank]
+        taken = False
+        for site in plan:
+            taken |= site == new
+        if taken or evaluator.model.required[old] or evaluator.stop[0]:
+            continue
+        plan[row] = new
+        if affords(evaluator.model, plan):
+            trial = known_cost(evaluator, threats, plan, value * _BETTER, patience)
+            if trial < value * _BETTER and not evaluator.stop[0]:
+                return trial, turn + 1
+        plan[row] = old
+    return value, first
 
 
 @inner

@@ -1,7 +1,7 @@
 """A node's rows, and the sites that they force open or closed."""
 
 from solver.compiled.compiler import inner
-from solver.methods.capacity.state import CLOSED, FREE, OPEN, Node, Tables
+from solver.methods.capacity.state import CLOSED, FREE, OPEN, Bytes, Node, Tables
 
 IMPOSSIBLE = -1
 
@@ -9,6 +9,22 @@ IMPOSSIBLE = -1
 @inner
 def coefficient(tables: Tables, node: Node, row: int, site: int) -> float:
     return float(tables.fixed[row, site] if row < len(tables.fixed) else node.members[row, site])
+
+
+@inner
+def fewest_in(tables: Tables, node: Node, sites: Bytes) -> int:
+    """The fewest facilities that any one row leaves to the sites marked 1."""
+    fewest = tables.p
+    for site in range(len(sites)):
+        fewest -= (sites[site] == 0) & (node.status[site] != CLOSED)
+    for row in range(len(tables.fixed), int(node.rows[0])):
+        count = tables.p - int(node.limit[row])
+        for site in range(len(sites)):
+            inside, status = node.members[row, site], node.status[site]
+            count += (inside == 1) & (sites[site] == 1) & (status == OPEN)
+            count -= (inside == 0) & (sites[site] == 0) & (status != CLOSED)
+        fewest = max(fewest, count)
+    return fewest
 
 
 @inner

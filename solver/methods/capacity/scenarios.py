@@ -3,6 +3,7 @@
 A scenario names some sites, at one strike each. It spreads the other strikes evenly over the
 facilities in one row's set. With at most m of them there and s strikes left, each is struck with a
 chance of min(1, s / m). Every plan of the node then suffers a random choice among legal strikes.
+The strikes that this leaves over fall on a reserve: all other sites, or those outside a row's set.
 
 A circle or an event is a scenario in which all its sites are at risk, with a chance of 1.
 """
@@ -21,6 +22,7 @@ from solver.methods.capacity.state import (
     CLOSED,
     NAMED,
     OPEN,
+    RESERVE,
     SAFE,
     Bytes,
     FractionalSolution,
@@ -36,11 +38,17 @@ _TRUST, _MOST_TRIPS = 0.85, 100.0
 
 @kernel
 def propose(
-    model: Model, tables: Tables, node: Node, fractional: FractionalSolution, strike: Ints
+    model: Model,
+    tables: Tables,
+    node: Node,
+    fractional: FractionalSolution,
+    strike: Ints,
+    is_whole: bool,
 ) -> int:
     """Count the new scenarios that beat the layers, and list them in `fractional.site_states`.
 
     It tries the best row, `strike`, which hurt a whole plan, named sites alone, and each threat.
+    If the node's plan `is_whole`, `strike` was costed exactly, so no estimate can overrule it.
     """
     least, count = mean_damage(model, tables, node, fractional), 0
     least += 0.001 * abs(least)
@@ -50,17 +58,19 @@ def propose(
         site_state[:] = SAFE
         if kind == 0:
             facilities = _worst_row(model, tables, node, fractional, site_state)
+        else:
+            set_reserve(tables, node, len(tables.fixed), site_state)
         if kind == 1:
             for site in strike:
                 if site >= 0:
                     site_state[site] = NAMED
-            cost, risk = damage(model, fractional, site_state, 1.0), 1.0
-        elif kind == 2 or facilities > 0:
-            cost, risk = _name_greedily(model, tables, node, fractional, site_state, facilities)
+            risk = 1.0
         else:
-            continue
-        if cost > least and not _is_known(node, site_state, risk, any_int(0)):
-            fractional.risks[count], count, least = risk, count + 1, cost
+            risk = _name_greedily(model, tables, node, fractional, site_state, facilities)
+        cost = _choose_reserve(model, tables, node, fractional, site_state, risk)
+        is_wanted = cost > least or (kind == 1 and is_whole)
+        if is_wanted and not _is_known(node, site_state, risk, any_int(0)):
+            fractional.risks[count], count, least = risk, count + 1, max(least, cost)
     threats, worst = tables.threats, -1
     for row in range(threats.size[0]):
         cost = _damage(model, tables, fractional, threats.lost[row], 1.0, threats.event[row])
@@ -103,14 +113,55 @@ def mean_damage(model: Model, tables: Tables, node: Node, fractional: Fractional
 def _worst_row(
     model: Model, tables: Tables, node: Node, fractional: FractionalSolution, site_state: Bytes
 ) -> int:
-    """Put the most harmful row's set at risk. Returns the most facilities that it can hold."""
+    """Aim at the most harmful side of any row. Returns the most facilities that are at risk."""
+    best, most = 2 * len(tables.fixed), -np.inf
+    for side in range(2 * len(tables.fixed), 2 * int(node.rows[0])):
+        risk = _risk(model.k, _aim(model, tables, node, side, site_state))
+        cost = damage(model, fractional, site_state, risk)
+        if cost > most and not _is_known(node, site_state, risk, any_int(0)):
+            best, most = side, cost
+    return _aim(model, tables, node, best, site_state)
+
+
+@inner
+def _aim(model: Model, tables: Tables, node: Node, side: int, site_state: Bytes) -> int:
+    """Put a row's set at risk, or for an odd `side` make all outside it the reserve."""
+    if side % 2:
+        site_state[:] = SAFE
+        set_reserve(tables, node, side // 2, site_state)
+        return 0
+    facilities = _put_at_risk(model, node, side // 2, site_state)
+    set_reserve(tables, node, len(tables.fixed), site_state)
+    return facilities
+
+
+@inner
+def set_reserve(tables: Tables, node: Node, row: int, site_state: Bytes) -> None:
+    """Make the sites outside the row's set the reserve. For the first set, take all sites."""
+    for site in range(len(site_state)):
+        if site_state[site] == SAFE or site_state[site] == RESERVE:
+            outside = row == len(tables.fixed) or node.members[row, site] == 0
+            site_state[site] = RESERVE if outside and tables.targets[site] else SAFE
+
+
+@inner
+def _choose_reserve(
+    model: Model,
+    tables: Tables,
+    node: Node,
+    fractional: FractionalSolution,
+    site_state: Bytes,
+    risk: float,
+) -> float:
+    """Take the reserve with the most damage, and return that."""
     best, most = len(tables.fixed), -np.inf
     for row in range(len(tables.fixed), int(node.rows[0])):
-        risk = _risk(model.k, _put_at_risk(model, node, row, site_state))
+        set_reserve(tables, node, row, site_state)
         cost = damage(model, fractional, site_state, risk)
-        if cost > most and not (risk == 1.0 and _is_known(node, site_state, risk, any_int(0))):
+        if cost > most:
             best, most = row, cost
-    return _put_at_risk(model, node, best, site_state)
+    set_reserve(tables, node, best, site_state)
+    return most
 
 
 @inner
@@ -138,7 +189,7 @@ def _name_greedily(
     fractional: FractionalSolution,
     site_state: Bytes,
     facilities: int,
-) -> tuple[float, float]:
+) -> float:
     """Name sites while that adds damage. The sites at risk hold at most `facilities`."""
     count, left = fractional.places[0], model.k
     most = damage(model, fractional, site_state, _risk(left, facilities))
@@ -159,7 +210,7 @@ def _name_greedily(
             break
         facilities -= site_state[best] == AT_RISK and node.status[best] == OPEN
         site_state[best], left = NAMED, left - 1
-    return most, _risk(left, facilities)
+    return _risk(left, facilities)
 
 
 @inner
@@ -170,6 +221,7 @@ def _is_known(node: Node, site_state: Bytes, risk: float, event: int) -> bool:
             old, new = node.site_state[layer, site], site_state[site]
             same &= (old == NAMED) == (new == NAMED)
             if node.status[site] != CLOSED:
+                same &= (old == RESERVE) == (new == RESERVE)
                 same &= chance_of(old, node.risk[layer]) == chance_of(new, risk)
         if same:
             return True

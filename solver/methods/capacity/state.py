@@ -15,15 +15,19 @@ from solver.compiled.simd import WIDTH
 from solver.evaluation.flows.transport import ROUNDING
 from solver.evaluation.nearest.model import table
 from solver.methods.capacity.threats import Threats
-from solver.model.arrays import Floats, Ints
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.problem import Assessment, Problem
 
 Bytes = NDArray[np.int8]
 
 # A site's status in a node.
 FREE, OPEN, CLOSED = 0, 1, 2
-# Its state in a scenario: an open site at risk is struck with the layer's `risk` as its chance.
-SAFE, AT_RISK, NAMED = 0, 1, 2
+# Its state in a scenario: an open site at risk is struck with the layer's `risk` as its chance,
+# and the reserve takes the strikes that are left over.
+SAFE, AT_RISK, NAMED, RESERVE = 0, 1, 2, 3
+# The rows of `Scores.plans`: the fractional plan, its next step, and that before it is cut off at 0
+# and 1. The last two are room for sums.
+SHARE, OPENED, WANTED, MEAN, SHIFT = range(5)
 
 
 class Node(NamedTuple):
@@ -56,9 +60,11 @@ class Tables(NamedTuple):
     highest: Floats  # the most that a multiplier may be, on a normal day and in a scenario
     fixed: Floats  # row × site: the coefficients of the rows that every plan obeys
     fixed_order: Ints  # each of those rows' sites, by coefficient
+    targets: Flags  # the sites that are worth striking when open
     large_towns: Ints  # the sites that are worth striking when closed
     p: int
     trip: float  # a typical unit cost
+    site_travel: float  # and the typical cost of the trips to one site
     least_site_cost: float  # of any p sites
 
 
@@ -68,23 +74,29 @@ class Scores(NamedTuple):
     live: Ints
     slots: Ints  # one count
     costs: Floats  # client × slot: a normal day's, and then those of each layer with its own
-    amount: Floats  # channel × client, as are the next three
+    away: Floats  # as a normal day's costs, but no site serves its own town
+    amount: Floats  # channel × client, as are the next two
     slope: Floats
     direction: Floats
-    pace: Floats
-    survival: Floats  # layer × slot, as are the next six
-    effect: Floats  # what opening the site does to the share of its town's channel that is needed
+    chance: Floats  # layer × slot, as are the next nine: the least chance of a strike
+    leeway: Floats  # how much greater that chance can be
+    counted: Floats  # 1 if that chance is part of `strikes`
+    harm: Floats  # what striking it adds to its score
+    effect: Floats  # what striking it does to the share of its town's channel that is needed
     room: Floats
     price: Floats
     above: Floats  # the demand that would pay more than the price
     tied: Floats  # and exactly the price
     score: Floats
-    value: Floats  # per layer
+    paid: Floats  # per layer, as are the next three: its cost before the sites' scores
+    pace: Floats  # of the shift that all its multipliers share, with the sign of the last one
+    strikes: Floats  # the least that the chances add up to, over any plan
+    level: Floats  # the multiplier of that sum
+    targets: Bytes  # per site: `counted`, for the layer prepared last
     total: Floats  # per slot
-    opened: Floats  # per slot: the fractional plan at which the slopes are taken
+    plans: Floats  # SHARE and its like × slot
+    coefficients: Floats  # row × slot
     order: Ints  # the slots, the chosen first
-    excess: Floats  # per row: how far the chosen sites exceed it
-    drift: Floats  # per row: the direction of its multiplier
     profits: Floats  # item × lane, for one block of knapsacks
     sizes: Floats
     effort: Ints  # one count, of SIMD vectors worked through
@@ -103,19 +115,21 @@ class FractionalSolution(NamedTuple):
     room: Floats  # what that strike leaves of `spare`
     flow: Floats  # place × client
     nearest: Ints  # client × rank: the places, by cost
-    unit: Floats  # per client, as are the next three: its mean unit cost
+    unit: Floats  # per client, as are the next two: its mean unit cost
     moved: Floats  # the demand that the last strike displaced or added
     hit: Floats  # the chance that it struck the client's own town
-    reached: Floats  # the mean unit cost of what moved
     site_states: Bytes  # strikes under consideration, and the risk and event of each
     risks: Floats
     events: Ints
-    repair: Floats  # per site
+    limits: Ints  # or for a set to branch on, its limit
+    balls: Floats  # the sets to choose from: four limits, inside and outside, for each place
 
 
 _SCENARIOS = 10
 _LARGE_TOWNS = 4
 _MOST_SETS = 48
+# A strike helps the plan if the demand that vanishes is this share of a busy site's load.
+_RELIEF = 0.55
 
 
 def has_failures(problem: Problem) -> bool:
@@ -124,6 +138,7 @@ def has_failures(problem: Problem) -> bool:
 
 
 def tables_for(problem: Problem, threats: Threats, neighbourly: Ints, good: Assessment) -> Tables:
+    assert problem.capacity is not None
     clients = len(problem.demand)
     # A client that some plan leaves with no route pays M there, and need not fit.
     may_be_cut_off = np.isinf(problem.costs[:, problem.allowed]).sum(axis=1) >= problem.p
@@ -133,6 +148,8 @@ def tables_for(problem: Problem, threats: Threats, neighbourly: Ints, good: Asse
     fixed = _fixed_rows(problem, float(problem.demand[~may_be_cut_off].sum()))
     exposed = np.flatnonzero(~problem.protected)
     largest = exposed[np.argsort(-problem.demand[problem.sites[exposed]], kind="stable")]
+    travel = max(problem.rate * good.normal_cost, 0.05 * good.objective) or 1.0
+    load = np.minimum(problem.capacity, 1.6 * problem.demand.sum() / problem.p)
     return Tables(
         threats,
         np.argsort(problem.costs, axis=1, kind="stable").astype(np.int32),
@@ -140,10 +157,11 @@ def tables_for(problem: Problem, threats: Threats, neighbourly: Ints, good: Asse
         highest,
         fixed,
         np.argsort(fixed, axis=1, kind="stable"),
+        ~problem.protected & (problem.theta * problem.demand[problem.sites] <= _RELIEF * load),
         largest[: _LARGE_TOWNS if problem.theta < 0 else 0].copy(),
         problem.p,
-        max(problem.rate * good.normal_cost, 0.05 * good.objective)
-        / (float(problem.demand.sum()) or 1.0),
+        travel / (float(problem.demand.sum()) or 1.0),
+        travel / problem.p,
         float(np.sort(problem.site_costs[problem.allowed])[: problem.p].sum()),
     )
 
@@ -202,23 +220,29 @@ def scores_for(problem: Problem, node: Node) -> Scores:
         live=np.zeros(sites, dtype=np.int64),
         slots=np.zeros(1, dtype=np.int64),
         costs=table(matrices * clients, slots).reshape(matrices, clients, slots),
+        away=table(clients, slots),
         amount=table(*node.multiplier.shape),
         slope=table(*node.multiplier.shape),
         direction=table(*node.multiplier.shape),
-        pace=table(*node.multiplier.shape),
-        survival=table(layers, slots),
+        chance=table(layers, slots),
+        leeway=table(layers, slots),
+        harm=table(layers, slots),
         effect=table(layers, slots),
         room=table(layers, slots),
         price=table(layers, slots),
         above=table(layers, slots),
         tied=table(layers, slots),
         score=table(layers, slots),
-        value=np.zeros(layers),
+        paid=np.zeros(layers),
+        pace=np.zeros(layers),
+        strikes=np.zeros(layers),
+        level=np.zeros(layers),
+        counted=table(layers, slots),
+        targets=np.zeros(sites, dtype=np.int8),
         total=np.zeros(sites),
-        opened=np.zeros(sites),
+        plans=table(5, slots),
+        coefficients=table(rows, slots),
         order=np.zeros(sites, dtype=np.int64),
-        excess=np.zeros(rows),
-        drift=np.zeros(rows),
         profits=table(2 * clients + 1, WIDTH),
         sizes=np.zeros(2 * clients + 1),
         effort=np.zeros(1, dtype=np.int64),
@@ -242,11 +266,11 @@ def fractional_for(problem: Problem) -> FractionalSolution:
         unit=np.zeros(clients),
         moved=np.zeros(clients),
         hit=np.zeros(clients),
-        reached=np.zeros(clients),
         site_states=np.zeros((4, sites), dtype=np.int8),
         risks=np.zeros(4),
         events=np.zeros(4, dtype=np.int64),
-        repair=np.zeros(sites),
+        limits=np.zeros(4, dtype=np.int64),
+        balls=np.zeros((8 * places, 6)),
     )
 
 

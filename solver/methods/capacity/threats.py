@@ -89,15 +89,18 @@ def threats_of(problem: Problem) -> Threats:
 
 
 @kernel
-def known_cost(evaluator: Evaluator, threats: Threats, plan: Ints, ceiling: float) -> float:
+def known_cost(
+    evaluator: Evaluator, threats: Threats, plan: Ints, ceiling: float, patience: int
+) -> float:
     """The plan's objective against any k sites and the known threats.
 
-    It ends with a lower bound as soon as that reaches `ceiling`, and means nothing after a stop.
+    It ends with a lower bound as soon as that reaches `ceiling`, or after `patience` strikes have
+    been tried. It means nothing after a stop.
     """
     sites, rho = 0.0, evaluator.model.rho
     for site in plan:
         sites += threats.site_costs[site]
-    travel = objective(evaluator, plan, ceiling - sites)
+    travel = objective(evaluator, plan, ceiling - sites, patience)
     if travel >= ceiling - sites:
         return max(sites + travel, ceiling)
     most, loaded = sites + travel, 0

@@ -6,7 +6,7 @@ from solver.evaluation.flows.evaluator import evaluator_of
 from solver.evaluation.flows.transport import new_transport
 from solver.evaluation.tiny import tiny_problem
 from solver.methods.capacity.ascent import ascend
-from solver.methods.capacity.branching import choose_set, choose_site
+from solver.methods.capacity.branching import choose_balls, choose_site
 from solver.methods.capacity.fractional import settle
 from solver.methods.capacity.local_search import improve
 from solver.methods.capacity.scenarios import add_layer, propose
@@ -22,10 +22,10 @@ def warm_up() -> None:
     node = root_for(problem, tables, good)
     state = evaluator.model, tables, node, fractional
     settle(*state)
-    propose(*state, evaluator.strike)
+    propose(*state, evaluator.strike, True)
     add_layer(*state, new_transport(2, 2), fractional.site_states[0], 1.0, 0, evaluator.stop)
-    choose_set(*state, 0.0)
+    choose_balls(*state, 1, 1.0)
     choose_site(evaluator.model, node, fractional)
     ascend(evaluator.model, tables, node, scores_for(problem, node), 4.0, 1, evaluator.stop)
-    known_cost(evaluator, threats, np.zeros(1, dtype=np.int64), 10.0)
-    improve(evaluator, threats, np.zeros(1, dtype=np.int64), 10.0, np.ones((1, 1), dtype=np.int64))
+    known_cost(evaluator, threats, np.zeros(1, dtype=np.int64), 10.0, 1)
+    improve(evaluator, threats, sites[:1].copy(), 10.0, np.ones((1, 1), dtype=np.int64), 0, 1)

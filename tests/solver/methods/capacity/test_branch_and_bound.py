@@ -64,7 +64,7 @@ def check_nodes(case, most_nodes=60):
 
 
 @pytest.mark.parametrize("theta", [1, 0.5, 0, -1])
-@pytest.mark.parametrize(("p", "k", "share"), [(4, 2, 0.4), (6, 2, 0.27)])
+@pytest.mark.parametrize(("p", "k", "share"), [(4, 2, 0.4), (6, 2, 0.27), (5, 3, 0.32)])
 def test_nodes_with_sets_keep_their_plans_and_true_bounds(p, k, share, theta):
     assert check_nodes((towns(13, share), Parameters(p, rho=0.8, k=k, theta=theta))) > 0
 

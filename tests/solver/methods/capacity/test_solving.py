@@ -22,7 +22,7 @@ def no_swaps(monkeypatch):
         branch_and_bound, "swap_search", lambda problem, _: [assess(problem, closest_plan(problem))]
     )
     monkeypatch.setattr(
-        local_search, "improve", lambda evaluator, threats, plan, value, nearby: value
+        local_search, "improve", lambda evaluator, threats, plan, value, *rest: (value, 0)
     )
     monkeypatch.setattr(nodes, "_NEARLY_WHOLE", 2.0)
 
@@ -84,9 +84,9 @@ def test_a_stop_during_the_swaps_has_a_bound(monkeypatch):
     case, swaps = (towns(20, 0.3), Parameters(p=6)), []
     optimum = solve(*case).objective
 
-    def improve(evaluator, threats, plan, value, nearby):
+    def improve(evaluator, threats, plan, value, *rest):
         swaps.append(plan)
-        return value
+        return value, 0
 
     monkeypatch.setattr(local_search, "improve", improve)
     result = solve(*case, cancel=lambda: bool(swaps))
