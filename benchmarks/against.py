@@ -15,6 +15,7 @@ from pathlib import Path
 
 _CHECKOUT = Path(__file__).resolve().parents[1]
 _SHORTEST = 0.1  # seconds. A shorter time counts as this long
+_LONG = 2.0  # seconds. A longer solve is run only once
 _GRID = [
     (towns, p, rho, k, theta)
     for towns in (150, 721)
@@ -58,7 +59,7 @@ def main() -> None:
             _solve(solver, _GRID[0])
         for setting in _GRID:
             name = "{} towns, p {}, ϱ {:g}, k {}, θ {:g}".format(*setting)
-            runs = [_solve(solver, setting) for solver in solvers]
+            runs = _typical(solvers, setting)
             cells = [
                 f"{seconds:.2f} s" + f", gap {gap:.2%}" * (gap > 1e-4) for seconds, gap in runs
             ]
@@ -78,6 +79,16 @@ def _unpacked(commit: str, stack: ExitStack) -> Path:
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     return folder
+
+
+def _typical(
+    solvers: list["subprocess.Popen[bytes]"], setting: tuple[float, ...]
+) -> list[tuple[float, float]]:
+    """Each solver's median run. Single short runs are so noisy that the worst ratio is chance."""
+    turns = [[_solve(solver, setting) for solver in solvers]]
+    if _SHORTEST < turns[0][0][0] < _LONG:
+        turns += [[_solve(solver, setting) for solver in solvers] for _ in range(2)]
+    return [sorted(runs)[len(runs) // 2] for runs in zip(*turns, strict=True)]
 
 
 def _solve(solver: "subprocess.Popen[bytes]", setting: tuple[float, ...]) -> tuple[float, float]:

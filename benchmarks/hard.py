@@ -18,6 +18,7 @@ _SIX = [
     (721, Parameters(p=25, rho=0.9, k=4, theta=-0.5)),
     (721, Parameters(p=15, rho=0.5, k=3, theta=0.5)),
 ]
+_WITH_CAPACITIES = "40 towns, each capacity 1.6 × all demand / p"
 _LARGE = Parameters(p=20, rho=0.5, k=2)
 
 
@@ -33,6 +34,7 @@ def fresh_positions() -> Iterator[Row]:
     positions = [Parameters(p, rho / 20, k, theta / 4) for p, rho, k, theta in table]
     for count in (150, 721):
         yield _positions(f"fresh, {count} towns", towns(count), positions)
+    yield _positions(f"fresh, {_WITH_CAPACITIES}", towns(40), positions, room=1.6)
 
 
 def disasters() -> Iterator[Row]:
@@ -46,9 +48,7 @@ def disasters() -> Iterator[Row]:
 
 
 def slider_positions_with_capacities() -> Iterator[Row]:
-    yield _positions(
-        "40 towns, each capacity 1.6 × all demand / p", towns(40), _shared_positions(), room=1.6
-    )
+    yield _positions(_WITH_CAPACITIES, towns(40), _shared_positions(), room=1.6)
 
 
 def six_settings() -> Iterator[Row]:
