@@ -1,7 +1,10 @@
-"""SIMD vectors of eight doubles, for compiled code. LLVM maps them to the processor's own.
+"""SIMD vectors of eight numbers, for compiled code. LLVM maps them to the processor's own.
 
 The compiler's automatic vectorisation only pays on rows far longer than a few dozen clients, and
 needs permission to reorder sums. Here the order is fixed, so results do not depend on the machine.
+
+A vector has the precision of the table or the number that it came from. Single precision is twice
+as fast, and serves where nothing need be exact.
 """
 
 import operator
@@ -15,32 +18,30 @@ from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _SimdVectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="SimdVector")
+class _Vector(types.Type):
+    def __init__(self, number: Any) -> None:
+        self.number = number
+        super().__init__(name=f"SimdVector({number})")
 
 
-_SIMD = _SimdVectorType()
-
-
-@register_model(_SimdVectorType)
-class _SimdVectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        number = manager.lookup(kind.number).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(number, WIDTH))
 
 
 def _operation(result: Any, emit: Callable[..., Any], arity: int) -> Any:
-    """An intrinsic whose code is `emit(builder, *operands)`."""
+    """An intrinsic whose code is `emit(builder, *operands)`. Its type is `result(operands[0])`."""
 
     def typed(*operands: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return emit(builder, *values)
 
-        return result(*operands), generate
+        return result(operands[0])(*operands), generate
 
     definitions = {
         1: lambda context, a: typed(a),
@@ -55,7 +56,7 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
 
 
 def _spread(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0))
+    first = builder.insert_element(ir.VectorType(value.type, WIDTH)(None), value, _INDEX(0))
     return _shuffle(builder, first, [0] * WIDTH)
 
 
@@ -79,25 +80,38 @@ def _any_less(builder: Any, a: Any, b: Any) -> Any:
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
-spread = _operation(_SIMD, _spread, 1)
-if_less = _operation(_SIMD, _if_less, 4)
-minimum = _operation(_SIMD, lambda builder, a, b: _if_less(builder, a, b, a, b), 2)
-maximum = _operation(_SIMD, _maximum, 2)
-total = _operation(types.float64, lambda builder, a: _fold(builder, a, ir.IRBuilder.fadd), 1)
-largest = _operation(types.float64, lambda builder, a: _fold(builder, a, _maximum), 1)
-any_less = _operation(types.boolean, _any_less, 2)
-lane = _operation(types.float64, ir.IRBuilder.extract_element, 2)
+def _conversion(number: Any, convert: Any, target: ir.Type) -> Any:
+    vector = ir.VectorType(target, WIDTH)
+    return _operation(lambda _: _Vector(number), lambda builder, a: convert(builder, a, vector), 1)
+
+
+def _same(vector: Any) -> Any:
+    return vector
+
+
+_number = operator.attrgetter("number")
+
+spread = _operation(_Vector, _spread, 1)
+if_less = _operation(_same, _if_less, 4)
+minimum = _operation(_same, lambda builder, a, b: _if_less(builder, a, b, a, b), 2)
+maximum = _operation(_same, _maximum, 2)
+total = _operation(_number, lambda builder, a: _fold(builder, a, ir.IRBuilder.fadd), 1)
+largest = _operation(_number, lambda builder, a: _fold(builder, a, _maximum), 1)
+any_less = _operation(lambda _: types.boolean, _any_less, 2)
+lane = _operation(_number, ir.IRBuilder.extract_element, 2)
+to_single = _conversion(types.float32, ir.IRBuilder.fptrunc, ir.FloatType())
+to_double = _conversion(types.float64, ir.IRBuilder.fpext, ir.DoubleType())
 
 
 def _define(symbol: Any, emit: Callable[..., Any]) -> None:
-    operation = _operation(_SIMD, emit, 2)
+    operation = _operation(_same, emit, 2)
 
     @overload(symbol, jit_options={"forceinline": True})
     def _(a: Any, b: Any) -> Any:
         def apply(a: Any, b: Any) -> Any:
             return operation(a, b)
 
-        return apply if a == b == _SIMD else None
+        return apply if a == b and isinstance(a, _Vector) else None
 
 
 _define(operator.add, ir.IRBuilder.fadd)
@@ -114,30 +128,33 @@ def _first(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.bitcast(_first(context, builder, signature.args, values), _VECTOR.as_pointer())
+    vector = context.get_value_type(_Vector(signature.args[0].dtype))
+    return builder.bitcast(_first(context, builder, signature.args, values), vector.as_pointer())
 
 
 def _is_table(array: Any) -> bool:
-    return bool(array.ndim == 2 and array.layout == "C" and array.dtype == types.float64)
+    return bool(array.ndim == 2 and array.layout == "C" and array.dtype in types.real_domain)
 
 
 def _load(typing: Any, table: Any, row: Any, column: Any) -> Any:
     """`table[row, column : column + WIDTH]`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
+        vector = context.get_value_type(signature.return_type)
+        return builder.load(_address(context, builder, signature, values), align=4, typ=vector)
 
-    return (_SIMD(table, row, column), generate) if _is_table(table) else None
+    return (_Vector(table.dtype)(table, row, column), generate) if _is_table(table) else None
 
 
 def _store(typing: Any, table: Any, row: Any, column: Any, vector: Any) -> Any:
     """`table[row, column : column + WIDTH] = vector`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[3], _address(context, builder, signature, values), align=8)
+        builder.store(values[3], _address(context, builder, signature, values), align=4)
         return context.get_dummy_value()
 
-    return (types.none(table, row, column, vector), generate) if _is_table(table) else None
+    fits = _is_table(table) and vector == _Vector(table.dtype)
+    return (types.none(table, row, column, vector), generate) if fits else None
 
 
 def _gather(typing: Any, values: Any, table: Any, row: Any, column: Any) -> Any:
@@ -146,15 +163,15 @@ def _gather(typing: Any, values: Any, table: Any, row: Any, column: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(values)(context, builder, arguments[0]).data
         indices = _first(context, builder, signature.args[1:], arguments[1:])
-        vector = ir.Constant(_VECTOR, None)
+        vector = context.get_value_type(signature.return_type)(None)
         for position in range(WIDTH):
             index = builder.load(builder.gep(indices, [_INDEX(position)]))
             value = builder.load(builder.gep(data, [index]))
             vector = builder.insert_element(vector, value, _INDEX(position))
         return vector
 
-    fits = values.dtype == types.float64 and values.layout == table.layout == "C"
-    return (_SIMD(values, table, row, column), generate) if fits else None
+    fits = values.layout == table.layout == "C"
+    return (_Vector(values.dtype)(values, table, row, column), generate) if fits else None
 
 
 def _is_raised(typing: Any, flag: Any) -> Any:

@@ -1,9 +1,10 @@
 """The problem in the form that compiled code takes."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH
@@ -89,10 +90,10 @@ def site_cost_of(model: Model, plan: Ints) -> float:
     return cost
 
 
-def table(rows: int, columns: int) -> Floats:
+def table(rows: int, columns: int, number: type = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that no load of lanes straddles two."""
-    memory = np.zeros(rows * columns + WIDTH)
-    start = -memory.ctypes.data % 64 // 8
+    memory: NDArray[Any] = np.zeros(rows * columns + 2 * WIDTH, dtype=number)
+    start = -memory.ctypes.data % 64 // memory.itemsize
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 

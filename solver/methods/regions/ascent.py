@@ -116,7 +116,7 @@ def ascend(
         ):
             break
         trips = scratch.trip_share * incumbent.bounds[UPPER]
-        if number % (tuning.SEPARATE_EVERY * (1 if model.radius < 0.0 else 2)) == 0:
+        if number % tuning.SEPARATE_EVERY == 0:
             _round(node, scratch)
             _rate_sites(node.partition, pricing.score, trips / model.p, scratch.solution.appeal)
             add_layers(

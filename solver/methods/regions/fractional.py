@@ -147,7 +147,7 @@ class FractionalSolution(NamedTuple):
     after: Floats  # the same in the groups of the sample that the strike hits
     event_damage: Floats  # per event
     appeal: Floats  # per site: how nearly the relaxation would open it, from 0 to 1
-    gain: Floats  # per site, as is the next: working memory for placing a circle
+    gain: Floats  # per site, as is the next: working memory for circles and clusters
     near: Ints
     circles: Floats  # slot × (damage, anchor, x, y)
     sweep: Sweep
@@ -205,7 +205,7 @@ def _sample(demand: Floats) -> tuple[Ints, Floats]:
 @inner
 def describe_shares(model: Model, node: Node, solution: FractionalSolution) -> None:
     """Make `solution` describe the node's present shares, with no strike."""
-    opened, ranking = _list_sites(node, solution), solution.ranking
+    opened, ranking = list_sites(node, solution), solution.ranking
     wanted = int(opened * (model.k + 2.5) / model.p) + 2
     if model.radius >= 0.0:
         wanted = max(wanted, int(opened * 2.5 / model.p) + 2 + _most_neighbours(model, solution))
@@ -292,7 +292,7 @@ def _serve_in_event(
 
 
 @inner
-def _list_sites(node: Node, solution: FractionalSolution) -> int:
+def list_sites(node: Node, solution: FractionalSolution) -> int:
     """Fill the slots, and return how many of them are partly open."""
     slots = 0
     for site in node.partition.neighbourly:

@@ -18,9 +18,8 @@ from solver.compiled.compiler import inner
 from solver.compiled.simd import WIDTH
 from solver.methods.regions.layers import layer_of
 from solver.methods.regions.node import Node
-from solver.model.arrays import Floats, Ints
+from solver.model.arrays import Floats, Ints, Singles
 
-Words = NDArray[np.float32]
 _LARGEST = 3e38  # of single precision
 
 # Entries of `Frontier.sizes`.
@@ -34,10 +33,10 @@ class Frontier(NamedTuple):
     bound: Floats
     child_bounds: Floats
     start: Ints  # in `words`; the next record's start is its end
-    words: Words
+    words: Singles
 
 
-def frontier_for(children: int, records: int, words: Words) -> Frontier:
+def frontier_for(children: int, records: int, words: Singles) -> Frontier:
     return Frontier(
         sizes=np.zeros(3, dtype=np.int64),
         heap=np.zeros(records, dtype=np.int64),
@@ -144,7 +143,7 @@ def longest_record(node: Node) -> int:
 
 
 @inner
-def copy_record(node: Node, budgets: int, words: Words, saving: bool) -> int:
+def copy_record(node: Node, budgets: int, words: Singles, saving: bool) -> int:
     """Copy the node to `words`, or back. Returns how many it takes."""
     partition, rows, layers = node.partition, node.rows, node.layers
     order = partition.neighbourly
@@ -176,7 +175,7 @@ def copy_record(node: Node, budgets: int, words: Words, saving: bool) -> int:
 
 
 @inner
-def _plain(values: NDArray[Any], words: Words, at: int, saving: bool) -> int:
+def _plain(values: NDArray[Any], words: Singles, at: int, saving: bool) -> int:
     for position in range(len(values)):
         if saving:
             words[at + position] = min(values[position], _LARGEST)
@@ -186,7 +185,7 @@ def _plain(values: NDArray[Any], words: Words, at: int, saving: bool) -> int:
 
 
 @inner
-def _runs(values: NDArray[Any], order: Ints, words: Words, at: int, saving: bool) -> int:
+def _runs(values: NDArray[Any], order: Ints, words: Singles, at: int, saving: bool) -> int:
     """Neighbouring sites mostly hold the same value, so each run is kept as its value and end."""
     start = 0
     while start < len(order):

@@ -15,6 +15,10 @@ from solver.model.tracker import Tracker
 _CALL_EFFORT = 20_000
 # Once the first descents have taken this much, the tree starts without further ones.
 _START_EFFORT = 50_000_000
+# The swaps have a thread to themselves for at most this effort, and only while the gap is wide.
+_EAGER_EFFORT = 200_000_000
+_WIDE_GAP = 0.03
+_SHARE = 0.08  # of the trees' effort, at other times
 
 
 class Improver:
@@ -23,7 +27,8 @@ class Improver:
     def __init__(self, model: Model, tracker: Tracker, *, swaps: bool) -> None:
         self._model, self._tracker, self._enabled = model, tracker, swaps
         self._swaps = swaps_for(model, seed=1)
-        self._descents = self._start_effort = 0
+        self._descents = self._eager_effort = 0
+        self._in_vain = 0  # descents since the last better plan
 
     def start(self) -> None:
         """Find a first good plan. The worst case is slow for a large k, so smaller ones lead."""
@@ -38,7 +43,7 @@ class Improver:
         for _ in range(2):
             if self._effort < _START_EFFORT:
                 self._kick()
-        self._start_effort = self._effort
+        self._eager_effort = self._effort
 
     def learn_from(self, explorers: list[Explorer]) -> None:
         """Take any better plan that an explorer has found, and improve it."""
@@ -47,16 +52,25 @@ class Improver:
                 self._offer(explorer.incumbent.plan)
                 self._descend(explorer.incumbent.plan, 0)
 
-    def keep_pace(self, explorers: list[Explorer]) -> None:
-        """Spend up to 30 % of the tree's effort at first, and 4 % in the long run."""
-        spent = sum(explorer.effort for explorer in explorers)
-        budget = self._start_effort // 2 + min(0.3 * spent, 5e7 + 0.04 * spent)
-        while self._enabled and self._effort < budget and not self._tracker.should_stop():
+    def keep_pace(self, spent: int, most: int, rounded: Ints) -> int:
+        """Search for at most about `most` effort, and return how much it took.
+
+        While much may be gained and better plans still come, it takes all that. Otherwise it takes
+        a small share of what the trees have `spent`.
+        """
+        before, tracker = self._effort, self._tracker
+        while self._enabled and self._effort < before + most and not tracker.should_stop():
+            is_eager = tracker.proven_gap > _WIDE_GAP and 2 * self._in_vain < self._model.p
+            is_eager &= self._eager_effort < _EAGER_EFFORT
+            if not is_eager and self._effort - self._eager_effort >= _SHARE * spent:
+                break
+            start = self._effort
             if self._descents % 2 == 0:
-                rounded = explorers[self._descents // 2 % len(explorers)].scratch.rounded.tolist()
-                self._descend(start_plan(self._tracker.problem, rounded), 0)
+                self._descend(start_plan(tracker.problem, rounded.tolist()), 0)
             else:
                 self._kick()
+            self._eager_effort += (self._effort - start) * is_eager
+        return self._effort - before
 
     @property
     def _effort(self) -> int:
@@ -69,10 +83,13 @@ class Improver:
     def _descend(self, start: Ints, kicks: int) -> None:
         if self._enabled and self._tracker.best is not None:
             self._descents += 1
+            self._in_vain += 1
             objective = descend(self._model, self._swaps, start, kicks, ALL_MOVES)
             if objective < self._tracker.upper_bound * (1 - 1e-12):
                 self._offer(self._swaps.plan)
 
     def _offer(self, plan: Ints) -> None:
         if assessment := assess(self._tracker.problem, plan.tolist(), self._tracker):
+            if assessment.objective < self._tracker.upper_bound:
+                self._in_vain = 0
             self._tracker.offer(assessment)

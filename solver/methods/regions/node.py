@@ -71,8 +71,7 @@ class Node(NamedTuple):
     rows: Rows
     layers: Layers
     share: Floats  # per site: how far the relaxation opens it
-    # Once it is split: the region. Or BY_SET, the layer in which the set is lost, and the layer
-    # that this replaces, or 0.
+    # Once it is split: the region. Or BY_SET, and the layer in which the set is lost, or 0.
     branch: Ints
 
 
@@ -83,7 +82,7 @@ def root_of(model: Model, plan: Ints) -> Node:
     """The node of all plans, with its relaxation started from a good one."""
     share = np.zeros(len(model.town))
     share[plan] = 1.0
-    branch = np.zeros(3, dtype=np.int64)
+    branch = np.zeros(2, dtype=np.int64)
     return Node(_partition(model), _rows(model), _layers(model, plan), share, branch)
 
 

@@ -162,7 +162,16 @@ def _score_as_survivors(
     a = b = c = d = 0.0
     for channel in range(len(layers.owns)):
         layer = layer_of(layers, channel)
-        if channel == 0 or layers.weight[layer] > 0.0:
+        if channel and layers.weight[layer] == 0.0:
+            continue
+        state = layers.state[layer]
+        chances = (
+            survival(state[four[0]]),
+            survival(state[four[1]]),
+            survival(state[four[2]]),
+            survival(state[four[3]]),
+        )
+        if chances[0] + chances[1] + chances[2] + chances[3] > 0.0:
             row = first_row(model, layers, channel)
             rows = row + four[0], row + four[1], row + four[2], row + four[3]
             for block in range(len(pricing.block_floor) if row != floor_row else 0):
@@ -172,10 +181,10 @@ def _score_as_survivors(
                 )
             floor_row = row
             saved = _savings(model, layers, pricing, channel, rows, effort)
-            a -= saved[0] * survival(layers.state[layer, four[0]])
-            b -= saved[1] * survival(layers.state[layer, four[1]])
-            c -= saved[2] * survival(layers.state[layer, four[2]])
-            d -= saved[3] * survival(layers.state[layer, four[3]])
+            a -= saved[0] * chances[0]
+            b -= saved[1] * chances[1]
+            c -= saved[2] * chances[2]
+            d -= saved[3] * chances[3]
     score = pricing.score
     score[four[0]], score[four[1]], score[four[2]], score[four[3]] = a, b, c, d
 
@@ -212,4 +221,4 @@ def _savings(
                 c = c + pull * maximum(multiplier - load(costs, four[2], client), zero)
                 d = d + pull * maximum(multiplier - load(costs, four[3], client), zero)
     effort[0] += 12 + len(pricing.block_floor) + blocks * pricing.block // 2
-    return total(a), total(b), total(c), total(d)
+    return (total(a), total(b), total(c), total(d)) if blocks else (0.0, 0.0, 0.0, 0.0)

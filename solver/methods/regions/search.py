@@ -26,9 +26,13 @@ from solver.model.tracker import Tracker
 _FIRST_EFFORT = 2_000_000
 _MOST_EFFORT = 40_000_000
 _LEAST_NODES = 5
-# A tree wins the race when the other's gap is larger than its own by the share _RACE_NODES / nodes,
-# and by _LEAST_LEAD in any case. Young trees overtake each other, so an early lead must be large.
+# A tree wins the race when it leads by the share _RACE_NODES / nodes of its own gap, and by
+# _LEAST_LEAD in any case. Young trees overtake each other, so an early lead must be large.
 _RACE_NODES, _LEAST_LEAD = 45, 0.1
+# From so many nodes, that share of what the other tree has gained since its root is enough too.
+_STALLED_NODES = 20
+# No tree wins while it has had this many times the other's effort.
+_UNEQUAL = 1.3
 
 
 def run(
@@ -63,40 +67,57 @@ def run(
                 explorers.append(Explorer(model, incumbent, plan, by_sets=rule, at_root=at_root))
             for explorer in explorers:
                 lower_upper_bound(explorer.incumbent, tracker.upper_bound)
-            _explore(explorers, is_race, effort, pool)
+            _explore(explorers, improver, is_race, effort, pool)
             improver.learn_from(explorers)
             bound = (max if is_race else min)(explorer.lower_bound for explorer in explorers)
             if unit:
                 bound = max(bound, unit * float(np.ceil(bound / unit * (1.0 - ROUNDING))))
             tracker.raise_bound(min(bound, *(one.incumbent.bounds[UPPER] for one in explorers)))
-            if not tracker.proven:
-                improver.keep_pace(explorers)
             nodes = sum(explorer.nodes for explorer in explorers)
             tracker.advance(nodes - tracker.iterations)
             if not any(len(explorer.bounds) for explorer in explorers):
                 break
             if is_race and len(explorers) == 2:
                 is_race = not _end_race(explorers, tracker.upper_bound)
-            # An explorer that is done waits for the other's last node, so a round needs several.
-            several = _LEAST_NODES * sum(explorer.effort for explorer in explorers) // max(1, nodes)
-            effort = min(max(_MOST_EFFORT, several), effort * 3 // 2)
+            effort = min(effort * 3 // 2, _longest_round(explorers))
     if not tracker.history:
         tracker.record(tracker.best, 0)
 
 
+def _longest_round(explorers: list[Explorer]) -> int:
+    """An explorer that is done waits for the other's last node, so a round needs several nodes.
+
+    One that runs out of nodes waits for the whole round, so with few left a round is short.
+    """
+    nodes = max(1, sum(explorer.nodes for explorer in explorers))
+    per_node = sum(explorer.effort for explorer in explorers) // nodes
+    waiting = sum(len(explorer.bounds) for explorer in explorers)
+    return max(_FIRST_EFFORT, _LEAST_NODES * per_node, min(_MOST_EFFORT, waiting * per_node // 2))
+
+
 def _explore(
-    explorers: list[Explorer], is_race: bool, effort: int, pool: ThreadPoolExecutor
+    explorers: list[Explorer],
+    improver: Improver,
+    is_race: bool,
+    effort: int,
+    pool: ThreadPoolExecutor,
 ) -> None:
-    """One round. In a race, whoever has had less effort so far catches up."""
-    first, *others = explorers
-    if others and not is_race:
+    """One round. Whoever has had more effort so far shares this thread with the swap search.
+
+    In a race, the other catches up.
+    """
+    if len(explorers) == 1:
+        explorers[0].explore(effort)
+        return
+    if not is_race:
         _share_nodes(explorers)
-    most = max(explorer.effort for explorer in explorers)
-    efforts = [effort + (most - explorer.effort) * is_race for explorer in explorers]
-    running = [pool.submit(other.explore, efforts[1]) for other in others]
-    first.explore(efforts[0])
-    for future in running:
-        future.result()
+    behind, ahead = sorted(explorers, key=lambda explorer: explorer.effort)
+    spent, length = behind.effort + ahead.effort, effort + (ahead.effort - behind.effort) * is_race
+    running = pool.submit(behind.explore, length)
+    left = length - improver.keep_pace(spent, length, ahead.scratch.rounded)
+    if left > 0:
+        ahead.explore(min(effort, left))
+    running.result()
 
 
 def _share_nodes(explorers: list[Explorer]) -> None:
@@ -112,8 +133,13 @@ def _share_nodes(explorers: list[Explorer]) -> None:
 def _end_race(explorers: list[Explorer], upper_bound: float) -> bool:
     """If one tree is clearly ahead, let the other's explorer join it, and return true."""
     leader, other = sorted(explorers, key=lambda explorer: -explorer.lower_bound)
+    if leader.effort > _UNEQUAL * other.effort:
+        return False
+    yardstick = upper_bound - leader.lower_bound
+    if other.nodes >= _STALLED_NODES:
+        yardstick = min(yardstick, other.progress)
     lead = max(_LEAST_LEAD, _RACE_NODES / max(1, other.nodes))
-    if upper_bound - other.lower_bound <= (1.0 + lead) * (upper_bound - leader.lower_bound):
+    if leader.lower_bound - other.lower_bound <= lead * yardstick:
         return False
     other.join(leader)
     return True

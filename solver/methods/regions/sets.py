@@ -3,18 +3,18 @@
 There are two kinds of set, and any set is valid.
 
 - A *target* is a strike that hurts the fractional solution. If it holds at most k facilities, all
-  of it can be lost.
-- The *rescuers* of a layer are the sites that serve its hardest-hit clients. They hold less than
-  one facility, which no real plan can do. Either none of them opens, or a whole one does.
+  of it can be lost. It grows by the sites to which a plan would dodge.
+- A *cluster* holds no whole number of facilities, which no real plan can do.
 
-Either kind grows by the sites to which a plan would dodge. Sets may overlap, so each becomes a row.
+Sets may overlap, so each becomes a row.
 """
 
 from solver.compiled.compiler import inner
 from solver.compiled.references import any_int
-from solver.compiled.simd import WIDTH, lane, largest, load, maximum, spread, store, total
+from solver.compiled.simd import WIDTH, load, maximum, spread, store, total
 from solver.evaluation.nearest.model import Model
 from solver.methods.regions import tuning
+from solver.methods.regions.clusters import pick_cluster
 from solver.methods.regions.fractional import (
     RANKS,
     SLOTS,
@@ -28,18 +28,15 @@ from solver.methods.regions.fractional import (
     spare_all,
     start_layer,
     strike_greedily,
-    take_states,
 )
 from solver.methods.regions.layers import admit, blank_layer, retire
 from solver.methods.regions.node import (
     BY_SET,
     DROPPED,
     LOST_IF_OPEN,
-    NO_EVENT,
     SAFE,
     STRUCK,
     Bytes,
-    Layers,
     Node,
 )
 from solver.methods.regions.partition import allowed_total, close_sites
@@ -48,7 +45,7 @@ from solver.model.arrays import Floats, Ints
 
 
 @inner
-def split_by_set(
+def split_by_target(
     model: Model,
     node: Node,
     solution: FractionalSolution,
@@ -56,39 +53,50 @@ def split_by_set(
     repair: Floats,
     scratch: Ints,
 ) -> bool:
-    """Add the row and the layer of the first child. False if no set's merit is above `to_beat`."""
+    """Add the row and the layer of the first child. False if no merit is above `to_beat`."""
     rows, layers = node.rows, node.layers
     row = rows.length[0]
     if row == len(rows.limit):
         return False
     describe_shares(model, node, solution)
     mean = mean_damage(model, layers, solution)
-    merit = _pick_target(model, layers, solution, mean, scratch) if model.k > 0 else 0.0
-    merit, base = _pick_rescuers(model, layers, solution, mean, merit)
-    if model.rho * merit <= to_beat:
+    if model.rho * _pick_target(model, solution, mean, scratch) <= to_beat:
         return False
-    # The set is what the new layer loses beyond its base. A target's base is normal operation.
-    layer, most = blank_layer(layers), 0 if base else model.k
-    state, given = layers.state[layer], layers.state[base]
-    for site in range(len(state)):
-        state[site] = given[site]
+    layer = blank_layer(layers)
+    state = layers.state[layer]
     write_best_states(solution, state)
     copy_states(solution, solution.best_state, solution.state)
-    excess = damage(model, solution) - mean
-    least = excess * (tuning.RESCUE_REPAIR if base else tuning.LEAST_REPAIR)
+    least = tuning.LEAST_REPAIR * (damage(model, solution) - mean)
     _measure_repairs(model, node, solution, repair, scratch)
-    room = most + tuning.SET_SLACK - _facilities_in(solution, given)
-    _grow(node, solution, repair, least, room, state)
-    rows.limit[row], rows.multiplier[row] = most, 0.0
+    _grow(
+        node, solution, repair, least, model.k + tuning.SET_SLACK - _facilities_in(solution), state
+    )
+    rows.limit[row], rows.multiplier[row] = model.k, 0.0
     for site in range(len(state)):
-        rows.coefficient[row, site] = state[site] == LOST_IF_OPEN and given[site] == SAFE
-        rows.limit[row] -= state[site] == STRUCK and given[site] == SAFE
+        rows.coefficient[row, site] = state[site] == LOST_IF_OPEN
+        rows.limit[row] -= state[site] == STRUCK
     if _is_decided(model, node, row):
         return False
     start_layer(model, layers, solution, layer)
     layers.in_use[layer] = True
     rows.length[0] += 1
-    node.branch[0], node.branch[1], node.branch[2] = BY_SET, layer, base
+    node.branch[0], node.branch[1] = BY_SET, layer
+    return True
+
+
+@inner
+def split_by_cluster(model: Model, node: Node, solution: FractionalSolution) -> bool:
+    """Add the row of the first child. False if no cluster is worth it."""
+    rows, row = node.rows, node.rows.length[0]
+    # With few sites left, deciding them one by one ends sooner than counting them in new ways.
+    if row >= min(len(rows.limit), allowed_total(node.partition) - model.p):
+        return False
+    rows.limit[row] = pick_cluster(model, node, solution, rows.coefficient[row])
+    if rows.limit[row] < 0.0 or _is_decided(model, node, row):
+        return False
+    rows.multiplier[row] = 0.0
+    rows.length[0] += 1
+    node.branch[0], node.branch[1] = BY_SET, 0
     return True
 
 
@@ -97,16 +105,14 @@ def become_set_child(model: Model, node: Node, holds_more: int) -> bool:
     """Turn the split node into one of its two children. False if that has no plan."""
     rows, row, layers = node.rows, node.rows.length[0] - 1, node.layers
     if holds_more:
-        retire(layers, node.branch[1])
+        if node.branch[1]:
+            retire(layers, node.branch[1])
         rows.limit[row] = -(rows.limit[row] + 1.0)
         for site in range(len(model.town)):
             rows.coefficient[row, site] = -rows.coefficient[row, site]
         return True
-    weight = tuning.BRANCH_LAYER_WEIGHT
-    if node.branch[2]:
-        weight = min(0.9, tuning.RESCUE_WEIGHT + layers.weight[node.branch[2]] / model.rho)
-        retire(layers, node.branch[2])
-    admit(model, layers, node.branch[1], weight)
+    if node.branch[1]:
+        admit(model, layers, node.branch[1], tuning.BRANCH_LAYER_WEIGHT)
     if rows.limit[row] > 0.0:
         return True
     rows.length[0] -= 1
@@ -114,61 +120,11 @@ def become_set_child(model: Model, node: Node, holds_more: int) -> bool:
 
 
 @inner
-def _pick_rescuers(
-    model: Model, layers: Layers, solution: FractionalSolution, mean: float, best: float
-) -> tuple[float, int]:
-    """Look for sites that hold less than one facility, and on which a layer's failure relies.
-
-    They are the nearest survivors of the client that suffers most. Returns the highest merit, and
-    the layer if that is above `best`, or else 0.
-    """
-    base, factor = 0, tuning.RESCUE_MERIT if model.radius < 0.0 else tuning.DISASTER_RESCUE_MERIT
-    for layer in range(1, len(layers.weight)):
-        if layers.weight[layer] == 0.0 or layers.event[layer] != NO_EVENT:
-            continue
-        take_states(solution, layers.state[layer])
-        damage(model, solution)
-        client, held = _hardest_hit(solution), 0.0
-        for rank in range(solution.sizes[RANKS] - 1 if client >= 0 else 0):
-            slot, cost = nearest(solution.ranking, client, rank)
-            if cost == model.penalty:
-                break
-            if solution.state[slot] != SAFE:
-                continue
-            held += solution.share[slot]
-            if held > tuning.MOST_RESCUE or model.protected[solution.sites[slot]]:
-                break
-            solution.state[slot] = LOST_IF_OPEN
-            if held > tuning.LEAST_RESCUE:
-                merit = factor * _merit(model, solution, mean, 1.0 - held)
-                if merit > best:
-                    best, base = merit, layer
-                    copy_states(solution, solution.state, solution.best_state)
-    return best, base
-
-
-@inner
-def _hardest_hit(solution: FractionalSolution) -> int:
-    """After `damage`: of the group whose cost rises most, the client whose cost does, or −1."""
-    hardest, highest = -1, 0.0
-    for group in solution.sample:
-        if solution.is_hit[group]:
-            first = group * WIDTH
-            rise = load(solution.after, 0, first) - load(solution.before, 0, first)
-            rise = load(solution.demand, 0, first) * rise
-            if total(rise) > highest:
-                highest = total(rise)
-                for offset in range(WIDTH):
-                    hardest = first + offset if lane(rise, offset) == largest(rise) else hardest
-    return hardest
-
-
-@inner
-def _facilities_in(solution: FractionalSolution, given: Bytes) -> float:
-    """How many facilities the strike takes beyond the given losses. A named site counts as one."""
+def _facilities_in(solution: FractionalSolution) -> float:
+    """How many facilities the strike falls on. A named site counts as one."""
     held = 0.0
     for slot in range(solution.sizes[SLOTS]):
-        if solution.state[slot] != SAFE and given[solution.sites[slot]] == SAFE:
+        if solution.state[slot] != SAFE:
             held += 1.0 if solution.state[slot] == STRUCK else solution.share[slot]
     return held
 
@@ -180,16 +136,14 @@ def _merit(model: Model, solution: FractionalSolution, mean: float, room: float)
 
 
 @inner
-def _pick_target(
-    model: Model, layers: Layers, solution: FractionalSolution, mean: float, seen: Ints
-) -> float:
+def _pick_target(model: Model, solution: FractionalSolution, mean: float, seen: Ints) -> float:
     """Of a greedy strike and the balls around towns, keep the best, and return its merit."""
     spare_all(solution)
     strike_greedily(model, solution, model.k)
     for slot in range(solution.sizes[SLOTS]):
         if solution.state[slot] == STRUCK and not _stays_named(solution, slot):
             solution.state[slot] = LOST_IF_OPEN
-    best = _merit(model, solution, mean, model.k + 1.0 - _facilities_in(solution, layers.state[0]))
+    best = _merit(model, solution, mean, model.k + 1.0 - _facilities_in(solution))
     copy_states(solution, solution.state, solution.best_state)
     for position in range(len(seen)):
         seen[position] = 0
@@ -310,8 +264,11 @@ def _grow(
 
 @inner
 def _is_decided(model: Model, node: Node, row: int) -> bool:
-    """Whether an earlier row has asked the same question."""
+    """Whether an earlier row has asked the same question, or the set has no site left."""
     rows, region_of = node.rows, node.partition.region_of
+    is_empty = True
+    for site in range(len(region_of)):
+        is_empty &= rows.coefficient[row, site] == 0.0 or region_of[site] == DROPPED
     for earlier in range(len(model.allowances), row):
         if rows.limit[earlier] != rows.limit[row] and rows.limit[earlier] != -rows.limit[row] - 1.0:
             continue
@@ -321,4 +278,4 @@ def _is_decided(model: Model, node: Node, row: int) -> bool:
                 break
         else:
             return True
-    return False
+    return is_empty

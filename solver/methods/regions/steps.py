@@ -1,7 +1,8 @@
 """Primal-dual steps on the working set, towards the saddle point of the node's relaxation.
 
 A step moves the multipliers and the layers' weights against the fractional solution, and then that
-solution against them. Nothing here need be exact: `relaxation` derives the bound anew.
+solution against them. The steps circle around the saddle point, so a round ends on their mean.
+Nothing here need be exact: `relaxation` derives the bound anew.
 """
 
 from typing import Any, NamedTuple
@@ -9,23 +10,41 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.compiled.compiler import inner
-from solver.compiled.simd import WIDTH, if_less, load, maximum, minimum, spread, store, total
+from solver.compiled.simd import (
+    WIDTH,
+    if_less,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    to_single,
+    total,
+)
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
-from solver.methods.regions.layers import changing_channel, crowding, layer_of, scale_weights
+from solver.methods.regions.layers import crowding, scale_weights
 from solver.methods.regions.node import Layers, Node, Partition, Rows
 from solver.methods.regions.partition import allowed_total, region_total
 from solver.methods.regions.working_set import (
     CHANNEL,
-    CLIENT,
+    COST,
+    DEMAND,
     FIRST_ROW,
+    LAYER,
+    LIMIT,
     LOSSES,
+    MEAN,
+    MULTIPLIER,
+    NEED,
+    OBJECTIVE,
     SLOTS,
     START,
     STRIPS,
     WorkingSet,
+    hand_back,
 )
-from solver.model.arrays import Floats, Ints
+from solver.model.arrays import Floats, Ints, Singles
 
 _FAR = 1e300
 
@@ -36,10 +55,15 @@ class Steps(NamedTuple):
     last_score: Floats  # per slot, as are the next two
     share_step: Floats
     freedom: Floats  # the step, or a part of it if the share is at 0 or 1
-    sums: Floats  # slot × lane
-    value: Floats  # layer × lane: its cost on the fractional plan, less normal operation's
+    alive: Singles  # layer × slot: the share that survives
+    partly: Singles  # the same, of a slot that is not whole, as if it were
+    sums: Singles  # slot × lane
+    value: Singles  # layer × lane: its cost on the fractional plan, less normal operation's
     weight_step: Floats  # per layer, as is the next
     wanted_weight: Floats
+    mean_weight: Floats  # over the round, as are the next two
+    mean_row: Floats
+    mean_share: Floats
     row_step: Floats  # per row
     threshold: Floats  # per region: the score at which a share stays as it is
 
@@ -52,10 +76,15 @@ def steps_for(model: Model, node: Node, work: WorkingSet) -> Steps:
         last_score=np.zeros(slots),
         share_step=np.zeros(slots),
         freedom=np.zeros(slots),
-        sums=table(slots, WIDTH),
-        value=table(layers, WIDTH),
+        alive=table(layers, slots, np.float32),
+        partly=table(layers, slots, np.float32),
+        sums=table(slots, WIDTH, np.float32),
+        value=table(layers, WIDTH, np.float32),
         weight_step=np.zeros(layers),
         wanted_weight=np.zeros(layers),
+        mean_weight=np.zeros(layers),
+        mean_row=np.zeros(len(node.rows.multiplier)),
+        mean_share=np.zeros(slots),
         row_step=np.zeros(len(node.rows.multiplier)),
         threshold=np.zeros(model.p),
     )
@@ -85,42 +114,73 @@ def take_steps(
             steps.last_score[slot] = score[work.sites[slot]]
             steps.freedom[slot] = 1.0 if 0.0 < share < 1.0 else tuning.SETTLED_SITE
             steps.freedom[slot] *= end - start > 1
-    _size_share_steps(model, node.layers, work, steps, trip, worth)
+    trip /= work.units[COST]
+    _size_share_steps(node.layers, work, steps, trip, worth)
     _size_weight_steps(model, node.layers, work, steps, worth)
     _size_row_steps(node.rows, work, steps, worth)
+    _blend(steps.mean_weight, node.layers.weight, 1.0)
+    _blend(steps.mean_row, node.rows.multiplier, 1.0)
+    _blend(steps.mean_share, steps.share[0], 1.0)
     for _ in range(count):
         _move_multipliers(model, node.layers, work, steps, trip)
-        _move_weights(model, node.layers, steps)
+        _move_weights(model, node.layers, work, steps)
         _score_slots(model, node.layers, work, steps)
         _move_row_multipliers(node.rows, work, steps)
         _move_shares(partition, work, steps)
+        _blend(steps.mean_weight, node.layers.weight, tuning.LATEST)
+        _blend(steps.mean_row, node.rows.multiplier, tuning.LATEST)
+        _blend(steps.mean_share, steps.share[0], tuning.LATEST)
+    for layer in range(1, len(node.layers.weight)):
+        node.layers.weight[layer] = _settled(steps.mean_weight[layer], node.layers.weight[layer])
+    scale_weights(node.layers, model.rho)
+    for row in range(node.rows.length[0]):
+        node.rows.multiplier[row] = steps.mean_row[row]
+    hand_back(work, node.layers)
     for site in range(len(node.share)):
         node.share[site] = 0.0
     for slot in range(slots):
-        node.share[work.sites[slot]] = steps.share[0, slot]
+        node.share[work.sites[slot]] = _settled(steps.mean_share[slot], steps.share[0, slot])
     strips = work.sizes[STRIPS]
-    effort[0] += (count + 3) * (4 * work.strips[strips, START] + 20 * strips + 20 * slots)
+    effort[0] += (count + 3) * (2 * work.strips[strips, START] + 10 * strips + 20 * slots)
+
+
+@inner
+def _settled(mean: float, latest: float) -> float:
+    """The mean, or the 0 or 1 that it is creeping towards and would never reach."""
+    return latest if latest in (0.0, 1.0) and abs(mean - latest) < tuning.ARRIVED else mean
+
+
+@inner
+def _blend(mean: Floats, latest: Floats, new: float) -> None:
+    for position in range(len(mean)):
+        mean[position] = (1.0 - new) * mean[position] + new * latest[position]
+
+
+@inner
+def _all(value: float) -> Any:
+    return spread(np.float32(value))
 
 
 @inner
 def _size_share_steps(
-    model: Model, layers: Layers, work: WorkingSet, steps: Steps, trip: float, worth: float
+    layers: Layers, work: WorkingSet, steps: Steps, trip: float, worth: float
 ) -> None:
     """The more demand answers to a slot's share, the shorter its step."""
-    zero, owned = spread(0.0), 0.0
+    zero, owned = _all(0.0), 0.0
     for strip in range(work.sizes[STRIPS] - 1, -1, -1):
-        channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
-        weight, owned = _strip_weight(layers, channel, owned)
-        multiplier = load(layers.multipliers, channel, client)
-        scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
-        answer = spread(weight) * load(layers.demand, channel, client) * scale
-        chance = work.survival[layer_of(layers, channel)]
+        weight, owned = _strip_weight(layers, work, strip, owned)
+        multiplier = load(work.lanes, strip, MULTIPLIER)
+        scale = _all(trip) + _all(tuning.OWN_SCALE) * multiplier
+        answer = _all(weight) * load(work.lanes, strip, DEMAND) * scale
+        costs, chance = (
+            work.costs[work.strips[strip, FIRST_ROW] :],
+            work.survival[work.strips[strip, LAYER]],
+        )
         for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
-            cost = load(model.all_costs, work.strips[strip, FIRST_ROW] + work.sites[slot], client)
-            more = spread(chance[slot]) * if_less(cost, multiplier, answer, zero)
+            more = spread(chance[slot]) * if_less(load(costs, slot, 0), multiplier, answer, zero)
             store(steps.sums, slot, 0, load(steps.sums, slot, 0) + more)
     for slot in range(work.sizes[SLOTS]):
-        damping = tuning.SHARE_DAMPING * _take_sum(steps.sums, slot)
+        damping = tuning.SHARE_DAMPING * _take_sum(work, steps.sums, slot)
         steps.share_step[slot] = tuning.SHARE_STEP / (worth + damping)
         steps.freedom[slot] *= steps.share_step[slot]
 
@@ -138,16 +198,16 @@ def _size_weight_steps(
             channel = work.strips[strip, CHANNEL]
             if channel == 0:
                 normal = strip
-            elif layer_of(layers, channel) == layer:
-                _add_savings(model, layers, work, steps, strip, 1.0)
+            elif work.strips[strip, LAYER] == layer:
+                _add_savings(work, steps, strip, 1.0)
                 if channel == layer:
-                    _add_savings(model, layers, work, steps, normal, -1.0)
+                    _add_savings(work, steps, normal, -1.0)
         for loss in range(work.sizes[LOSSES]):
             if work.losses[loss, 0] == layer:
-                steps.sums[work.losses[loss, 1], 0] += _lost_saving(model, layers, work, loss)
+                steps.sums[work.losses[loss, 1], 0] += _lost_saving(model, work, loss)
         squares = worth
         for slot in range(work.sizes[SLOTS]):
-            squares += steps.freedom[slot] * _take_sum(steps.sums, slot) ** 2
+            squares += steps.freedom[slot] * _take_sum(work, steps.sums, slot) ** 2
         steps.weight_step[layer] = tuning.WEIGHT_STEP / (squares * crowding(layers))
 
 
@@ -171,45 +231,48 @@ def _size_row_steps(rows: Rows, work: WorkingSet, steps: Steps, worth: float) ->
 
 
 @inner
-def _take_sum(sums: Floats, row: int) -> float:
+def _take_sum(work: WorkingSet, sums: Singles, row: int) -> float:
     """Add up a row's lanes, and leave them at 0 for the next use."""
     lanes = load(sums, row, 0)
-    store(sums, row, 0, spread(0.0))
-    return float(total(lanes))
+    store(sums, row, 0, _all(0.0))
+    return float(total(lanes) * work.units[OBJECTIVE])
 
 
 @inner
-def _strip_weight(layers: Layers, channel: int, owned: float) -> tuple[float, float]:
+def _strip_weight(
+    layers: Layers, work: WorkingSet, strip: int, owned: float
+) -> tuple[float, float]:
     """A strip's weight, and the weight of the layers that own its group so far.
 
     Strips are taken backwards, so normal operation's comes last, and gets all the weight left.
     """
+    channel = work.strips[strip, CHANNEL]
     if channel == 0:
         return 1.0 - owned, 0.0
-    weight = layers.weight[layer_of(layers, channel)]
+    weight = layers.weight[work.strips[strip, LAYER]]
     return weight, owned + (weight if channel < len(layers.weight) else 0.0)
 
 
 @inner
-def _add_savings(
-    model: Model, layers: Layers, work: WorkingSet, steps: Steps, strip: int, weight: float
-) -> None:
-    channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
-    multiplier = load(layers.multipliers, channel, client)
-    pull = spread(weight) * load(layers.demand, channel, client)
-    costs, sites, sums = model.all_costs[work.strips[strip, FIRST_ROW] :], work.sites, steps.sums
-    chance = work.survival[layer_of(layers, channel)]
+def _add_savings(work: WorkingSet, steps: Steps, strip: int, weight: float) -> None:
+    multiplier = load(work.lanes, strip, MULTIPLIER)
+    pull, sums = _all(weight) * load(work.lanes, strip, DEMAND), steps.sums
+    costs, chance = (
+        work.costs[work.strips[strip, FIRST_ROW] :],
+        work.survival[work.strips[strip, LAYER]],
+    )
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
-        saved = maximum(multiplier - load(costs, sites[slot], client), spread(0.0))
+        saved = maximum(multiplier - load(costs, slot, 0), _all(0.0))
         store(sums, slot, 0, load(sums, slot, 0) + spread(chance[slot]) * pull * saved)
 
 
 @inner
-def _lost_saving(model: Model, layers: Layers, work: WorkingSet, loss: int) -> float:
-    channel = changing_channel(model, layers, work.losses[loss, 0])
-    town = model.town[work.sites[work.losses[loss, 1]]]
-    chance = 1.0 - work.survival[work.losses[loss, 0], work.losses[loss, 1]]
-    return float(chance * model.theta * model.demand[town] * layers.multipliers[channel, town])
+def _lost_saving(model: Model, work: WorkingSet, loss: int) -> float:
+    """What the demand that vanishes at a lost slot saves, in the strips' units."""
+    layer, slot = work.losses[loss, 0], work.losses[loss, 1]
+    demand = model.demand[model.town[work.sites[slot]]] / model.total_demand
+    multiplier = work.lanes[work.losses[loss, 2], MULTIPLIER + work.losses[loss, 3]]
+    return float((1.0 - work.survival[layer, slot]) * model.theta * demand * multiplier)
 
 
 @inner
@@ -220,64 +283,67 @@ def _move_multipliers(
         layer, slot = work.losses[loss, 0], work.losses[loss, 1]
         share = steps.share[0, slot] * (1.0 - work.survival[layer, slot])
         need = share if model.theta < 0.0 else 1.0 - model.theta * share
-        work.need[changing_channel(model, layers, layer), model.town[work.sites[slot]]] = need
-    normal = spread(0.0)
+        work.lanes[work.losses[loss, 2], NEED + work.losses[loss, 3]] = need
+    zero, one = _all(0.0), _all(1.0)
+    for layer in range(len(layers.weight)):
+        for slot in range(0, work.sizes[SLOTS] if layers.in_use[layer] else 0, WIDTH):
+            share, chance = to_single(load(steps.share, 0, slot)), load(work.survival, layer, slot)
+            store(steps.alive, layer, slot, chance * share)
+            store(steps.partly, layer, slot, if_less(share, one, chance, zero))
+    normal = zero
     for strip in range(work.sizes[STRIPS]):
-        channel = work.strips[strip, CHANNEL]
-        value = _move_strip(model, layers, work, steps, strip, trip)
+        channel, layer = work.strips[strip, CHANNEL], work.strips[strip, LAYER]
+        step = tuning.MULTIPLIER_STEP if channel == layer else tuning.ADDED_STEP
+        value = _move_strip(work, steps, strip, trip, step)
         if channel == 0:
             normal = value
         else:
-            layer = layer_of(layers, channel)
             value = value - normal if channel == layer else value
             store(steps.value, layer, 0, load(steps.value, layer, 0) + value)
 
 
 @inner
-def _move_strip(
-    model: Model, layers: Layers, work: WorkingSet, steps: Steps, strip: int, trip: float
-) -> Any:
+def _move_strip(work: WorkingSet, steps: Steps, strip: int, trip: float, step: float) -> Any:
     """Move each multiplier along its slope, at most to the next open slot's cost.
 
     The slope is the need that the slots within the multiplier leave unmet. Returns the clients'
     part of the bound.
     """
-    channel, client = work.strips[strip, CHANNEL], work.strips[strip, CLIENT]
-    multiplier, above = load(layers.multipliers, channel, client), load(work.limit, channel, client)
-    left_slope = right_slope = load(work.need, channel, client)
-    zero = below = paid = crowd = spread(0.0)
-    costs = model.all_costs[work.strips[strip, FIRST_ROW] :]
-    sites, shares = work.sites, steps.share[0]
-    chance = work.survival[layer_of(layers, channel)]
+    multiplier, above = load(work.lanes, strip, MULTIPLIER), load(work.lanes, strip, LIMIT)
+    left_slope = right_slope = load(work.lanes, strip, NEED)
+    zero = below = paid = crowd = _all(0.0)
+    costs, layer = work.costs[work.strips[strip, FIRST_ROW] :], work.strips[strip, LAYER]
+    alive, partly = steps.alive[layer], steps.partly[layer]
     for slot in work.entries[work.strips[strip, START] : work.strips[strip + 1, START]]:
-        if shares[slot] == 0.0:
+        if alive[slot] == 0.0:
             continue
-        cost, share = load(costs, sites[slot], client), spread(chance[slot] * shares[slot])
+        cost, share = load(costs, slot, 0), spread(alive[slot])
         inside = if_less(cost, multiplier, cost, zero)
         left_slope = left_slope - if_less(cost, multiplier, share, zero)
         right_slope = right_slope - if_less(multiplier, cost, zero, share)
-        crowd = crowd + if_less(multiplier, cost, zero, spread(chance[slot] * (shares[slot] < 1.0)))
+        crowd = crowd + if_less(multiplier, cost, zero, spread(partly[slot]))
         paid = paid + share * inside
         below = maximum(below, inside)
         above = minimum(above, if_less(multiplier, cost, cost, above))
     slope = maximum(right_slope, zero) + minimum(left_slope, zero)
-    scale = spread(trip) + spread(tuning.OWN_SCALE) * multiplier
-    step = tuning.MULTIPLIER_STEP if channel < len(layers.weight) else tuning.ADDED_STEP
+    scale = _all(trip) + _all(tuning.OWN_SCALE) * multiplier
     # Every partly open slot within the multiplier answers its move, so with many it overshoots.
-    damping = spread(1.0) + spread(tuning.CROWD_DAMPING) * crowd
-    moved = multiplier + spread(step) * scale * slope / damping
+    damping = _all(1.0) + _all(tuning.CROWD_DAMPING) * crowd
+    moved = multiplier + _all(step) * scale * slope / damping
     moved = minimum(maximum(moved, below), above)
-    store(layers.multipliers, channel, client, moved)
+    store(work.lanes, strip, MULTIPLIER, moved)
+    mean = load(work.lanes, strip, MEAN)
+    store(work.lanes, strip, MEAN, mean + _all(tuning.LATEST) * (moved - mean))
     value = paid + left_slope * multiplier + slope * (moved - multiplier)
-    return load(layers.demand, channel, client) * value
+    return load(work.lanes, strip, DEMAND) * value
 
 
 @inner
-def _move_weights(model: Model, layers: Layers, steps: Steps) -> None:
+def _move_weights(model: Model, layers: Layers, work: WorkingSet, steps: Steps) -> None:
     """Shift weight to the costliest failures. The weights stay at 0 or more, and sum to ϱ."""
     wanted, step = steps.wanted_weight, steps.weight_step
     for layer in range(1, len(wanted)):
-        rise = step[layer] * _take_sum(steps.value, layer)
+        rise = step[layer] * _take_sum(work, steps.value, layer)
         wanted[layer] = layers.weight[layer] + rise if layers.in_use[layer] else -np.inf
     level = -_FAR
     for _ in range(len(wanted)):
@@ -304,14 +370,16 @@ def _move_weights(model: Model, layers: Layers, steps: Steps) -> None:
 def _score_slots(model: Model, layers: Layers, work: WorkingSet, steps: Steps) -> None:
     owned = 0.0
     for strip in range(work.sizes[STRIPS] - 1, -1, -1):
-        weight, owned = _strip_weight(layers, work.strips[strip, CHANNEL], owned)
+        weight, owned = _strip_weight(layers, work, strip, owned)
         if weight > 0.0:
-            _add_savings(model, layers, work, steps, strip, weight)
+            _add_savings(work, steps, strip, weight)
     for slot in range(work.sizes[SLOTS]):
-        steps.score[0, slot] = model.site_cost[work.sites[slot]] - _take_sum(steps.sums, slot)
+        steps.score[0, slot] = model.site_cost[work.sites[slot]] - _take_sum(work, steps.sums, slot)
     for loss in range(work.sizes[LOSSES]):
         weight = layers.weight[work.losses[loss, 0]]
-        steps.score[0, work.losses[loss, 1]] -= weight * _lost_saving(model, layers, work, loss)
+        steps.score[0, work.losses[loss, 1]] -= (
+            weight * work.units[OBJECTIVE] * _lost_saving(model, work, loss)
+        )
 
 
 @inner

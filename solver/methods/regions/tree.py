@@ -27,11 +27,11 @@ from solver.methods.regions.frontier import (
     pop,
     push,
 )
-from solver.methods.regions.incumbent import CUTOFF, Incumbent, discards
+from solver.methods.regions.incumbent import CUTOFF, ROOT, Incumbent, discards
 from solver.methods.regions.layers import can_fail, retire
 from solver.methods.regions.node import BY_SET, Node
 from solver.methods.regions.partition import regroup
-from solver.methods.regions.sets import become_set_child, split_by_set
+from solver.methods.regions.sets import become_set_child, split_by_cluster, split_by_target
 from solver.model.arrays import Floats
 
 
@@ -94,7 +94,8 @@ def _explore(
             if inherited == np.inf:
                 continue
         bound = ascend(model, node, scratch, incumbent, inherited, is_root)
-        is_root = False
+        if is_root:
+            incumbent.bounds[ROOT], is_root = bound, False
         if bound < np.inf:
             record = frontier.sizes[STORED]
             _split(model, node, scratch, incumbent, policy, bound, frontier.child_bounds[record])
@@ -127,13 +128,9 @@ def _split(
             retire(layers, layer)
     for child in range(len(child_bounds)):
         child_bounds[child] = np.inf
-    gap = incumbent.bounds[CUTOFF] - bound
-    by_sets = policy.by_sets and can_fail(layers)
+    by_sets, gap = policy.by_sets and can_fail(layers), incumbent.bounds[CUTOFF] - bound
     site, merit = weightiest_site(model, node) if by_sets else (-1, 0.0)
-    to_beat = max(tuning.LEAST_MERIT * gap, merit)
-    if by_sets and split_by_set(
-        model, node, scratch.solution, to_beat, scratch.per_site, scratch.numbers
-    ):
+    if by_sets and _split_by_set(model, node, scratch, merit, gap):
         child_bounds[0] = child_bounds[1] = bound
         return
     if site >= 0:
@@ -144,6 +141,20 @@ def _split(
         site = -1 if in_halves else most_doubtful(model, node.partition, node.share, region)
     split(model, node, pricing.best_score, region, site, bound, child_bounds)
     node.branch[0] = region
+
+
+@inner
+def _split_by_set(
+    model: Model, node: Node, scratch: Scratch, site_merit: float, gap: float
+) -> bool:
+    """Branch on a target, or else on a cluster, unless the weightiest site promises more."""
+    solution, to_beat = scratch.solution, max(tuning.LEAST_MERIT * gap, site_merit)
+    # A disaster can take any one site anyway, so a target pays only if more can be struck.
+    if model.k > (model.radius >= 0.0) and split_by_target(
+        model, node, solution, to_beat, scratch.per_site, scratch.numbers
+    ):
+        return True
+    return site_merit < tuning.CLUSTER_MERIT * gap and split_by_cluster(model, node, solution)
 
 
 @inner

@@ -2,9 +2,12 @@
 
 A position among them is a slot. A strip is one group of clients in one channel, with the slots
 that are near enough to serve it.
+
+The strips hold copies in single precision. So that any data fit its range, their costs are counted
+in `units[COST]`, and their demand in shares of the total.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +23,14 @@ from solver.compiled.simd import (
     minimum,
     spread,
     store,
+    to_double,
+    to_single,
 )
 from solver.evaluation.nearest.model import Model, table
 from solver.methods.regions import tuning
 from solver.methods.regions.layers import (
     cap,
+    changing_channel,
     first_row,
     is_lost_if_open,
     layer_of,
@@ -34,12 +40,19 @@ from solver.methods.regions.layers import (
 from solver.methods.regions.node import SAFE, Layers, Node, Partition, Rows
 from solver.methods.regions.partition import choose, lowest_first, region_total
 from solver.methods.regions.relaxation import Pricing
-from solver.model.arrays import Flags, Floats, Ints
+from solver.model.arrays import Flags, Floats, Ints, Singles
 
 # Entries of `WorkingSet.sizes`.
 SLOTS, STRIPS, LOSSES = 0, 1, 2
 # Columns of `WorkingSet.strips`. A strip's entries begin where the one before it ends.
-CHANNEL, CLIENT, FIRST_ROW, START = 0, 1, 2, 3
+CHANNEL, LAYER, CLIENT, FIRST_ROW, START = range(5)
+# Where each vector begins in a row of `WorkingSet.lanes`. The limit is the highest multiplier for
+# which the strip's entries are complete, and the need is the share of the demand to be served.
+MULTIPLIER, LIMIT, NEED, DEMAND, MEAN = range(0, 5 * WIDTH, WIDTH)
+# Entries of `WorkingSet.units`.
+COST, OBJECTIVE = 0, 1
+
+_LARGEST = 1e25  # of the copies, so that their products stay finite
 
 
 class WorkingSet(NamedTuple):
@@ -47,12 +60,16 @@ class WorkingSet(NamedTuple):
     sites: Ints  # per slot, region by region
     region_start: Ints
     strips: Ints  # group by group, normal operation first
+    lanes: Singles  # per strip
     entries: NDArray[np.uint32]  # slots
-    losses: Ints  # pairs of a layer and a slot that it loses, if θ changes the demand there
-    survival: Floats  # layer × slot
+    costs: Singles  # a strip's first row + slot: the costs to its clients
+    units: Floats
+    strip_of: Ints  # channel × group
+    # Where θ changes the demand: a layer, a slot that it loses, and the strip and lane of its town.
+    losses: Ints
+    survival: Singles  # layer × slot
     coefficient: Floats  # row × slot
-    limit: Floats  # channel × client: the highest multiplier for which the strip is complete
-    need: Floats  # channel × client: the share of the demand that is there to be served
+    limit: Floats  # per channel, for the group in hand
     is_wanted: Flags  # per site, as are the next two
     candidates: Ints
     surcharge: Floats
@@ -61,20 +78,24 @@ class WorkingSet(NamedTuple):
 
 
 def working_set_for(model: Model, node: Node) -> WorkingSet:
-    sites, clients = model.costs.shape
+    sites, layers = len(model.town), len(node.layers.weight)
     channels, groups = node.layers.owns.shape
     slots = -(-min(sites, 5 * model.p + 2 * tuning.SET_ROWS) // WIDTH) * WIDTH
+    tables = layers if model.event_row.any() else 1
     return WorkingSet(
         sizes=np.zeros(3, dtype=np.int64),
         sites=np.zeros(slots, dtype=np.int64),
         region_start=np.zeros(model.p + 2, dtype=np.int64),
-        strips=np.zeros((channels * groups + 1, 4), dtype=np.int64),
+        strips=np.zeros((channels * groups + 1, 5), dtype=np.int64),
+        lanes=table(channels * groups, 5 * WIDTH, np.float32),
         entries=np.empty(channels * groups * slots + 1, dtype=np.uint32),
-        losses=np.zeros((len(node.layers.weight) * slots, 2), dtype=np.int64),
-        survival=np.ones((len(node.layers.weight), slots)),
+        costs=table(tables * groups * slots, WIDTH, np.float32),
+        units=np.ones(2),
+        strip_of=np.zeros((channels, groups), dtype=np.int64),
+        losses=np.zeros((layers * slots, 4), dtype=np.int64),
+        survival=np.ones((layers, slots), dtype=np.float32),
         coefficient=table(len(node.rows.multiplier), slots),
-        limit=table(channels, clients),
-        need=table(channels, clients),
+        limit=table(channels, WIDTH),
         is_wanted=np.zeros(sites, dtype=np.bool_),
         candidates=np.zeros(sites, dtype=np.int64),
         surcharge=np.zeros(sites),
@@ -90,17 +111,37 @@ def assemble(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip:
     for row in range(node.rows.length[0]):
         for slot in range(slots):
             work.coefficient[row, slot] = node.rows.coefficient[row, work.sites[slot]]
-    losses = 0
     for layer in range(1, len(node.layers.weight)):
         for slot in range(slots if node.layers.in_use[layer] else 0):
-            state = node.layers.state[layer, work.sites[slot]]
-            work.survival[layer, slot] = survival(state)
-            if model.theta != 0.0 and is_lost_if_open(state):
-                work.losses[losses, 0], work.losses[losses, 1] = layer, slot
-                losses += 1
-    work.sizes[LOSSES], work.sizes[STRIPS] = losses, 0
+            work.survival[layer, slot] = survival(node.layers.state[layer, work.sites[slot]])
+    # A power of two keeps whole costs exact.
+    work.units[COST] = 2.0 ** np.floor(np.log2(trip)) if trip > 0.0 else 1.0
+    work.units[OBJECTIVE] = work.units[COST] * model.total_demand
+    work.sizes[LOSSES] = work.sizes[STRIPS] = 0
     for group in range(node.layers.owns.shape[1]):
         _add_strips(model, node.layers, pricing, work, group, trip)
+    if model.theta != 0.0:
+        _list_losses(model, node.layers, work)
+
+
+@inner
+def hand_back(work: WorkingSet, layers: Layers) -> None:
+    """Give the node the multipliers that the steps have moved."""
+    for strip in range(work.sizes[STRIPS]):
+        moved = spread(work.units[COST]) * to_double(load(work.lanes, strip, MEAN))
+        store(layers.multipliers, work.strips[strip, CHANNEL], work.strips[strip, CLIENT], moved)
+
+
+@inner
+def _list_losses(model: Model, layers: Layers, work: WorkingSet) -> None:
+    for layer in range(1, len(layers.weight)):
+        channel = changing_channel(model, layers, layer)
+        for slot in range(work.sizes[SLOTS] if layers.in_use[layer] else 0):
+            if is_lost_if_open(layers.state[layer, work.sites[slot]]):
+                loss, town = work.losses[work.sizes[LOSSES]], model.town[work.sites[slot]]
+                loss[0], loss[1] = layer, slot
+                loss[2], loss[3] = work.strip_of[channel, town // WIDTH], town % WIDTH
+                work.sizes[LOSSES] += 1
 
 
 @inner
@@ -155,24 +196,40 @@ def _pick_sites(
 def _add_strips(
     model: Model, layers: Layers, pricing: Pricing, work: WorkingSet, group: int, trip: float
 ) -> None:
-    client, zero = group * WIDTH, spread(0.0)
+    client, slots, groups = group * WIDTH, len(work.sites), layers.owns.shape[1]
     nearby = work.nearby[: _list_nearby(model, layers, pricing, work, group, trip)]
     _take_over_where_lost(model, layers, work, group, nearby)
-    costs, sites, entries = model.all_costs, work.sites, work.entries
+    per_cost, per_demand = 1.0 / work.units[COST], 1.0 / model.total_demand
+    costs, entries, lanes = work.costs, work.entries, work.lanes
     for channel in range(len(layers.owns)):
-        if layers.owns[channel, group]:
-            layer, strip = layer_of(layers, channel), work.sizes[STRIPS]
-            limit, end = load(work.limit, channel, client), work.strips[strip, START]
-            chance, row = work.survival[layer], first_row(model, layers, channel)
-            # What is far on a normal day may be near by an event's own trips.
-            for slot in work.every_slot[: work.sizes[SLOTS]] if row else nearby:
-                entries[end] = slot
-                is_near = any_less(load(costs, row + sites[slot], client), limit)
-                end += is_near & (chance[slot] > 0.0)
-            store(work.need, channel, client, spread(1.0) if channel == layer else zero)
-            work.strips[strip, CHANNEL], work.strips[strip, CLIENT] = channel, client
-            work.strips[strip, FIRST_ROW], work.strips[strip + 1, START] = row, end
-            work.sizes[STRIPS] += 1
+        if not layers.owns[channel, group]:
+            continue
+        layer, strip = layer_of(layers, channel), work.sizes[STRIPS]
+        chance, source = work.survival[layer], first_row(model, layers, channel)
+        # What is far on a normal day may be near by an event's own trips.
+        candidates = work.every_slot[: work.sizes[SLOTS]] if source else nearby
+        row = ((layer if source else 0) * groups + group) * slots
+        for slot in candidates[: len(candidates) if source or channel == 0 else 0]:
+            cost = load(model.all_costs, source + work.sites[slot], client)
+            store(costs, row + slot, 0, _copy(cost, per_cost))
+        limit, end = _copy(load(work.limit, channel, 0), per_cost), work.strips[strip, START]
+        for slot in candidates:
+            entries[end] = slot
+            end += any_less(load(costs, row + slot, 0), limit) & (chance[slot] > 0.0)
+        store(lanes, strip, MULTIPLIER, _copy(load(layers.multipliers, channel, client), per_cost))
+        store(lanes, strip, MEAN, load(lanes, strip, MULTIPLIER))
+        store(lanes, strip, LIMIT, limit)
+        store(lanes, strip, NEED, spread(np.float32(channel == layer)))
+        store(lanes, strip, DEMAND, _copy(load(layers.demand, channel, client), per_demand))
+        work.strips[strip, CHANNEL], work.strips[strip, LAYER] = channel, layer
+        work.strips[strip, CLIENT], work.strips[strip, FIRST_ROW] = client, row
+        work.strips[strip + 1, START], work.strip_of[channel, group] = end, strip
+        work.sizes[STRIPS] += 1
+
+
+@inner
+def _copy(vector: Any, factor: float) -> Any:
+    return to_single(minimum(vector * spread(factor), spread(_LARGEST)))
 
 
 @inner
@@ -189,7 +246,7 @@ def _list_nearby(
             limit = multiplier + spread(tuning.HEADROOM) * scale
             limit = minimum(limit, cap(model, layers, channel, client))
             limit = if_less(zero, load(layers.demand, channel, client), limit, zero)
-            store(work.limit, channel, client, limit)
+            store(work.limit, channel, 0, limit)
             widest = maximum(widest, limit)
     count, block, reach = 0, client // pricing.block, largest(widest)
     for slot in range(work.sizes[SLOTS]):
@@ -217,5 +274,5 @@ def _take_over_where_lost(
                 is_lost = layers.in_use[layer] & (layers.state[layer, site] != SAFE)
                 if is_lost & (layers.owns[layer, group] == 0):
                     take_over(layers, layer, group)
-                    limit = minimum(load(work.limit, 0, client), spread(model.penalty))
-                    store(work.limit, layer, client, limit)
+                    limit = minimum(load(work.limit, 0, 0), spread(model.penalty))
+                    store(work.limit, layer, 0, limit)

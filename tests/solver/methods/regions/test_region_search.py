@@ -159,7 +159,7 @@ def test_circles_across_the_poles_and_the_date_line(radius):
     [
         (300, Parameters(2, 0.9, 1, 0), 60),  # strikes at random
         (40, Parameters(16, 0.55, 4, -1), 600),  # the sites of large towns
-        (40, Parameters(25, 0.85, 0, -0.75, disaster_radius=50), 600),  # rescuers
+        (721, Parameters(15, 0.5, 0, -0.5, disaster_radius=30), 400),  # clusters
     ],
 )
 def test_each_kind_of_branch_keeps_its_trees_small(count, parameters, most_nodes):
