@@ -6,7 +6,7 @@ from solver.evaluation.nearest.model import Model
 from solver.methods.regions import frontier as frontiers
 from solver.methods.regions.ascent import scratch_for
 from solver.methods.regions.frontier import longest_record
-from solver.methods.regions.incumbent import ROOT, WEAKEST_DISCARDED, Incumbent
+from solver.methods.regions.incumbent import WEAKEST_DISCARDED, Incumbent
 from solver.methods.regions.node import root_of
 from solver.methods.regions.tree import Policy, explore
 from solver.model.arrays import Floats, Ints
@@ -50,11 +50,6 @@ class Explorer:
     def lower_bound(self) -> float:
         """A bound on every plan that this explorer holds or has discarded."""
         return float(self.bounds.min(initial=self.incumbent.bounds[WEAKEST_DISCARDED]))
-
-    @property
-    def progress(self) -> float:
-        """How far the bound has risen since the root."""
-        return self.lower_bound - float(self.incumbent.bounds[ROOT])
 
     def explore(self, effort: int) -> None:
         """Visit nodes, best bound first, for about this much effort."""

@@ -12,9 +12,9 @@ from solver.model.arrays import Floats, Ints
 # A bound must pass a multiple of the unit by this share of itself before it is rounded up.
 ROUNDING = 1e-9
 
-# Entries of `Incumbent.bounds`: the best objective, the bound at which a node is discarded, the
-# lowest bound of any discarded node, and the root's bound.
-UPPER, CUTOFF, WEAKEST_DISCARDED, ROOT = range(4)
+# Entries of `Incumbent.bounds`: the best objective, the bound at which a node is discarded, and
+# the lowest bound of any discarded node.
+UPPER, CUTOFF, WEAKEST_DISCARDED = range(3)
 
 
 class Incumbent(NamedTuple):
@@ -29,7 +29,7 @@ class Incumbent(NamedTuple):
 
 def incumbent_for(model: Model, gap: float, unit: float) -> Incumbent:
     return Incumbent(
-        bounds=np.full(4, np.inf),
+        bounds=np.full(3, np.inf),
         nodes=np.zeros(1, dtype=np.int64),
         plan=np.zeros(model.p, dtype=np.int64),
         gap=gap,

@@ -16,6 +16,7 @@ import numpy as np
 
 from solver.evaluation.nearest.model import Model
 from solver.methods.heuristics import native_model
+from solver.methods.regions import tuning
 from solver.methods.regions.explorer import Explorer
 from solver.methods.regions.improver import Improver
 from solver.methods.regions.incumbent import ROUNDING, UPPER, incumbent_for, lower_upper_bound
@@ -29,8 +30,6 @@ _LEAST_NODES = 5
 # A tree wins the race when it leads by the share _RACE_NODES / nodes of its own gap, and by
 # _LEAST_LEAD in any case. Young trees overtake each other, so an early lead must be large.
 _RACE_NODES, _LEAST_LEAD = 45, 0.1
-# From so many nodes, that share of what the other tree has gained since its root is enough too.
-_STALLED_NODES = 20
 # No tree wins while it has had this many times the other's effort.
 _UNEQUAL = 1.3
 
@@ -54,7 +53,7 @@ def run(
         return
     unit, plan = _unit(model), np.array(tracker.best.plan)
     gap = 0.999 * tracker.gap  # so that rounding cannot leave a finished search unproven
-    is_race = by_sets is None and has_failures(model)
+    is_race = by_sets is None and _halves_may_win(problem, model)
     rules = [True, not is_race] if by_sets is None else [by_sets, by_sets]
     explorers: list[Explorer] = []
     effort = _FIRST_EFFORT
@@ -82,6 +81,12 @@ def run(
             effort = min(effort * 3 // 2, _longest_round(explorers))
     if not tracker.history:
         tracker.record(tracker.best, 0)
+
+
+def _halves_may_win(problem: Problem, model: Model) -> bool:
+    if problem.k == 0 and model.radius >= 0.0:
+        return model.p <= tuning.MOST_TO_HALVE
+    return has_failures(model)
 
 
 def _longest_round(explorers: list[Explorer]) -> int:
@@ -135,11 +140,8 @@ def _end_race(explorers: list[Explorer], upper_bound: float) -> bool:
     leader, other = sorted(explorers, key=lambda explorer: -explorer.lower_bound)
     if leader.effort > _UNEQUAL * other.effort:
         return False
-    yardstick = upper_bound - leader.lower_bound
-    if other.nodes >= _STALLED_NODES:
-        yardstick = min(yardstick, other.progress)
     lead = max(_LEAST_LEAD, _RACE_NODES / max(1, other.nodes))
-    if leader.lower_bound - other.lower_bound <= lead * yardstick:
+    if leader.lower_bound - other.lower_bound <= lead * (upper_bound - leader.lower_bound):
         return False
     other.join(leader)
     return True

@@ -43,6 +43,9 @@ from solver.methods.regions.partition import allowed_total, close_sites
 from solver.methods.regions.separation import write_best_states
 from solver.model.arrays import Floats, Ints
 
+# The mean damage of the node's failures, and an excess over it that is ample.
+Levels = tuple[float, float]
+
 
 @inner
 def split_by_target(
@@ -50,27 +53,34 @@ def split_by_target(
     node: Node,
     solution: FractionalSolution,
     to_beat: float,
+    gap: float,
     repair: Floats,
     scratch: Ints,
 ) -> bool:
-    """Add the row and the layer of the first child. False if no merit is above `to_beat`."""
+    """Add the row and the layer of the first child. False if it promises at most `to_beat`.
+
+    A strike's *excess* is its damage above the mean of the node's failures. The first child needs
+    only enough of it to close the `gap`. Beyond that a smaller set is better, since the second
+    child must then move its facilities further.
+    """
     rows, layers = node.rows, node.layers
     row = rows.length[0]
     if row == len(rows.limit):
         return False
     describe_shares(model, node, solution)
-    mean = mean_damage(model, layers, solution)
-    if model.rho * _pick_target(model, solution, mean, scratch) <= to_beat:
+    mean, closing = mean_damage(model, layers, solution), gap / model.rho
+    _pick_target(model, solution, (mean, tuning.AMPLE_EXCESS * closing), scratch)
+    copy_states(solution, solution.best_state, solution.state)
+    excess, held = damage(model, solution) - mean, _facilities_in(solution)
+    if model.rho * excess * min(1.0, model.k + 1.0 - held) ** tuning.SLACK_POWER <= to_beat:
         return False
     layer = blank_layer(layers)
     state = layers.state[layer]
     write_best_states(solution, state)
-    copy_states(solution, solution.best_state, solution.state)
-    least = tuning.LEAST_REPAIR * (damage(model, solution) - mean)
+    spare = max(0.0, excess - tuning.NEEDED_EXCESS * closing)
+    least = tuning.LEAST_REPAIR * excess + tuning.SPARE_REPAIR * spare
     _measure_repairs(model, node, solution, repair, scratch)
-    _grow(
-        node, solution, repair, least, model.k + tuning.SET_SLACK - _facilities_in(solution), state
-    )
+    _grow(node, solution, repair, least, model.k + tuning.SET_SLACK - held, state)
     rows.limit[row], rows.multiplier[row] = model.k, 0.0
     for site in range(len(state)):
         rows.coefficient[row, site] = state[site] == LOST_IF_OPEN
@@ -130,20 +140,23 @@ def _facilities_in(solution: FractionalSolution) -> float:
 
 
 @inner
-def _merit(model: Model, solution: FractionalSolution, mean: float, room: float) -> float:
+def _merit(model: Model, solution: FractionalSolution, levels: Levels, room: float) -> float:
     """High if both children gain: losing the set is bad, and it is `room` short of holding more."""
-    return float((damage(model, solution) - mean) * min(1.0, room) ** tuning.SLACK_POWER)
+    mean, ample = levels
+    excess = damage(model, solution) - mean
+    useful = excess / (1.0 + excess / ample) if min(excess, ample) > 0.0 else excess
+    return float(useful * min(tuning.MOST_SLACK, room) ** tuning.SLACK_POWER)
 
 
 @inner
-def _pick_target(model: Model, solution: FractionalSolution, mean: float, seen: Ints) -> float:
-    """Of a greedy strike and the balls around towns, keep the best, and return its merit."""
+def _pick_target(model: Model, solution: FractionalSolution, levels: Levels, seen: Ints) -> None:
+    """Of a greedy strike and the balls around towns, keep the one of highest merit."""
     spare_all(solution)
     strike_greedily(model, solution, model.k)
     for slot in range(solution.sizes[SLOTS]):
         if solution.state[slot] == STRUCK and not _stays_named(solution, slot):
             solution.state[slot] = LOST_IF_OPEN
-    best = _merit(model, solution, mean, model.k + 1.0 - _facilities_in(solution))
+    best = _merit(model, solution, levels, model.k + 1.0 - _facilities_in(solution))
     copy_states(solution, solution.state, solution.best_state)
     for position in range(len(seen)):
         seen[position] = 0
@@ -151,10 +164,9 @@ def _pick_target(model: Model, solution: FractionalSolution, mean: float, seen: 
     stride = -(-clients // tuning.BALLS)
     for centre in range(slots + clients // stride):
         town = model.town[solution.sites[centre]] if centre < slots else (centre - slots) * stride
-        best = _try_balls(model, solution, town, any_int(-1), mean, best, seen)
+        best = _try_balls(model, solution, town, any_int(-1), levels, best, seen)
         if centre < slots and _stays_named(solution, centre):
-            best = _try_balls(model, solution, town, centre, mean, best, seen)
-    return best
+            best = _try_balls(model, solution, town, centre, levels, best, seen)
 
 
 @inner
@@ -163,7 +175,7 @@ def _try_balls(
     solution: FractionalSolution,
     town: int,
     named: int,
-    mean: float,
+    levels: Levels,
     best: float,
     seen: Ints,
 ) -> float:
@@ -188,7 +200,7 @@ def _try_balls(
         is_large = is_last or held > model.k - tuning.STRIKE_SHORTFALL
         if is_large and seen[signature % len(seen)] != signature:
             seen[signature % len(seen)] = signature
-            merit = _merit(model, solution, mean, model.k + 1.0 - held)
+            merit = _merit(model, solution, levels, model.k + 1.0 - held)
             if merit > best:
                 best = merit
                 copy_states(solution, solution.state, solution.best_state)

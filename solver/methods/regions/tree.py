@@ -27,7 +27,7 @@ from solver.methods.regions.frontier import (
     pop,
     push,
 )
-from solver.methods.regions.incumbent import CUTOFF, ROOT, Incumbent, discards
+from solver.methods.regions.incumbent import CUTOFF, Incumbent, discards
 from solver.methods.regions.layers import can_fail, retire
 from solver.methods.regions.node import BY_SET, Node
 from solver.methods.regions.partition import regroup
@@ -94,8 +94,7 @@ def _explore(
             if inherited == np.inf:
                 continue
         bound = ascend(model, node, scratch, incumbent, inherited, is_root)
-        if is_root:
-            incumbent.bounds[ROOT], is_root = bound, False
+        is_root = False
         if bound < np.inf:
             record = frontier.sizes[STORED]
             _split(model, node, scratch, incumbent, policy, bound, frontier.child_bounds[record])
@@ -151,7 +150,7 @@ def _split_by_set(
     solution, to_beat = scratch.solution, max(tuning.LEAST_MERIT * gap, site_merit)
     # A disaster can take any one site anyway, so a target pays only if more can be struck.
     if model.k > (model.radius >= 0.0) and split_by_target(
-        model, node, solution, to_beat, scratch.per_site, scratch.numbers
+        model, node, solution, to_beat, gap, scratch.per_site, scratch.numbers
     ):
         return True
     return site_merit < tuning.CLUSTER_MERIT * gap and split_by_cluster(model, node, solution)

@@ -13,6 +13,8 @@ SET_ROWS = 64
 STEPS = 11
 MORE_STEPS = 1.5  # times √(sites / working sites), so that dear pricing is done less often
 PROMISING_SITES = 14
+APART = 1.0  # trips: a site this near to a promising one waits for a later round
+PUT_BACK = 10.0  # how much its surcharge then grows at most, in a facility's worth
 ROUNDS = 4
 MOST_ROUNDS = 12
 ROOT_ROUNDS = 40
@@ -60,11 +62,15 @@ STRIKE_SHORTFALL = 0.9  # a candidate holds at least k − this many facilities
 STRIKE_SLACK = 0.45  # and at most k + this many
 SET_SLACK = 0.69  # the set that it grows into holds at most k + this many
 SLACK_POWER = 2.3
+MOST_SLACK = 1.3  # facilities. More slack than this adds no merit
+AMPLE_EXCESS = 3.0  # times the excess that would close the node's gap: it has half its merit
+NEEDED_EXCESS = 2.0  # times the same: what plans may not undo, for the first child to be discarded
 LEAST_REPAIR = 0.2  # of the strike's excess
+SPARE_REPAIR = 0.7  # more, of the excess that is not needed
 LEAST_MERIT = 0.003  # of the node's gap
 
 # Branching on a cluster. The powers are those of its merit.
-CLUSTER_MERIT = 0.5  # of the node's gap: a site must promise more, to be branched on instead
+CLUSTER_MERIT = 2.0  # of the node's gap: a site must promise more, to be branched on instead
 LEAST_PART = 0.12  # of a facility, between what it holds and a whole number
 LARGEST_CLUSTER = 5.0  # facilities
 LEAST_EXPOSURE = 0.03  # of ϱ
@@ -77,6 +83,7 @@ SITE_MERIT = 0.3
 ADDED_MERIT = 1.3  # more, times −θ
 
 # Branching on regions.
+MOST_TO_HALVE = 6  # facilities, against a disaster alone. With more, halves lose the race
 UNCHOSEN = 0.08
 LEAST_DOUBT = 0.35
 DEMAND_POWER = 0.8

@@ -37,8 +37,8 @@ from solver.methods.regions.layers import (
     survival,
     take_over,
 )
-from solver.methods.regions.node import SAFE, Layers, Node, Partition, Rows
-from solver.methods.regions.partition import choose, lowest_first, region_total
+from solver.methods.regions.node import SAFE, Layers, Node
+from solver.methods.regions.partition import choose, region_total
 from solver.methods.regions.relaxation import Pricing
 from solver.model.arrays import Flags, Floats, Ints, Singles
 
@@ -106,7 +106,7 @@ def working_set_for(model: Model, node: Node) -> WorkingSet:
 
 @inner
 def assemble(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip: float) -> None:
-    _pick_sites(node.partition, node.rows, node.share, pricing, work)
+    _pick_sites(model, node, pricing, work, trip)
     slots = work.sizes[SLOTS]
     for row in range(node.rows.length[0]):
         for slot in range(slots):
@@ -145,17 +145,18 @@ def _list_losses(model: Model, layers: Layers, work: WorkingSet) -> None:
 
 
 @inner
-def _pick_sites(
-    partition: Partition, rows: Rows, share: Floats, pricing: Pricing, work: WorkingSet
-) -> None:
+def _pick_sites(model: Model, node: Node, pricing: Pricing, work: WorkingSet, trip: float) -> None:
+    partition, rows, share = node.partition, node.rows, node.share
     choose(partition, pricing.score, pricing.plan)
     members, regions = partition.members, region_total(partition)
     closed, room = 0, len(work.sites) - len(pricing.plan)
+    # However thinly the shares are spread, some promising sites must be able to enter.
+    reserved = tuning.PROMISING_SITES if len(work.sites) < len(share) else 0
     for region in range(regions):
         middle = partition.start[region] + partition.counts[region]
         for position in range(partition.start[region], partition.start[region + 1]):
             site = members[position]
-            work.is_wanted[site] = position < middle or (share[site] > 0.0 and room > 0)
+            work.is_wanted[site] = position < middle or (share[site] > 0.0 and room > reserved)
             work.surcharge[site] = pricing.score[site] - pricing.score[members[middle - 1]]
             if not work.is_wanted[site]:
                 work.candidates[closed] = site
@@ -163,9 +164,17 @@ def _pick_sites(
             elif position >= middle:
                 room -= 1
     promising = min(tuning.PROMISING_SITES, len(pricing.plan) + 1, closed, room)
-    lowest_first(work.candidates, 0, closed, promising, work.surcharge)
-    for site in work.candidates[:promising]:
-        work.is_wanted[site] = True
+    candidates = work.candidates[:closed]
+    for site in pricing.plan:
+        if share[site] == 0.0:
+            _put_back_neighbours(model, work, candidates, site, trip)
+    for _ in range(promising):
+        best, lowest = candidates[0], np.inf
+        for site in candidates:
+            if work.surcharge[site] < lowest:
+                best, lowest = site, work.surcharge[site]
+        work.is_wanted[best], work.surcharge[best] = True, np.inf
+        _put_back_neighbours(model, work, candidates, best, trip)
     # A row that was only just added has no multiplier yet to point at the sites that would meet it.
     newest = rows.length[0] - 1
     if (
@@ -190,6 +199,16 @@ def _pick_sites(
                 slots += 1
         work.region_start[region + 1] = slots
     work.sizes[SLOTS] = slots
+
+
+@inner
+def _put_back_neighbours(
+    model: Model, work: WorkingSet, candidates: Ints, entering: int, trip: float
+) -> None:
+    """On dense data the best scores lie side by side, and one place would take every free slot."""
+    for site in candidates:
+        overlap = max(0.0, tuning.APART * trip - model.costs[entering, model.town[site]])
+        work.surcharge[site] += tuning.PUT_BACK * overlap * model.total_demand / model.p
 
 
 @inner
