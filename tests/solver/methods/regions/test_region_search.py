@@ -158,6 +158,7 @@ def test_circles_across_the_poles_and_the_date_line(radius):
     ("count", "parameters", "most_nodes"),
     [
         (300, Parameters(2, 0.9, 1, 0), 60),  # strikes at random
+        (721, Parameters(7, 0.85, 3, 0), 800),  # targets that heed the gap
         (40, Parameters(16, 0.55, 4, -1), 600),  # the sites of large towns
         (721, Parameters(15, 0.5, 0, -0.5, disaster_radius=30), 400),  # clusters
     ],
@@ -285,6 +286,15 @@ def test_it_matches_the_known_optima():
     for case in quick:
         result = solve(case.instance, case.parameters, "regions", gap=1e-8)
         assert result.objective == pytest.approx(case.optimum, abs=0.01, rel=2e-8), case.name
+
+
+@needs_shared_data
+def test_targets_do_not_stall_on_dense_data():
+    (case,) = (case for case in known_optima() if len(case.instance.sites) > 500)
+    result = solve(case.instance, case.parameters, "regions", time_limit=120)
+    assert result.status == Status.OPTIMAL
+    assert result.objective == pytest.approx(case.optimum, rel=1e-4)
+    assert result.iterations < 500
 
 
 @needs_shared_data
