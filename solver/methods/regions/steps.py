@@ -328,7 +328,8 @@ def _move_strip(work: WorkingSet, steps: Steps, strip: int, trip: float, step: f
     slope = maximum(right_slope, zero) + minimum(left_slope, zero)
     scale = _all(trip) + _all(tuning.OWN_SCALE) * multiplier
     # Every partly open slot within the multiplier answers its move, so with many it overshoots.
-    damping = _all(1.0) + _all(tuning.CROWD_DAMPING) * crowd
+    # Overshooting spreads the shares over still more slots, which the square keeps in check.
+    damping = _all(1.0) + (_all(tuning.CROWD_DAMPING) + _all(tuning.CROWD_SQUARED) * crowd) * crowd
     moved = multiplier + _all(step) * scale * slope / damping
     moved = minimum(maximum(moved, below), above)
     store(work.lanes, strip, MULTIPLIER, moved)

@@ -32,6 +32,7 @@ MULTIPLIER_STEP = 0.55
 ADDED_STEP = 0.11  # the same, for the demand that a strike adds
 HEADROOM = 0.19  # of its scale: how far a multiplier may rise in one round
 CROWD_DAMPING = 0.5
+CROWD_SQUARED = 0.03
 SHARE_STEP = 0.58
 SHARE_DAMPING = 0.145
 WEIGHT_STEP = 0.16

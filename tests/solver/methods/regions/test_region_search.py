@@ -159,12 +159,13 @@ def test_circles_across_the_poles_and_the_date_line(radius):
     [
         (300, Parameters(2, 0.9, 1, 0), 60),  # strikes at random
         (721, Parameters(7, 0.85, 3, 0), 800),  # targets that heed the gap
+        (721, Parameters(within=60), 4_000),  # steps that stay stable among many equal sites
         (40, Parameters(16, 0.55, 4, -1), 600),  # the sites of large towns
         (721, Parameters(15, 0.5, 0, -0.5, disaster_radius=30), 400),  # clusters
     ],
 )
-def test_each_kind_of_branch_keeps_its_trees_small(count, parameters, most_nodes):
-    result = solve(towns(count), parameters)
+def test_each_device_keeps_its_trees_small(count, parameters, most_nodes):
+    result = solve(towns(count), parameters, time_limit=120)
     assert result.status == Status.OPTIMAL
     assert result.iterations < most_nodes
 
