@@ -84,6 +84,7 @@ def run(
 
 
 def _halves_may_win(problem: Problem, model: Model) -> bool:
+    # The model's own k can be 1 with a disaster alone, so it cannot tell that case.
     if problem.k == 0 and model.radius >= 0.0:
         return model.p <= tuning.MOST_TO_HALVE
     return has_failures(model)

@@ -161,6 +161,7 @@ def test_circles_across_the_poles_and_the_date_line(radius):
         (721, Parameters(7, 0.85, 3, 0), 800),  # targets that heed the gap
         (721, Parameters(within=60), 4_000),  # steps that stay stable among many equal sites
         (40, Parameters(16, 0.55, 4, -1), 600),  # the sites of large towns
+        (40, Parameters(25, 0.85, 0, -0.75, disaster_radius=50), 600),  # clusters, of many sites
         (721, Parameters(15, 0.5, 0, -0.5, disaster_radius=30), 400),  # clusters
     ],
 )
